@@ -1,0 +1,34 @@
+"""Array types. All are C-contiguous, and a kernel's signature is read from them."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+BLOCK_SIZE = 16_384
+"""Numbers worked on at a time: enough to hide Python's overhead, few enough to stay in cache."""
+
+MAX_INTEGER = 2**53
+"""Whole numbers are held as floats, which are exact up to here."""
+
+
+class Layout(NamedTuple):
+    """What the compiler must know about an array."""
+
+    dtype: str
+    dimensions: int
+    readonly: bool = False
+
+
+Floats = Annotated[NDArray[np.float64], Layout("float64", 1)]
+Matrix = Annotated[NDArray[np.float64], Layout("float64", 2)]
+Cube = Annotated[NDArray[np.float64], Layout("float64", 3)]
+Ints = Annotated[NDArray[np.int64], Layout("int64", 1)]
+IntMatrix = Annotated[NDArray[np.int64], Layout("int64", 2)]
+Bools = Annotated[NDArray[np.bool_], Layout("bool", 1)]
+Buffer = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
+Text = Annotated[NDArray[np.uint8], Layout("uint8", 1, readonly=True)]
+
+# glibc hands freed memory back to the system until it has seen a large block freed. Without this,
+# every block's temporary arrays would be paged in afresh.
+np.empty(2**21)

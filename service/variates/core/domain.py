@@ -1,0 +1,56 @@
+"""What a drawn number stands for.
+
+Samplers work in floats throughout: an integer is a whole float, and a label is its index in a
+list. They take their own types only on the way out.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from variates.core.arrays import Floats
+
+Label = int | float | str
+
+
+class Domain(NamedTuple):
+    """The type of one variate, of one point of a series or of one outcome."""
+
+    kind: Literal["real", "integer", "label"]
+    width: int | None = None
+    """The length of a vector, or None for a scalar."""
+    labels: tuple[Label, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return () if self.width is None else (self.width,)
+
+    @property
+    def size(self) -> int:
+        return 1 if self.width is None else self.width
+
+    @property
+    def dtype(self) -> DTypeLike:
+        return {"real": np.float64, "integer": np.int64, "label": object}[self.kind]
+
+    def decode(self, values: Floats) -> NDArray[Any]:
+        """The values as users see them."""
+        if self.kind == "real":
+            return values
+        whole = values.astype(np.int64)
+        return whole if self.kind == "integer" else np.array(self.labels, dtype=object)[whole]
+
+
+REAL = Domain("real")
+INTEGER = Domain("integer")
+
+
+def encode_values(values: Sequence[Label]) -> tuple[Domain, Floats]:
+    """The domain of a user's list of numbers or labels, and the float that stands for each."""
+    kinds = set(map(type, values))
+    if str not in kinds:
+        return (INTEGER if kinds == {int} else REAL), np.array(values, dtype=np.float64)
+    codes = {label: code for code, label in enumerate(dict.fromkeys(values))}
+    return Domain("label", None, tuple(codes)), np.array([codes[v] for v in values], np.float64)

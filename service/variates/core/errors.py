@@ -1,0 +1,86 @@
+"""What is wrong with a request, and where."""
+
+import difflib
+import json
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
+
+Path = tuple[str | int, ...]
+
+MAX_FAULTS = 20
+_LONGEST_QUOTE = 40
+_LONGEST_LIST = 12
+
+
+class Fault(NamedTuple):
+    """A remark on one place in a request."""
+
+    path: Path
+    detail: str
+
+    @property
+    def pointer(self) -> str:
+        """The path as a JSON Pointer (RFC 6901)."""
+        steps = (_shorten(str(step)).replace("~", "~0").replace("/", "~1") for step in self.path)
+        return "".join(f"/{step}" for step in steps)
+
+    def under(self, path: Path) -> "Fault":
+        return Fault((*path, *self.path), self.detail)
+
+    def __str__(self) -> str:
+        return f"{self.pointer}: {self.detail}" if self.path else self.detail
+
+
+class SpecError(ValueError):
+    """A request that cannot be served. Each of its `faults` has a `pointer` and a `detail`."""
+
+    def __init__(self, detail: str, *path: str | int) -> None:
+        super().__init__(detail, *path)
+        self.faults = [Fault(path, detail)]
+        self.origin: object = None
+        """The spec at which the paths start, until they have been made to start at the root."""
+
+    @classmethod
+    def of(cls, faults: Iterable[Fault]) -> Self:
+        error = cls("")
+        error.faults = list(faults)[:MAX_FAULTS]
+        return error
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.faults))
+
+
+class LimitError(SpecError):
+    """A valid request that is larger than a limit allows."""
+
+
+def _shorten(text: str) -> str:
+    text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+    return text.encode(errors="replace").decode()
+
+
+def quote(value: Any) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, str):
+        return f"'{_shorten(value)}'"
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge integer"
+    if value is None or isinstance(value, int | float):
+        return _shorten(json.dumps(value))
+    kinds: dict[type, str] = {list: "a list", tuple: "a list", dict: "an object"}
+    return kinds.get(type(value), f"a value of type {type(value).__name__}")
+
+
+def unknown_name(kind: str, name: Any, valid: Iterable[str]) -> str:
+    """A message for a name that is not among the valid ones, with the nearest of them."""
+    names = list(valid)
+    few = len(names) <= _LONGEST_LIST
+    by_folded = {each.casefold(): each for each in names}
+    typed = str(name)[:_LONGEST_QUOTE].casefold() if isinstance(name, str) else ""
+    nearest = difflib.get_close_matches(typed, by_folded, n=1, cutoff=0.5 if few else 0.0)
+    message = f"unknown {kind} {quote(name)}"
+    if nearest:
+        message += f"; did you mean {quote(by_folded[nearest[0]])}?"
+    if few:
+        message += f"{' The' if nearest else '; the'} choices are {', '.join(map(_shorten, names))}"
+    return message

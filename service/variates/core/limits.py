@@ -1,0 +1,32 @@
+"""How large a request may be."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from variates.core.errors import LimitError
+
+
+class Limits(BaseModel):
+    """Ceilings on one request. Each description reads after a figure, in a refusal."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    max_depth: int = Field(8, ge=1, le=32, description="levels of nested specs")
+    max_specs: int = Field(1_000, ge=1, description="nested specs")
+    max_numbers: int = Field(10**9, ge=1, description="numbers in one response")
+    max_points: int = Field(10**7, ge=1, le=2**30, description="points in one path")
+    max_draws: int = Field(10**11, ge=1, description="expected draws for one request")
+    max_dimension: int = Field(1_000, ge=1, description="dimensions")
+
+    def enforce(self, name: str, figure: float, remedy: str, *path: str | int) -> None:
+        """Refuse a request whose `figure` is over the limit called `name`."""
+        limit = getattr(self, name)
+        if not figure <= limit:
+            shown = f"{figure:,.0f}" if figure < 1e15 else f"{figure:.3g}"
+            raise LimitError(
+                f"{shown} {Limits.model_fields[name].description} is over the limit of {limit:,} "
+                f"({name}); {remedy}",
+                *path,
+            )
+
+
+DEFAULT_LIMITS = Limits()

@@ -1,0 +1,119 @@
+"""The base of every validated input: frozen, strict about names, and clear about its faults."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic.functional_validators import ModelWrapValidatorHandler
+
+from variates.core.errors import MAX_FAULTS, Fault, SpecError, quote, unknown_name
+
+_MESSAGES = {
+    "missing": "is required",
+    "greater_than": "must be greater than {gt:g}, not {input}",
+    "greater_than_equal": "must be at least {ge:,.16g}, not {input}",
+    "less_than": "must be less than {lt:g}, not {input}",
+    "less_than_equal": "must be at most {le:,.16g}, not {input}",
+    "literal_error": "must be {expected}, not {input}",
+    "tuple_type": "must be a list, not {input}",
+    "string_type": "must be text, not {input}",
+    "dict_type": "must be an object, not {input}",
+    "too_short": "must have at least {min_length} entries, not {actual_length}",
+    "too_long": "must have at most {max_length:,} entries",
+}
+
+
+def faults_of(error: ValidationError) -> Iterator[Fault]:
+    """pydantic's errors, in this project's words."""
+    seen: list[tuple[str | int, ...]] = []
+    for entry in error.errors(include_url=False):
+        place, context = entry["loc"], entry.get("ctx", {})
+        if entry["type"] == "too_short" and any(path[: len(place)] == place for path in seen):
+            continue  # a list is short only for lack of the entry that has just been refused
+        seen.append(place)
+        if isinstance(context.get("error"), SpecError):
+            yield from (fault.under(place) for fault in context["error"].faults)
+        elif template := _MESSAGES.get(entry["type"]):
+            detail = template.format(input=quote(entry["input"]), **context)
+            yield Fault(place, detail.replace("1 entries", "1 entry"))
+        else:
+            yield Fault(place, entry["msg"])
+
+
+class Model(BaseModel):
+    """A frozen model that refuses unknown fields and non-finite numbers."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        hide_input_in_errors=True,
+        defer_build=True,
+    )
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of fields of which exactly one is used. The first applies if none is given.
+
+    The fields of the other groups are set to None, and those of the chosen one must not be None.
+    """
+
+    def check(self) -> None:
+        """Raise `SpecError` if fields that are valid one by one do not fit together, cheaply."""
+
+    def settle(self, **values: Any) -> None:
+        """Fill in defaults that depend on other fields. For use in `check` only."""
+        self.__dict__.update(values)
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """Validate `data`, raising `SpecError` rather than pydantic's error."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise SpecError.of(faults_of(error)) from None
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A validated copy. pydantic's own would keep tables built from the old parameters."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return self.parse({**given, **(update or {})})
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _validate(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        if isinstance(data, cls):
+            return data
+        fields = cls.__pydantic_fields__
+        if not isinstance(data, Mapping):
+            raise SpecError(f"must be an object with {', '.join(fields)}, not {quote(data)}")
+        unknown = islice((name for name in data if name not in fields), MAX_FAULTS)
+        faults = [Fault((str(name),), unknown_name("field", name, fields)) for name in unknown]
+        try:
+            model = handler({name: data[name] for name in fields if name in data})
+        except ValidationError as error:
+            faults.extend(faults_of(error))
+        if faults:
+            raise SpecError.of(faults)
+        model._choose_alternative()
+        model._complete()
+        return model
+
+    def _complete(self) -> None:
+        self.check()
+
+    def _choose_alternative(self) -> None:
+        if not self.alternatives:
+            return
+        given = {name for name in self.model_fields_set if getattr(self, name) is not None}
+        used = [group for group in self.alternatives if given.intersection(group)]
+        chosen = used[0] if used else self.alternatives[0]
+        missing = [name for name in chosen if getattr(self, name) is None]
+        if missing or len(used) > 1:
+            options = ", or ".join(" and ".join(group) for group in self.alternatives)
+            if len(used) > 1:
+                surplus = next(name for name in used[1] if name in given)
+                raise SpecError(f"give either {options}, but not both", surplus)
+            raise SpecError(f"is required: give either {options}", missing[0])
+        unused = (name for group in self.alternatives if group is not chosen for name in group)
+        self.settle(**dict.fromkeys(unused))

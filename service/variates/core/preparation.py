@@ -1,0 +1,98 @@
+"""Getting a validated spec ready to draw: its limits, tables, warnings and guarantees."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from variates.core.errors import Fault, Path, SpecError
+from variates.core.limits import Limits
+from variates.core.spec import Reproducibility, Sampler, Spec
+
+_MAX_WARNINGS = 10
+
+
+def enforce_nesting(request: Any, limits: Limits) -> None:
+    """Refuse too deep or too large a tree of specs, before validation would recurse through it."""
+    pending: list[tuple[Any, Path, int]] = [(request, (), 0)]
+    total = 0
+    while pending:
+        node, path, depth = pending.pop()
+        if isinstance(node, list | tuple):
+            entries: Any = enumerate(node)
+        else:
+            node = node.__dict__ if isinstance(node, Spec) else node
+            if path and "type" not in node:
+                continue
+            entries = ((name, part) for name, part in node.items() if name[:1] != "_")
+            total += bool(path)
+            limits.enforce("max_depth", depth, "flatten the spec", *path)
+            limits.enforce("max_specs", total, "use fewer parts", *path[:1])
+            depth += 1
+        for step, part in entries:
+            holds_specs = isinstance(part, list | tuple) and part and _is_spec(part[0])
+            if _is_spec(part) or holds_specs:
+                pending.append((part, (*path, step), depth))
+
+
+def _is_spec(node: Any) -> bool:
+    return type(node) is not float and isinstance(node, Mapping | Spec)
+
+
+@contextmanager
+def working_on(root: Spec, path: Path) -> Iterator[None]:
+    """Make errors point from the request, in which `root` stands at `path`.
+
+    NumPy's floating-point warnings are off meanwhile, as results are checked instead.
+    """
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except SpecError as error:
+        path = next((where for where, part in root.walk(path) if part is error.origin), path)
+        error.faults = [fault.under(path) for fault in error.faults]
+        error.origin = None
+        raise
+
+
+class Preparation:
+    """One pass over a spec's tree, parts first, which gathers what a response's `meta` reports."""
+
+    def __init__(self, root: Spec, path: Path, limits: Limits) -> None:
+        self.limits = limits
+        self.exact = True
+        self.reproducible: Reproducibility = "bytes"
+        self.cost = 0.0
+        """The work done to build tables, in uniforms that would take as long."""
+        self._warnings: list[Fault] = []
+        with working_on(root, path):
+            for self._path, part in root.walk(path):
+                self._prepare(part)
+
+    def _prepare(self, part: Spec) -> None:
+        if isinstance(part, Sampler):
+            self.exact &= part.chosen.exact
+            if part.chosen.reproducible == "rounding":
+                self.reproducible = "rounding"
+        try:
+            part.prepare(self)
+        except SpecError as error:
+            if error.origin is None:
+                error.origin = part
+            raise
+
+    def spend(self, cost: float, *path: str | int) -> None:
+        """Account for set-up work before doing it."""
+        self.cost += cost
+        self.limits.enforce("max_draws", self.cost, "the set-up alone is too large", *path)
+
+    def warn(self, detail: str, *path: str | int) -> None:
+        """Tell the user of something done on their behalf, at a field of the current spec."""
+        self._warnings.append(Fault((*self._path, *path), detail))
+
+    @property
+    def warnings(self) -> list[str]:
+        shown = [str(warning) for warning in self._warnings[:_MAX_WARNINGS]]
+        hidden = len(self._warnings) - len(shown)
+        return [*shown, f"and {hidden:,} more warnings"] if hidden else shown
