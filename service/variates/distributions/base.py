@@ -1,0 +1,111 @@
+"""What every distribution offers: filling an array, and its theory."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.domain import REAL, Domain
+from variates.core.errors import Path
+from variates.core.family import Family
+from variates.core.inverse import Inverse
+from variates.core.source import Source
+from variates.core.spec import Sampler
+from variates.core.tails import Tails
+
+DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution")
+
+Nature = Literal["continuous", "discrete", "mixed"]
+
+_ROUNDING_SLACK = 2.0**-46
+
+
+class Moments(NamedTuple):
+    """Floats, or arrays for a vector's components. Infinite where they diverge, NaN if unknown."""
+
+    mean: Any = math.nan
+    variance: Any = math.nan
+
+
+class Distribution(Sampler):
+    """A law of numbers, labels or vectors.
+
+    A subclass that declares a `type` is registered. Its `@method` functions take `(source, out)`
+    and write one item for each address. The theory below `lacks_cdf` is for scalar laws.
+    """
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        super().__pydantic_init_subclass__(**kwargs)
+        DISTRIBUTIONS.enrol(cls)
+
+    @property
+    def domain(self) -> Domain:
+        return REAL
+
+    @property
+    def can_overflow(self) -> bool:
+        """False only if `prepare` proves every draw finite, so that blocks need no check."""
+        return True
+
+    def fill(self, source: Source, out: Floats) -> None:
+        self.algorithm(source, out)
+
+    def draw(self, source: Source) -> Floats:
+        """One item for each address."""
+        out = np.empty((source.size, *self.domain.shape))
+        self.fill(source, out)
+        return out
+
+    def moments(self) -> Moments:
+        return Moments()
+
+    def support(self) -> tuple[float, float]:
+        """The least and greatest values, of every component for a vector."""
+        return -math.inf, math.inf
+
+    @property
+    def nature(self) -> Nature:
+        return "continuous"
+
+    def lacks_cdf(self) -> Path | None:
+        """The path to the part that has no cdf (empty for this law itself), or None if all do."""
+        return ()
+
+    def log_pdf(self, x: Floats) -> Floats:
+        """The log of the density, or of the mass if discrete, at any x. NaN if unknown."""
+        return np.full(x.shape, np.nan)
+
+    def tails(self, x: Floats) -> Tails:
+        """The cdf and survival function, at any x, infinite ones included."""
+        raise NotImplementedError
+
+    def invert(self, tails: Tails) -> Floats:
+        """The least x at which the cdf reaches each probability in (0, 1)."""
+        return self.inverse.solve(tails.odds)
+
+    def tails_cost(self) -> float:
+        """The work of `tails` at one x, in uniforms that would take as long."""
+        return 100.0
+
+    @cached_property
+    def inverse(self) -> Inverse:
+        whole = self.domain.kind != "real"
+        return Inverse(lambda x: self.tails(x).odds, *self.support(), whole)
+
+    def quantile(self, p: Floats) -> Floats:
+        """The quantile function on [0, 1], for a few probabilities."""
+        low, high = self.support()
+        inner = self._inner_quantile(Tails.of(np.where((p > 0) & (p < 1), p, 0.5)))
+        return np.where(p == 0, low, np.where(p == 1, high, inner))
+
+    def _inner_quantile(self, tails: Tails) -> Floats:
+        # A cdf that reaches p exactly, as a die's does 1/2, must not miss it by rounding error.
+        slack = _ROUNDING_SLACK * np.maximum(1.0, np.abs(tails.odds))
+        return self.inverse.bisect(tails.odds - slack * (self.nature != "continuous"))
+
+
+AnyDistribution = Annotated[Distribution, DISTRIBUTIONS]
+"""A field that holds any distribution."""

@@ -1,0 +1,40 @@
+"""The standard normal law's draws and theory, for the laws and processes that are built on it."""
+
+import numpy as np
+from scipy import special
+
+from variates.core.arrays import Floats, Matrix
+from variates.core.maths import normal_quantiles_in_place
+from variates.core.source import Source
+from variates.core.tails import Tails
+
+LOG_SQRT_TWO_PI = 0.9189385332046728
+
+
+def normals(source: Source, draw: int = 0) -> Floats:
+    """A standard normal variate from uniform number `draw` of each address."""
+    values = source.uniforms(draw)
+    normal_quantiles_in_place(values, 0.0, 1.0)
+    return values
+
+
+def normal_rows(source: Source, width: int, first: int = 0) -> Matrix:
+    """A row of `width` independent standard normal variates for each address."""
+    rows = source.uniform_rows(width, first)
+    normal_quantiles_in_place(rows.reshape(-1), 0.0, 1.0)
+    return rows
+
+
+def log_pdf(z: Floats) -> Floats:
+    return -0.5 * z * z - LOG_SQRT_TWO_PI
+
+
+def tails(z: Floats) -> Tails:
+    smaller = special.log_ndtr(-np.abs(z))
+    larger = np.log1p(-np.exp(smaller))
+    return Tails(np.where(z < 0, smaller, larger), np.where(z < 0, larger, smaller))
+
+
+def invert(tails: Tails) -> Floats:
+    z: Floats = special.ndtri_exp(np.minimum(tails.lower, tails.upper))
+    return np.where(tails.lower <= tails.upper, z, -z)

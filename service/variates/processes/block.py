@@ -1,0 +1,49 @@
+"""A batch of paths, held as a few flat arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import Floats, Ints
+from variates.core.domain import Domain
+
+
+class PathLayout(NamedTuple):
+    """The fields of a path, in order, with the type of each."""
+
+    series: Mapping[str, Domain]
+    outcomes: Mapping[str, Domain] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class PathBlock:
+    """Consecutive paths. Path i has the points `offsets[i]` to `offsets[i + 1]` of each series."""
+
+    offsets: Ints
+    series: Mapping[str, Floats]
+    """The points of all the paths, end to end."""
+    outcomes: Mapping[str, Floats] = field(default_factory=dict)
+    """One value for each path."""
+    shared: Mapping[str, Floats] = field(default_factory=dict)
+    """Series that are the same for every path, such as a grid of times, held once."""
+
+    @classmethod
+    def on_grid(cls, times: Floats, x: Floats) -> "PathBlock":
+        """Paths with one `t`, and an `x` of shape (paths, points) or (paths, points, dimension)."""
+        offsets = np.arange(len(x) + 1) * times.size
+        return cls(offsets, {"x": x.reshape(-1, *x.shape[2:])}, shared={"t": times})
+
+    def __len__(self) -> int:
+        return self.offsets.size - 1
+
+    def __getitem__(self, paths: slice) -> "PathBlock":
+        first, last, _ = paths.indices(len(self))
+        start, stop = self.offsets[first], self.offsets[last]
+        return PathBlock(
+            self.offsets[first : last + 1] - start,
+            {name: values[start:stop] for name, values in self.series.items()},
+            {name: values[first:last] for name, values in self.outcomes.items()},
+            self.shared,
+        )

@@ -1,0 +1,114 @@
+"""The discrete-time Markov chain."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from variates.core import probabilities
+from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
+from variates.core.compiler import kernel
+from variates.core.covariance import check_square
+from variates.core.domain import Domain
+from variates.core.errors import Fault, SpecError
+from variates.core.fields import NonNegative, SomeItems
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.probabilities import ChoiceTable, choose
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.processes.block import PathBlock
+from variates.processes.chains.states import FiniteChain
+from variates.processes.stepped import Stepped
+
+
+@kernel
+def _take_steps(
+    cumulative: Matrix,
+    guide: IntMatrix,
+    values: Floats,
+    uniforms: Matrix,
+    current: Ints,
+    first: int,
+    x: Matrix,
+) -> None:
+    for path in range(len(x)):
+        state, ahead = current[path], x[path, first + 1 :]
+        for step in range(uniforms.shape[1]):
+            state = choose(cumulative, guide, state, uniforms[path, step])
+            ahead[step] = values[np.uint64(state)]
+        current[path] = state
+
+
+class MarkovChain(FiniteChain, Stepped):
+    """A walk among finitely many states, whose next step depends on the current state alone.
+
+    P(x(t+1) = j | x(t) = i) is entry [i][j] of the transition matrix, resolved to 2^-52. More steps
+    extend the same path.
+    """
+
+    type: Literal["markov_chain"] = "markov_chain"
+    transition_matrix: SomeItems[SomeItems[NonNegative]]
+    """Row i holds the probabilities of moving from state i. A sum within 0.01 of 1 is rescaled."""
+
+    series = {**Stepped.series, "x": "The state at each step."}
+    examples = [
+        {"transition_matrix": [[0.7, 0.3], [0.4, 0.6]], "states": ["rain", "sun"], "steps": 30},
+        {
+            "transition_matrix": [[0.9, 0.1, 0], [0.2, 0.7, 0.1], [0, 0.5, 0.5]],
+            "initial": "stationary",
+            "steps": 50,
+        },
+    ]
+
+    def check(self) -> None:
+        check_square(self.transition_matrix, "transition_matrix")
+        wrong = {row: s for row, s in enumerate(self._sums) if not probabilities.can_rescale(s)}
+        if wrong:
+            columns = map(probabilities.total, zip(*self.transition_matrix, strict=True))
+            remedy = (
+                "the columns sum to 1, so transpose the matrix: a row is the state moved from"
+                if all(map(probabilities.can_rescale, columns))
+                else "a row holds the probabilities of every move from one state"
+            )
+            raise SpecError.of(
+                Fault(("transition_matrix", row), f"row sums to {total:.10g}, not 1; {remedy}")
+                for row, total in wrong.items()
+            )
+        self.check_states(len(self.transition_matrix))
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        self.prepare_states(preparation, "transition_matrix")
+        for row, total in enumerate(self._sums):
+            if probabilities.needs_warning(total):
+                detail = f"row sums to {total:.10g}, and was rescaled to 1"
+                preparation.warn(detail, "transition_matrix", row)
+
+    @cached_property
+    def _sums(self) -> list[float]:
+        return [probabilities.total(row) for row in self.transition_matrix]
+
+    @cached_property
+    def rates(self) -> Matrix:
+        return np.asarray(np.array(self.transition_matrix) / np.array(self._sums)[:, None])
+
+    @cached_property
+    def _table(self) -> ChoiceTable:
+        return ChoiceTable(self.rates)
+
+    @property
+    def domain(self) -> Domain:
+        return self.encoded_states[0]
+
+    @method("inversion")
+    def _by_inversion(self, source: Source, limits: Limits) -> PathBlock:
+        """Move to the first state whose cumulative probability, in the current row, reaches U."""
+        table, values = self._table, self.encoded_states[1]
+        current = self.first_states(source)
+        x = np.empty((source.size, self.fixed_points))
+        x[:, 0] = values[current]
+        for first, width in source.spans(self.steps):
+            uniforms = source.positions(first, width).uniforms().reshape(-1, width)
+            _take_steps(table.cumulative, table.guide, values, uniforms, current, first, x)
+        return PathBlock.on_grid(self.grid, x)

@@ -1,0 +1,137 @@
+"""The `states` and `initial` fields that finite chains share."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from variates.core import probabilities
+from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.domain import Domain, Label, encode_values
+from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.family import OneOf
+from variates.core.fields import NonNegative, SomeItems, Value, looks_like_number, to_name, to_value
+from variates.core.preparation import Preparation
+from variates.core.probabilities import ChoiceTable
+from variates.core.source import Source
+from variates.processes.base import Process
+from variates.processes.chains.stationary import closed_classes, stationary_law
+
+STATIONARY = "stationary"
+
+_PROBABILITIES: TypeAdapter[tuple[float, ...]] = TypeAdapter(SomeItems[NonNegative])
+
+
+def _read_initial(value: Any) -> Label | tuple[float, ...]:
+    if isinstance(value, list | tuple | np.ndarray):
+        return _PROBABILITIES.validate_python(value)
+    return to_value(value)
+
+
+Initial = Annotated[Label | tuple[float, ...], OneOf(_read_initial, Value, SomeItems[NonNegative])]
+
+
+class FiniteChain(Process):
+    """A chain on finitely many named states."""
+
+    states: SomeItems[Value] = ()
+    """A distinct number or label for each state. The default is 0, 1, ..."""
+    initial: Initial = ()
+    """A state, a list of probabilities or "stationary". The default is the first state."""
+
+    @property
+    @abstractmethod
+    def rates(self) -> Matrix:
+        """The probability or rate of each move. The diagonal plays no part."""
+
+    def check_states(self, size: int) -> None:
+        """Refuse `states` and `initial` unless they suit a matrix of this size."""
+        self.settle(states=self.states or tuple(range(size)))
+        if len(self.states) != size:
+            detail = (
+                f"has length {len(self.states)}, but the matrix has {size} rows; name each once"
+            )
+            raise SpecError(detail, "states")
+        seen: set[Label] = set()
+        for index, state in enumerate(self.states):
+            if state in seen:
+                raise SpecError(
+                    f"{quote(state)} is repeated; name each state once", "states", index
+                )
+            seen.add(state)
+        if not isinstance(self.initial, tuple):
+            self.settle(initial=self._named_start(self.initial))
+        elif not self.initial:
+            self.settle(initial=self.states[0])
+        elif len(self.initial) != size:
+            detail = f"has length {len(self.initial)}; give a probability for each of {size} states"
+            raise SpecError(detail, "initial")
+        elif not probabilities.can_rescale(total := probabilities.total(self.initial)):
+            raise SpecError(f"probabilities sum to {total:.10g}, not 1", "initial")
+
+    def _named_start(self, name: Label) -> Label:
+        if name in self.states:
+            return name
+        if to_name(name) == STATIONARY and STATIONARY not in self.states:
+            return STATIONARY
+        if isinstance(name, str) and looks_like_number(name) and float(name) in self.states:
+            return to_value(float(name))
+        choices = [*map(str, self.states), STATIONARY]
+        if str(name) in choices:
+            raise SpecError(f'the states are text, so write "{name}" in quotes', "initial")
+        raise SpecError(unknown_name("state", name, choices), "initial")
+
+    def prepare_states(self, preparation: Preparation, matrix_field: str) -> None:
+        size = len(self.states)
+        preparation.limits.enforce("max_dimension", size, "use fewer states", matrix_field)
+        if isinstance(self.initial, tuple):
+            if probabilities.needs_warning(total := probabilities.total(self.initial)):
+                preparation.warn(f"they sum to {total:.10g}, and were rescaled to 1", "initial")
+        elif self.initial not in self.states:
+            preparation.spend(size**3 / 16, "initial")
+        _ = self.initial_law
+
+    @cached_property
+    def encoded_states(self) -> tuple[Domain, Floats]:
+        return encode_values(self.states)
+
+    @cached_property
+    def _closed_classes(self) -> list[Ints]:
+        return closed_classes(self.rates)
+
+    @cached_property
+    def stationary(self) -> Floats | None:
+        """The stationary probabilities, or None if they are not unique."""
+        classes = self._closed_classes
+        return stationary_law(self.rates, classes[0]) if len(classes) == 1 else None
+
+    @cached_property
+    def initial_law(self) -> Floats:
+        if isinstance(self.initial, tuple):
+            return np.asarray(np.array(self.initial) / probabilities.total(self.initial))
+        if self.initial in self.states:
+            return np.array([state == self.initial for state in self.states], np.float64)
+        if self.stationary is None:
+            one, other = (quote(self.states[each[0]]) for each in self._closed_classes[:2])
+            raise SpecError(
+                f"the stationary law is not unique, as states {one} and {other} lie in different "
+                "closed classes; give a state or a list of probabilities",
+                "initial",
+            )
+        if not np.isfinite(self.stationary).all():
+            raise SpecError(
+                "the stationary law underflows, as some moves are too rare; give a state or a "
+                "list of probabilities",
+                "initial",
+            )
+        return self.stationary
+
+    @cached_property
+    def _initial_table(self) -> ChoiceTable:
+        return ChoiceTable(self.initial_law)
+
+    def first_states(self, source: Source) -> Ints:
+        """The index of each path's first state."""
+        return self._initial_table.indices(source.role("initial").uniforms())

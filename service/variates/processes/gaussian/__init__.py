@@ -1,0 +1,1 @@
+"""Gaussian processes, and those built on one, on a grid of times."""

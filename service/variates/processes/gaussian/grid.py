@@ -1,0 +1,69 @@
+"""The base of processes that are observed on a grid of times."""
+
+from functools import cached_property
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.domain import REAL, Domain
+from variates.core.errors import SpecError
+from variates.core.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
+from variates.core.preparation import Preparation
+from variates.processes.base import Process
+from variates.processes.block import PathLayout
+
+_SHORTEST_STEP = 1e-300
+
+
+class Gridded(Process):
+    """A process in continuous time, observed at evenly spaced times or at given ones."""
+
+    horizon: Positive | None = 1.0
+    """The last time of an even grid that starts at 0."""
+    steps: Counting | None = 100
+    """The number of steps of the even grid. A path has one more point than this."""
+    times: SomeItems[NonNegative] | None = None
+    """Increasing times, which need not start at 0, in place of `horizon` and `steps`."""
+
+    alternatives = (("horizon", "steps"), ("times",))
+    series = {"t": "The times of the grid.", "x": "The value at each time."}
+
+    def check(self) -> None:
+        check_increasing(self.times or (), "times")
+        if self.horizon and self.steps and self.horizon / self.steps < _SHORTEST_STEP:
+            raise SpecError("is too short to divide into steps; rescale time", "horizon")
+
+    def prepare(self, preparation: Preparation) -> None:
+        field = "steps" if self.times is None else "times"
+        numbers = self.fixed_points * self.domain.size
+        preparation.limits.enforce("max_points", numbers, "use a coarser grid", field)
+
+    @property
+    def fixed_points(self) -> int:
+        return (self.steps or 0) + 1 if self.times is None else len(self.times)
+
+    @property
+    def domain(self) -> Domain:
+        """The type of `x`."""
+        return REAL
+
+    @property
+    def layout(self) -> PathLayout:
+        return PathLayout({"t": REAL, "x": self.domain})
+
+    @cached_property
+    def grid(self) -> Floats:
+        """The times. Samplers read these alone, so both ways of giving them share one path."""
+        if self.times is not None:
+            return np.array(self.times)
+        assert self.horizon
+        assert self.steps
+        grid = np.arange(self.steps + 1, dtype=np.float64)
+        if self.horizon < 1e290:
+            # Multiplied first, so that 3 steps in 10 are 0.3 and not 0.30000000000000004.
+            grid *= self.horizon
+            grid /= self.steps
+        else:
+            grid *= self.horizon / self.steps
+        grid[-1] = self.horizon
+        return grid

@@ -1,0 +1,96 @@
+"""Growing a batch of paths of random length, a window of positions at a time."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import BLOCK_SIZE, Bools, Floats, Ints
+from variates.core.compiler import kernel
+from variates.core.limits import Limits
+from variates.core.source import Source
+
+_BATCH_HEADROOM = 256 * BLOCK_SIZE
+
+
+class Growth(NamedTuple):
+    """What one window added to each of the paths that were still running."""
+
+    counts: Ints
+    """The number of new points of each path."""
+    finished: Bools
+    columns: tuple[Floats, ...]
+    """The new points of each series, path after path. Any surplus at the end is ignored."""
+
+
+Advance = Callable[[Source, Ints], Growth]
+"""Takes a window (the same next positions of each running path) and those paths' rows."""
+
+
+@kernel
+def _move(values: Floats, rows: Ints, counts: Ints, cursors: Ints, out: Floats) -> None:
+    start = 0
+    for i in range(rows.size):
+        piece, target = values[start : start + counts[i]], out[cursors[rows[i]] :]
+        for j in range(piece.size):
+            target[j] = piece[j]
+        cursors[rows[i]] += piece.size
+        start += piece.size
+
+
+def offsets_of(counts: Ints) -> Ints:
+    offsets = np.zeros(counts.size + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def _assemble(pieces: list[tuple[Ints, Growth]], totals: Ints) -> tuple[Ints, list[Floats]]:
+    offsets = offsets_of(totals)
+    first_columns = pieces[0][1].columns
+    if len(pieces) == 1:
+        return offsets, [column[: offsets[-1]] for column in first_columns]
+    columns = [np.empty(offsets[-1]) for _ in first_columns]
+    for number, out in enumerate(columns):
+        cursors = offsets[:-1].copy()
+        for rows, growth in pieces:
+            _move(growth.columns[number], rows, growth.counts, cursors, out)
+    return offsets, columns
+
+
+def grow_paths(
+    source: Source, expected: float, limits: Limits, advance: Advance
+) -> tuple[Ints, list[Floats]]:
+    """Call `advance` on successive windows until every path ends; return offsets and series.
+
+    `expected` positions a path sets the windows' widths. These vary with the batch, so `advance`
+    must carry each path's state from one window to the next, and give the same points for any.
+    """
+    rows = np.arange(source.size)
+    totals = np.zeros(source.size, np.int64)
+    pieces: list[tuple[Ints, Growth]] = []
+    spare = int(math.sqrt(expected)) + 2
+    first = held = 0
+    while rows.size:
+        width = min(max(int(expected) - first, 0) + spare, max(1, 2 * BLOCK_SIZE // rows.size))
+        running = source if rows.size == source.size else source.take(rows)
+        growth = advance(running.positions(first, width), rows)
+        pieces.append((rows, growth))
+        totals[rows] += growth.counts
+        held += int(growth.counts.sum())
+        rows = rows[~growth.finished]
+        first += width
+        if first > expected:
+            spare = min(3 * spare, BLOCK_SIZE)
+        if rows.size:
+            _stop_runaway(first, held, limits)
+    limits.enforce("max_points", totals.max(), "a path grew by chance; shorten the horizon")
+    return _assemble(pieces, totals)
+
+
+def _stop_runaway(positions: int, held: int, limits: Limits) -> None:
+    remedy = "paths are growing far longer than expected; shorten the horizon"
+    if positions > 2 * limits.max_points + BLOCK_SIZE:
+        limits.enforce("max_points", positions, remedy)
+    if held > 2 * limits.max_points + _BATCH_HEADROOM:
+        limits.enforce("max_points", held, remedy)
