@@ -1,0 +1,51 @@
+"""The shapes of responses. They describe the output in the schema, and never build it."""
+
+from typing import NotRequired
+
+from pydantic import ConfigDict, with_config
+from typing_extensions import TypedDict
+
+from variates.api.problems import Problem
+from variates.drawing.jobs import Meta
+
+Variate = float | str | list[float | str]
+
+
+class VariatesResponse(TypedDict):
+    """The draws, in order of index."""
+
+    meta: Meta
+    values: list[Variate]
+
+
+class VariateLine(TypedDict):
+    """One line of NDJSON."""
+
+    value: Variate
+
+
+@with_config(ConfigDict(extra="allow"))
+class PathRecord(TypedDict):
+    """One path. The catalogue lists the series (arrays) and outcomes (scalars) of each process."""
+
+    index: int
+    t: NotRequired[list[float]]
+    x: NotRequired[list[Variate]]
+    count: NotRequired[int]
+
+
+class PathsResponse(TypedDict):
+    """The paths, in order of index."""
+
+    meta: Meta
+    paths: list[PathRecord]
+
+
+class ErrorLine(TypedDict):
+    """The last line of an NDJSON response that failed midway."""
+
+    error: Problem
+
+
+class Status(TypedDict):
+    status: str
