@@ -1,0 +1,32 @@
+import numpy as np
+from scipy import stats
+
+from tests.harness import Case, spec
+
+
+def log_return(first, last):
+    return lambda paths: np.log(paths["x"][:, last] / paths["x"][:, first])
+
+
+CASES = [
+    Case(
+        spec("geometric_brownian", initial=100, drift=0.05, volatility=0.2, steps=12),
+        laws=[
+            (log_return(0, 12), stats.norm(0.03, 0.2)),
+            (log_return(3, 6), stats.norm(0.0075, 0.1)),
+        ],
+        means=[
+            (lambda p: p["x"][:, 0], 100),
+            (lambda p: p["x"][:, -1], 100 * np.exp(0.05)),
+            (lambda p: (log_return(0, 6)(p) - 0.015) * (log_return(6, 12)(p) - 0.015), 0),
+        ],
+    ),
+    Case(
+        spec("geometric_brownian", drift=0.5, times=[0.25, 0.26, 4.26]),
+        laws=[
+            (lambda p: p["x"][:, 0], stats.lognorm(0.5)),
+            (log_return(0, 1), stats.norm(0, 0.1)),
+            (log_return(1, 2), stats.norm(0, 2)),
+        ],
+    ),
+]

@@ -1,0 +1,94 @@
+"""Pinned draws: the one place where expected values are our own output, to guard its stability.
+
+`python -m tests.harness.pins` pins new cases and drops those that are gone. It changes an existing
+pin only for the types named as arguments, which is a break of the promise once they are released.
+"""
+
+import hashlib
+import json
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from tests.harness.registry import CASES
+from tests.harness.streams import draw_through
+from variates.core.limits import DEFAULT_LIMITS
+from variates.core.preparation import Preparation
+from variates.core.stream import PhiloxStream
+
+ROOT = Path(__file__).parents[1] / "pins"
+TOLERANCE = 1e-6
+"""For the `rounding` class, relative to a value's size plus the typical size of its kind."""
+
+_KEPT_VALUES = 8
+
+
+def file_of(case):
+    return ROOT / case.kind / f"{case.spec['type']}.json"
+
+
+def read(file):
+    return json.loads(file.read_text()) if file.exists() else {}
+
+
+def arrays_of(drawn):
+    """Every number of a draw, by field."""
+    if isinstance(drawn, np.ndarray):
+        return {"value": drawn}
+    lengths = {"points": np.diff(drawn.offsets).astype(np.float64)}
+    return {**lengths, **drawn.shared, **drawn.series, **drawn.outcomes}
+
+
+def pin_of(case):
+    """The digest of a long run or, for the `rounding` class, values from along it."""
+    reproducible = Preparation(case.parsed, (), DEFAULT_LIMITS).reproducible
+    count = int(np.clip(2e6 / case.parsed.cost(), 4, 1000 if case.process else 100_000))
+    count = 2 ** int(np.log2(count))
+    return {"count": count, **measure(case, count, reproducible == "bytes")}
+
+
+def measure(case, count, digest):
+    arrays = arrays_of(draw_through(PhiloxStream("pins"), case.parsed, count))
+    if digest:
+        hashed = hashlib.sha256()
+        for _, values in sorted(arrays.items()):
+            hashed.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
+        return {"sha256": hashed.hexdigest()[:32]}
+    spread = {name: values[~np.isnan(values)] for name, values in arrays.items()}
+    return {
+        "values": {
+            name: values[:: max(1, values.size // _KEPT_VALUES)][:_KEPT_VALUES].tolist()
+            for name, values in spread.items()
+        }
+    }
+
+
+def assert_pinned(case):
+    pin = read(file_of(case)).get(case.name)
+    assert pin, f"{case.name} has no pin; run scripts/generate"
+    promised = Preparation(case.parsed, (), DEFAULT_LIMITS).reproducible
+    assert ("sha256" in pin) == (promised == "bytes"), "the reproducibility class changed"
+    now = measure(case, pin["count"], "sha256" in pin)
+    assert now.get("sha256") == pin.get("sha256"), f"the draws of {case.name} changed"
+    for name, values in pin.get("values", {}).items():
+        typical = np.median(np.abs(values)) if values else 0
+        np.testing.assert_allclose(now["values"][name], values, TOLERANCE, TOLERANCE * typical)
+
+
+def main(replaced):
+    warnings.simplefilter("ignore")
+    files = {}
+    for case in CASES:
+        file = file_of(case)
+        kept = None if case.spec["type"] in replaced else read(file).get(case.name)
+        files.setdefault(file, {})[case.name] = kept or pin_of(case)
+    for file, pins in files.items():
+        file.parent.mkdir(parents=True, exist_ok=True)
+        lines = (f"{json.dumps(name)}:\n  {json.dumps(pin)}" for name, pin in pins.items())
+        file.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

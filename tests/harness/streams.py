@@ -1,0 +1,64 @@
+"""Streams for tests, and drawing through them."""
+
+import numpy as np
+
+from variates.core.limits import DEFAULT_LIMITS
+from variates.core.philox import DRAW_STRIDE
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.stream import PhiloxStream
+from variates.processes import Process
+
+
+class ScriptedStream:
+    """Hands out the given uniforms in the order that they are asked for, and then 1/2.
+
+    Give a list for the spec's own role, and keywords for other roles.
+    """
+
+    def __init__(self, uniforms=(), **roles):
+        self.left = {role: list(values) for role, values in {"": uniforms, **roles}.items()}
+
+    def fill(self, role, addresses, draw, out):
+        left = self.left.get(role, [])
+        given, left[:] = left[: out.size], left[out.size :]
+        out[:] = 0.5
+        out[: len(given)] = given
+
+
+class ItemStream:
+    """Gives item i the uniform `uniforms[i]`, whatever the role and place."""
+
+    def __init__(self, uniforms):
+        self.uniforms = np.asarray(uniforms)
+
+    def fill(self, role, addresses, draw, out):
+        out[:] = self.uniforms[addresses.listed().items]
+
+
+class RecordingStream:
+    """A Philox stream that notes every address that it is asked for."""
+
+    def __init__(self):
+        self._plain = PhiloxStream("recorded")
+        self._asked = {}
+
+    def fill(self, role, addresses, draw, out):
+        items, places = addresses.listed()
+        self._asked.setdefault(role, []).append(np.c_[items, places + draw * DRAW_STRIDE])
+        self._plain.fill(role, addresses, draw, out)
+
+    def repeats(self):
+        """How many uniforms were asked for a second time."""
+        tables = [np.concatenate(parts) for parts in self._asked.values()]
+        return sum(len(table) - len(np.unique(table, axis=0)) for table in tables)
+
+
+def draw_through(stream, spec, count=1, first=0):
+    """An array of variates, or a `PathBlock`, from a parsed spec."""
+    Preparation(spec, (), DEFAULT_LIMITS)
+    source = Source.of_items(stream, first, count)
+    with np.errstate(all="ignore"):
+        if isinstance(spec, Process):
+            return spec.simulate(source, DEFAULT_LIMITS)
+        return spec.draw(source)

@@ -1,0 +1,98 @@
+"""What must hold of every (type, method) pair. The registry drives it, so none can escape."""
+
+import jsonschema
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import variates
+from tests.harness import Reference
+from tests.harness.pins import arrays_of, assert_pinned
+from tests.harness.registry import CASES, every_case
+from tests.harness.statistics import assert_law, assert_mean
+from tests.harness.streams import ItemStream, RecordingStream, draw_through
+from variates.core.schemas import examples_of, standalone_schema
+from variates.core.stream import PhiloxStream
+from variates.distributions import DISTRIBUTIONS
+from variates.processes import PROCESSES
+
+pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
+
+TYPES = [cls for family in (DISTRIBUTIONS, PROCESSES) for _, cls in family]
+FAR_UNIFORMS = np.array([2.0**-53, 2.0**-40, 2.0**-30, 2.0**-20, 2.0**-10, 0.1875, 0.4375])
+
+
+@pytest.mark.parametrize("cls", TYPES)
+def test_every_method_has_a_case(cls):
+    checked = [c for c in CASES if type(c.parsed) is cls and (c.law or c.means or c.laws)]
+    assert {case.parsed.method for case in checked} == set(cls.methods)
+
+
+@pytest.mark.parametrize("cls", TYPES)
+def test_every_type_is_documented_and_its_examples_run(cls):
+    schema = standalone_schema(cls)
+    assert all(field.get("description") for n, field in schema["properties"].items() if n != "type")
+    assert all(method.description for method in cls.methods.values())
+    assert cls.examples
+    draw = variates.simulate if issubclass(cls, variates.processes.Process) else variates.sample
+    for example in examples_of(cls):
+        jsonschema.validate(example, schema)
+        assert len(draw(example, 3, seed=1)) == 3
+        assert cls.methods[cls.parse(example).choose_method()].exact
+
+
+@every_case(lambda case: case.law or case.means or case.laws)
+def test_draws_agree_with_theory(case):
+    drawn = case.draw(seed="theory")
+    if case.law:
+        assert_law(drawn, case.law, pilot=case.draw(len(drawn) // 4, seed="pilot"))
+    for measure, law in case.laws:
+        assert_law(measure(drawn), law)
+    for measure, exact in case.means:
+        assert_mean(measure(drawn), exact)
+
+
+@every_case(lambda case: case.law and case.monotone and case.parsed.method == "inversion")
+@np.errstate(all="ignore")
+def test_inversion_is_right_to_the_last_uniform(case):
+    """No sample reaches a probability of 1e-16, so the extreme uniforms are fed in."""
+    law = Reference.of(case.law)
+    low = draw_through(ItemStream(FAR_UNIFORMS), case.parsed, FAR_UNIFORMS.size)
+    high = draw_through(ItemStream(1 - FAR_UNIFORMS), case.parsed, FAR_UNIFORMS.size)
+    sides = [(low, law.cdf, 1), (high, law.sf, -1)][: 1 + law.resolves_upper_tail]
+    centre = abs(low[-1]) if low[0] < 0 < high[0] or low[0] > 0 else 0  # x may be centre + offset
+    for x, tail, sign in sides:
+        step = 1e-14 * (np.abs(x) + centre * (case.parsed.support()[0] != 0)) + 1e-300
+        around = [np.nextafter(x, -np.inf), x] if law.discrete else [x - step, x + step]
+        less, more = map(tail, around[::sign])
+        assert (less <= FAR_UNIFORMS * (1 + 1e-6)).all(), (x, less)
+        assert (more >= FAR_UNIFORMS * (1 - 1e-6) - 2.0**-52 * law.discrete).all(), (x, more)
+
+
+@every_case()
+@settings(max_examples=5)
+@given(
+    offset=st.integers(0, 9) | st.integers(0, 2**53 - 300),
+    sizes=st.lists(st.integers(1, 90), min_size=2, max_size=3),
+)
+def test_values_do_not_depend_on_the_blocks(case, offset, sizes):
+    sizes = [min(size, 2) for size in sizes] if case.parsed.cost() > 20_000 else sizes
+    stream, firsts = PhiloxStream("blocks"), offset + np.cumsum([0, *sizes[:-1]])
+    whole = draw_through(stream, case.parsed, sum(sizes), offset)
+    for first, size in zip(firsts.tolist(), sizes, strict=True):
+        part = arrays_of(draw_through(stream, case.parsed, size, first))
+        for name, values in arrays_of(whole[first - offset : first - offset + size]).items():
+            assert part[name].tobytes() == values.tobytes(), name
+
+
+@every_case()
+def test_no_two_draws_share_an_address(case):
+    stream = RecordingStream()
+    draw_through(stream, case.parsed, int(np.clip(20_000 / case.parsed.cost(), 2, 2000)))
+    assert stream.repeats() == 0
+
+
+@every_case()
+def test_draws_are_pinned(case):
+    assert_pinned(case)

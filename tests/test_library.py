@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+import variates
+from tests.harness import spec
+from variates.distributions import Normal
+from variates.processes import GeometricBrownian
+
+ARRIVALS = spec("poisson", rate=2, horizon=1)
+
+
+@pytest.mark.parametrize(
+    ("distribution", "dtype", "shape"),
+    [
+        (spec("normal"), np.float64, ()),
+        (spec("categorical", values=[1, 2.0]), np.int64, ()),
+        (spec("categorical", values=["a", 2]), object, ()),
+        (spec("multivariate_normal", covariance=[[1, 0], [0, 1]]), np.float64, (2,)),
+    ],
+)
+@pytest.mark.parametrize("count", [0, 1, 70_001])
+def test_sample_gives_an_array_of_the_law_s_type(distribution, dtype, shape, count):
+    drawn = variates.sample(distribution, count, seed=1)
+    assert (drawn.dtype, drawn.shape) == (dtype, (count, *shape))
+    rest = variates.sample(distribution, count - count // 3, seed=1, offset=count // 3)
+    assert (drawn[count // 3 :] == rest).all()
+
+
+def test_a_spec_object_draws_what_its_dict_does():
+    by_dict = variates.sample(spec("normal", sd=2), 5, seed=1, stream="a")
+    assert (variates.sample(Normal(sd=2), 5, seed=1, stream="a") == by_dict).all()
+    assert not np.isin(variates.sample(Normal(sd=2), 5, seed=1, stream="b"), by_dict).any()
+
+
+def test_unseeded_calls_differ_and_paths_tell_their_seed():
+    assert variates.sample(Normal())[0] != variates.sample(Normal())[0]
+    paths = variates.simulate(ARRIVALS, 20)
+    again = variates.simulate(ARRIVALS, 20, seed=paths.meta["seed"])
+    assert (paths["t"].values == again["t"].values).all()
+
+
+def test_paths_on_a_grid_are_a_matrix():
+    paths = variates.simulate(GeometricBrownian(steps=10), 9000, seed=1, offset=5)
+    assert paths["x"].shape == paths["t"].shape == (9000, 11)
+    assert paths["t"][-1].tolist() == [step / 10 for step in range(11)]
+    alone = variates.simulate(GeometricBrownian(steps=10), seed=1, offset=9004)[0]
+    assert paths[-1]["index"] == alone["index"] == 9004
+    assert (paths[-1]["x"] == alone["x"]).all()
+
+
+def test_paths_of_random_length_are_ragged():
+    paths = variates.simulate(ARRIVALS, 30_000, seed=1)
+    assert (np.diff(paths["t"].offsets) == paths["count"]).all()
+    assert all(len(path["t"]) == path["count"] for path in paths[:50])
+    assert variates.simulate(ARRIVALS, 0)["t"].values.size == 0
+
+
+def test_fields_select_what_is_kept():
+    paths = variates.simulate(ARRIVALS, 3, seed=1, fields=["count"])
+    assert paths.fields == ("index", "count")
+    with pytest.raises(KeyError, match="count"):
+        paths["t"]
+    with pytest.raises(variates.SpecError, match=r"/fields/0.*did you mean 'count'"):
+        variates.simulate(ARRIVALS, fields=["counts"])
+
+
+def test_limits_can_be_changed():
+    with pytest.raises(variates.LimitError, match=r"11 numbers .* limit of 10"):
+        variates.sample(Normal(), 11, limits=variates.Limits(max_numbers=10))
+
+
+def test_a_copy_of_a_spec_does_not_keep_its_tables():
+    original = variates.distributions.Categorical(values=[1, 2], weights=[1, 0])
+    assert variates.sample(original)[0] == 1
+    assert variates.sample(original.model_copy(update={"weights": [0, 1]}))[0] == 2
