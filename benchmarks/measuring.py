@@ -1,0 +1,69 @@
+"""Timing two things fairly on a machine whose speed drifts."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+Work = Callable[[], object]
+
+
+class Row(NamedTuple):
+    """Two costs. The ratio is the peer's over ours, so more is better."""
+
+    work: str
+    ours: float
+    peer: str
+    theirs: float
+    unit: str = "ns"
+    target: float | None = None
+
+
+def best_times(*works: Work, rounds: int = 9, seconds: float = 4.0) -> list[float]:
+    """The least time of each work. They take turns, so that drift falls on all alike."""
+    best = [float("inf")] * len(works)
+    for work in works:
+        work()  # loads kernels and warms caches
+    deadline = time.perf_counter() + seconds
+    for done in range(rounds):
+        if done >= 2 and time.perf_counter() > deadline:
+            break
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def race(name: str, size: float, ours: Work, peers: dict[str, Work], target: float = 1) -> Row:
+    """Nanoseconds for each of `size` values, beside the fastest peer's."""
+    mine, *theirs = (1e9 * each / size for each in best_times(ours, *peers.values()))
+    fastest, peer = min(zip(theirs, peers, strict=True))
+    return Row(name, mine, peer, fastest, target=target)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        with threadpool_limits(1):
+            yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def print_table(rows: Iterable[Row]) -> None:
+    print("| Work | Ours | Peer | Theirs | Ratio | Target |\n|" + " --- |" * 6)
+    for work, ours, peer, theirs, unit, target in rows:
+        ratio = theirs / ours
+        goal = "" if target is None else f"{target:.2g}{'' if ratio >= target else ', missed'}"
+        cells = [work, f"{_figure(ours)} {unit}", peer, f"{_figure(theirs)} {unit}"]
+        print("|", " | ".join([*cells, f"{ratio:.2f}", goal]), "|", flush=True)
