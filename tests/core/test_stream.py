@@ -41,7 +41,7 @@ def plain_philox(counter, key):
 
 def plain_uniform(key, item, position=0, draw=0):
     block = plain_philox([item // 2 % 2**32, item // 2**33, position, draw], key)
-    low, high = block[2 * (item % 2) :][:2]
+    high, low = block[2 * (item % 2) :][:2]
     return (((high << 32 | low) >> 12) + 0.5) / 2**52
 
 
@@ -54,7 +54,7 @@ def compiled_philox(key, low, high):
 def test_philox_known_answers(counter, key, output):
     halves = np.array(words(counter), "<u4").view("<i8")
     result = compiled_philox(tuple(words(key)), *halves)
-    assert np.array(result, "<u8").view("<u4").tolist() == words(output)
+    assert np.array(result, ">u8").view(">u4").tolist() == words(output)
     assert plain_philox(words(counter), words(key)) == words(output)
 
 

@@ -19,11 +19,12 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from variates.core.arrays import Floats
 from variates.core.kernel_cache import disk_cache
+from variates.core.wide_vectors import WideCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # NumPy's error model has no test for division by zero, which would keep loops from vectorising.
-_OPTIONS = {"error_model": "numpy", "nogil": True}
+_OPTIONS = {"error_model": "numpy", "nogil": True, "pipeline_class": WideCompiler}
 _INLINE_OPTIONS = {**_OPTIONS, "forceinline": True}
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _kernels: list["_Kernel"] = []

@@ -31,14 +31,24 @@ _CHILD_MARK = 1 << 62  # no item's index reaches this bit
 
 
 @inline
-def _round(block: Block, key: Key, number: int) -> Block:
+def _products(block: Block) -> tuple[np.uint64, np.uint64]:
     # Only the low half of a lane counts, so the high half is cleared just before it is multiplied.
-    first = (block[0] & _WORD) * _MULTIPLIERS[0]
-    second = (block[2] & _WORD) * _MULTIPLIERS[1]
+    return (block[0] & _WORD) * _MULTIPLIERS[0], (block[2] & _WORD) * _MULTIPLIERS[1]
+
+
+@inline
+def _round_keys(key: Key, number: int) -> tuple[np.uint64, np.uint64]:
+    steps = np.uint64(number)
+    return np.uint64(key[0]) + steps * _KEY_STEPS[0], np.uint64(key[1]) + steps * _KEY_STEPS[1]
+
+
+@inline
+def _round(block: Block, key: Key, number: int) -> Block:
+    (first, second), keys = _products(block), _round_keys(key, number)
     return (
-        (second >> _WORD_BITS) ^ block[1] ^ (np.uint64(key[0]) + np.uint64(number) * _KEY_STEPS[0]),
+        (second >> _WORD_BITS) ^ block[1] ^ keys[0],
         second,
-        (first >> _WORD_BITS) ^ block[3] ^ (np.uint64(key[1]) + np.uint64(number) * _KEY_STEPS[1]),
+        (first >> _WORD_BITS) ^ block[3] ^ keys[1],
         first,
     )
 
@@ -47,15 +57,17 @@ def _round(block: Block, key: Key, number: int) -> Block:
 def philox(key: Key, low: int, high: int) -> tuple[np.uint64, np.uint64]:
     """Encrypt the counter whose words 0 and 1 are `low`, and 2 and 3 `high`, low word first.
 
-    The output's words come back packed in the same way.
+    The output is words 0 and 1, then 2 and 3, each pair high word first: packed that way, the last
+    round's products are already in place.
     """
     left, right = np.uint64(low), np.uint64(high)
     block = (left, left >> _WORD_BITS, right, right >> _WORD_BITS)
-    for number in range(10):
+    for number in range(9):
         block = _round(block, key, number)
+    (first, second), keys = _products(block), _round_keys(key, 9)
     return (
-        (block[0] & _WORD) | (block[1] << _WORD_BITS),
-        (block[2] & _WORD) | (block[3] << _WORD_BITS),
+        second ^ (block[1] << _WORD_BITS) ^ (keys[0] << _WORD_BITS),
+        first ^ (block[3] << _WORD_BITS) ^ (keys[1] << _WORD_BITS),
     )
 
 
