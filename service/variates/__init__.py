@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from variates.core.errors import LimitError, SpecError
     from variates.core.limits import Limits
     from variates.drawing.paths import Paths, Ragged
-    from variates.library import SpecWarning, sample, simulate
+    from variates.library import SpecWarning, describe, sample, simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Ragged",
     "SpecError",
     "SpecWarning",
+    "describe",
     "distributions",
     "processes",
     "sample",

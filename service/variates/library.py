@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from variates.core.limits import DEFAULT_LIMITS, Limits
 from variates.distributions import Distribution
+from variates.drawing import description
+from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.jobs import Meta, PathsJob, VariatesJob
 from variates.drawing.paths import Paths, collect
-from variates.drawing.requests import PathsRequest, VariatesRequest
+from variates.drawing.requests import PathsRequest, VariatesRequest, field_of
 from variates.processes import Process
 
 Sampling = Literal["independent", "antithetic"]
@@ -74,3 +76,15 @@ def simulate(
     job = PathsJob(PathsRequest.read(body, limits), limits)
     _warn(job.meta)
     return collect(job)
+
+
+def describe(
+    spec: Distribution | Process | Mapping[str, Any],
+    *,
+    at: Sequence[float | str] = (),
+    probabilities: Sequence[float] = (),
+    limits: Limits = DEFAULT_LIMITS,
+) -> Description:
+    """The spec with its defaults filled in, and its theory, as the service gives them."""
+    body = {field_of(spec): spec, "at": at, "probabilities": probabilities}
+    return description.describe(DescribeRequest.read(body, limits), limits)

@@ -35,7 +35,13 @@ def exact_normal_quantile(p):
     return z if p < 0.5 else -z
 
 
+ANGLES = [signed(across(1e-300, 1, 200)), signed(across(0.1, 2**48)), np.pi / 2 * np.arange(1, 500)]
+
 ACCURACY = [
+    ("sin", mpmath.sin, ANGLES, 1),
+    ("cos", mpmath.cos, ANGLES, 1),
+    ("tan", mpmath.tan, ANGLES, 2.5),
+    ("log_gamma", mpmath.loggamma, [across(5e-324, 1e-9), across(12, 1e300)], 4),
     (
         "log",
         mpmath.log,
@@ -74,6 +80,7 @@ def test_accuracy(name, reference, ranges, ulps):
         ("log1p", [-1, -2, INF, NAN, 0], [-INF, NAN, INF, NAN, 0]),
         ("exp", [709.8, 1e300, INF, -746, -INF, NAN, 0], [INF, INF, INF, 0, 0, NAN, 1]),
         ("expm1", [709.8, INF, -800, -INF, NAN, 0], [INF, INF, -1, -1, NAN, 0]),
+        ("sin", [0, 1e15, INF, NAN], [0, NAN, NAN, NAN]),
         ("normal_quantile", [0, 0.5, 1, NAN], [-INF, 0, INF, NAN]),
     ],
 )
@@ -90,3 +97,24 @@ def test_the_block_quantile_is_the_scalar_one_bit_for_bit(size):
     expected = 3 + 2 * maths.normal_quantile(block)
     maths.normal_quantiles_in_place(block, 3.0, 2.0)
     assert (block == expected).all()
+
+
+def test_log_gamma_near_its_zeros():
+    x = across(1e-9, 12)
+    exact = [float(mpmath.loggamma(each)) for each in x]
+    np.testing.assert_allclose(maths.log_gamma(x), exact, rtol=1e-15, atol=1e-14)
+
+
+@pytest.mark.parametrize(("reach", "ulps"), [(20, 2), (700, 20)])
+def test_power(reach, ulps):
+    x = np.concatenate([across(5e-324, 1e308), across(0.5, 2)])
+    y = RNG.uniform(-reach, reach, x.size) / np.log(x)
+    assert worst_error(maths.power(x, y), mpmath.power, x, y) <= ulps
+
+
+@np.errstate(all="ignore")
+def test_power_at_special_values():
+    x = np.array([0, 1, -1, 2, -2, 10, INF])[:, None]
+    y = np.array([0, 1, 2, 3, 10, INF, -INF, 1e300, -1e300])
+    np.testing.assert_array_equal(maths.power(x, y), x**y)
+    assert np.isnan(maths.power(np.array([-2, NAN, 1]), np.array([0.5, 0, NAN]))).all()

@@ -17,9 +17,13 @@ def spec(type, **parameters):
 
 
 class Reference:
-    """A law that SciPy lacks, by its cdf. Give `sf` too wherever 1 - cdf would cancel."""
+    """A law that SciPy lacks, by its cdf. Give `sf` too wherever 1 - cdf would cancel.
 
-    def __init__(self, cdf, sf=None, *, pdf=None, moments=None, discrete=False):
+    `grain` is how far rounding may move a value, if that is more than to the next float.
+    """
+
+    def __init__(self, cdf, sf=None, *, pdf=None, moments=None, discrete=False, grain=0.0):
+        self.grain = grain
         self.cdf, self.sf = cdf, sf or (lambda x: 1 - cdf(x))
         self.pdf, self.moments, self.discrete = pdf, moments, discrete
         self.resolves_upper_tail = sf is not None

@@ -25,9 +25,10 @@ def edges_of(pilot, reference):
     return np.unique(np.where(np.abs(edges) < _SMALLEST_EDGE, _SMALLEST_EDGE, edges))
 
 
-def _bounds(function, edges, discrete):
+def _bounds(function, edges, reference):
     """A continuous draw is rounded, so it may count on either side of a neighbouring float."""
-    near = [edges] if discrete else [np.nextafter(edges, side) for side in (-np.inf, np.inf)]
+    step = 0 if reference.discrete else np.maximum(np.abs(np.spacing(edges)), reference.grain)
+    near = [edges - step, edges + step]
     values = np.clip([function(each) for each in near], 0, 1)
     assert not np.isnan(values).any(), "the reference gave NaN"
     return values.min(axis=0), values.max(axis=0)
@@ -73,8 +74,8 @@ def assert_law(sample, law, pilot=None):
     edges, size = edges_of(pilot, reference), sample.size
     under, below = map(np.sort(sample).searchsorted, [edges, edges], ["left", "right"])
     with np.errstate(all="ignore"):
-        lower = _bounds(reference.cdf, edges, reference.discrete)
-        upper = _bounds(reference.sf, edges, reference.discrete)
+        lower = _bounds(reference.cdf, edges, reference)
+        upper = _bounds(reference.sf, edges, reference)
     left = lower[0] < 0.5
     for hits, bounds, where, side in (
         (below, lower, left, "at or below"),

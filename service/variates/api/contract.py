@@ -13,6 +13,7 @@ from variates.core.family import Family
 from variates.core.schemas import Schema, examples_of, linked_schemas, standalone_schema
 from variates.distributions import DISTRIBUTIONS
 from variates.drawing.catalog import Catalog
+from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
 from variates.formats import FORMATS
 from variates.processes import PROCESSES
@@ -137,6 +138,11 @@ GET_PATHS = _operation(
     _PATHS,
     _GET_FAILURES,
     parameters=_query(PathsRequest, PROCESSES, {"type": "poisson", "rate": 2, "horizon": 5}),
+)
+DESCRIBE = _operation(
+    _document(Description),
+    (400, 413, 422),
+    requestBody=_body(DescribeRequest, DISTRIBUTIONS, "normal", at=[0, 1], probabilities=[0.975]),
 )
 CATALOG = _operation(_document(Catalog), ())
 

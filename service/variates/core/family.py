@@ -45,6 +45,9 @@ class Family(Generic[Member]):
     def __iter__(self) -> Iterator[tuple[str, type[Member]]]:
         return iter(sorted(self._members.items()))
 
+    def __contains__(self, name: Any) -> bool:
+        return isinstance(name, str) and to_name(name) in self._members
+
     def parse(self, data: Any) -> Member:
         """The member that `data` describes."""
         member = self._members.get(data.type) if isinstance(data, Spec) else None

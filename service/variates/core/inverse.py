@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from variates.core.arrays import MAX_INTEGER, Bools, Floats, Ints
+from variates.core.ranks import float_of, midway, rank_of
 
-_MAGNITUDE = np.int64(2**63 - 1)
-_TAIL_LEVELS = np.geomspace(6.0, 40.0, 48)
+_TAIL_LEVELS = np.geomspace(6.0, 80.0, 64)
 _BODY = np.linspace(0, 1, 258)[1:-1]
 _LEVELS = np.concatenate([-_TAIL_LEVELS[::-1], np.log(_BODY / (1 - _BODY)), _TAIL_LEVELS])
 _TOLERANCE = 2.0**-49
@@ -35,22 +35,15 @@ class Inverse:
         self._knots: tuple[Ints, Floats] | None = None
 
     def _rank(self, x: Floats) -> Ints:
-        """Consecutive candidates have consecutive ranks, so halving ends within 64 steps."""
-        if self._whole:
-            return np.ceil(x).astype(np.int64)
-        bits = np.ascontiguousarray(x).view(np.int64)
-        return np.where(bits < 0, -(bits & _MAGNITUDE), bits)
+        return np.ceil(x).astype(np.int64) if self._whole else rank_of(x)
 
     def _value(self, rank: Ints) -> Floats:
-        if self._whole:
-            return rank.astype(np.float64)
-        size = np.abs(rank).view(np.float64)
-        return np.where(rank < 0, -size, size)
+        return rank.astype(np.float64) if self._whole else float_of(rank)
 
     def _bisect(self, target: Floats, below: Ints, above: Ints) -> Ints:
         while (open_ := np.flatnonzero(below + 1 < above)).size:
             low, high = below[open_], above[open_]
-            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            middle = midway(low, high)
             reached = self._odds(self._value(middle)) >= target[open_]
             below[open_] = np.where(reached, low, middle)
             above[open_] = np.where(reached, middle, high)

@@ -12,8 +12,9 @@ class Limits(BaseModel):
 
     max_depth: int = Field(8, ge=1, le=32, description="levels of nested specs")
     max_specs: int = Field(1_000, ge=1, description="nested specs")
+    max_expression: int = Field(2_000, ge=256, le=20_000, description="characters of expression")
     max_numbers: int = Field(10**9, ge=1, description="numbers in one response")
-    max_points: int = Field(10**7, ge=1, le=2**30, description="points in one path")
+    max_points: int = Field(10**7, ge=1, le=2**30, description="points in one path or vector")
     max_draws: int = Field(10**11, ge=1, description="expected draws for one request")
     max_dimension: int = Field(1_000, ge=1, description="dimensions")
 

@@ -14,7 +14,7 @@ _MAX_WARNINGS = 10
 
 
 def enforce_nesting(request: Any, limits: Limits) -> None:
-    """Refuse too deep or too large a tree of specs, before validation would recurse through it."""
+    """Refuse a tree of specs that is too deep, large or wordy, before validation works on it."""
     pending: list[tuple[Any, Path, int]] = [(request, (), 0)]
     total = 0
     while pending:
@@ -22,15 +22,18 @@ def enforce_nesting(request: Any, limits: Limits) -> None:
         if isinstance(node, list | tuple):
             entries: Any = enumerate(node)
         else:
-            node = node.__dict__ if isinstance(node, Spec) else node
+            if isinstance(node, Spec):
+                node = {name: getattr(node, name) for name in node.__pydantic_fields__}
             if path and "type" not in node:
                 continue
-            entries = ((name, part) for name, part in node.items() if name[:1] != "_")
+            entries = node.items()
             total += bool(path)
             limits.enforce("max_depth", depth, "flatten the spec", *path)
             limits.enforce("max_specs", total, "use fewer parts", *path[:1])
             depth += 1
         for step, part in entries:
+            if path and isinstance(part, str) and step not in ("type", "method"):
+                limits.enforce("max_expression", len(part), "shorten it", *path, step)
             holds_specs = isinstance(part, list | tuple) and part and _is_spec(part[0])
             if _is_spec(part) or holds_specs:
                 pending.append((part, (*path, step), depth))
@@ -75,12 +78,8 @@ class Preparation:
             self.exact &= part.chosen.exact
             if part.chosen.reproducible == "rounding":
                 self.reproducible = "rounding"
-        try:
+        with part.blaming():
             part.prepare(self)
-        except SpecError as error:
-            if error.origin is None:
-                error.origin = part
-            raise
 
     def spend(self, cost: float, *path: str | int) -> None:
         """Account for set-up work before doing it."""

@@ -38,8 +38,12 @@ def _build(weights: Matrix, cumulative: Matrix, guide: IntMatrix) -> None:
         for i in range(weights.shape[1]):
             running += math.ldexp(weights[row, i], exponent)
             cumulative[row, i] = running
-        for i in range(weights.shape[1]):
-            cumulative[row, i] /= running
+        # The upper half is summed from its own end, where a tiny tail is not lost beside 1.
+        above = 0.0
+        for i in range(weights.shape[1] - 1, -1, -1):
+            below = cumulative[row, i] / running
+            cumulative[row, i] = below if below <= 0.5 else max(0.5, 1.0 - above / running)
+            above += math.ldexp(weights[row, i], exponent)
         i = 0
         for cell in range(guide.shape[1]):
             while cumulative[row, i] < cell / guide.shape[1]:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, TypeVar
 
 from variates.core.errors import Path, SpecError, unknown_name
@@ -31,6 +32,16 @@ class Spec(Model):
         error = SpecError(detail, *path)
         error.origin = self
         return error
+
+    @contextmanager
+    def blaming(self, *path: str | int) -> Iterator[None]:
+        """Make the errors raised here point into this spec, at `path`."""
+        try:
+            yield
+        except SpecError as error:
+            if error.origin is None:
+                error.faults, error.origin = [fault.under(path) for fault in error.faults], self
+            raise
 
     def parts(self) -> Iterator[tuple[Path, "Spec"]]:
         """The specs nested directly in this one."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Bools, Floats
 
 LOG_HALF = -0.6931471805599453
 
@@ -46,10 +46,42 @@ class Tails(NamedTuple):
         left = log_cdf <= log_survival
         return cls(np.where(left, smaller, larger), np.where(left, larger, smaller))
 
+    @classmethod
+    def of_odds(cls, odds: Floats) -> "Tails":
+        return cls(-np.logaddexp(0.0, -odds), -np.logaddexp(0.0, odds))
+
+    @classmethod
+    def symmetric(cls, z: Floats, log_beyond: Floats) -> "Tails":
+        """For a law that is symmetric about 0, from ln P(X > |z|)."""
+        larger = np.log1p(-np.exp(log_beyond))
+        return cls(np.where(z < 0, log_beyond, larger), np.where(z < 0, larger, log_beyond))
+
+    @property
+    def smaller(self) -> Floats:
+        return np.minimum(self.lower, self.upper)
+
+    def signed(self, size: Floats) -> Floats:
+        """`size`, made negative below the median."""
+        return np.where(self.lower < self.upper, -size, size)
+
     @property
     def odds(self) -> Floats:
         """The log-odds: one increasing number that resolves both ends."""
         return self.lower - self.upper
+
+    def limited(self, none_below: Bools, all_below: Bools) -> "Tails":
+        """With the cdf set to 0 and to 1 where these say."""
+        return Tails(
+            np.where(all_below, 0.0, np.where(none_below, -np.inf, self.lower)),
+            np.where(all_below, -np.inf, np.where(none_below, 0.0, self.upper)),
+        )
+
+    def until(self, later: "Tails") -> Floats:
+        """The log of the mass between these points and later ones, from the nearer end."""
+        from_below = log_difference(later.lower, self.lower)
+        return np.where(
+            later.lower <= self.upper, from_below, log_difference(self.upper, later.upper)
+        )
 
     def mirrored(self) -> "Tails":
         return Tails(self.upper, self.lower)

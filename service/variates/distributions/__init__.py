@@ -1,8 +1,30 @@
 """The distributions. Importing a law's class here is what puts it in the registry."""
 
 from variates.distributions.base import DISTRIBUTIONS, Distribution
-from variates.distributions.exponential import Exponential
+from variates.distributions.combinators.affine import Affine
+from variates.distributions.combinators.mixture import Mixture
+from variates.distributions.combinators.order_statistic import OrderStatistic
+from variates.distributions.combinators.sum import Sum
+from variates.distributions.combinators.truncated import Truncated
+from variates.distributions.continuous.beta import Beta
+from variates.distributions.continuous.empirical import Empirical
+from variates.distributions.continuous.exponential import Exponential
+from variates.distributions.continuous.gamma import ChiSquared, Erlang, Gamma
+from variates.distributions.continuous.location_scale import Cauchy, Gumbel, Laplace, Logistic
+from variates.distributions.continuous.lognormal import Lognormal
+from variates.distributions.continuous.normal import HalfNormal, Normal
+from variates.distributions.continuous.pareto import Pareto
+from variates.distributions.continuous.ratios import FisherF, StudentT
+from variates.distributions.continuous.triangular import Triangular
+from variates.distributions.continuous.uniform import Uniform
+from variates.distributions.continuous.weibull import Weibull
+from variates.distributions.counting.binomial import Bernoulli, Binomial
+from variates.distributions.counting.discrete_uniform import DiscreteUniform
+from variates.distributions.counting.poisson import Poisson
+from variates.distributions.counting.waiting import Geometric, NegativeBinomial
+from variates.distributions.density import Density
 from variates.distributions.finite import Categorical, Constant
-from variates.distributions.multivariate_normal import MultivariateNormal
-from variates.distributions.normal import Normal
-from variates.distributions.uniform import Uniform
+from variates.distributions.vectors.dirichlet import Dirichlet
+from variates.distributions.vectors.multinomial import Multinomial
+from variates.distributions.vectors.multivariate_normal import MultivariateNormal
+from variates.distributions.vectors.permutation import Permutation

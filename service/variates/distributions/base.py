@@ -10,7 +10,8 @@ from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
 from variates.core.errors import Path
 from variates.core.family import Family
-from variates.core.inverse import Inverse
+from variates.core.inverse import SETUP_EVALUATIONS, TYPICAL_EVALUATIONS, Inverse
+from variates.core.ranks import just_below
 from variates.core.source import Source
 from variates.core.spec import Sampler
 from variates.core.tails import Tails
@@ -19,7 +20,8 @@ DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution")
 
 Nature = Literal["continuous", "discrete", "mixed"]
 
-_ROUNDING_SLACK = 2.0**-46
+_ROUNDING_SLACK = 2.0**-44
+_NEGLIGIBLE_ODDS = 70.0
 
 
 class Moments(NamedTuple):
@@ -70,6 +72,11 @@ class Distribution(Sampler):
     def nature(self) -> Nature:
         return "continuous"
 
+    @property
+    def has_gaps(self) -> bool:
+        """Whether the cdf may be flat somewhere inside the support."""
+        return self.nature != "continuous"
+
     def lacks_cdf(self) -> Path | None:
         """The path to the part that has no cdf (empty for this law itself), or None if all do."""
         return ()
@@ -90,6 +97,33 @@ class Distribution(Sampler):
         """The work of `tails` at one x, in uniforms that would take as long."""
         return 100.0
 
+    @property
+    def inverts_directly(self) -> bool:
+        """Whether `invert` is a formula, rather than a search."""
+        return False
+
+    def invert_cost(self) -> float:
+        return self.tails_cost() * (1 if self.inverts_directly else TYPICAL_EVALUATIONS)
+
+    def inverse_setup_cost(self) -> float:
+        return 0.0 if self.inverts_directly else SETUP_EVALUATIONS * self.tails_cost()
+
+    def tails_before(self, x: Floats) -> Tails:
+        """ln P(X < x) and ln P(X ≥ x)."""
+        return self.tails(x if self.nature == "continuous" else just_below(x))
+
+    def log_jump(self, x: Floats) -> Floats:
+        """`log_pdf` for a discrete law, from its cdf. A mixed law has neither mass nor density."""
+        jumps = self.tails_before(x).until(self.tails(x))
+        return jumps if self.nature == "discrete" else np.full(x.shape, np.nan)
+
+    def reach(self) -> float:
+        """A bound on the size of any draw that could occur in practice."""
+        ends = np.array(self.support())
+        if np.isinf(ends).any() and self.lacks_cdf() is None:
+            ends = self.inverse.bisect(np.array([-_NEGLIGIBLE_ODDS, _NEGLIGIBLE_ODDS]))
+        return float(np.abs(ends).max())
+
     @cached_property
     def inverse(self) -> Inverse:
         whole = self.domain.kind != "real"
@@ -102,9 +136,11 @@ class Distribution(Sampler):
         return np.where(p == 0, low, np.where(p == 1, high, inner))
 
     def _inner_quantile(self, tails: Tails) -> Floats:
+        if self.inverts_directly and not self.has_gaps:
+            return self.invert(tails)
         # A cdf that reaches p exactly, as a die's does 1/2, must not miss it by rounding error.
         slack = _ROUNDING_SLACK * np.maximum(1.0, np.abs(tails.odds))
-        return self.inverse.bisect(tails.odds - slack * (self.nature != "continuous"))
+        return self.inverse.bisect(tails.odds - slack * self.has_gaps)
 
 
 AnyDistribution = Annotated[Distribution, DISTRIBUTIONS]

@@ -45,6 +45,10 @@ class Finite(Univariate):
     def invert(self, tails: Tails) -> Floats:
         return self.atoms.invert(tails)
 
+    @property
+    def inverts_directly(self) -> bool:
+        return True
+
     def inversion_cost(self) -> float:
         return 1.0
 

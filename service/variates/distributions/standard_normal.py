@@ -5,10 +5,9 @@ from scipy import special
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.maths import normal_quantiles_in_place
+from variates.core.maths.gamma import LOG_SQRT_TWO_PI
 from variates.core.source import Source
 from variates.core.tails import Tails
-
-LOG_SQRT_TWO_PI = 0.9189385332046728
 
 
 def normals(source: Source, draw: int = 0) -> Floats:
@@ -30,11 +29,8 @@ def log_pdf(z: Floats) -> Floats:
 
 
 def tails(z: Floats) -> Tails:
-    smaller = special.log_ndtr(-np.abs(z))
-    larger = np.log1p(-np.exp(smaller))
-    return Tails(np.where(z < 0, smaller, larger), np.where(z < 0, larger, smaller))
+    return Tails.symmetric(z, special.log_ndtr(-np.abs(z)))
 
 
 def invert(tails: Tails) -> Floats:
-    z: Floats = special.ndtri_exp(np.minimum(tails.lower, tails.upper))
-    return np.where(tails.lower <= tails.upper, z, -z)
+    return tails.signed(0.0 - special.ndtri_exp(tails.smaller))

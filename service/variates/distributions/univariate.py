@@ -6,8 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
-from variates.core.errors import SpecError
-from variates.core.inverse import TYPICAL_EVALUATIONS
+from variates.core.errors import Path, SpecError
 from variates.core.philox import LARGEST_UNIFORM, SMALLEST_UNIFORM
 from variates.core.preparation import Preparation
 from variates.core.source import Source
@@ -17,12 +16,13 @@ from variates.distributions.base import Distribution, Nature
 
 _PROBES = np.array([SMALLEST_UNIFORM, 0.25, 0.75, LARGEST_UNIFORM])
 _FEWEST_FLOATS = 1000
+_BEYOND_ANY_COUNT = 1e30
 
 
 class Univariate(Distribution):
     """A scalar law with a cdf, which is inverted numerically unless `invert` is overridden."""
 
-    def lacks_cdf(self) -> None:
+    def lacks_cdf(self) -> Path | None:
         return None
 
     @abstractmethod
@@ -34,7 +34,7 @@ class Univariate(Distribution):
         out[:] = self.invert(Tails.of(source.uniforms()))
 
     def inversion_cost(self) -> float:
-        return TYPICAL_EVALUATIONS * self.tails_cost()
+        return self.invert_cost()
 
     def cost(self) -> float:
         return self.inversion_cost() if self.method == "inversion" else self.method_cost()
@@ -45,7 +45,24 @@ class Univariate(Distribution):
 
 
 class Discrete(Univariate):
-    """A law on the integers."""
+    """A law on the integers. Its subclasses' theory is asked only at integers of the support."""
+
+    @abstractmethod
+    def log_mass(self, k: Floats) -> Floats: ...
+
+    @abstractmethod
+    def tails_at(self, k: Floats) -> Tails:
+        """`tails`, below the greatest value."""
+
+    def log_pdf(self, x: Floats) -> Floats:
+        low, high = self.support()
+        k = np.clip(np.floor(x), low, min(high, _BEYOND_ANY_COUNT))
+        return np.where(k == x, self.log_mass(k), -np.inf)
+
+    def tails(self, x: Floats) -> Tails:
+        low, high = self.support()
+        inner = self.tails_at(np.clip(np.floor(x), low, max(low, min(high - 1, _BEYOND_ANY_COUNT))))
+        return inner.limited(x < low, x >= high)
 
     @property
     def domain(self) -> Domain:
@@ -76,11 +93,12 @@ class ClosedForm(Univariate):
         return 1.0
 
     @property
+    def inverts_directly(self) -> bool:
+        return True
+
+    @property
     def can_overflow(self) -> bool:
         return self.method != "inversion"
-
-    def _inner_quantile(self, tails: Tails) -> Floats:
-        return self.invert(tails)
 
     def prepare(self, preparation: Preparation) -> None:
         probes = _PROBES.copy()

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from variates.core.family import Family
 from variates.core.limits import Limits
+from variates.core.preparation import Preparation
 from variates.core.source import Source
 from variates.core.spec import Sampler
 from variates.processes.block import PathBlock, PathLayout
@@ -47,6 +48,10 @@ class Process(Sampler):
 
     def cost(self) -> float:
         return self.expected_points() + 1
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        """What is known without drawing, by name: numbers or arrays, NaN where unknown."""
+        return {}
 
     def simulate(self, source: Source, limits: Limits) -> PathBlock:
         block: PathBlock = self.algorithm(source, limits)

@@ -62,3 +62,19 @@ CASES = [
     centred(brownian(66), count=30_000),
     centred(of_rank(3, 66), count=30_000),
 ]
+
+
+def conditioned(covariance, known, values):
+    """By the Schur complement."""
+    full = np.array(covariance, float)
+    gain = full[:, known] @ np.linalg.pinv(full[np.ix_(known, known)])
+    remaining = (full - gain @ full[known]).round(12)
+    parameters = {"covariance": covariance, "given": {"indices": known, "values": values}}
+    return normal_vector(parameters, (gain @ values).round(12), remaining)
+
+
+CASES += [
+    conditioned(COVARIANCE, [2], [4]),
+    conditioned(brownian(6), [5, 1], [-1, 2]),
+    conditioned([[1, 1, 0.5], [1, 1, 0.5], [0.5, 0.5, 1]], [0, 1], [2, 2]),
+]

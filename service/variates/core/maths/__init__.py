@@ -1,10 +1,25 @@
 """Portable maths: functions built from IEEE `+ - * / sqrt` alone.
 
 libm and NumPy give different last bits on different CPUs. These give the same bits everywhere,
-and have no branch that keeps a loop from vectorising. Each takes a float or an array.
+in loops that vectorise. Each takes a float or an array.
 """
 
 from variates.core.maths.exponential import exp, expm1, log, log1p
+from variates.core.maths.gamma import log_gamma
 from variates.core.maths.normal import normal_quantile, normal_quantiles_in_place
+from variates.core.maths.power import power
+from variates.core.maths.trigonometry import cos, sin, tan
 
-__all__ = ["exp", "expm1", "log", "log1p", "normal_quantile", "normal_quantiles_in_place"]
+__all__ = [
+    "cos",
+    "exp",
+    "expm1",
+    "log",
+    "log1p",
+    "log_gamma",
+    "normal_quantile",
+    "normal_quantiles_in_place",
+    "power",
+    "sin",
+    "tan",
+]

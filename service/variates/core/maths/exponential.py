@@ -14,7 +14,7 @@ _SUBNORMAL_LIFT = 2.0**54
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ROUNDER_BITS = 0x4338000000000000
 
-_ATANH_SERIES = tuple(2 / n for n in range(3, 23, 2))  # 2 atanh(s) = 2s + s³ P(s²)
+ATANH_SERIES = tuple(2 / n for n in range(3, 23, 2))  # 2 atanh(s) = 2s + s³ P(s²)
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(2, 14))  # e^r = 1 + r + r² P(r)
 
 
@@ -40,7 +40,7 @@ def _log_of_parts(k: float, f: float, correction: float) -> float:
     s = f / (2.0 + f)
     square = s * s
     half_f_squared = 0.5 * f * f
-    small = s * (half_f_squared + square * polynomial(square, _ATANH_SERIES))
+    small = s * (half_f_squared + square * polynomial(square, ATANH_SERIES))
     return k * LN2_HIGH + (f - (half_f_squared - (small + (k * LN2_LOW + correction))))
 
 

@@ -52,7 +52,8 @@ _FAR_DENOMINATOR = (
 
 
 @inline
-def _centre(q: float) -> float:
+def centre_quantile(q: float) -> float:
+    """Φ⁻¹(½ + q), for |q| ≤ 0.425."""
     r = 0.180625 - q * q
     return q * polynomial(r, _CENTRE_NUMERATOR) / polynomial(r, _CENTRE_DENOMINATOR)
 
@@ -74,7 +75,7 @@ def normal_quantile(p: float) -> float:
     """Φ⁻¹(p), for any p in [0, 1]."""
     q = p - 0.5
     if abs(q) <= _CENTRE_HALF_WIDTH:
-        return _centre(q)
+        return centre_quantile(q)
     depth = math.sqrt(-log(p if q < 0.0 else 1.0 - p))
     size = _near_tail(depth) if depth <= _FAR_TAIL_DEPTH else _far_tail(depth)
     return math.copysign(math.inf if depth == math.inf else size, q)
@@ -99,7 +100,7 @@ def normal_quantiles_in_place(values: Floats, mean: float, sd: float) -> None:
         for j in range(tails):
             packed[j] = tile[places[j]]
         for i in range(tile.size):
-            tile[i] = mean + sd * _centre(tile[i] - 0.5)
+            tile[i] = mean + sd * centre_quantile(tile[i] - 0.5)
         # Whole vectors only: a scalar remainder would cost as much as the rest of the loop.
         padded = (np.int64(tails) + 15) & ~15
         packed[tails:padded] = 0.05

@@ -16,7 +16,7 @@ from variates.core.limits import Limits
 from variates.core.preparation import Preparation
 from variates.core.source import Source
 from variates.core.spec import Spec, method
-from variates.distributions.exponential import exponentials
+from variates.distributions.continuous.exponential import exponentials
 from variates.processes.arrivals.events import events_until, place_in_window
 from variates.processes.arrivals.intensity import Intensity
 from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable

@@ -1,0 +1,52 @@
+"""What laws that are built from other laws share."""
+
+from collections.abc import Sequence
+
+from variates.core.arrays import MAX_INTEGER
+from variates.core.domain import Domain
+from variates.core.errors import Path, SpecError
+from variates.core.preparation import Preparation
+from variates.distributions import slots
+from variates.distributions.base import Distribution
+from variates.distributions.univariate import Univariate
+
+
+class Combinator(Univariate):
+    """A law that has a cdf and a quantile function wherever its parts do."""
+
+    def lacks_cdf(self) -> Path | None:
+        return slots.first_lacking_cdf(self)
+
+    def check(self) -> None:
+        if self.method == "inversion":
+            slots.require_cdf(self, "inversion", "use another method")
+
+    def prepare(self, preparation: Preparation) -> None:
+        if self.method == "inversion":
+            slots.prepare_quantiles(self, preparation)
+
+
+def common_width(laws: Sequence[Distribution], field: str) -> int | None:
+    """The length of the laws' vectors, or None for scalars; it must be the same for all."""
+    width = laws[0].domain.width
+    for index, law in enumerate(laws):
+        if law.domain.width != width:
+            own, first = (f"vectors of {w}" if w else "scalars" for w in (law.domain.width, width))
+            raise SpecError(
+                f"draws {own}, but the first draws {first}; make them agree", field, index
+            )
+    return width
+
+
+def numeric_domain(laws: Sequence[Distribution]) -> Domain:
+    whole = all(law.domain.kind == "integer" for law in laws)
+    return Domain("integer" if whole else "real", laws[0].domain.width)
+
+
+def check_exact_integers(law: Distribution, *path: str | int) -> None:
+    if law.domain.kind == "integer" and not (reach := law.reach()) < MAX_INTEGER:
+        raise SpecError(
+            f"an integer draw could reach {reach:.3g}, over the limit of 2^53 beyond which digits "
+            "are lost; use smaller parameters",
+            *path,
+        )

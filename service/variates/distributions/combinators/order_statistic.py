@@ -1,0 +1,142 @@
+"""Order statistics."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from variates.core import incomplete
+from variates.core.arrays import Floats
+from variates.core.domain import Domain
+from variates.core.errors import SpecError, quote
+from variates.core.family import OneOf
+from variates.core.fields import Counting, looks_like_number, to_name, to_whole, whole
+from variates.core.incomplete import Shares
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.core.tails import Tails, log_complement
+from variates.distributions import slots
+from variates.distributions.base import AnyDistribution, Moments, Nature
+from variates.distributions.combinators.base import Combinator
+from variates.distributions.combinators.quadrature import numerical_moments
+from variates.distributions.standard_gamma import gammas
+
+Extreme = Literal["min", "max"]
+
+
+def _read_rank(value: Any) -> Any:
+    if not isinstance(value, str) or looks_like_number(value):
+        return to_whole(value)
+    if to_name(value) not in ("min", "max"):
+        raise SpecError(f'must be "min", "max" or a number from 1 to n, not {quote(value)}')
+    return to_name(value)
+
+
+class OrderStatistic(Combinator):
+    """The least, the greatest or the k-th least of n independent draws.
+
+    X = F⁻¹(B), where B is beta(rank, n - rank + 1). The work does not grow with n, which may be up
+    to 1e15. The law needs a quantile function.
+    """
+
+    type: Literal["order_statistic"] = "order_statistic"
+    of: AnyDistribution
+    """The law of each draw."""
+    n: Annotated[int, whole(ge=1, le=10**15)]
+    """The number of draws."""
+    rank: Annotated[Extreme | int, OneOf(_read_rank, Extreme, Counting)]
+    """`min`, `max`, or a place from 1, the least, to n."""
+
+    examples = [
+        {"of": {"type": "normal"}, "n": 1000, "rank": "max"},
+        {"of": {"type": "exponential"}, "n": 9, "rank": 5},
+    ]
+
+    def choose_method(self) -> str:
+        return "inversion" if self._extreme else "beta"
+
+    def check(self) -> None:
+        if not 1 <= self._shapes[0] <= self.n:
+            raise SpecError(f"must be from 1 to n ({self.n:,}), not {quote(self.rank)}", "rank")
+        slots.require_scalar(self.of, "of")
+        slots.require_cdf(self.of, "order_statistic", "choose a law that has them", "of")
+
+    def prepare(self, preparation: Preparation) -> None:
+        slots.prepare_quantiles(self.of, preparation, "of")
+
+    @property
+    def _shapes(self) -> tuple[int, int]:
+        place = self.rank if isinstance(self.rank, int) else {"min": 1, "max": self.n}[self.rank]
+        return place, self.n - place + 1
+
+    @property
+    def _extreme(self) -> bool:
+        return 1 in self._shapes
+
+    @property
+    def domain(self) -> Domain:
+        return self.of.domain
+
+    @method("inversion", reproducible="rounding")
+    def _by_inversion(self, source: Source, out: Floats) -> None:
+        """One uniform: B = U^(1/n) for the greatest, in logs. The default for the two extremes."""
+        super()._by_inversion(source, out)
+
+    @method("beta", reproducible="rounding")
+    def _by_beta(self, source: Source, out: Floats) -> None:
+        """B comes from two gamma variates. The default for ranks between the extremes."""
+        sides = zip(("below", "above"), self._shapes, strict=True)
+        below, above = (gammas(source.role(side), float(shape)).body for side, shape in sides)
+        out[:] = self.of.invert(Tails(-np.log1p(above / below), -np.log1p(below / above)))
+
+    def method_cost(self) -> float:
+        return self.of.invert_cost() + 20
+
+    def tails_cost(self) -> float:
+        return self.of.tails_cost() + (50 if self._extreme else incomplete.COST)
+
+    @property
+    def nature(self) -> Nature:
+        return self.of.nature
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.of.has_gaps
+
+    def moments(self) -> Moments:
+        return numerical_moments(self)
+
+    def support(self) -> tuple[float, float]:
+        return self.of.support()
+
+    def log_pdf(self, x: Floats) -> Floats:
+        if self.nature != "continuous":
+            return self.log_jump(x)
+        below, above = (shape - 1.0 for shape in self._shapes)
+        others = incomplete.log_binomial_masses(below, above, Shares.of_tails(self.of.tails(x)))
+        return np.where(others > -np.inf, np.log(self.n) + others + self.of.log_pdf(x), -np.inf)
+
+    def tails(self, x: Floats) -> Tails:
+        each = self.of.tails(x)
+        if self._shapes[0] == 1:
+            return _all_below(each.mirrored(), self.n).mirrored()
+        if self._shapes[1] == 1:
+            return _all_below(each, self.n)
+        return incomplete.beta_tails(*self._shapes, Shares.of_tails(each))
+
+    @property
+    def inverts_directly(self) -> bool:
+        return self._extreme and self.of.inverts_directly
+
+    def invert(self, tails: Tails) -> Floats:
+        if not self.inverts_directly:
+            return super().invert(tails)
+        if self._shapes[0] == 1:
+            return self.of.invert(_all_below(tails.mirrored(), 1 / self.n).mirrored())
+        return self.of.invert(_all_below(tails, 1 / self.n))
+
+
+def _all_below(each: Tails, n: float) -> Tails:
+    """The tails of F^n. Where 1 - F is too small to show in ln F, 1 - F^n is n times it."""
+    lower = n * each.lower
+    return Tails(lower, np.where(each.upper < -100, each.upper + np.log(n), log_complement(lower)))

@@ -1,0 +1,65 @@
+"""The exponential law."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.compiler import elementwise
+from variates.core.fields import Positive
+from variates.core.maths.exponential import log_of_positive
+from variates.core.source import Source
+from variates.core.tails import Tails
+from variates.distributions.base import Moments
+from variates.distributions.univariate import ClosedForm
+
+
+@elementwise
+def exponential_quantile(u: float, mean: float) -> float:
+    return -mean * log_of_positive(1.0 - u)  # 1 - u is exact on the stream's grid
+
+
+def exponentials(source: Source, mean: float = 1.0, draw: int = 0) -> Floats:
+    """An exponential variate from uniform number `draw` of each address."""
+    values = source.uniforms(draw)
+    exponential_quantile.in_place(values, mean)
+    return values
+
+
+class Exponential(ClosedForm):
+    """The memoryless waiting time.
+
+    F(x) = 1 - exp(-rate x), so X = -ln(1 - U) / rate. The largest draw is 36.7 times the mean.
+    """
+
+    type: Literal["exponential"] = "exponential"
+    rate: Positive | None = 1.0
+    """Events per unit of time."""
+    mean: Positive | None = None
+    """The mean, 1 / rate, in place of `rate`."""
+
+    alternatives = (("rate",), ("mean",))
+    examples = [{"rate": 1.5}, {"mean": 4}]
+
+    @property
+    def _mean(self) -> float:
+        return self.mean or 1 / (self.rate or 1.0)
+
+    def transform(self, u: Floats) -> None:
+        exponential_quantile.in_place(u, self._mean)
+
+    def moments(self) -> Moments:
+        return Moments(self._mean, self._mean * self._mean)
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def log_pdf(self, x: Floats) -> Floats:
+        return np.where(x >= 0, -x / self._mean - np.log(self._mean), -np.inf)
+
+    def tails(self, x: Floats) -> Tails:
+        return Tails.of_upper(-np.maximum(x, 0.0) / self._mean)
+
+    def invert(self, tails: Tails) -> Floats:
+        return -self._mean * tails.upper

@@ -1,0 +1,168 @@
+"""The gamma law, and its special cases `erlang` and `chi_squared`."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy import special
+
+from variates.core import incomplete
+from variates.core.arrays import Floats
+from variates.core.errors import SpecError
+from variates.core.fields import whole
+from variates.core.maths import normal_quantiles_in_place
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.core.tails import Tails
+from variates.distributions import standard_gamma
+from variates.distributions.base import Moments
+from variates.distributions.continuous import gamma_methods
+from variates.distributions.continuous.exponential import exponential_quantile
+from variates.distributions.continuous.scaled import Scaled
+from variates.distributions.convolution import check_terms, convolve
+from variates.distributions.standard_gamma import Shape, gammas
+from variates.distributions.univariate import Univariate
+
+
+class GammaFamily(Univariate):
+    """A gamma law, however its parameters are named."""
+
+    default_method = "marsaglia_tsang"
+
+    @property
+    @abstractmethod
+    def _shape_and_scale(self) -> tuple[float, float]: ...
+
+    @method("marsaglia_tsang")
+    def _by_marsaglia_tsang(self, source: Source, out: Floats) -> None:
+        """d (1 + Z / sqrt(9d))³ with d = shape - 1/3, by rejection at 1.05 trials a draw or fewer.
+
+        A shape k below 1 takes a variate of shape k + 1 times U^(1/k).
+        """
+        shape, scale = self._shape_and_scale
+        np.multiply(gammas(source, shape).values(), scale, out=out)
+
+    def method_cost(self) -> float:
+        return standard_gamma.COST
+
+    def tails_cost(self) -> float:
+        return incomplete.COST
+
+    def moments(self) -> Moments:
+        shape, scale = self._shape_and_scale
+        return Moments(shape * scale, shape * scale * scale)
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def log_pdf(self, x: Floats) -> Floats:
+        shape, scale = self._shape_and_scale
+        z = x / scale
+        inside = incomplete.log_poisson_masses(shape, z) + math.log(shape) - np.log(z)
+        density = np.where(z == 0, special.xlogy(shape - 1, 0.0), inside) - math.log(scale)
+        return np.where((x >= 0) & (z < np.inf), density, -np.inf)
+
+    def tails(self, x: Floats) -> Tails:
+        shape, scale = self._shape_and_scale
+        return incomplete.gamma_tails(shape, np.maximum(x, 0.0) / scale)
+
+
+class Gamma(Scaled, GammaFamily):
+    """A positive, skewed law: the wait for several events, or a sum of exponentials.
+
+    The density is proportional to x^(shape - 1) exp(-x / scale). Shapes run from 1e-100 to 1e15. A
+    draw below 5e-324 scales, which is common at shapes under 0.01, is 0.
+    """
+
+    type: Literal["gamma"] = "gamma"
+    shape: Shape
+    """The mean, in units of the scale."""
+
+    examples = [{"shape": 2.5, "scale": 2}, {"shape": 0.4, "method": "ahrens_dieter"}]
+
+    def check(self) -> None:
+        super().check()
+        if self.method == "ahrens_dieter" and self.shape > 1:
+            raise SpecError("ahrens_dieter needs a shape of at most 1; use cheng", "method")
+        if self.method == "cheng" and self.shape < 1:
+            raise SpecError("cheng needs a shape of at least 1; use ahrens_dieter", "method")
+
+    @property
+    def _shape_and_scale(self) -> tuple[float, float]:
+        return self.shape, self.unit
+
+    @method("ahrens_dieter")
+    def _by_ahrens_dieter(self, source: Source, out: Floats) -> None:
+        """Rejection from a power law below 1 and an exponential above, for shapes up to 1.
+
+        It takes at most 1.39 trials a draw.
+        """
+        np.multiply(gamma_methods.ahrens_dieter(source, self.shape), self.unit, out=out)
+
+    @method("cheng")
+    def _by_cheng(self, source: Source, out: Floats) -> None:
+        """Rejection from a log-logistic law, for shapes from 1; 1.47 down to 1.13 trials a draw."""
+        np.multiply(gamma_methods.cheng(source, self.shape), self.unit, out=out)
+
+
+class Erlang(Scaled, GammaFamily):
+    """The sum of a whole number of exponential stages.
+
+    It is the gamma law with a whole shape, up to 1e15.
+    """
+
+    type: Literal["erlang"] = "erlang"
+    shape: Annotated[int, whole(ge=1, le=10**15)]
+    """The number of stages."""
+
+    examples = [{"shape": 3, "rate": 2}]
+
+    def check(self) -> None:
+        super().check()
+        check_terms(self.method, self.shape, "shape")
+
+    @property
+    def _shape_and_scale(self) -> tuple[float, float]:
+        return float(self.shape), self.unit
+
+    @method("convolution")
+    def _by_convolution(self, source: Source, out: Floats) -> None:
+        """Add the stages one by one, as logarithms: a long product of uniforms would underflow."""
+        convolve(source, self.shape, lambda u: exponential_quantile.in_place(u, self.unit), out)
+
+    def method_cost(self) -> float:
+        return self.shape if self.method == "convolution" else super().method_cost()
+
+
+def _squared_normals(u: Floats) -> None:
+    normal_quantiles_in_place(u, 0.0, 1.0)
+    u *= u
+
+
+class ChiSquared(GammaFamily):
+    """The sum of squared standard normal variates.
+
+    It is the gamma law with shape df / 2 and scale 2, for df from 1e-100 to 1e15.
+    """
+
+    type: Literal["chi_squared"] = "chi_squared"
+    df: Shape
+    """The degrees of freedom, which need not be whole."""
+
+    examples = [{"df": 3}]
+
+    def check(self) -> None:
+        check_terms(self.method, self.df, "df")
+
+    @property
+    def _shape_and_scale(self) -> tuple[float, float]:
+        return self.df / 2, 2.0
+
+    @method("convolution")
+    def _by_convolution(self, source: Source, out: Floats) -> None:
+        """Add df squared normal variates. For a whole df only."""
+        convolve(source, int(self.df), _squared_normals, out)
+
+    def method_cost(self) -> float:
+        return self.df if self.method == "convolution" else super().method_cost()

@@ -1,0 +1,72 @@
+"""The lognormal law."""
+
+import math
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.fields import Positive, Real
+from variates.core.maths import exp, log, log1p, normal_quantiles_in_place
+from variates.core.tails import Tails
+from variates.distributions import standard_normal
+from variates.distributions.base import Moments
+from variates.distributions.univariate import ClosedForm
+
+
+class Lognormal(ClosedForm):
+    """A positive variate whose logarithm is normal.
+
+    X = exp(log_mean + log_sd Z). Parameters under which a draw could overflow are refused, so
+    log_mean + 8.21 log_sd must stay below 709.
+    """
+
+    type: Literal["lognormal"] = "lognormal"
+    log_mean: Real | None = 0.0
+    """The mean of ln X."""
+    log_sd: Positive | None = 1.0
+    """The standard deviation of ln X."""
+    mean: Positive | None = None
+    """The mean of X itself: with `sd`, in place of `log_mean` and `log_sd`."""
+    sd: Positive | None = None
+    """The standard deviation of X itself."""
+
+    alternatives = (("log_mean", "log_sd"), ("mean", "sd"))
+    examples = [{"log_mean": 1, "log_sd": 0.5}, {"mean": 10, "sd": 4}]
+
+    @cached_property
+    def _normal(self) -> tuple[float, float]:
+        """The mean and standard deviation of ln X."""
+        if self.mean is None or self.sd is None:
+            return self.log_mean or 0.0, self.log_sd or 1.0
+        ratio = self.sd / self.mean
+        variance = log1p(ratio * ratio)
+        return log(self.mean) - variance / 2, math.sqrt(variance) or max(ratio, 5e-324)
+
+    def transform(self, u: Floats) -> None:
+        normal_quantiles_in_place(u, *self._normal)
+        exp.in_place(u)
+
+    def moments(self) -> Moments:
+        centre, spread = self._normal
+        mean = np.exp(centre + spread * spread / 2)
+        return Moments(mean, mean * mean * np.expm1(spread * spread))
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def _standardised(self, x: Floats) -> Floats:
+        return (np.log(np.maximum(x, 0.0)) - self._normal[0]) / self._normal[1]
+
+    def log_pdf(self, x: Floats) -> Floats:
+        inside = (
+            standard_normal.log_pdf(self._standardised(x)) - np.log(x) - np.log(self._normal[1])
+        )
+        return np.where(x > 0, inside, -np.inf)
+
+    def tails(self, x: Floats) -> Tails:
+        return standard_normal.tails(self._standardised(x))
+
+    def invert(self, tails: Tails) -> Floats:
+        return np.exp(self._normal[0] + self._normal[1] * standard_normal.invert(tails))

@@ -1,0 +1,116 @@
+"""Laws with a chi-squared variate as divisor: Student's t and Fisher's F."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy import special
+
+from variates.core import incomplete
+from variates.core.arrays import Floats
+from variates.core.fields import real
+from variates.core.incomplete import Shares
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.core.tails import LOG_HALF, Tails
+from variates.distributions import standard_gamma
+from variates.distributions.base import Moments
+from variates.distributions.standard_gamma import Gammas, Shape, gammas
+from variates.distributions.standard_normal import normals
+from variates.distributions.univariate import Univariate
+
+
+def _shares_of_odds(odds: Floats, log_odds: Floats) -> Shares:
+    return Shares(1 / (1 + 1 / odds), 1 / (1 + odds), *Tails.of_odds(log_odds))
+
+
+class StudentT(Univariate):
+    """A bell with heavier tails than the normal's.
+
+    X = Z / sqrt(χ²(df) / df), for df from 0.1, below which draws could overflow, to 1e15.
+    """
+
+    type: Literal["student_t"] = "student_t"
+    df: Annotated[float, real(ge=0.1, le=1e15)]
+    """The degrees of freedom. The mean exists above 1, and the variance above 2."""
+
+    default_method = "ratio"
+    examples = [{"df": 5}]
+
+    @method("ratio")
+    def _by_ratio(self, source: Source, out: Floats) -> None:
+        """A normal variate over the root of a gamma variate."""
+        body, log_factor = gammas(source.role("df"), self.df / 2)
+        ratios = Gammas(np.sqrt(self.df / 2 / body), -0.5 * log_factor)
+        np.multiply(normals(source), ratios.values(), out=out)
+
+    def method_cost(self) -> float:
+        return 1 + standard_gamma.COST
+
+    def tails_cost(self) -> float:
+        return incomplete.COST
+
+    def moments(self) -> Moments:
+        if self.df <= 1:
+            return Moments()
+        return Moments(0.0, self.df / (self.df - 2) if self.df > 2 else math.inf)
+
+    def _shares(self, x: Floats) -> Shares:
+        return _shares_of_odds(x * x / self.df, 2 * np.log(np.abs(x)) - math.log(self.df))
+
+    def log_pdf(self, x: Floats) -> Floats:
+        size = np.maximum(np.abs(x), 1e-20)  # the density is flat to rounding within this
+        return incomplete.log_beta_kernel(0.5, self.df / 2, self._shares(size)) - np.log(size)
+
+    def tails(self, x: Floats) -> Tails:
+        beyond = incomplete.beta_tails(0.5, self.df / 2, self._shares(x)).upper
+        return Tails.symmetric(x, LOG_HALF + beyond)
+
+
+class FisherF(Univariate):
+    """The ratio of two estimates of one variance.
+
+    X = (χ²(df1) / df1) / (χ²(df2) / df2). Both run up to 1e15: df1 from 1e-100, and df2 from 0.2,
+    below which draws could overflow.
+    """
+
+    type: Literal["f"] = "f"
+    df1: Shape
+    """The numerator's degrees of freedom."""
+    df2: Annotated[float, real(ge=0.2, le=1e15)]
+    """The denominator's degrees of freedom."""
+
+    default_method = "ratio"
+    examples = [{"df1": 3, "df2": 11}]
+
+    @method("ratio")
+    def _by_ratio(self, source: Source, out: Floats) -> None:
+        """The ratio of two gamma variates."""
+        above = gammas(source.role("df1"), self.df1 / 2)
+        below = gammas(source.role("df2"), self.df2 / 2)
+        np.multiply(above.over(below).values(), self.df2 / self.df1, out=out)
+
+    def method_cost(self) -> float:
+        return 2 * standard_gamma.COST
+
+    def tails_cost(self) -> float:
+        return incomplete.COST
+
+    def moments(self) -> Moments:
+        m, n = self.df1, self.df2
+        mean = n / (n - 2) if n > 2 else math.inf
+        return Moments(mean, 2 * mean * mean * (m + n - 2) / (m * (n - 4)) if n > 4 else math.inf)
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def _shares(self, x: Floats) -> Shares:
+        ratio, x = self.df1 / self.df2, np.abs(np.maximum(x, 0.0))
+        return _shares_of_odds(x * ratio, np.log(x) + math.log(ratio))
+
+    def log_pdf(self, x: Floats) -> Floats:
+        inside = incomplete.log_beta_kernel(self.df1 / 2, self.df2 / 2, self._shares(x)) - np.log(x)
+        return np.select([x > 0, x == 0], [inside, special.xlogy(self.df1 - 2, 0.0)], -np.inf)
+
+    def tails(self, x: Floats) -> Tails:
+        return incomplete.beta_tails(self.df1 / 2, self.df2 / 2, self._shares(x))

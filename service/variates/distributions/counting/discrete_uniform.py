@@ -1,0 +1,107 @@
+"""The discrete uniform law."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats, Ints
+from variates.core.compiler import inline, kernel
+from variates.core.errors import SpecError
+from variates.core.fields import Integer
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.core.tails import Tails
+from variates.distributions.base import Moments
+from variates.distributions.univariate import Discrete
+
+_HALF = 2**26 - 1
+_WHOLE = 2**52 - 1
+
+
+@inline
+def _scale(count: int, u: float) -> tuple[int, int]:
+    """count × k, split at 2^52, where u is the stream's (k + ½) / 2^52."""
+    k = int(u * 2.0**52)
+    middle = (count >> 26) * (k & _HALF) + (count & _HALF) * (k >> 26)
+    low = (count & _HALF) * (k & _HALF) + ((middle & _HALF) << 26)
+    return (count >> 26) * (k >> 26) + (middle >> 26) + (low >> 52), low & _WHOLE
+
+
+@kernel
+def _choose(u: Floats, count: int, low: int) -> int:
+    """Replace each u by its integer, or leave it if its cell of the grid spans two of them."""
+    undecided = 0
+    for i in range(u.size):
+        index, rest = _scale(count, u[i])
+        undecided += rest + count > 2**52
+        u[i] = u[i] if rest + count > 2**52 else float(low + index)
+    return undecided
+
+
+@kernel
+def _settle(rows: Ints, v: Floats, count: int, low: int, values: Floats) -> None:
+    for i in range(rows.size):
+        index, rest = _scale(count, values[rows[i]])
+        values[rows[i]] = low + index + ((rest + _scale(count, v[i])[0]) >> 52)
+
+
+@kernel
+def choose_indices(u: Floats, v: Floats, counts: Ints, out: Ints) -> None:
+    """floor(count × U), where U has u's 52 bits and then v's. `counts` repeats as needed."""
+    for start in range(0, out.size, counts.size):
+        for j in range(counts.size):
+            index, rest = _scale(counts[j], u[start + j])
+            out[start + j] = index + ((rest + _scale(counts[j], v[start + j])[0]) >> 52)
+
+
+class DiscreteUniform(Discrete):
+    """Equally likely integers from one bound to another.
+
+    X = low + floor(n U) for n values, within ±2^53. U has 104 bits wherever 52 do not settle the
+    result, so even the widest range has a relative bias below 1e-15.
+    """
+
+    type: Literal["discrete_uniform"] = "discrete_uniform"
+    low: Integer
+    """The least value."""
+    high: Integer
+    """The greatest value, which is included."""
+
+    examples = [{"low": 1, "high": 6}]
+
+    def check(self) -> None:
+        if self.high < self.low:
+            raise SpecError(f"must be at least low ({self.low}), not {self.high}", "high")
+
+    @property
+    def _count(self) -> int:
+        return self.high - self.low + 1
+
+    @method("inversion")
+    def _by_inversion(self, source: Source, out: Floats) -> None:
+        """F⁻¹(U), in exact integer arithmetic."""
+        source.fill(out)
+        if _choose(out, self._count, self.low):
+            rows = np.flatnonzero(out != np.floor(out))
+            _settle(rows, source.take(rows).uniforms(1), self._count, self.low, out)
+
+    def inversion_cost(self) -> float:
+        return 1.0
+
+    @property
+    def can_overflow(self) -> bool:
+        return False
+
+    def moments(self) -> Moments:
+        return Moments((self.low + self.high) / 2, (self._count**2 - 1) / 12)
+
+    def support(self) -> tuple[float, float]:
+        return float(self.low), float(self.high)
+
+    def log_mass(self, k: Floats) -> Floats:
+        return np.full(k.shape, -math.log(self._count))
+
+    def tails_at(self, k: Floats) -> Tails:
+        below, above = (k - self.low + 1) / self._count, (self.high - k) / self._count
+        return Tails.of_smaller(np.log(below), np.log(above))

@@ -1,0 +1,127 @@
+"""The Poisson law."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from variates.core import incomplete
+from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
+from variates.core.compiler import kernel
+from variates.core.errors import SpecError
+from variates.core.fields import real
+from variates.core.maths import log
+from variates.core.maths.gamma import log_poisson_mass
+from variates.core.rejection import fill_by_rejection, two_uniforms
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.core.tails import Tails
+from variates.distributions.base import Moments
+from variates.distributions.convolution import MOST_TERMS
+from variates.distributions.counting import transformed_rejection
+from variates.distributions.counting.tabulated import Tabulated
+from variates.distributions.standard_normal import normals
+
+LARGEST_MEAN = 1e15
+
+_RANGES = {
+    "transformed_rejection": (transformed_rejection.LEAST_MEAN, LARGEST_MEAN),
+    "product": (0, MOST_TERMS),
+    "atkinson": (20, LARGEST_MEAN),
+    "normal_approximation": (20, LARGEST_MEAN),
+}
+
+
+@kernel
+def _multiply_on(logs: Matrix, rows: Ints, room: Floats, counts: Floats) -> None:
+    """`room` is the log of each running product over exp(-mean)."""
+    for i in range(rows.size):
+        left, count = room[rows[i]], 0
+        for j in range(logs.shape[1]):
+            left += logs[i, j]
+            count += left >= 0.0
+        room[rows[i]] = left
+        counts[rows[i]] += count
+
+
+@kernel
+def _try_atkinson(u: Floats, v: Floats, mean: float) -> None:
+    b, whole, log_mean = math.pi / math.sqrt(3.0 * mean), np.floor(mean), log(mean)
+    log_scale = log((0.767 - 3.36 / mean) / b)
+    for i in range(u.size):
+        k = whole + np.floor((mean - whole) + 0.5 - log((1.0 - u[i]) / u[i]) / b)
+        # a - bY is ln((1 - U) / U), which turns the test's left side into ln(V U (1 - U)).
+        height = log(v[i] * u[i] * (1.0 - u[i]))
+        u[i] = (
+            k if k >= 0 and height <= log_scale + log_poisson_mass(k, mean, log_mean) else math.nan
+        )
+
+
+class Poisson(Tabulated):
+    """The number of independent events in a window.
+
+    P(k) = mean^k exp(-mean) / k!, for means from 0 to 1e15.
+    """
+
+    type: Literal["poisson"] = "poisson"
+    mean: Annotated[float, real(ge=0, le=LARGEST_MEAN)]
+    """The mean, which is also the variance."""
+
+    examples = [{"mean": 3.5}, {"mean": 1e6}]
+
+    def choose_method(self) -> str:
+        return "inversion" if self.has_short_table else "transformed_rejection"
+
+    def check(self) -> None:
+        least, most = _RANGES.get(self.method, (0, LARGEST_MEAN))
+        if not least <= self.mean <= most:
+            detail = f"{self.method} needs a mean from {least:g} to the limit of {most:g}"
+            raise SpecError(f"{detail}; use the default method", "method")
+
+    @method("transformed_rejection")
+    def _by_transformed_rejection(self, source: Source, out: Floats) -> None:
+        """Hörmann's PTRS, in O(1), for means from 10. The default where a table would be long."""
+        out[:] = transformed_rejection.poissons(source, self.mean)
+
+    @method("product")
+    def _by_product(self, source: Source, out: Floats) -> None:
+        """Count the uniforms whose running product stays at or above exp(-mean), in logs."""
+        out[:] = 0.0
+        room, rows, used = np.full(source.size, self.mean), np.arange(source.size), 0
+        while rows.size:
+            wanted = int(max(self.mean - used, 0) + math.sqrt(self.mean)) + 2
+            width = min(wanted, max(1, 2 * BLOCK_SIZE // rows.size))
+            logs = source.take(rows).uniform_rows(width, used)
+            log.in_place(logs)
+            _multiply_on(logs, rows, room, out)
+            rows, used = rows[room[rows] >= 0], used + width
+
+    @method("atkinson")
+    def _by_atkinson(self, source: Source, out: Floats) -> None:
+        """Rejection from a logistic law, for means from 20; 1 / (0.767 - 3.36 / mean) trials."""
+        fill_by_rejection(source, out, two_uniforms(_try_atkinson, self.mean), 1.7)
+
+    @method("normal_approximation", exact=False)
+    def _by_normal_approximation(self, source: Source, out: Floats) -> None:
+        """max(0, floor(mean + Z sqrt(mean) + ½)), for means from 20. It lacks the skew."""
+        whole, rest = divmod(self.mean, 1.0)
+        offsets = np.floor(normals(source) * math.sqrt(self.mean) + (rest + 0.5))
+        out[:] = np.maximum(whole + offsets, 0.0)
+
+    def method_cost(self) -> float:
+        return self.mean + 1 if self.method == "product" else transformed_rejection.COST
+
+    def tails_cost(self) -> float:
+        return incomplete.COST
+
+    def moments(self) -> Moments:
+        return Moments(self.mean, self.mean)
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf if self.mean else 0.0
+
+    def log_mass(self, k: Floats) -> Floats:
+        return incomplete.log_poisson_masses(k, self.mean)
+
+    def tails_at(self, k: Floats) -> Tails:
+        return incomplete.gamma_tails(k + 1, self.mean).mirrored()

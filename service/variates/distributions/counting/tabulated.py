@@ -1,0 +1,72 @@
+"""The base of counting laws that are inverted through a table of their masses."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.maths import exp
+from variates.core.preparation import Preparation
+from variates.core.probabilities import ChoiceTable
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.core.tails import Tails
+from variates.distributions.univariate import Discrete
+
+_LONGEST_TABLE = 2**18
+_LONGEST_DEFAULT_TABLE = 2**13  # a longer one takes more time to build than a small request does
+_NEGLIGIBLE_LOG_MASS = 50.0
+
+
+class Tabulated(Discrete):
+    """A law with one peak, whose `log_mass` uses portable maths alone."""
+
+    @property
+    def tail_length(self) -> float:
+        """How far the upper tail runs for each factor of e, if it falls only geometrically."""
+        return 1.0
+
+    @cached_property
+    def _range(self) -> tuple[int, int]:
+        """The values outside which the mass is far below the stream's resolution."""
+        (mean, variance), (low, high) = self.moments(), self.support()
+        margin = 10 * math.sqrt(variance) + _NEGLIGIBLE_LOG_MASS * self.tail_length
+        return math.floor(max(low, mean - margin)), math.ceil(min(high, mean + margin))
+
+    @property
+    def _length(self) -> int:
+        return self._range[1] - self._range[0] + 1
+
+    @property
+    def has_short_table(self) -> bool:
+        return self._length <= _LONGEST_DEFAULT_TABLE
+
+    @cached_property
+    def _table(self) -> tuple[ChoiceTable, Floats]:
+        values = self._range[0] + np.arange(self._length, dtype=np.float64)
+        return ChoiceTable(exp(self.log_mass(values))), values
+
+    def prepare(self, preparation: Preparation) -> None:
+        if self.method == "inversion" and self._length > _LONGEST_TABLE:
+            preparation.reproducible = "rounding"
+
+    @method("inversion")
+    def _by_inversion(self, source: Source, out: Floats) -> None:
+        """F⁻¹(U) from a table, in O(1): the default up to a standard deviation of about 400.
+
+        Beyond about 13,000 the cdf is inverted numerically, and agrees across CPUs to rounding.
+        """
+        source.fill(out)
+        if self._length <= _LONGEST_TABLE:
+            table, values = self._table
+            table.look_up(out, values)
+        else:
+            out[:] = self.invert(Tails.of(out))
+
+    def inversion_cost(self) -> float:
+        return 1.0 if self._length <= _LONGEST_TABLE else self.invert_cost()
+
+    @property
+    def can_overflow(self) -> bool:
+        return False

@@ -1,0 +1,88 @@
+"""The Dirichlet law."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats, Matrix
+from variates.core.compiler import kernel
+from variates.core.domain import Domain
+from variates.core.fields import SomeItems
+from variates.core.maths import exp
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions import standard_gamma
+from variates.distributions.base import Distribution, Moments
+from variates.distributions.standard_gamma import Shape, gammas
+
+_MOST_ROLES = 16
+
+
+@kernel
+def _lift(log_factors: Matrix) -> None:
+    """Make each row's largest factor 1, so that its sum cannot underflow."""
+    for row in range(len(log_factors)):
+        top = log_factors[row, 0]
+        for j in range(log_factors.shape[1]):
+            top = max(top, log_factors[row, j])
+        for j in range(log_factors.shape[1]):
+            log_factors[row, j] -= top
+
+
+@kernel
+def _normalise(rows: Matrix) -> None:
+    for row in range(len(rows)):
+        total = 0.0
+        for j in range(rows.shape[1]):
+            total += rows[row, j]
+        for j in range(rows.shape[1]):
+            rows[row, j] /= total
+
+
+class Dirichlet(Distribution):
+    """A vector of shares that sum to 1.
+
+    X(i) = G(i) / Σ G, for gamma variates of shapes alpha(i), from 1e-100 to 1e15. At tiny shapes
+    one share rounds to 1 and the others to 0, in the right proportion.
+    """
+
+    type: Literal["dirichlet"] = "dirichlet"
+    alpha: SomeItems[Shape]
+    """The weight of each share."""
+
+    examples = [{"alpha": [2, 3, 5]}]
+
+    @cached_property
+    def _shapes(self) -> Floats:
+        return np.array(self.alpha)
+
+    @property
+    def domain(self) -> Domain:
+        return Domain("real", len(self.alpha))
+
+    def cost(self) -> float:
+        return 2 * standard_gamma.COST * len(self.alpha)
+
+    @method("gamma_ratio")
+    def _by_gamma_ratio(self, source: Source, out: Matrix) -> None:
+        """Gamma variates over their sum, held as logs when tiny."""
+        log_factors = np.empty_like(out)
+        if len(self.alpha) <= _MOST_ROLES:  # a role for each is faster, but takes a Python loop
+            for j, shape in enumerate(self.alpha):
+                out[:, j], log_factors[:, j] = gammas(source.role("alpha", j), shape)
+        else:
+            drawn = gammas(source.children(0, len(self.alpha)), np.tile(self._shapes, source.size))
+            out.reshape(-1)[:], log_factors.reshape(-1)[:] = drawn
+        if self._shapes.min() < 1:
+            _lift(log_factors)
+            out *= exp(log_factors)
+        _normalise(out)
+
+    def moments(self) -> Moments:
+        total = self._shapes.sum()
+        mean = self._shapes / total
+        return Moments(mean, mean * (1 - mean) / (total + 1))
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, 1.0

@@ -1,0 +1,72 @@
+"""The multinomial law."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats, Matrix
+from variates.core.domain import Domain
+from variates.core.errors import SpecError
+from variates.core.fields import Natural
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions.base import Moments
+from variates.distributions.counting import transformed_rejection
+from variates.distributions.weighted import Weighted
+
+
+class Multinomial(Weighted):
+    """How many of a fixed number of trials fall in each category.
+
+    The counts sum to `trials`, which may be up to 2^53. The work does not grow with it.
+    """
+
+    type: Literal["multinomial"] = "multinomial"
+    trials: Natural
+    """The number of trials."""
+
+    examples = [{"trials": 10, "probabilities": [0.2, 0.3, 0.5]}]
+
+    def check(self) -> None:
+        if not (given := self.probabilities or self.weights):
+            raise SpecError("is required: give either probabilities, or weights", "probabilities")
+        self.check_weights(len(given), "categories")
+
+    @property
+    def domain(self) -> Domain:
+        return Domain("integer", self.chances.size)
+
+    def cost(self) -> float:
+        return 4 * transformed_rejection.COST * self.chances.size
+
+    @cached_property
+    def _splits(self) -> list[tuple[Floats, Floats]]:
+        """Level by level from the root of a tree of neighbours, each pair's two shares."""
+        splits, masses = [], self.chances
+        while masses.size > 1:
+            pairs = masses.size // 2
+            left, right = masses[0 : 2 * pairs : 2], masses[1::2]
+            both = np.maximum(left + right, 5e-324)
+            splits.append((left / both, right / both))
+            masses = np.concatenate([left + right, masses[2 * pairs :]])
+        return splits[::-1]
+
+    @method("binomial_splitting")
+    def _by_binomial_splitting(self, source: Source, out: Matrix) -> None:
+        """Split the trials between two halves of the categories by a binomial, and so on down."""
+        counts = np.full((source.size, 1), float(self.trials))
+        for level, shares in enumerate(self._splits):
+            pairs = shares[0].size
+            nodes, totals = source.role("level", level).children(0, pairs), counts[:, :pairs]
+            p, q = (np.tile(each, source.size) for each in shares)
+            left = transformed_rejection.binomials(nodes, totals.flatten(), p, q).reshape(-1, pairs)
+            halves = np.stack([left, totals - left], axis=2).reshape(source.size, -1)
+            counts = np.hstack([halves, counts[:, pairs:]])
+        out[:] = counts
+
+    def moments(self) -> Moments:
+        return Moments(self.trials * self.chances, self.trials * self.chances * (1 - self.chances))
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, float(self.trials)

@@ -1,0 +1,141 @@
+"""The multivariate normal law."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from variates.core import covariance
+from variates.core.arrays import Floats, Matrix
+from variates.core.compiler import kernel
+from variates.core.conditioning import condition, conditioning_cost, role_of_given
+from variates.core.domain import Domain
+from variates.core.errors import SpecError
+from variates.core.fields import Natural, NonNegative, Real, RealMatrix, SomeItems
+from variates.core.model import Model
+from variates.core.preparation import Preparation
+from variates.core.products import LinearMap
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions.base import Distribution, Moments
+from variates.distributions.standard_normal import normal_rows
+
+
+@kernel
+def _add_to_rows(shift: Floats, rows: Matrix) -> None:
+    for i in range(len(rows)):
+        for j in range(shift.size):
+            rows[i, j] += shift[j]
+
+
+class GivenComponents(Model):
+    """Known values of some components."""
+
+    indices: SomeItems[Natural]
+    """The places of the known components, from 0."""
+    values: SomeItems[Real]
+    """The value of each."""
+
+    def check(self) -> None:
+        if len(self.values) != len(self.indices):
+            detail = (
+                f"has length {len(self.values)}; give one for each of {len(self.indices)} indices"
+            )
+            raise SpecError(detail, "values")
+        if len(set(self.indices)) < len(self.indices):
+            raise SpecError("an index is repeated; give each once", "indices")
+
+
+class MultivariateNormal(Distribution):
+    """A vector of correlated normal variates.
+
+    X = mean + C Z, where C Cᵀ is the covariance and Z holds independent standard normals. The
+    covariance may be singular, but an indefinite one is refused. Draws are the same bytes on every
+    CPU up to dimension 64, and agree to rounding error above it.
+    """
+
+    type: Literal["multivariate_normal"] = "multivariate_normal"
+    mean: SomeItems[Real] = ()
+    """The mean of each component. The default is zeros."""
+    covariance: RealMatrix | None = None
+    """A symmetric, positive semi-definite matrix."""
+    sd: SomeItems[NonNegative] | None = None
+    """The standard deviation of each component: with `correlation`, in place of `covariance`."""
+    correlation: RealMatrix | None = None
+    """A positive semi-definite matrix with 1 on its diagonal, to go with `sd`."""
+    given: GivenComponents | None = None
+    """Components to condition on. They come back fixed."""
+
+    alternatives = (("covariance",), ("sd", "correlation"))
+    examples = [
+        {"mean": [1, 2, 3], "covariance": [[3, 1, 2], [1, 2, 1], [2, 1, 5]]},
+        {"sd": [1, 10], "correlation": [[1, 0.9], [0.9, 1]]},
+        {"covariance": [[3, 1, 2], [1, 2, 1], [2, 1, 5]], "given": {"indices": [2], "values": [4]}},
+    ]
+
+    @property
+    def _matrix_field(self) -> str:
+        return "correlation" if self.covariance is None else "covariance"
+
+    @property
+    def _matrix(self) -> tuple[tuple[float, ...], ...]:
+        return self.covariance or self.correlation or ()
+
+    def check(self) -> None:
+        size = len(self._matrix)
+        covariance.check_square(self._matrix, self._matrix_field)
+        covariance.check_unit_diagonal(self.correlation or (), "correlation")
+        self.settle(mean=self.mean or (0.0,) * size)
+        for name, entries in (("mean", self.mean), ("sd", self.sd)):
+            if entries is not None and len(entries) != size:
+                detail = f"has length {len(entries)}, but the {self._matrix_field} is {size}×{size}"
+                raise SpecError(f"{detail}; give one entry for each row", name)
+        for place, index in enumerate(self.given.indices if self.given else ()):
+            if index >= size:
+                raise SpecError(
+                    f"must be from 0 to {size - 1}, not {index}", "given", "indices", place
+                )
+
+    def prepare(self, preparation: Preparation) -> None:
+        size, field = len(self.mean), self._matrix_field
+        preparation.limits.enforce("max_dimension", size, "use a smaller matrix", field)
+        preparation.spend(covariance.factoring_cost(size), field)
+        if size > covariance.PORTABLE_DIMENSION:
+            preparation.reproducible = "rounding"
+        if self.given:
+            preparation.spend(conditioning_cost(size, len(self.given.indices)), "given")
+        _ = self._law
+
+    @cached_property
+    def _law(self) -> tuple[Floats, LinearMap]:
+        """The mean and the factor C."""
+        mean = np.array(self.mean)
+        factor = covariance.factor_covariance(np.array(self._matrix), self._matrix_field)
+        factor = factor if self.sd is None else np.array(self.sd)[:, None] * factor
+        if self.given:
+            known, values = np.array(self.given.indices), np.array(self.given.values)
+            with self.blaming("given"):
+                mean, factor = condition(mean, factor, known, values)
+        return mean, LinearMap(factor)
+
+    @property
+    def domain(self) -> Domain:
+        return Domain("real", len(self.mean))
+
+    def cost(self) -> float:
+        return self._law[1].inputs + self._law[1].cost
+
+    @method("cholesky")
+    def _by_cholesky(self, source: Source, out: Matrix) -> None:
+        """C is the Cholesky factor.
+
+        If the matrix is singular, C is the pivoted Cholesky factor up to dimension 64, and the
+        symmetric root above that.
+        """
+        mean, factor = self._law
+        source = source.role(role_of_given(self.given.indices)) if self.given else source
+        factor.apply(normal_rows(source, factor.inputs), out)
+        _add_to_rows(mean, out)
+
+    def moments(self) -> Moments:
+        return Moments(self._law[0], np.sum(self._law[1].matrix ** 2, axis=1))

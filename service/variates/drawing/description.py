@@ -1,0 +1,132 @@
+"""A spec with its defaults filled in, and its theory. Nothing is drawn."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, NotRequired
+
+import numpy as np
+from pydantic import ConfigDict, Field, with_config
+from typing_extensions import TypedDict
+
+from variates.core.arrays import MAX_INTEGER, Floats
+from variates.core.domain import Domain, Label
+from variates.core.errors import SpecError
+from variates.core.fields import Items, Probability, Value, to_real
+from variates.core.limits import Limits
+from variates.core.model import Model
+from variates.core.preparation import Preparation, working_on
+from variates.core.spec import Reproducibility
+from variates.distributions import Distribution
+from variates.distributions.base import AnyDistribution
+from variates.distributions.combinators import quadrature
+from variates.drawing.requests import Request
+from variates.processes.base import AnyProcess
+
+MOST_POINTS = 10_000
+_BISECTIONS = 64
+
+Number = float | None
+
+
+class DescribeRequest(Request):
+    """A distribution or a process to describe."""
+
+    distribution: AnyDistribution | None = None
+    process: AnyProcess | None = None
+    at: Annotated[Items[Value], Field(max_length=MOST_POINTS)] = ()
+    """For a distribution, the points or labels at which to give the density and the cdf."""
+    probabilities: Annotated[Items[Probability], Field(max_length=MOST_POINTS)] = ()
+    """For a distribution, the probabilities whose quantiles to give."""
+
+    alternatives = (("distribution",), ("process",))
+
+    def check(self) -> None:
+        for name in ("at", "probabilities"):
+            if self.process and getattr(self, name):
+                raise SpecError("applies to a distribution only; leave it out", name)
+
+
+@with_config(ConfigDict(extra="allow"))
+class Description(TypedDict):
+    """What theory knows. An unknown or infinite value is null, and a process adds its own keys."""
+
+    spec: dict[str, Any]
+    exact: bool
+    reproducible: Reproducibility
+    warnings: list[str]
+    mean: NotRequired[Number | list[Number | list[Number]]]
+    variance: NotRequired[Number | list[Number | list[Number]]]
+    nature: NotRequired[str]
+    support: NotRequired[list[Number | str]]
+    pdf: NotRequired[list[Number]]
+    cdf: NotRequired[list[Number]]
+    quantiles: NotRequired[list[Number]]
+    t: NotRequired[list[float]]
+
+
+def plain(value: Any) -> Any:
+    """As JSON holds it: a spec without its unused fields, and None for what is not finite."""
+    if isinstance(value, Model):
+        fields = ((name, getattr(value, name)) for name in value.__pydantic_fields__)
+        return {name: plain(part) for name, part in fields if part is not None}
+    if isinstance(value, Mapping):
+        return {name: plain(part) for name, part in value.items()}
+    if isinstance(value, np.ndarray | np.generic | float):
+        return np.where(np.isfinite(value), np.asarray(value, object), None).tolist()  # type: ignore[call-overload]
+    if isinstance(value, tuple | list):
+        return [part if type(part) is float and part - part == 0 else plain(part) for part in value]
+    return str(value) if isinstance(value, str) else value
+
+
+def _points(at: tuple[Label, ...], domain: Domain) -> Floats:
+    if domain.kind == "label":
+        codes = {label: code for code, label in enumerate(domain.labels)}
+        return np.array([codes.get(label, -1) for label in at], np.float64)
+    points = np.empty(len(at))
+    for index, point in enumerate(at):
+        try:
+            points[index] = to_real(point)
+        except SpecError as error:
+            raise SpecError(str(error), "at", index) from None
+    return points
+
+
+def _values(values: Floats, domain: Domain) -> list[Any]:
+    """Values of a law, which are integers if its draws are."""
+    whole = domain.kind == "integer"
+    return [int(x) if whole and abs(x) <= MAX_INTEGER else x for x in values.tolist()]
+
+
+def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -> dict[str, Any]:
+    domain = law.domain
+    ordered = law.lacks_cdf() is None and domain.kind != "label"
+    if ordered:
+        work.spend(law.tails_cost() * (x.size + _BISECTIONS * p.size))
+    parts = (part for _, part in law.walk() if isinstance(part, Distribution))
+    work.spend(sum(quadrature.EVALUATIONS * part.invert_cost() for part in parts))
+    mean, variance = law.moments()
+    return {
+        "mean": mean,
+        "variance": variance,
+        "nature": law.nature,
+        "support": domain.labels or _values(np.array(law.support()), domain),
+        "pdf": np.exp(law.log_pdf(x)) if domain.width is None else np.nan * x,
+        "cdf": np.exp(law.tails(x).lower) if ordered else np.nan * x,
+        "quantiles": _values(law.quantile(p), domain) if ordered else np.nan * p,
+    }
+
+
+def describe(request: DescribeRequest, limits: Limits) -> Description:
+    spec = request.distribution or request.process
+    assert spec
+    path = ("distribution" if request.distribution else "process",)
+    work = Preparation(spec, path, limits)
+    if isinstance(spec, Distribution):
+        x, p = _points(request.at, spec.domain), np.array(request.probabilities, np.float64)
+        with working_on(spec, path):
+            theory = _theory_of_law(spec, x, p, work)
+    else:
+        with working_on(spec, path):
+            theory = spec.theory(work)
+    guarantees = {"exact": work.exact, "reproducible": work.reproducible, "warnings": work.warnings}
+    description: Description = plain({"spec": spec, **theory, **guarantees})
+    return description
