@@ -64,6 +64,7 @@ def test_inversion_is_right_to_the_last_uniform(case):
     centre = abs(low[-1]) if low[0] < 0 < high[0] or low[0] > 0 else 0  # x may be centre + offset
     for x, tail, sign in sides:
         step = 1e-14 * (np.abs(x) + centre * (case.parsed.support()[0] != 0)) + 1e-300
+        step = np.maximum(step, law.grain)
         around = [np.nextafter(x, -np.inf), x] if law.discrete else [x - step, x + step]
         less, more = map(tail, around[::sign])
         assert (less <= FAR_UNIFORMS * (1 + 1e-6)).all(), (x, less)

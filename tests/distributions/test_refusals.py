@@ -91,7 +91,7 @@ def proposed(pdf, proposal, bound):
         (density(-1), "/pdf", "negative"),
         (density("x^-0.5"), "/pdf", "unbounded near x = 0"),
         (density("x > 2"), "/pdf", "0 all over"),
-        (density("x == 0.5"), "/pdf", ""),
+        (density("x == 0.5"), "/pdf", "is 0 all over"),
         (proposed("exp(-x^2/2)", EXP, 1.6), "/bound", "too low"),
         (proposed("exp(-x^2/2)", EXP, 1e9), "/bound", "acceptance rate is 1.2"),
         (proposed("exp(-x) + exp(-((x-2.7)/1e-8)^2)", EXP, 2), "/bound", "x = 2.7"),

@@ -3,12 +3,14 @@
 import json
 from pathlib import Path
 
+from tests.harness.reference_page import reference_page
 from variates.api.app import create_app
 
 ROOT = Path(__file__).parents[2]
 
 GENERATED = {
     "openapi/openapi.json": lambda: json.dumps(create_app().openapi(), indent=1) + "\n",
+    "docs/catalogue.md": reference_page,
 }
 
 if __name__ == "__main__":

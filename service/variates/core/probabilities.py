@@ -42,7 +42,9 @@ def _build(weights: Matrix, cumulative: Matrix, guide: IntMatrix) -> None:
         above = 0.0
         for i in range(weights.shape[1] - 1, -1, -1):
             below = cumulative[row, i] / running
-            cumulative[row, i] = below if below <= 0.5 else max(0.5, 1.0 - above / running)
+            upper = 1.0 - above / running
+            upper -= 2.0**-53 * (1.0 - upper < above / running)  # down, so u compares exactly
+            cumulative[row, i] = below if below <= 0.5 else max(0.5, upper)
             above += math.ldexp(weights[row, i], exponent)
         i = 0
         for cell in range(guide.shape[1]):

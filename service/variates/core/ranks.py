@@ -19,7 +19,7 @@ def float_of(rank: Ints) -> Floats:
 
 def midway(low: Ints, high: Ints) -> Ints:
     """The mean, rounded down, without overflow."""
-    return (low >> 1) + (high >> 1) + (low & high & 1)
+    return np.asarray((low >> 1) + (high >> 1) + (low & high & 1))
 
 
 def just_below(x: Floats) -> Floats:

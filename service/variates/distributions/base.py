@@ -91,7 +91,8 @@ class Distribution(Sampler):
 
     def invert(self, tails: Tails) -> Floats:
         """The least x at which the cdf reaches each probability in (0, 1)."""
-        return self.inverse.solve(tails.odds)
+        x = self.inverse.solve(tails.odds)
+        return x if self.has_gaps else np.where(x == 5e-324, 0.0, x)  # it underflowed
 
     def tails_cost(self) -> float:
         """The work of `tails` at one x, in uniforms that would take as long."""

@@ -53,6 +53,8 @@ class StepHat:
             self._edges, self._heights, means = density_envelope(pdf, low, high)
         unit, widths = self._heights.max() or 1.0, np.diff(self._edges)
         areas = self._heights / unit * widths
+        if not means[self._edges[1:] > np.nextafter(self._edges[:-1], np.inf)].any():
+            means = np.zeros_like(means)  # it is positive at single points only
         self.acceptance = min(1.0, math.fsum(means / unit * widths) / (math.fsum(areas) or 1.0))
         self.attempt_cost = 6 + pdf.cost
         self._table = ChoiceTable(areas if self.acceptance else [1.0])
@@ -121,15 +123,18 @@ class ProposalHat:
             worst = np.where(over, ratios, 0).argmax()
             with self._blame("bound"):
                 raise SpecError(
-                    f"is too low: at x = {x[worst]:.10g}, pdf is {ratios[worst] * self._bound:.10g} "
-                    "times the proposal's density; raise it, or use a proposal with heavier tails"
+                    f"is too low: at x = {x[worst]:.10g}, pdf is "
+                    f"{ratios[worst] * self._bound:.10g} times the proposal's density; raise it, "
+                    "or use a proposal with heavier tails"
                 )
         return ratios
 
     def _suspicion(self, left: Floats, right: Floats) -> Floats:
         ends = np.minimum(self._proposal.log_pdf(left), self._proposal.log_pdf(right))
         high = np.minimum(self._pdf.over(left, right).high, _LARGEST)
-        return (high - (1 + _ROUNDING) * self._bound * np.exp(ends)) * np.minimum(right - left, 1.0)
+        return np.asarray(
+            (high - (1 + _ROUNDING) * self._bound * np.exp(ends)) * np.minimum(right - left, 1.0)
+        )
 
     def _chances(self, x: Floats) -> Floats:
         with self._blame("pdf"):

@@ -71,7 +71,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: plain(part) for name, part in value.items()}
     if isinstance(value, np.ndarray | np.generic | float):
-        return np.where(np.isfinite(value), np.asarray(value, object), None).tolist()  # type: ignore[call-overload]
+        numbers = np.asarray(value)
+        shown = numbers.astype(object)
+        shown[~np.isfinite(numbers)] = None
+        return shown.tolist()
     if isinstance(value, tuple | list):
         return [part if type(part) is float and part - part == 0 else plain(part) for part in value]
     return str(value) if isinstance(value, str) else value

@@ -30,6 +30,13 @@ def integers_between(law, low, high):
     return atoms(k, special.softmax(law.logpmf(k)))
 
 
+def beyond(a):
+    """SciPy's variance cancels this far out, so the moments are from Mills's series."""
+    law = stats.truncnorm(a, np.inf)
+    moments = a + 1 / a - 2 / a**3, a**-2 - 6 * a**-4 + 50 * a**-6
+    return Reference(law.cdf, law.sf, pdf=law.pdf, moments=lambda: moments)
+
+
 def maximum(law, n):
     def log_cdf(x):
         return n * np.where(law.sf(x) < 0.5, np.log1p(-law.sf(x)), law.logcdf(x))
@@ -52,6 +59,8 @@ FAR_APART = [spec("normal", mean=-50), spec("gamma", shape=2), spec("pareto", sh
 FAR_APART_LAW = blend(
     (0.5, stats.norm(-50)), (0.499, stats.gamma(2)), (0.001, stats.pareto(3, scale=99))
 )
+NEAR_ZERO = Reference.of(stats.powerlaw(2.5, scale=1e-200))
+NEAR_ZERO.grain = 1e-200 * 2.0**-42 / 2.5  # ln F is about -1150, where floats are 2^-42 apart
 TENTHS = spec("affine", of=DIE, scale=0.1)
 COINS = [spec("categorical", values=["h", "t"]), spec("categorical", values=["t", "edge"])]
 PLANES = [spec("multivariate_normal", mean=[m, 0], covariance=[[1, 0], [0, 1]]) for m in (0, 3)]
@@ -105,13 +114,13 @@ CASES = [
         truncated(NORMAL, 0, 1e-6),
         laws=[(lambda x: x, Reference(stats.uniform(0, 1e-6).cdf, grain=1e-15))],
     ),
-    Case(truncated(NORMAL, 100), stats.truncnorm(100, np.inf)),
+    Case(truncated(NORMAL, 100), beyond(100)),
     Case(truncated(EXP, 5000), stats.expon(5000)),
     Case(truncated(spec("pareto", shape=3), 1e30), stats.pareto(3, scale=1e30)),
     Case(truncated(spec("gamma", shape=1), 2000), stats.expon(2000), count=SLOW),
     Case(
         truncated(spec("gamma", shape=2.5), high=1e-200),
-        stats.powerlaw(2.5, scale=1e-200),
+        NEAR_ZERO,
         count=SLOW,
     ),
     Case(truncated(LAPLACE, 800), stats.expon(800), count=SLOW),

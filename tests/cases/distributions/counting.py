@@ -62,8 +62,8 @@ CASES = [
         for reach in (2**49, WIDE, 2**53)
     ),
     Case(spec("geometric", p=0.3), stats.geom(0.3)),
-    Case(spec("geometric", p=0.999, counts="failures"), stats.geom(0.999, loc=-1)),
-    Case(spec("geometric", p=1e-12), stats.geom(1e-12)),
+    Case(spec("geometric", p=0.999, counts="failures"), stats.nbinom(1, 0.999)),
+    Case(spec("geometric", p=1e-12), stats.nbinom(1, 1e-12, loc=1)),  # SciPy's geom rounds 1 - p
     always(spec("geometric", p=1), 1),
     negative_binomial(4, 0.3),
     negative_binomial(0.05, 0.02, "failures"),

@@ -42,7 +42,7 @@ class Cells(NamedTuple):
         return np.cumsum(self.probes / _PROBES.size, axis=1)[:, -1]
 
     def select(self, which: Bools | Ints) -> "Cells":
-        return Cells(*(part[which] for part in self))
+        return Cells(self.left[which], self.right[which], self.heights[which], self.probes[which])
 
 
 class Envelope(NamedTuple):
@@ -77,7 +77,8 @@ def _refine(
     """
     first, last = rank_of(np.array(root))[:, None]
     stop = rank_of(np.array([end]))[0]
-    cells, done = _examine(formula, first, last), []
+    cells = _examine(formula, first, last)
+    done: list[Cells] = []
     while True:
         unbounded, atomic = np.isinf(cells.heights), cells.left + 1 >= cells.right
         if (unbounded & atomic).any():

@@ -45,7 +45,8 @@ def _fold_constants(steps: Iterable[Step]) -> list[Step]:
 
 def _point(value: Any) -> Interval:
     undefined = np.isnan(value)
-    return Interval(*(np.where(undefined, side * np.inf, value) for side in (-1, 1)), undefined)
+    low, high = (np.where(undefined, side * np.inf, value) for side in (-1, 1))
+    return Interval(low, high, undefined)
 
 
 class Formula(str):

@@ -76,7 +76,7 @@ class Mixture(Weighted, Combinator):
         order, counts = np.argsort(picks, kind="stable"), np.bincount(picks)
         for index, stop in zip(np.flatnonzero(counts), np.cumsum(counts[counts > 0]), strict=True):
             rows = order[stop - counts[index] : stop]
-            values = self.components[index].draw(source.take(rows).role("component", index))
+            values = self.components[index].draw(source.take(rows).role("component", int(index)))
             out[rows] = self._codes[index][values.astype(int)] if self.domain.labels else values
 
     @property
@@ -123,7 +123,7 @@ class Mixture(Weighted, Combinator):
             return x
         places = {label: float(place) for place, label in enumerate(law.domain.labels)}
         codes = np.array([*(places.get(name, -1.0) for name in self.domain.labels), -1.0])
-        return codes[x.astype(int)]
+        return np.asarray(codes[x.astype(int)])
 
     def tails(self, x: Floats) -> Tails:
         return Tails.of_smaller(*self._blend(lambda law: law.tails(x)))

@@ -123,7 +123,7 @@ class Truncated(Combinator):
 
     @method("inversion", reproducible="rounding")
     def _by_inversion(self, source: Source, out: Floats) -> None:
-        """The law's quantile function, at one uniform squeezed between the bounds' probabilities."""
+        """The law's quantile function, at a uniform squeezed between the bounds' probabilities."""
         super()._by_inversion(source, out)
 
     @method("rejection")
@@ -163,9 +163,8 @@ class Truncated(Combinator):
             before, through, _ = self._window
             odds = np.concatenate([np.nextafter(before.odds, np.inf), through.odds])
             first, last = self.of.inverse.bisect(odds).tolist()
-            return low if low == least else max(first, low), high if high == most else min(
-                last, high
-            )
+            low = low if low == least else max(first, low)
+            high = high if high == most else min(last, high)
         return low, high
 
     def support(self) -> tuple[float, float]:

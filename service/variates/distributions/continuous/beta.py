@@ -81,7 +81,7 @@ class Beta(Univariate):
         at_zero = special.xlogy(self.alpha - 1, 0.0) + math.log(self.beta)
         at_one = special.xlogy(self.beta - 1, 0.0) + math.log(self.alpha)
         choices = [inside - shares.log_p - shares.log_q, at_zero, at_one]
-        return np.select([(x > 0) & (x < 1), x == 0, x == 1], choices, -np.inf)
+        return np.asarray(np.select([(x > 0) & (x < 1), x == 0, x == 1], choices, -np.inf))
 
     def tails(self, x: Floats) -> Tails:
         return incomplete.beta_tails(self.alpha, self.beta, Shares.of(np.clip(x, 0.0, 1.0)))

@@ -110,7 +110,7 @@ class Cauchy(LocationScale):
         out[:] = self.location + self.scale * (normals(source) / normals(source, 1))
 
     def standard_log_pdf(self, z: Floats) -> Floats:
-        return -math.log(math.pi) - 2 * np.log(np.hypot(1.0, z))
+        return np.asarray(-math.log(math.pi) - 2 * np.log(np.hypot(1.0, z)))
 
     def standard_tails(self, z: Floats) -> Tails:
         return Tails.symmetric(z, np.log(np.arctan2(1.0, np.abs(z)) / math.pi))
@@ -141,7 +141,7 @@ class Logistic(LocationScale):
         return Moments(self.location, self.scale * self.scale * math.pi**2 / 3)
 
     def standard_log_pdf(self, z: Floats) -> Floats:
-        return np.add(*Tails.of_odds(z))  # type: ignore[no-any-return]
+        return np.add(*Tails.of_odds(z))
 
     def standard_tails(self, z: Floats) -> Tails:
         return Tails.of_odds(z)

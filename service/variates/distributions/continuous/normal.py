@@ -127,4 +127,4 @@ class HalfNormal(ClosedForm):
     def invert(self, tails: Tails) -> Floats:
         near = math.sqrt(2) * special.erfinv(np.exp(tails.lower))
         far = -special.ndtri_exp(tails.upper - math.log(2))
-        return self.scale * np.where(tails.lower < tails.upper, near, far)
+        return np.asarray(self.scale * np.where(tails.lower < tails.upper, near, far))

@@ -110,7 +110,9 @@ class FisherF(Univariate):
 
     def log_pdf(self, x: Floats) -> Floats:
         inside = incomplete.log_beta_kernel(self.df1 / 2, self.df2 / 2, self._shares(x)) - np.log(x)
-        return np.select([x > 0, x == 0], [inside, special.xlogy(self.df1 - 2, 0.0)], -np.inf)
+        return np.asarray(
+            np.select([x > 0, x == 0], [inside, special.xlogy(self.df1 - 2, 0.0)], -np.inf)
+        )
 
     def tails(self, x: Floats) -> Tails:
         return incomplete.beta_tails(self.df1 / 2, self.df2 / 2, self._shares(x))

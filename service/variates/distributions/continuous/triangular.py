@@ -103,7 +103,7 @@ class Triangular(ClosedForm):
         near, far = (np.where(lower, a, b) for a, b in (self._shares, self._shares[::-1]))
         past_mode = (near + tail * far) / (1 + np.sqrt((1 - tail) * far))
         distance = self._width * np.where(tail <= near, np.sqrt(tail * near), past_mode)
-        return np.where(lower, self.low + distance, self.high - distance)
+        return np.asarray(np.where(lower, self.low + distance, self.high - distance))
 
 
 def _log_mass(distance: Floats, near: float, far: float) -> Floats:

@@ -80,7 +80,8 @@ def _try_poisson(u: Floats, v: Floats, means: Floats) -> None:
     mean = LEAST_MEAN
     hat, area = poisson_hat(mean)
     for i in range(u.size):
-        if (own := means[min(i, means.size - 1)]) != mean:
+        own = means[min(i, means.size - 1)]
+        if own != mean:
             mean = own
             hat, area = poisson_hat(mean)
         if mean < LEAST_MEAN:

@@ -90,7 +90,7 @@ class Geometric(Waiting):
         return True
 
     def invert(self, tails: Tails) -> Floats:
-        return self._least + np.fmax(np.ceil(tails.upper / log1p(-self.p)) - 1, 0.0)
+        return np.asarray(self._least + np.fmax(np.ceil(tails.upper / log1p(-self.p)) - 1, 0.0))
 
 
 class NegativeBinomial(Waiting, Tabulated):

@@ -28,9 +28,9 @@ def _shuffle_dense(n: int, picks: IntMatrix) -> None:
         for place in range(n):
             deck[place] = place
         for front in range(picks.shape[1]):
-            place = np.uint64(front + picks[row, front])
-            picks[row, front] = deck[place]
-            deck[place] = deck[front]
+            chosen = np.uint64(front + picks[row, front])
+            picks[row, front] = deck[chosen]
+            deck[chosen] = deck[front]
 
 
 @inline

@@ -1,0 +1,96 @@
+"""docs/catalogue.md, from the registry."""
+
+import json
+
+from variates.core.family import FAMILIES
+from variates.core.schemas import examples_of, standalone_schema
+from variates.core.spec import Sampler
+from variates.processes import Process
+
+_OPENING = """# Catalogue
+
+Every type that a spec can name. `scripts/generate` writes this page from the classes' docstrings.
+
+A spec is `{"type": ..., <parameters>, "method": ...}`. The first method listed is the usual
+default, and an approximation never is. `bytes` and `rounding` are the
+[reproducibility classes](streams.md#the-same-bytes-on-every-cpu). U is a uniform variate and Z a
+standard normal one. A uniform has 52 bits, so a draw by inversion stops at tail probabilities of
+1.1e-16; `truncated` reaches further.
+"""
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_NOUNS = {"string": "text", "object": "object", "number": "number", "integer": "integer"}
+
+
+def _cell(text):
+    return " ".join(text.split()).replace("|", "\\|")
+
+
+def _table(header, rows):
+    lines = (header, ["---"] * len(header), *rows)
+    return "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
+
+
+def _number(value):
+    return {2**53: "2^53", -(2**53): "-2^53"}.get(value, f"{value:g}".replace("e+", "e"))
+
+
+def _kind(schema, definitions):
+    if "$ref" in schema:
+        fields = definitions[schema["$ref"].rpartition("/")[2]]["properties"]
+        return " and ".join(f"`{name}`" for name in fields)
+    if "anyOf" in schema:
+        options = (option for option in schema["anyOf"] if option.get("type") != "null")
+        return ", or ".join(_kind(option, definitions) for option in options)
+    if schema.get("title") in FAMILIES:
+        return FAMILIES[schema["title"]].noun
+    if "enum" in schema or "const" in schema:
+        return ", ".join(f"`{option}`" for option in schema.get("enum") or [schema["const"]])
+    if schema["type"] == "array":
+        return f"list of {_kind(schema['items'], definitions)}"
+    if isinstance(schema["type"], list):
+        return "number or label"
+    bounds = (f"{sign} {_number(schema[key])}" for key, sign in _BOUNDS.items() if key in schema)
+    return f"{schema.get('format') or _NOUNS[schema['type']]} {', '.join(bounds)}"
+
+
+def _default(name, field, schema):
+    if name in schema["required"]:
+        return "required"
+    return "" if field.get("default") in (None, []) else f"`{json.dumps(field['default'])}`"
+
+
+def _section(name, cls):
+    schema = standalone_schema(cls)
+    fields = {n: f for n, f in schema["properties"].items() if n not in ("type", "method")}
+    rows = (
+        (f"`{n}`", _kind(f, schema.get("$defs")), _default(n, f, schema), f["description"])
+        for n, f in fields.items()
+    )
+    yield f"### `{name}`"
+    yield schema["description"]
+    yield _table(("Parameter", "Takes", "Default", "Meaning"), rows)
+    if issubclass(cls, Process):
+        parts = (("series", cls.series), ("outcome", cls.outcomes))
+        rows = ((f"`{n}`", kind, text) for kind, part in parts for n, text in part.items())
+        yield _table(("Field", "Kind", "Meaning"), rows)
+    if issubclass(cls, Sampler):
+        rows = (
+            (f"`{m.name}`", m.reproducible + ("" if m.exact else ", approximate"), m.description)
+            for m in cls.methods.values()
+        )
+        yield _table(("Method", "Class", "Algorithm"), rows)
+        yield "```json\n" + "\n".join(map(json.dumps, examples_of(cls))) + "\n```"
+
+
+def reference_page():
+    index, sections = [], []
+    for family in FAMILIES.values():
+        title = family.noun.capitalize() + ("es" if family.noun.endswith("s") else "s")
+        links = []
+        sections.append(f"## {title}")
+        for name, cls in family:
+            repeats = sections.count(f"### `{name}`")
+            links.append(f"[`{name}`](#{name}{f'-{repeats}' if repeats else ''})")
+            sections += _section(name, cls)
+        index.append(f"- **{title}:** {', '.join(links)}")
+    return "\n\n".join([_OPENING.rstrip(), "\n".join(index), *sections]) + "\n"
