@@ -11,7 +11,7 @@ from tests.harness import Reference
 from tests.harness.pins import arrays_of, assert_pinned
 from tests.harness.registry import CASES, every_case
 from tests.harness.statistics import assert_law, assert_mean
-from tests.harness.streams import ItemStream, RecordingStream, draw_through
+from tests.harness.streams import BasisStream, ItemStream, RecordingStream, draw_through
 from variates.core.schemas import examples_of, standalone_schema
 from variates.core.stream import PhiloxStream
 from variates.distributions import DISTRIBUTIONS
@@ -69,6 +69,20 @@ def test_inversion_is_right_to_the_last_uniform(case):
         less, more = map(tail, around[::sign])
         assert (less <= FAR_UNIFORMS * (1 + 1e-6)).all(), (x, less)
         assert (more >= FAR_UNIFORMS * (1 - 1e-6) - 2.0**-52 * law.discrete).all(), (x, more)
+
+
+@every_case(lambda case: case.gaussian)
+def test_a_gaussian_path_has_exactly_its_mean_and_covariance(case):
+    stream, (mean, covariance) = BasisStream(), case.gaussian
+    draw_through(stream, case.parsed)
+    count = 1 + len(stream.places)
+    x = draw_through(stream, case.parsed, count).series["x"].reshape(count, -1)
+    columns, size = x[1:] - x[0], np.abs(covariance).max()
+    np.testing.assert_allclose(x[0], mean, rtol=1e-9, atol=1e-7 * size**0.5)
+    np.testing.assert_allclose(columns.T @ columns, covariance, rtol=0, atol=1e-9 * size)
+    told = variates.describe(case.spec)
+    np.testing.assert_allclose(np.ravel(told["mean"]), mean, rtol=1e-9, atol=1e-7 * size**0.5)
+    np.testing.assert_allclose(np.ravel(told["variance"]), np.diag(covariance), atol=1e-9 * size)
 
 
 @every_case()

@@ -51,6 +51,8 @@ class Case:
     """The law of a scalar variate: a frozen SciPy distribution or a `Reference`."""
     means: Sequence[tuple[Callable, float]] = ()
     laws: Sequence[tuple[Callable, Any]] = ()
+    gaussian: tuple[Any, Any] | None = None
+    """The mean vector and covariance matrix of a Gaussian path's `x`, flattened."""
     count: int = 0
     """The number of items to test. The default is 1,000,000 variates or 50,000 paths."""
     process: bool = False

@@ -1,6 +1,7 @@
 """Streams for tests, and drawing through them."""
 
 import numpy as np
+from scipy import special
 
 from variates.core.limits import DEFAULT_LIMITS
 from variates.core.philox import DRAW_STRIDE
@@ -34,6 +35,22 @@ class ItemStream:
 
     def fill(self, role, addresses, draw, out):
         out[:] = self.uniforms[addresses.listed().items]
+
+
+class BasisStream:
+    """Makes each normal of item 0 zero, and gives item i + 1 a normal of 1 at the i-th place.
+
+    The items of a Gaussian sampler are then its mean, and its mean plus each column of its factor.
+    """
+
+    def __init__(self):
+        self.places = {}
+
+    def fill(self, role, addresses, draw, out):
+        items, places = addresses.listed()
+        distinct, which = np.unique(places + draw * DRAW_STRIDE, return_inverse=True)
+        numbers = [self.places.setdefault((role, place), len(self.places)) for place in distinct]
+        out[:] = np.where(items == 1 + np.array(numbers, int)[which], special.ndtr(1), 0.5)
 
 
 class RecordingStream:

@@ -21,13 +21,29 @@ def table(times=(0, 10), rates=(0.25, 5), **more):
         ({"rate": table(rates=[1])}, "/rate/rates", "one rate for each time"),
         ({"rate": table(period=5)}, "/rate/period", "at least"),
         ({"rate": table(), "method": "interarrival"}, "/method", "constant rate"),
+        ({"rate": "sin(t)"}, "/rate", "negative"),
+        ({"rate": "1 - 2*exp(-((t-2)/1e-9)^2)"}, "/rate", "t = 2"),
+        ({"rate": "1/(t-2)^2"}, "/rate", "unbounded near t = "),
+        ({"rate": "1/t"}, "/rate", "unbounded near t = 0"),
+        ({"rate": "log(t-1)"}, "/rate", "undefined at t"),
+        ({"rate": "exp(20*t)"}, "/horizon", "max_points"),
+        ({"rate": "x + 1"}, "/rate", "unknown name 'x'"),
+        ({"rate": 1, "horizon": None}, "/horizon", "required"),
+        ({"rate": "t", "horizon": None, "arrivals": 3}, "/rate", "constant"),
+        ({"rate": 0, "arrivals": 3}, "/rate", "no event can be placed"),
+        ({"rate": 1, "arrivals": 3, "method": "thinning"}, "/method", "order_statistics"),
+        ({"rate": 1, "arrivals": 10**9}, "/arrivals", "max_points"),
+        ({"rate": 1, "step": 0.1}, "/step", "bernoulli_grid only"),
+        ({"rate": 1, "method": "bernoulli_grid"}, "/step", "required"),
+        ({"rate": "t", "method": "bernoulli_grid", "step": 0.5}, "/step", "above 1"),
+        ({"rate": 1, "method": "bernoulli_grid", "step": 1e-12}, "/step", "max_points"),
     ],
 )
 def test_refusals(parameters, pointer, words):
-    refuses_process(spec("poisson", horizon=5, **parameters), pointer, words)
+    refuses_process(spec("poisson", **{"horizon": 5, **parameters}), pointer, words)
 
 
-@pytest.mark.parametrize("rate", [3, table(), table(period=12)])
+@pytest.mark.parametrize("rate", [3, table(), table(period=12), "1 + sin(t/5)", "sqrt(t) / 50"])
 def test_a_longer_horizon_extends_a_path(rate):
     short, long = (
         variates.simulate(spec("poisson", rate=rate, horizon=h), 9, seed=1)["t"]
@@ -43,6 +59,23 @@ def test_events_stay_in_order_inside_a_window_that_floats_resolve_coarsely():
         assert (np.diff(times) >= 0).all()
 
 
-@pytest.mark.parametrize("rate", [0, table(rates=[0, 0]), table(rates=[0, 0], period=20)])
+@pytest.mark.parametrize("rate", [0, table(rates=[0, 0]), table(rates=[0, 0], period=20), "0 * t"])
 def test_a_rate_of_zero_gives_empty_paths(rate):
     assert not variates.simulate(spec("poisson", rate=rate, horizon=50), 9)["count"].any()
+
+
+def test_marks_leave_the_times_as_they_were():
+    plain, marked = (
+        variates.simulate(spec("poisson", rate=2, horizon=9, marks=marks), 9, seed=1)["t"].values
+        for marks in (None, spec("gamma", shape=2))
+    )
+    assert np.array_equal(plain, marked)
+
+
+@pytest.mark.parametrize(
+    ("rate", "count"),
+    [("2", 10), ("t^2", 125 / 3), ("3*sin(t)^2", 7.5 - 0.75 * np.sin(10)), (table([0, 3]), 10.75)],
+)
+def test_the_expected_count(rate, count):
+    told = variates.describe(spec("poisson", rate=rate, horizon=5))
+    assert told["expected_count"] == pytest.approx(count, rel=1e-11)

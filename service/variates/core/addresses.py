@@ -6,6 +6,7 @@ import numpy as np
 
 from variates.core import philox
 from variates.core.arrays import Floats, Ints
+from variates.core.compiler import kernel
 
 
 class Listed(NamedTuple):
@@ -67,3 +68,17 @@ class Grid(NamedTuple):
 
 
 Addresses = Listed | Grid
+
+
+@kernel
+def list_points(
+    items: Ints, places: Ints, offsets: Ints, start: int, out_items: Ints, out_places: Ints
+) -> None:
+    """The addresses of points from `start` on, where path i begins at point `offsets[i]`."""
+    path, done = int(np.searchsorted(offsets, start, side="right")) - 1, 0
+    while done < out_items.size:
+        stop = min(offsets[path + 1] - start, out_items.size)
+        item, shift = items[path], places[path] + start - offsets[path]
+        for i in range(np.uint64(done), np.uint64(stop)):
+            out_items[i], out_places[i] = item, shift + np.int64(i)
+        path, done = path + 1, stop

@@ -13,6 +13,7 @@ from variates.core.arrays import Matrix
 from variates.core.blas import one_blas_thread
 from variates.core.compiler import kernel
 from variates.core.errors import SpecError
+from variates.core.preparation import Preparation
 
 PORTABLE_DIMENSION = 64
 """Up to here a factor is the same bytes on every CPU. Beyond, it comes from LAPACK."""
@@ -41,9 +42,12 @@ def check_unit_diagonal(rows: Sequence[Sequence[float]], *path: str | int) -> No
             raise SpecError(detail, *path, index, index)
 
 
-def factoring_cost(dimension: int) -> float:
-    """The work of `factor_covariance` at its worst, in uniforms that would take as long."""
-    return dimension**3 / 8
+def account_for_factor(size: int, preparation: Preparation, field: str) -> None:
+    """Before `factor_covariance`: its work and memory at their worst, and its reproducibility."""
+    preparation.spend(size**3 / 8 + 20 * size * size, field)
+    preparation.hold(64.0 * size * size)
+    if size > PORTABLE_DIMENSION:
+        preparation.reproducible = "rounding"
 
 
 @kernel

@@ -22,6 +22,8 @@ class Domain(NamedTuple):
     width: int | None = None
     """The length of a vector, or None for a scalar."""
     labels: tuple[Label, ...] = ()
+    nullable: bool = False
+    """Whether a real outcome can be undefined, which NaN then stands for."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -45,6 +47,7 @@ class Domain(NamedTuple):
 
 REAL = Domain("real")
 INTEGER = Domain("integer")
+REAL_OR_NULL = Domain("real", nullable=True)
 
 
 def encode_values(values: Sequence[Label]) -> tuple[Domain, Floats]:

@@ -17,6 +17,7 @@ class Limits(BaseModel):
     max_points: int = Field(10**7, ge=1, le=2**30, description="points in one path or vector")
     max_draws: int = Field(10**11, ge=1, description="expected draws for one request")
     max_dimension: int = Field(1_000, ge=1, description="dimensions")
+    max_dense_points: int = Field(4_097, ge=1, description="points of a dense Gaussian process")
 
     def enforce(self, name: str, figure: float, remedy: str, *path: str | int) -> None:
         """Refuse a request whose `figure` is over the limit called `name`."""

@@ -63,7 +63,7 @@ class Model(BaseModel):
         """Raise `SpecError` if fields that are valid one by one do not fit together, cheaply."""
 
     def settle(self, **values: Any) -> None:
-        """Fill in defaults that depend on other fields. For use in `check` only."""
+        """Fill in defaults that depend on other fields, in `check`, or tables, in `prepare`."""
         self.__dict__.update(values)
 
     @classmethod

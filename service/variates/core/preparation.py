@@ -8,9 +8,11 @@ import numpy as np
 
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
+from variates.core.meter import UNMETERED, Meter
 from variates.core.spec import Reproducibility, Sampler, Spec
 
 _MAX_WARNINGS = 10
+_BYTES_PER_POINT = 80
 
 
 def enforce_nesting(request: Any, limits: Limits) -> None:
@@ -62,12 +64,14 @@ def working_on(root: Spec, path: Path) -> Iterator[None]:
 class Preparation:
     """One pass over a spec's tree, parts first, which gathers what a response's `meta` reports."""
 
-    def __init__(self, root: Spec, path: Path, limits: Limits) -> None:
-        self.limits = limits
+    def __init__(self, root: Spec, path: Path, limits: Limits, meter: Meter = UNMETERED) -> None:
+        self.limits, self._meter = limits, meter
         self.exact = True
         self.reproducible: Reproducibility = "bytes"
         self.cost = 0.0
         """The work done to build tables, in uniforms that would take as long."""
+        self.memory = 0.0
+        """The bytes that tables and one item take at their peak, roughly."""
         self._warnings: list[Fault] = []
         with working_on(root, path):
             for self._path, part in root.walk(path):
@@ -85,6 +89,17 @@ class Preparation:
         """Account for set-up work before doing it."""
         self.cost += cost
         self.limits.enforce("max_draws", self.cost, "the set-up alone is too large", *path)
+        self._meter.charge(cost)
+
+    def hold(self, size: float) -> None:
+        """Account for bytes of memory before taking them."""
+        self.memory += size
+        self._meter.reserve(size)
+
+    def make_room(self, numbers: float, remedy: str, *path: str | int) -> None:
+        """Account for a path or vector this long, with its tables and temporary arrays."""
+        self.limits.enforce("max_points", numbers, remedy, *path)
+        self.hold(numbers * _BYTES_PER_POINT)
 
     def warn(self, detail: str, *path: str | int) -> None:
         """Tell the user of something done on their behalf, at a field of the current spec."""

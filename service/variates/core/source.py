@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.addresses import Addresses, Grid
+from variates.core.addresses import Addresses, Grid, Listed, list_points
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
 from variates.core.philox import DRAW_STRIDE, derive_children
 from variates.core.stream import Stream
@@ -58,6 +58,12 @@ class Source(NamedTuple):
     def positions(self, first: int, width: int) -> "Source":
         """For each path in turn, its positions `first` to `first + width - 1`."""
         return self._at(self.addresses.spread(first, width, 1))
+
+    def points(self, offsets: Ints, start: int, stop: int) -> "Source":
+        """Points `start` to `stop - 1` of paths laid end to end, each at its own position."""
+        listed = Listed(np.empty(stop - start, np.int64), np.empty(stop - start, np.int64))
+        list_points(*self.addresses.listed(), offsets, start, *listed)
+        return self._at(listed)
 
     def children(self, first: int, width: int) -> "Source":
         """For each address in turn, its children `first` to `first + width - 1`.

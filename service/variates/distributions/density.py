@@ -65,7 +65,7 @@ class Density(Distribution):
             assert self.bound
             hat = ProposalHat(self.pdf, self.proposal, self.bound, self.blaming, preparation)
             check_acceptance(hat.acceptance, "lower the bound, or match the proposal", "bound")
-            self.__dict__["_hat"] = hat
+            self.settle(_hat=hat)
         elif not self._hat.acceptance:
             raise SpecError("is 0 all over the interval; check low and high", "pdf")
         else:

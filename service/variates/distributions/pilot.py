@@ -16,9 +16,11 @@ _FEWEST_DRAWS = 16
 _ENOUGH_HITS = 400
 
 
-def pilot_draws(law: Distribution, preparation: Preparation) -> Iterator[Floats]:
-    """Blocks of draws, until a fixed budget of work is spent."""
-    total = max(_FEWEST_DRAWS, int(_BUDGET / law.cost()))
+def pilot_draws(
+    law: Distribution, preparation: Preparation, most: float = _BUDGET
+) -> Iterator[Floats]:
+    """Blocks of draws, until there are `most` or a fixed budget of work is spent."""
+    total = max(_FEWEST_DRAWS, int(min(most, _BUDGET / law.cost())))
     for first in range(0, total, BLOCK_SIZE):
         count = min(BLOCK_SIZE, total - first)
         preparation.spend(count * law.cost())
@@ -35,11 +37,14 @@ class Share(NamedTuple):
 
 
 def pilot_share(
-    law: Distribution, event: Callable[[Floats], Bools], preparation: Preparation
+    law: Distribution,
+    event: Callable[[Floats], Bools],
+    preparation: Preparation,
+    most: float = _BUDGET,
 ) -> Share:
     """How often a draw is in `event`, to about 5% unless that is rare."""
     hits = draws = 0
-    for values in pilot_draws(law, preparation):
+    for values in pilot_draws(law, preparation, most):
         hits, draws = hits + int(np.count_nonzero(event(values))), draws + len(values)
         if hits >= _ENOUGH_HITS:
             break

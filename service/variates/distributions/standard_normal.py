@@ -10,10 +10,10 @@ from variates.core.source import Source
 from variates.core.tails import Tails
 
 
-def normals(source: Source, draw: int = 0) -> Floats:
-    """A standard normal variate from uniform number `draw` of each address."""
+def normals(source: Source, draw: int = 0, sd: float = 1.0) -> Floats:
+    """A normal variate of mean 0 from uniform number `draw` of each address."""
     values = source.uniforms(draw)
-    normal_quantiles_in_place(values, 0.0, 1.0)
+    normal_quantiles_in_place(values, 0.0, sd)
     return values
 
 

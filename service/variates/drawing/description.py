@@ -104,8 +104,7 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
     ordered = law.lacks_cdf() is None and domain.kind != "label"
     if ordered:
         work.spend(law.tails_cost() * (x.size + _BISECTIONS * p.size))
-    parts = (part for _, part in law.walk() if isinstance(part, Distribution))
-    work.spend(sum(quadrature.EVALUATIONS * part.invert_cost() for part in parts))
+    work.spend(quadrature.moments_cost(law))
     mean, variance = law.moments()
     return {
         "mean": mean,

@@ -6,7 +6,7 @@ from typing import ClassVar, Generic, TypeVar
 import numpy as np
 from typing_extensions import TypedDict
 
-from variates.core.arrays import BLOCK_SIZE, Floats
+from variates.core.arrays import BLOCK_SIZE, MAX_INTEGER, Floats
 from variates.core.compiler import kernel
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, unknown_name
@@ -41,18 +41,18 @@ class Meta(TypedDict):
 
 
 @kernel
-def _all_finite(values: Floats) -> bool:
-    finite = True
+def _all_below(values: Floats, bound: float, nullable: bool) -> bool:
+    below = True
     for i in range(values.size):
-        finite &= abs(values[i]) < np.inf
-    return finite
+        below &= (abs(values[i]) < bound) | (nullable & (values[i] != values[i]))
+    return below
 
 
-def _check_finite(values: Floats, name: str) -> None:
-    if not _all_finite(values.reshape(-1)):
-        raise SpecError(
-            f"{name} overflowed the largest float, 1.8e308; use smaller parameters, or other units"
-        )
+def _check_range(values: Floats, domain: Domain, name: str) -> None:
+    whole = domain.kind == "integer"
+    if not _all_below(values.reshape(-1), MAX_INTEGER + 2.0 if whole else np.inf, domain.nullable):
+        ceiling = "the largest exact integer, 2^53" if whole else "the largest float, 1.8e308"
+        raise SpecError(f"{name} overflowed {ceiling}; use smaller parameters, or other units")
 
 
 class Job(Generic[Subject]):
@@ -117,7 +117,7 @@ class VariatesJob(Job[Distribution]):
                 block = out[start - first : start - first + count]
                 self.spec.fill(Source.of_items(self.stream, start, count), block)
                 if checked:
-                    _check_finite(block, "a draw")
+                    _check_range(block, self.domain, "a draw")
 
     def blocks(self) -> Iterator[tuple[int, Floats]]:
         """Each block, after the index of its first item."""
@@ -150,6 +150,7 @@ class PathsJob(Job[Process]):
         super().__init__(request.process, request, limits)
         self.layout = _select(self.spec.layout, request.fields)
         """The fields that were asked for. A block may hold more."""
+        self._domains = {**self.spec.layout.series, **self.spec.layout.outcomes}
         points = self.spec.expected_points()
         self._enforce_totals(
             max(1, points * _width(self.layout.series) + len(self.layout.outcomes))
@@ -159,7 +160,7 @@ class PathsJob(Job[Process]):
         with working_on(self.spec, (self.field,)):
             block = self.spec.simulate(Source.of_items(self.stream, first, count), self.limits)
             for name, values in (*block.series.items(), *block.outcomes.items()):
-                _check_finite(values, f"a path's {name}")
+                _check_range(values, self._domains[name], f"a path's {name}")
         return block
 
     def blocks(self) -> Iterator[tuple[int, PathBlock]]:

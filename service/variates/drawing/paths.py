@@ -35,7 +35,8 @@ class Paths:
     """Paths held as one array for each field.
 
     `paths["x"]` is a field of every path: an array with a row for each, or a `Ragged` where their
-    lengths are random. `paths[i]` is one path, as a dict like the service's record.
+    lengths are random. `paths[i]` is one path, as a dict like the service's record. An undefined
+    outcome is NaN in an array, and None in a dict.
     """
 
     def __init__(self, meta: Meta, columns: dict[str, NDArray[Any] | Ragged]) -> None:
@@ -70,7 +71,9 @@ class Paths:
         record: dict[str, Any] = {"index": self.meta["offset"] + path}
         for name, column in self._columns.items():
             value = column[path]
-            record[name] = value.item() if isinstance(value, np.generic) else value
+            if isinstance(value, np.generic):
+                value = None if np.isnan(value) else value.item()
+            record[name] = value
         return record
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
@@ -104,8 +107,13 @@ def collect(job: PathsJob) -> Paths:
             elif points is None:
                 columns[name].append(domain.decode(block.series[name]))
             else:
-                values = domain.decode(block.series[name])
-                columns[name][rows] = values.reshape(len(block), points, *domain.shape)
+                values = domain.decode(block.series[name]).reshape(
+                    len(block), points, *domain.shape
+                )
+                if len(block) == job.count:
+                    columns[name] = values
+                else:
+                    columns[name][rows] = values
         if points is None:
             lengths[rows] = np.diff(block.offsets)
     if points is None:

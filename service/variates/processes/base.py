@@ -3,6 +3,10 @@
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
+
+from variates.core.arrays import Floats, Ints
+from variates.core.domain import REAL, Domain
 from variates.core.family import Family
 from variates.core.limits import Limits
 from variates.core.preparation import Preparation
@@ -11,6 +15,8 @@ from variates.core.spec import Sampler
 from variates.processes.block import PathBlock, PathLayout
 
 PROCESSES: Family["Process"] = Family("Process", "process")
+
+_MOST_DESCRIBED = 10_001
 
 
 class Process(Sampler):
@@ -53,9 +59,44 @@ class Process(Sampler):
         """What is known without drawing, by name: numbers or arrays, NaN where unknown."""
         return {}
 
+    def slope(self, name: str, block: PathBlock) -> Floats | float | None:
+        """How fast a series moves after each point, or None for a straight line to the next."""
+        return 0.0
+
     def simulate(self, source: Source, limits: Limits) -> PathBlock:
         block: PathBlock = self.algorithm(source, limits)
         return block
+
+
+class OnGrid(Process):
+    """A process whose paths share their times, and have one other series, `x`."""
+
+    @property
+    @abstractmethod
+    def grid(self) -> Floats:
+        """The times."""
+
+    @property
+    def domain(self) -> Domain:
+        """The type of `x`."""
+        return REAL
+
+    def slope(self, name: str, block: PathBlock) -> Floats | float | None:
+        return None
+
+    @property
+    def described(self) -> Ints:
+        """The points at which theory is given: all, or an even choice of them."""
+        most = max(2, _MOST_DESCRIBED // self.domain.size)
+        return (
+            np.linspace(0, self.grid.size - 1, min(self.grid.size, most)).round().astype(np.int64)
+        )
+
+    def moments_over_time(self, mean: Any, variance: Any) -> dict[str, Any]:
+        """The entries of `theory` for moments at the `described` points, or constant ones."""
+        t = self.grid[self.described]
+        flat = np.zeros((t.size, *self.domain.shape))
+        return {"t": t, "mean": flat + mean, "variance": flat + variance}
 
 
 AnyProcess = Annotated[Process, PROCESSES]

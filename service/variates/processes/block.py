@@ -1,6 +1,6 @@
 """A batch of paths, held as a few flat arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +15,13 @@ class PathLayout(NamedTuple):
 
     series: Mapping[str, Domain]
     outcomes: Mapping[str, Domain] = {}
+
+    def block(
+        self, offsets: Ints, series: Iterable[Floats], outcomes: Iterable[Floats]
+    ) -> "PathBlock":
+        """From an array for each field, in order. A series may have room to spare at its end."""
+        named = zip(self.series, (values[: offsets[-1]] for values in series), strict=True)
+        return PathBlock(offsets, dict(named), dict(zip(self.outcomes, outcomes, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)

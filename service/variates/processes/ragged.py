@@ -45,6 +45,42 @@ def offsets_of(counts: Ints) -> Ints:
     return offsets
 
 
+def counts_of(offsets: Ints) -> Floats:
+    """The number of points in each path, as an outcome."""
+    return np.diff(offsets).astype(np.float64)
+
+
+@kernel
+def _insert_ends(offsets: Ints, values: Floats, first: Floats, last: Floats, out: Floats) -> None:
+    for path in range(first.size):
+        own, target = values[offsets[path] : offsets[path + 1]], out[offsets[path] + 2 * path :]
+        target[0], target[own.size + 1] = first[path], last[path]
+        for j in range(own.size):
+            target[j + 1] = own[j]
+
+
+def with_ends(offsets: Ints, values: Floats, first: Floats | float, last: Floats | float) -> Floats:
+    """A series with one more point at each end of each path. See `offsets_with_ends`."""
+    paths = offsets.size - 1
+    out = np.empty(values.size + 2 * paths)
+    _insert_ends(offsets, values, np.full(paths, first), np.full(paths, last), out)
+    return out
+
+
+def offsets_with_ends(offsets: Ints) -> Ints:
+    return offsets + 2 * np.arange(offsets.size)
+
+
+@kernel
+def accumulate(offsets: Ints, values: Floats, out: Floats) -> None:
+    """Write each path's running sums. `out` may be `values`."""
+    for path in range(offsets.size - 1):
+        total = 0.0
+        for i in range(np.uint64(offsets[path]), np.uint64(offsets[path + 1])):
+            total += values[i]
+            out[i] = total
+
+
 def _assemble(pieces: list[tuple[Ints, Growth]], totals: Ints) -> tuple[Ints, list[Floats]]:
     offsets = offsets_of(totals)
     first_columns = pieces[0][1].columns
@@ -83,7 +119,7 @@ def grow_paths(
         if first > expected:
             spare = min(3 * spare, BLOCK_SIZE)
         if rows.size:
-            _stop_runaway(first, held, limits)
+            _stop_runaway(first - 2 * int(expected), held, limits)
     limits.enforce("max_points", totals.max(), "a path grew by chance; shorten the horizon")
     return _assemble(pieces, totals)
 

@@ -5,14 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.domain import INTEGER, REAL, Domain
+from variates.core.domain import INTEGER
 from variates.core.fields import Natural
 from variates.core.preparation import Preparation
-from variates.processes.base import Process
+from variates.processes.base import OnGrid
 from variates.processes.block import PathLayout
 
+_MOST_LAGS = 1000
 
-class Stepped(Process):
+
+class Stepped(OnGrid):
     """A process with a point at each of t = 0, 1, ..., steps."""
 
     steps: Natural
@@ -21,16 +23,11 @@ class Stepped(Process):
     series = {"t": "The step: 0, 1, ..., steps.", "x": "The value at each step."}
 
     def prepare(self, preparation: Preparation) -> None:
-        preparation.limits.enforce("max_points", self.fixed_points, "take fewer steps", "steps")
+        preparation.make_room(self.fixed_points * self.domain.size, "take fewer steps", "steps")
 
     @property
     def fixed_points(self) -> int:
         return self.steps + 1
-
-    @property
-    def domain(self) -> Domain:
-        """The type of `x`."""
-        return REAL
 
     @property
     def layout(self) -> PathLayout:
@@ -39,3 +36,8 @@ class Stepped(Process):
     @cached_property
     def grid(self) -> Floats:
         return np.arange(self.fixed_points, dtype=np.float64)
+
+    @property
+    def lags(self) -> Floats:
+        """The lags at which theory gives an autocorrelation."""
+        return self.grid[: _MOST_LAGS + 1]

@@ -29,4 +29,18 @@ CASES = [
             (log_return(1, 2), stats.norm(0, 2)),
         ],
     ),
+    Case(
+        spec(
+            "geometric_brownian",
+            initial=[100, 5],
+            drift=[0.02, 0.5],
+            volatility=[0.2, 1],
+            correlation=[[1, -0.6], [-0.6, 1]],
+            steps=3,
+        ),
+        laws=[
+            (lambda p: p["x"][:, 3, 1], stats.lognorm(1, scale=5)),
+            (lambda p: log_return(0, 3)(p) @ [5, 1], stats.norm(0, 0.8**0.5)),
+        ],
+    ),
 ]

@@ -13,6 +13,12 @@ _AGREEMENT = 1e-7
 EVALUATIONS = 20 * _PANELS
 
 
+def moments_cost(law: Distribution) -> float:
+    """The most that `law.moments` can cost. Only a law that is built on another integrates."""
+    parts = (part for _, part in law.walk() if isinstance(part, Distribution) and any(part.parts()))
+    return sum(EVALUATIONS * part.invert_cost() + part.inverse_setup_cost() for part in parts)
+
+
 def _rule(order: int) -> tuple[Tails, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(order)
     half = _REACH / _PANELS

@@ -81,7 +81,7 @@ class Truncated(Combinator):
             rare = share.hits < _FEWEST_PILOT_HITS
             rate = 2 * _FEWEST_PILOT_HITS / share.draws if rare else share.estimate
             check_acceptance(rate, "widen the range", self._field, bound="under " * rare)
-            self.__dict__["_acceptance"] = rate
+            self.settle(_acceptance=rate)
             return
         if not self._window.log_mass > -math.inf:
             low, high = self.of.support()

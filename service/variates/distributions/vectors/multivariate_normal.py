@@ -99,9 +99,7 @@ class MultivariateNormal(Distribution):
     def prepare(self, preparation: Preparation) -> None:
         size, field = len(self.mean), self._matrix_field
         preparation.limits.enforce("max_dimension", size, "use a smaller matrix", field)
-        preparation.spend(covariance.factoring_cost(size), field)
-        if size > covariance.PORTABLE_DIMENSION:
-            preparation.reproducible = "rounding"
+        covariance.account_for_factor(size, preparation, field)
         if self.given:
             preparation.spend(conditioning_cost(size, len(self.given.indices)), "given")
         _ = self._law

@@ -80,7 +80,7 @@ class Permutation(Distribution):
 
     def prepare(self, preparation: Preparation) -> None:
         field = "size" if "size" in self.model_fields_set or self.values else "n"
-        preparation.limits.enforce("max_points", self._size, "give a smaller size", field)
+        preparation.make_room(self._size, "give a smaller size", field)
 
     @property
     def _count(self) -> int:

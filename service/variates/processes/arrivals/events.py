@@ -1,6 +1,7 @@
 """Event times from the gaps between them."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,18 @@ from variates.core.arrays import Bools, Floats, Ints, Matrix
 from variates.core.compiler import kernel
 from variates.core.limits import Limits
 from variates.core.source import Source
-from variates.processes.ragged import Growth, grow_paths
+from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
+from variates.processes.slots import Draw, draw_rows
 
-Gaps = Callable[[Source], Floats]
-"""Draws one gap for each address."""
+Refine = Callable[[Source, Floats, Growth], Growth]
+"""Takes a window, its gaps and the events that they gave, and drops events or adds columns."""
+
+
+class Events(NamedTuple):
+    """The times of a batch of paths, end to end."""
+
+    offsets: Ints
+    times: Floats
 
 
 @kernel
@@ -30,28 +39,58 @@ def _add_gaps(
         finished[i] = not clock <= end
 
 
-def events_until(
-    source: Source, gaps: Gaps, end: float, expected: float, limits: Limits
-) -> tuple[Ints, Floats]:
+def sum_until(
+    source: Source, gaps: Draw, end: float, expected: float, limits: Limits, refine: Refine | None
+) -> tuple[Ints, list[Floats]]:
     """The offsets and running sums of each path's gaps, up to `end`. Gap j has position j."""
     clocks = np.zeros(source.size)
 
     def advance(window: Source, rows: Ints) -> Growth:
         counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
-        times = np.empty(window.size)
-        _add_gaps(gaps(window).reshape(rows.size, -1), end, rows, clocks, counts, finished, times)
-        return Growth(counts, finished, (times,))
+        drawn, times = gaps(window), np.empty(window.size)
+        _add_gaps(drawn.reshape(rows.size, -1), end, rows, clocks, counts, finished, times)
+        growth = Growth(counts, finished, (times,))
+        return refine(window, drawn, growth) if refine else growth
 
-    offsets, (times,) = grow_paths(source, expected, limits, advance)
-    return offsets, times
+    return grow_paths(source, expected, limits, advance)
+
+
+def events_until(
+    source: Source,
+    gaps: Draw,
+    end: float,
+    expected: float,
+    limits: Limits,
+    refine: Refine | None = None,
+) -> Events:
+    offsets, (times,) = sum_until(source, gaps, end, expected, limits, refine)
+    return Events(offsets, times)
+
+
+def first_events(source: Source, gaps: Draw, count: int) -> Events:
+    """The first `count` running sums of each path's gaps."""
+    offsets, times = np.arange(source.size + 1) * count, draw_rows(gaps, source, count).reshape(-1)
+    accumulate(offsets, times, times)
+    return Events(offsets, times)
+
+
+def at_events(values: Floats, counts: Ints) -> Floats:
+    """Of a value for each position of a window, those of the positions that gave an event."""
+    table = values.reshape(counts.size, -1)
+    return table[np.arange(table.shape[1]) < counts[:, None]]
+
+
+def keep_events(growth: Growth, times: Floats, kept: Bools) -> Growth:
+    counts = np.diff(offsets_of(kept.astype(np.int64))[offsets_of(growth.counts)])
+    return Growth(counts, growth.finished, (times[kept],))
 
 
 @kernel
-def place_in_window(offsets: Ints, start: float, horizon: float, times: Floats) -> None:
-    """Turn times since `start` into times in (start, horizon] that rounding leaves in order."""
+def keep_in_window(offsets: Ints, times: Floats, start: float, horizon: float) -> None:
+    """Undo any rounding that has put a time out of order, or outside (start, horizon]."""
     earliest = np.nextafter(start, horizon)
     for path in range(offsets.size - 1):
         latest = earliest
         for i in range(np.uint64(offsets[path]), np.uint64(offsets[path + 1])):
-            latest = max(latest, min(start + times[i], horizon))
+            latest = max(latest, min(times[i], horizon))
             times[i] = latest

@@ -1,113 +1,142 @@
 """The Poisson process."""
 
-import math
-from collections.abc import Mapping
-from functools import cached_property, partial
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
-from variates.core.family import OneOf
-from variates.core.fields import NonNegative, Real, to_real
+from variates.core.fields import Natural, Positive, Real
 from variates.core.limits import Limits
 from variates.core.preparation import Preparation
 from variates.core.source import Source
-from variates.core.spec import Spec, method
+from variates.core.spec import method
+from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponentials
-from variates.processes.arrivals.events import events_until, place_in_window
-from variates.processes.arrivals.intensity import Intensity
-from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable
-from variates.processes.base import Process
+from variates.processes.arrivals.algorithms import BernoulliGrid
+from variates.processes.arrivals.events import Events, first_events, keep_in_window
+from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.block import PathBlock, PathLayout
+from variates.processes.ragged import counts_of
+from variates.processes.slots import draw_points
 
 
-def _read_rate(value: Any) -> float | RateTable:
-    if isinstance(value, Mapping | Spec):
-        return RATE_TABLES.parse(value)
-    if (rate := to_real(value)) < 0:
-        raise SpecError(f"a rate cannot be negative, as {rate:g} is")
-    return rate
-
-
-Rate = Annotated[
-    float | RateTable, OneOf(_read_rate, NonNegative, Annotated[RateTable, RATE_TABLES])
-]
-
-
-class PoissonProcess(Process):
+class PoissonProcess(Windowed):
     """Events that arrive independently of each other, at a rate that may vary in time.
 
     The count in any interval is Poisson, with the rate's integral Λ over it as its mean. Events lie
-    in (start, horizon], in order, and a longer horizon extends the same path.
+    in (start, horizon], in order, and a longer horizon extends the same path. A rate that is
+    negative, undefined or unbounded in the window is refused, with the place.
     """
 
     type: Literal["poisson"] = "poisson"
-    rate: Rate
-    """Events per unit of time: a number or a piecewise table."""
-    start: Real = 0.0
-    """The start of the window."""
-    horizon: Real
+    horizon: Real | None = None
     """The end of the window."""
+    arrivals: Natural | None = None
+    """With a horizon, condition on exactly this many events. Without, give the first so many."""
+    marks: AnyDistribution | None = None
+    """The law of an independent mark on each event."""
+    step: Positive | None = None
+    """The spacing of the grid, for `bernoulli_grid`."""
 
-    series = {"t": "The time of each event."}
+    series = {"t": "The time of each event.", "mark": "Each event's mark, if there are `marks`."}
     outcomes = {"count": "The number of events."}
     examples = [
         {"rate": 2, "horizon": 5},
+        {"rate": "1 + sin(t/5)", "horizon": 50},
         {
             "rate": {"type": "piecewise_constant", "times": [0, 10], "rates": [0.25, 5]},
             "horizon": 20,
         },
+        {"rate": 1.5, "arrivals": 10, "marks": {"type": "categorical", "values": ["buy", "sell"]}},
     ]
 
+    if TYPE_CHECKING:
+        _grid: ClassVar[BernoulliGrid]
+
     def choose_method(self) -> str:
-        return "inversion" if isinstance(self.rate, RateTable) else "interarrival"
+        conditioned = self.arrivals is not None and self.horizon is not None
+        return "order_statistics" if conditioned else super().choose_method()
 
     def check(self) -> None:
-        if not 0 < self.horizon - self.start < math.inf:
-            raise SpecError(f"must be a finite time after start ({self.start:.16g})", "horizon")
-        if self.method == "interarrival" and isinstance(self.rate, RateTable):
-            raise SpecError("interarrival needs a constant rate; use inversion", "method")
+        if self.horizon is not None:
+            self.check_window(self.horizon)
+        elif self.arrivals is None:
+            raise SpecError("is required: give horizon, arrivals or both", "horizon")
+        elif not isinstance(self.rate, float) or not self.rate:
+            raise SpecError("must be a positive constant, unless there is a horizon", "rate")
+        if self.arrivals is not None and self.method != (suited := self.choose_method()):
+            raise SpecError(f"{self.method} cannot fix the arrivals here; use {suited}", "method")
+        if self.method == "bernoulli_grid" and self.step is None:
+            raise SpecError("is required by bernoulli_grid", "step")
+        if self.method != "bernoulli_grid" and self.step is not None:
+            raise SpecError("applies to bernoulli_grid only; name that method, or drop it", "step")
 
     def prepare(self, preparation: Preparation) -> None:
-        remedy = "that is the expected count, so lower the rate or shorten the horizon"
-        preparation.limits.enforce("max_points", self._expected_count, remedy, "horizon")
-
-    @cached_property
-    def _intensity(self) -> Intensity:
-        if isinstance(self.rate, RateTable):
-            return self.rate.intensity(self.start)
-        return Intensity.constant(self.rate)
-
-    @cached_property
-    def _expected_count(self) -> float:
-        return float(self._intensity.cumulative(np.array([self.horizon - self.start]))[0])
+        width = self.marks.domain.size if self.marks else 1
+        if self.arrivals is not None:
+            preparation.make_room(self.arrivals * width, "ask for fewer", "arrivals")
+        if self.horizon is None:
+            return
+        self.prepare_arrivals(self.horizon, preparation)
+        if self.arrivals is None:
+            preparation.make_room(self._arrivals.expected * width, TOO_MANY_EVENTS, "horizon")
+        elif self.arrivals and not 1e-300 < self._arrivals.exact_total < np.inf:
+            detail = f"its integral over the window is {self._arrivals.exact_total:.3g}"
+            raise SpecError(f"{detail}, so no event can be placed; rescale it", "rate")
+        if self.step:
+            self.settle(_grid=BernoulliGrid(self._arrivals, self.step, preparation))
 
     @property
     def layout(self) -> PathLayout:
-        return PathLayout({"t": REAL}, {"count": INTEGER})
+        marks = {"mark": self.marks.domain} if self.marks else {}
+        return PathLayout({"t": REAL, **marks}, {"count": INTEGER})
+
+    @property
+    def fixed_points(self) -> int | None:
+        return self.arrivals
 
     def expected_points(self) -> float:
-        return self._expected_count
+        if self.step:
+            return float(self._grid.chances.sum())
+        return self._arrivals.expected if self.arrivals is None else self.arrivals
 
-    @method("interarrival")
+    def cost(self) -> float:
+        events = self._grid.times.size if self.step else self.events_cost()
+        return events + (self.expected_points() * self.marks.cost() if self.marks else 0)
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        """`mean` and `variance` are those of the count up to each time."""
+        if self.horizon is None:
+            return {"expected_count": self.arrivals}
+        t, mean = self._arrivals.expected_counts()
+        if self.arrivals is None:
+            return {"expected_count": mean[-1], "t": t, "mean": mean, "variance": mean}
+        share = np.nan_to_num(mean / mean[-1])
+        mean, variance = self.arrivals * share, self.arrivals * share * (1 - share)
+        return {"expected_count": self.arrivals, "t": t, "mean": mean, "variance": variance}
+
+    def _block(self, source: Source, events: Events) -> PathBlock:
+        series = {"t": events.times}
+        if marks := self.marks:
+            theirs = source.role("marks")
+            series["mark"] = draw_points(marks.draw, theirs, events.offsets, marks.domain.shape)
+        return PathBlock(events.offsets, series, {"count": counts_of(events.offsets)})
+
     def _by_interarrival(self, source: Source, limits: Limits) -> PathBlock:
-        """Add up exponential gaps. For a constant rate only, where it is the default."""
+        if self.arrivals is None:
+            return super()._by_interarrival(source, limits)
         assert isinstance(self.rate, float)
-        gaps = partial(exponentials, mean=1 / self.rate if self.rate else math.inf)
-        length = self.horizon - self.start
-        return self._block(*events_until(source, gaps, length, self._expected_count, limits))
+        events = first_events(source, partial(exponentials, mean=1 / self.rate), self.arrivals)
+        events.times[:] += self.start
+        keep_in_window(*events, self.start, np.inf)
+        return self._block(source, events)
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, limits: Limits) -> PathBlock:
-        """Map the events of a unit-rate process through Λ⁻¹. The default for a piecewise rate."""
-        total = self._expected_count
-        offsets, times = events_until(source, exponentials, total, total, limits)
-        self._intensity.invert(times)
-        return self._block(offsets, times)
+    @method("bernoulli_grid", exact=False)
+    def _by_bernoulli_grid(self, source: Source, limits: Limits) -> PathBlock:
+        """An event at the end of each `step`, with chance step × the rate at its middle.
 
-    def _block(self, offsets: Ints, elapsed: Floats) -> PathBlock:
-        place_in_window(offsets, self.start, self.horizon, elapsed)
-        return PathBlock(offsets, {"t": elapsed}, {"count": np.diff(offsets).astype(np.float64)})
+        That chance must be at most 1. Counts vary less than Poisson ones do.
+        """
+        return self._block(source, self._grid.draw(source, limits))

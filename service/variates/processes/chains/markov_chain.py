@@ -1,7 +1,7 @@
 """The discrete-time Markov chain."""
 
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,7 +19,10 @@ from variates.core.source import Source
 from variates.core.spec import method
 from variates.processes.block import PathBlock
 from variates.processes.chains.states import FiniteChain
+from variates.processes.chains.transient import evolve, matrix_power
 from variates.processes.stepped import Stepped
+
+_DESCRIBED_STEPS = 1000
 
 
 @kernel
@@ -100,6 +103,22 @@ class MarkovChain(FiniteChain, Stepped):
     @property
     def domain(self) -> Domain:
         return self.encoded_states[0]
+
+    def cost(self) -> float:
+        return 3.0 * self.fixed_points
+
+    def slope(self, name: str, block: PathBlock) -> float:
+        return 0.0  # there is no state between two states
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        stride = max(1, -(-self.steps // _DESCRIBED_STEPS))
+        strides, rest = divmod(self.steps, stride)
+        step = matrix_power(self.rates, stride, preparation)
+        t, laws = self.grid[::stride], evolve(self.initial_law, step, strides, preparation)
+        if rest:
+            final = laws[-1] @ matrix_power(self.rates, rest, preparation)
+            t, laws = np.append(t, self.steps), np.vstack([laws, final])
+        return self.theory_of(t, laws, preparation)
 
     @method("inversion")
     def _by_inversion(self, source: Source, limits: Limits) -> PathBlock:

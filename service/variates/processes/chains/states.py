@@ -86,11 +86,12 @@ class FiniteChain(Process):
     def prepare_states(self, preparation: Preparation, matrix_field: str) -> None:
         size = len(self.states)
         preparation.limits.enforce("max_dimension", size, "use fewer states", matrix_field)
+        preparation.spend(10 * size * size, matrix_field)
         if isinstance(self.initial, tuple):
             if probabilities.needs_warning(total := probabilities.total(self.initial)):
                 preparation.warn(f"they sum to {total:.10g}, and were rescaled to 1", "initial")
         elif self.initial not in self.states:
-            preparation.spend(size**3 / 16, "initial")
+            preparation.spend(size**3 / 16 + 1e6, "initial")
         _ = self.initial_law
 
     @cached_property
@@ -135,3 +136,12 @@ class FiniteChain(Process):
     def first_states(self, source: Source) -> Ints:
         """The index of each path's first state."""
         return self._initial_table.indices(source.role("initial").uniforms())
+
+    def theory_of(self, t: Floats, laws: Matrix, preparation: Preparation) -> dict[str, Any]:
+        """The theory of a chain that has these laws at these times."""
+        preparation.spend(len(self.states) ** 3 / 16)
+        domain, values = self.encoded_states
+        mean = laws @ values * (np.nan if domain.kind == "label" else 1.0)
+        variance = np.sum(laws * (values - mean[:, None]) ** 2, axis=1)
+        ends = {"stationary": self.stationary, "final": laws[-1]}
+        return {**ends, "t": t, "mean": mean, "variance": variance}

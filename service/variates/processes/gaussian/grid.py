@@ -1,21 +1,22 @@
 """The base of processes that are observed on a grid of times."""
 
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.domain import REAL, Domain
+from variates.core.domain import REAL
 from variates.core.errors import SpecError
 from variates.core.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
 from variates.core.preparation import Preparation
-from variates.processes.base import Process
+from variates.processes.base import OnGrid
 from variates.processes.block import PathLayout
 
 _SHORTEST_STEP = 1e-300
 
 
-class Gridded(Process):
+class Gridded(OnGrid):
     """A process in continuous time, observed at evenly spaced times or at given ones."""
 
     horizon: Positive | None = 1.0
@@ -25,7 +26,7 @@ class Gridded(Process):
     times: SomeItems[NonNegative] | None = None
     """Increasing times, which need not start at 0, in place of `horizon` and `steps`."""
 
-    alternatives = (("horizon", "steps"), ("times",))
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("horizon", "steps"), ("times",))
     series = {"t": "The times of the grid.", "x": "The value at each time."}
 
     def check(self) -> None:
@@ -34,18 +35,16 @@ class Gridded(Process):
             raise SpecError("is too short to divide into steps; rescale time", "horizon")
 
     def prepare(self, preparation: Preparation) -> None:
-        field = "steps" if self.times is None else "times"
         numbers = self.fixed_points * self.domain.size
-        preparation.limits.enforce("max_points", numbers, "use a coarser grid", field)
+        preparation.make_room(numbers, "use a coarser grid", self.grid_field)
+
+    @property
+    def grid_field(self) -> str:
+        return "steps" if self.times is None else "times"
 
     @property
     def fixed_points(self) -> int:
         return (self.steps or 0) + 1 if self.times is None else len(self.times)
-
-    @property
-    def domain(self) -> Domain:
-        """The type of `x`."""
-        return REAL
 
     @property
     def layout(self) -> PathLayout:
@@ -67,3 +66,20 @@ class Gridded(Process):
             grid *= self.horizon / self.steps
         grid[-1] = self.horizon
         return grid
+
+    @property
+    def skipped(self) -> int:
+        """1 if the grid starts at 0, where a process with a known start draws nothing."""
+        return int(self.grid[0] == 0)
+
+    def cost(self) -> float:
+        return 4.0 * self.fixed_points * self.domain.size
+
+
+def even_spacing(times: Floats) -> float | None:
+    """The step between two or more times that are evenly spaced, to rounding error."""
+    if times.size < 2:
+        return None
+    step = float(times[-1] - times[0]) / (times.size - 1)
+    drift = np.abs(times[0] + step * np.arange(times.size) - times).max()
+    return step if drift <= min(max(1e-9 * step, 2.0**-50 * times[-1]), 1e-6 * step) else None

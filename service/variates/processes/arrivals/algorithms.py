@@ -1,0 +1,156 @@
+"""The five ways to draw the events of a Poisson process on a window."""
+
+import math
+from functools import cached_property, partial
+
+import numpy as np
+
+from variates.core.arrays import Floats, Ints
+from variates.core.compiler import kernel
+from variates.core.errors import SpecError
+from variates.core.expressions.formula import Formula
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import Spec
+from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.counting.transformed_rejection import poissons
+from variates.processes.arrivals.events import (
+    Events,
+    at_events,
+    events_until,
+    keep_events,
+    keep_in_window,
+)
+from variates.processes.arrivals.piecewise import RateTable
+from variates.processes.arrivals.rates import rate_function
+from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
+from variates.processes.slots import draw_points
+
+_DESCRIBED_TIMES = 201
+_SLACK = 1e-9
+
+
+def usual_method(rate: float | str | RateTable) -> str:
+    if isinstance(rate, Formula):
+        return "thinning"
+    return "inversion" if isinstance(rate, RateTable) else "interarrival"
+
+
+@kernel
+def _scale_to_total(offsets: Ints, last_gaps: Floats, total: float, sums: Floats) -> None:
+    for path in range(last_gaps.size):
+        own = sums[offsets[path] : offsets[path + 1]]
+        if own.size:
+            own *= total / (own[-1] + last_gaps[path])
+
+
+class Arrivals:
+    """The events of `owner`, whose field `rate` gives their rate on (start, horizon]."""
+
+    def __init__(
+        self,
+        rate: float | str | RateTable,
+        window: tuple[float, float],
+        owner: Spec,
+        preparation: Preparation,
+    ) -> None:
+        self._rate, (self.start, self.horizon) = rate, window
+        self.function = rate_function(rate, *window, owner, preparation)
+        self.expected = self.function.total
+        self.cost = self.expected + 2
+        """The work of `draw` for one path."""
+        if isinstance(rate, Formula):
+            self.cost = self.thinning_cost
+
+    @property
+    def thinning_cost(self) -> float:
+        return (self.function.ceiling + 2) * (self.function.cost + 4)
+
+    @cached_property
+    def exact_total(self) -> float:
+        """Λ(horizon), or NaN if the rate is too intricate to integrate."""
+        return float(self.function.cumulative(np.array([self.horizon]))[0])
+
+    def expected_counts(self) -> tuple[Floats, Floats]:
+        """Times across the window, and Λ at each."""
+        times = np.linspace(self.start, self.horizon, _DESCRIBED_TIMES)
+        return times, np.append(0.0, self.function.cumulative(times[1:]))
+
+    def _tidied(self, events: Events) -> Events:
+        keep_in_window(*events, self.start, self.horizon)
+        return events
+
+    def draw(self, source: Source, limits: Limits) -> Events:
+        """By the method that suits the rate."""
+        events: Events = getattr(self, usual_method(self._rate))(source, limits)
+        return events
+
+    def interarrival(self, source: Source, limits: Limits) -> Events:
+        assert isinstance(self._rate, float)
+        gaps = partial(exponentials, mean=1 / self._rate if self._rate else math.inf)
+        events = events_until(source, gaps, self.horizon - self.start, self.expected, limits)
+        if self.start:
+            events.times[:] += self.start
+        return self._tidied(events)
+
+    def inversion(self, source: Source, limits: Limits) -> Events:
+        events = events_until(source, exponentials, self.exact_total, self.expected, limits)
+        self.function.invert(events.times)
+        return self._tidied(events)
+
+    def thinning(self, source: Source, limits: Limits) -> Events:
+        def thin(window: Source, _gaps: Floats, growth: Growth) -> Growth:
+            times = growth.columns[0][: growth.counts.sum()]
+            tests = self.function.propose(times) * at_events(window.uniforms(1), growth.counts)
+            return keep_events(growth, times, tests < self.function.at(times))
+
+        ceiling = self.function.ceiling
+        return self._tidied(events_until(source, exponentials, ceiling, ceiling, limits, thin))
+
+    def order_statistics(self, source: Source, limits: Limits, count: int | None) -> Events:
+        """n sorted uniforms are the first n of n + 1 exponential sums, over the last."""
+        if count is None:
+            counts = poissons(source.role("count"), self.exact_total).astype(np.int64)
+            limits.enforce("max_points", counts.max(), "a path grew by chance; shorten the horizon")
+        offsets = offsets_of(counts if count is None else np.full(source.size, count))
+        masses = draw_points(exponentials, source, offsets)
+        accumulate(offsets, masses, masses)
+        _scale_to_total(offsets, exponentials(source.role("last gap")), self.exact_total, masses)
+        self.function.invert(masses)
+        return self._tidied(Events(offsets, masses))
+
+
+class BernoulliGrid:
+    """At most one event in each step, at its end. The last step may be shorter."""
+
+    def __init__(self, arrivals: Arrivals, step: float, preparation: Preparation) -> None:
+        cells = (arrivals.horizon - arrivals.start) / step
+        preparation.make_room(cells, "lengthen the step", "step")
+        preparation.spend(cells * arrivals.function.cost, "step")
+        edges = arrivals.start + step * np.arange(max(1, math.ceil(cells - _SLACK)) + 1.0)
+        edges[-1] = arrivals.horizon
+        if not (np.diff(edges) > 0).all():
+            raise SpecError(
+                "is too short for floats to resolve at these times; lengthen it", "step"
+            )
+        rates = arrivals.function.at(0.5 * edges[:-1] + 0.5 * edges[1:])
+        if (peak := rates.max()) * step > 1 + _SLACK:
+            place = edges[rates.argmax() + 1]
+            detail = f"rate × step is {peak * step:.6g} at t = {place:.10g}, and cannot be above 1"
+            raise SpecError(f"{detail}; use a step of at most {1 / peak:.6g}", "step")
+        self.times, self.chances = edges[1:], rates * np.diff(edges)
+
+    def draw(self, source: Source, limits: Limits) -> Events:
+        done = 0
+
+        def advance(window: Source, rows: Ints) -> Growth:
+            nonlocal done
+            u = window.uniforms().reshape(rows.size, -1)[:, : self.times.size - done]
+            first, done = done, done + u.shape[1]
+            hits = 1 - u < self.chances[first:done]
+            times = np.broadcast_to(self.times[first:done], hits.shape)[hits]
+            return Growth(hits.sum(axis=1), np.full(rows.size, done == self.times.size), (times,))
+
+        offsets, (times,) = grow_paths(source, self.times.size, limits, advance)
+        return Events(offsets, times)

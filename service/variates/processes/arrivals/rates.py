@@ -1,0 +1,150 @@
+"""The `rate` field, and the rate over a window of time that it stands for."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.compiler import kernel
+from variates.core.errors import SpecError
+from variates.core.expressions.envelope import rate_envelope
+from variates.core.expressions.formula import Formula, FormulaText, read_formula
+from variates.core.expressions.integral import Integral, integrate
+from variates.core.expressions.search import SEARCH_EVALUATIONS, non_negative_at
+from variates.core.family import OneOf
+from variates.core.fields import NonNegative
+from variates.core.preparation import Preparation
+from variates.core.spec import Spec
+from variates.processes.arrivals.intensity import Intensity
+from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable
+
+
+def _read_rate(value: Any) -> float | str | RateTable:
+    if isinstance(value, Mapping | Spec):
+        return RATE_TABLES.parse(value)
+    rate = read_formula(value, "t")
+    if isinstance(rate, float) and rate < 0:
+        raise SpecError(f"a rate cannot be negative, as {rate:g} is")
+    return rate
+
+
+Rate = Annotated[
+    float | str | RateTable,
+    OneOf(_read_rate, NonNegative, FormulaText, Annotated[RateTable, RATE_TABLES]),
+]
+
+
+class RateFunction(ABC):
+    """A rate on (start, horizon], with its integral Λ and a step function that lies above it."""
+
+    total: float
+    """Λ(horizon), at least roughly."""
+    ceiling: float
+    """The integral of the step function."""
+    cost = 4.0
+    """The work of `at` for one time."""
+
+    @abstractmethod
+    def at(self, times: Floats) -> Floats: ...
+
+    @abstractmethod
+    def cumulative(self, times: Floats) -> Floats:
+        """Λ at each time."""
+
+    @abstractmethod
+    def invert(self, masses: Floats) -> None:
+        """Replace each mass by the time at which Λ reaches it."""
+
+    @abstractmethod
+    def propose(self, masses: Floats) -> Floats:
+        """`invert` for the step function; returns the step's height at each time."""
+
+
+class LinearRate(RateFunction):
+    """A constant rate, or one from a table."""
+
+    def __init__(self, intensity: Intensity, start: float, horizon: float) -> None:
+        self._intensity, self._start = intensity, start
+        heights = np.maximum(intensity.opening, intensity.closing)
+        self._steps = Intensity(intensity.knots, heights, heights)
+        length = np.array([horizon - start])
+        self.total, self.ceiling = (
+            float(each.cumulative(length)[0]) for each in (intensity, self._steps)
+        )
+
+    def at(self, times: Floats) -> Floats:
+        return self._intensity.rate(times - self._start)
+
+    def cumulative(self, times: Floats) -> Floats:
+        return self._intensity.cumulative(times - self._start)
+
+    def invert(self, masses: Floats) -> None:
+        self._intensity.invert(masses)
+        masses += self._start
+
+    def propose(self, masses: Floats) -> Floats:
+        self._steps.invert(masses)
+        heights = self._steps.rate(masses)
+        masses += self._start
+        return heights
+
+
+@kernel
+def _invert_steps(
+    edges: Floats, heights: Floats, areas: Floats, values: Floats, out: Floats
+) -> None:
+    cell = 0
+    for i in range(values.size):
+        if not areas[cell] < values[i] <= areas[cell + 1]:
+            cell = min(max(int(np.searchsorted(areas, values[i])), 1), heights.size) - 1
+        values[i] = min(edges[cell] + (values[i] - areas[cell]) / heights[cell], edges[cell + 1])
+        out[i] = heights[cell]
+
+
+class FormulaRate(RateFunction):
+    """A rate from an expression. Errors point at the `rate` of `owner`."""
+
+    def __init__(self, formula: Formula, start: float, horizon: float, owner: Spec) -> None:
+        self._formula, self._owner, self.cost = formula, owner, formula.cost + 4
+        with owner.blaming("rate"):
+            edges, self._heights, means = rate_envelope(formula, start, horizon)
+        self._edges = np.minimum(edges, horizon)
+        widths = np.diff(self._edges)
+        self._areas = np.concatenate([[0.0], np.cumsum(self._heights * widths)])
+        self.total, self.ceiling = float(np.sum(means * widths)), float(self._areas[-1])
+
+    def at(self, times: Floats) -> Floats:
+        with self._owner.blaming("rate"):
+            return non_negative_at(self._formula, times)
+
+    @cached_property
+    def integral(self) -> Integral | None:
+        return integrate(self._formula, self._edges)
+
+    def cumulative(self, times: Floats) -> Floats:
+        return self.integral.cumulative(times) if self.integral else times * math.nan
+
+    def invert(self, masses: Floats) -> None:
+        assert self.integral
+        self.integral.invert(masses)
+
+    def propose(self, masses: Floats) -> Floats:
+        heights = np.empty_like(masses)
+        _invert_steps(self._edges, self._heights, self._areas, masses, heights)
+        return heights
+
+
+def rate_function(
+    rate: float | str | RateTable, start: float, horizon: float, owner: Spec, work: Preparation
+) -> RateFunction:
+    if isinstance(rate, Formula):
+        work.spend(3 * SEARCH_EVALUATIONS * (rate.cost + 1), "rate")
+        work.hold(2**25)
+        return FormulaRate(rate, start, horizon, owner)
+    if isinstance(rate, RateTable):
+        return LinearRate(rate.intensity(start), start, horizon)
+    return LinearRate(Intensity.constant(float(rate)), start, horizon)

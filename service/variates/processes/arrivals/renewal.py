@@ -1,0 +1,98 @@
+"""The renewal process."""
+
+import math
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from variates.core.domain import INTEGER, REAL
+from variates.core.errors import SpecError
+from variates.core.fields import Natural, Positive
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions.base import AnyDistribution
+from variates.distributions.slots import require_scalar
+from variates.processes.arrivals.events import events_until, first_events
+from variates.processes.base import Process
+from variates.processes.block import PathBlock, PathLayout
+from variates.processes.ragged import counts_of
+from variates.processes.slots import Amount
+
+
+def expected_renewals(gaps: Amount, horizon: float, preparation: Preparation) -> float:
+    """Roughly, with room made for them."""
+    mean = gaps.rough_mean(preparation, horizon)
+    if not mean > 0:
+        detail = "is almost always 0, so a path would pass the limit on points; lengthen it"
+        raise SpecError(detail, "interarrival")
+    remedy = "that is about the expected count, so shorten the horizon"
+    preparation.make_room(horizon / mean, remedy, "horizon")
+    return horizon / mean
+
+
+class Renewal(Process):
+    """Events separated by independent gaps of any law.
+
+    Event k is at the sum of the first k gaps. A longer horizon, or more arrivals, extends the same
+    path.
+    """
+
+    type: Literal["renewal"] = "renewal"
+    interarrival: AnyDistribution
+    """The law of each gap. Up to 1% of it may be negative, and is drawn again."""
+    horizon: Positive | None = None
+    """The end of the window, which starts at 0."""
+    arrivals: Natural | None = None
+    """The number of events, in place of `horizon`."""
+
+    alternatives = (("horizon",), ("arrivals",))
+    series = {"t": "The time of each event."}
+    outcomes = {"count": "The number of events."}
+    examples = [{"interarrival": {"type": "weibull", "shape": 2}, "horizon": 10}]
+
+    if TYPE_CHECKING:
+        _gaps: ClassVar[Amount]
+        _expected: ClassVar[float]
+
+    def check(self) -> None:
+        require_scalar(self.interarrival, "interarrival")
+
+    def prepare(self, preparation: Preparation) -> None:
+        gaps, expected = (
+            Amount(self.interarrival, preparation, "interarrival"),
+            self.arrivals or 0.0,
+        )
+        if self.horizon:
+            expected = expected_renewals(gaps, self.horizon, preparation)
+        else:
+            preparation.make_room(expected, "ask for fewer", "arrivals")
+        self.settle(_gaps=gaps, _expected=expected)
+
+    @property
+    def layout(self) -> PathLayout:
+        return PathLayout({"t": REAL}, {"count": INTEGER})
+
+    @property
+    def fixed_points(self) -> int | None:
+        return self.arrivals
+
+    def expected_points(self) -> float:
+        return self._expected
+
+    def cost(self) -> float:
+        return (self._expected + 2) * self._gaps.cost
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        mean = self._gaps.moments(preparation).mean
+        count = math.nan if self.arrivals is None else self.arrivals
+        return {"expected_count": count, "long_run_rate": 1 / mean if mean else math.inf}
+
+    @method("interarrival")
+    def _by_interarrival(self, source: Source, limits: Limits) -> PathBlock:
+        """Add up the gaps."""
+        source = source.role("interarrival")
+        if self.horizon:
+            events = events_until(source, self._gaps.draw, self.horizon, self._expected, limits)
+        else:
+            events = first_events(source, self._gaps.draw, self.arrivals or 0)
+        return PathBlock(events.offsets, {"t": events.times}, {"count": counts_of(events.offsets)})

@@ -1,0 +1,89 @@
+"""The random walk."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from variates.core.arrays import MAX_INTEGER, Cube
+from variates.core.compiler import kernel
+from variates.core.domain import Domain
+from variates.core.errors import SpecError
+from variates.core.fields import Real
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions.base import AnyDistribution
+from variates.distributions.slots import require_numbers
+from variates.processes.block import PathBlock
+from variates.processes.slots import moments_of
+from variates.processes.stepped import Stepped
+
+_COIN: Any = {"type": "categorical", "values": [-1, 1]}
+
+
+@kernel
+def _walk(increments: Cube, first: int, floor: float, x: Cube) -> None:
+    for path in range(len(x)):
+        for axis in range(x.shape[2]):
+            level = x[path, first, axis]
+            for j in range(increments.shape[1]):
+                level += increments[path, j, axis]
+                level = floor if level < floor else level
+                x[path, np.uint64(first + j + 1), axis] = level
+
+
+class RandomWalk(Stepped):
+    """A running sum of independent steps, with an optional floor.
+
+    x(t + 1) = max(x(t) + increment, floor). A walk with whole steps, start and floor is in
+    integers, and a law of vectors gives a walk in several dimensions. More steps extend the same
+    path.
+    """
+
+    type: Literal["random_walk"] = "random_walk"
+    increment: AnyDistribution = Field(_COIN, validate_default=True)
+    """The law of each step. The default is -1 or 1, at even odds."""
+    initial: Real = 0.0
+    """The value at step 0."""
+    floor: Real | None = None
+    """A level that the walk is held at or above."""
+
+    examples = [
+        {"steps": 100},
+        {"increment": {"type": "normal", "mean": -0.1}, "floor": 0, "steps": 100},
+    ]
+
+    def check(self) -> None:
+        require_numbers(self.increment, "increment")
+        if self.floor is not None and self.initial < self.floor:
+            raise SpecError(f"must be at least the floor ({self.floor:.16g})", "initial")
+
+    @property
+    def domain(self) -> Domain:
+        levels = (self.initial, self.floor or 0.0)
+        whole = all(level.is_integer() and abs(level) <= MAX_INTEGER for level in levels)
+        return self.increment.domain if whole else Domain("real", self.increment.domain.width)
+
+    def cost(self) -> float:
+        return self.fixed_points * (self.increment.cost() + self.domain.size)
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        if self.floor is not None:
+            return self.moments_over_time(math.nan, math.nan)
+        t = self.grid[self.described].reshape(-1, *(1 for _ in self.domain.shape))
+        mean, variance = (np.where(t, t * m, 0.0) for m in moments_of(self.increment, preparation))
+        return self.moments_over_time(self.initial + mean, variance)
+
+    @method("increments")
+    def _by_increments(self, source: Source, limits: Limits) -> PathBlock:
+        """Add the steps in order."""
+        size, floor = self.domain.size, -math.inf if self.floor is None else self.floor
+        x = np.empty((source.size, self.fixed_points, size))
+        x[:, 0] = self.initial
+        for first, width in source.spans(self.steps, size):
+            increments = self.increment.draw(source.role("increment").positions(first, width))
+            _walk(increments.reshape(-1, width, size), first, floor, x)
+        return PathBlock.on_grid(self.grid, x.reshape(*x.shape[:2], *self.domain.shape))

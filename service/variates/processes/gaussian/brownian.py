@@ -1,0 +1,134 @@
+"""Brownian motion with drift."""
+
+import math
+from functools import cached_property, partial
+from typing import Any, Literal
+
+import numpy as np
+
+from variates.core.arrays import Cube, Floats, Matrix
+from variates.core.blas import one_blas_thread
+from variates.core.covariance import PORTABLE_DIMENSION
+from variates.core.errors import SpecError
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.processes.block import PathBlock
+from variates.processes.gaussian import gauss_markov, wiener
+from variates.processes.gaussian.diffusion import Diffusion, add_trend
+from variates.processes.gaussian.gauss_markov import GaussMarkov
+from variates.processes.gaussian.given import GivenPoints, Known, under_given
+from variates.processes.gaussian.grid import even_spacing
+
+
+def _signs(source: Source, width: int) -> Matrix:
+    return np.sign(source.uniform_rows(width) - 0.5)
+
+
+class Brownian(Diffusion):
+    """Continuous random motion, with independent normal increments.
+
+    X(t) = initial + drift t + volatility W(t). The law on the grid is exact at any spacing, and
+    `given` points cost O(n).
+    """
+
+    type: Literal["brownian"] = "brownian"
+    given: GivenPoints | None = None
+    """Points to pass through, such as those of a coarser path."""
+
+    examples = [
+        {"drift": 0.5, "steps": 100},
+        {"correlation": [[1, 0.8], [0.8, 1]], "steps": 100},
+        {"steps": 100, "given": {"times": [0.5, 1], "values": [1, -1]}},
+    ]
+
+    def check(self) -> None:
+        super().check()
+        if self.given:
+            self.given.check_width(self.domain.width)
+            if self.method != "increments":
+                raise SpecError(f"{self.method} cannot take given points; use increments", "method")
+        steps = self.steps or sum(time > 0 for time in self.times or ())
+        if self.method == "midpoint" and steps.bit_count() != 1:
+            detail = f"midpoint needs a power of two steps, such as {2 ** steps.bit_length():,}"
+            raise SpecError(f"{detail}, not {steps:,}", self.grid_field)
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        if self.given:
+            preparation.spend(gauss_markov.SETUP_COST * self.fixed_points * self.dimension)
+            _ = self._conditioned
+            self._check_reachable(self.given.on(self.grid))
+
+    def _mean(self, times: Floats) -> Matrix:
+        return self.each(self.initial) + self.each(self.drift) * times[:, None]
+
+    def _check_reachable(self, known: Known) -> None:
+        """A singular correlation confines the path to a subspace."""
+        if not self.factor or self.factor.inputs == self.dimension <= PORTABLE_DIMENSION:
+            return
+        volatility, mean = self.each(self.volatility), self._mean(known.times)
+        moving = volatility > 0
+        w = ((known.values - mean)[:, moving] / volatility[moving]).T
+        if not (w.size and np.isfinite(w).all()):
+            return
+        with one_blas_thread():
+            factor = self.factor.matrix[moving]
+            misses = np.abs(factor @ np.linalg.lstsq(factor, w, 1e-7)[0] - w).max(axis=0)
+        slack = (
+            1e-6 * np.abs(w).max(axis=0)
+            + 1e-12 * np.abs(mean[:, moving] / volatility[moving]).max()
+        )
+        for index in np.flatnonzero(misses > slack)[:1]:
+            detail = "is impossible: the correlation is singular, and ties the components together"
+            raise SpecError(f"{detail}; correct it", "given", "values", int(index))
+
+    @cached_property
+    def _conditioned(self) -> GaussMarkov:
+        assert self.given
+        known, scales = self.given.on(self.grid), self.each(self.volatility)
+        return GaussMarkov(self.grid, self._mean, wiener.transition, scales, known)
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        if self.given:
+            moments = [each[self.described] for each in self._conditioned.moments()]
+        else:
+            t = self.grid[self.described]
+            moments = [self._mean(t), self.each(self.volatility) ** 2 * t[:, None]]
+        return self.moments_over_time(*map(self.shaped, moments))
+
+    def _from_standard(self, w: Cube) -> PathBlock:
+        initial, drift = self.each(self.initial), self.each(self.drift)
+        add_trend(self.grid, initial, drift, self.each(self.volatility), w)
+        return self.block_of(w)
+
+    @method("increments")
+    def _by_increments(self, source: Source, limits: Limits) -> PathBlock:
+        """A running sum of normal increments, each conditioned on the next given point if any."""
+        if not self.given:
+            w = wiener.by_increments(source, self.grid, self.dimension, self.noise)
+            return self._from_standard(w)
+        source, scales = under_given(source, self.given), self.each(self.volatility)
+        return self.block_of(self._conditioned.draw(source, lambda at: self.noise(at) * scales))
+
+    @method("midpoint")
+    def _by_midpoint(self, source: Source, limits: Limits) -> PathBlock:
+        """Draw the end, then each midpoint given its neighbours (Lévy's construction).
+
+        The steps must be a power of two, and doubling them keeps every earlier point.
+        """
+        return self._from_standard(
+            wiener.by_midpoints(source, self.grid, self.dimension, self.noise)
+        )
+
+    @method("donsker", exact=False)
+    def _by_donsker(self, source: Source, limits: Limits) -> PathBlock:
+        """Steps of ±sqrt(Δt) at even odds, which tend to Brownian motion as Δt shrinks."""
+        noise = partial(self.noise, rows=_signs)
+        step = even_spacing(self.grid if self.skipped else np.append(0.0, self.grid))
+        # On an even grid the steps are counted, so that the walk returns to exactly 0.
+        times = np.rint(self.grid / step) if step else self.grid
+        w = wiener.by_increments(source, times, self.dimension, noise)
+        w *= math.sqrt(step or 1.0)
+        return self._from_standard(w)

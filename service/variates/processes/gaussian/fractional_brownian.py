@@ -1,0 +1,142 @@
+"""Fractional Brownian motion."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats, Matrix
+from variates.core.compiler import kernel
+from variates.core.errors import SpecError
+from variates.core.fields import NonNegative, real
+from variates.core.limits import Limits
+from variates.core.maths import power
+from variates.core.maths.exponential import exp, expm1, log1p, log_of_positive
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.processes.block import PathBlock
+from variates.processes.gaussian import circulant
+from variates.processes.gaussian.dense import DenseLaw
+from variates.processes.gaussian.grid import even_spacing
+from variates.processes.gaussian.scalar import Conditionable, GridLaw
+
+_SERIES_FROM = 64
+
+
+@kernel
+def noise_covariances(hurst: float, out: Floats) -> None:
+    """½ ((k + 1)^2H - 2 k^2H + (k - 1)^2H) at each lag k, without its cancellation.
+
+    From lag 64 it is the binomial series k^2H Σ C(2H, 2j) k^-2j, whose terms all have one sign.
+    """
+    a = 2.0 * hurst
+    out[0] = 1.0
+    for k in range(1, min(out.size, _SERIES_FROM)):
+        sides = expm1(a * log1p(1.0 / k)) + expm1(a * log1p(-1.0 / k))
+        out[k] = 0.5 * exp(a * log_of_positive(float(k))) * sides
+    c2 = a * (a - 1.0) / 2.0
+    c4 = c2 * (a - 2.0) * (a - 3.0) / 12.0
+    c6 = c4 * (a - 4.0) * (a - 5.0) / 30.0
+    c8 = c6 * (a - 6.0) * (a - 7.0) / 56.0
+    far = out[_SERIES_FROM:]
+    for i in range(far.size):
+        lag = float(i + _SERIES_FROM)
+        r = 1.0 / (lag * lag)
+        far[i] = exp((a - 2.0) * log_of_positive(lag)) * (c2 + r * (c4 + r * (c6 + r * c8)))
+
+
+@kernel
+def _sum_rows(noise: Matrix, scale: float, skipped: int, x: Matrix) -> None:
+    for path in range(len(x)):
+        x[path, 0], total, out = 0.0, 0.0, x[path, skipped:]
+        for j in range(out.size):
+            total += noise[path, j]
+            out[j] = scale * total
+
+
+class _CirculantLaw:
+    def __init__(self, spec: "FractionalBrownian", step: float, preparation: Preparation) -> None:
+        self._grid, self._skipped = spec.grid, spec.skipped
+        self._hurst, self._volatility = spec.hurst, spec.volatility
+        half = circulant.fast_length(self._grid.size - self._skipped)
+        circulant.account(half, 4, preparation)
+        covariances = np.empty(half + 1)
+        noise_covariances(spec.hurst, covariances)
+        self._noise = circulant.Embedding(
+            covariances
+        )  # it is definite at every H (Craigmile, 2003)
+        self._scale, self.cost = spec.volatility * power(step, spec.hurst).item(), self._noise.cost
+
+    def draw(self, source: Source) -> Floats:
+        x = np.empty((source.size, self._grid.size))
+        _sum_rows(self._noise.draw(source), self._scale, self._skipped, x)
+        return x
+
+    def moments(self) -> tuple[Floats, Floats]:
+        return 0 * self._grid, np.square(self._volatility * self._grid**self._hurst)
+
+
+class FractionalBrownian(Conditionable):
+    """Self-similar motion whose increments are correlated at every lag.
+
+    Cov(X(s), X(t)) = volatility² (s^2H + t^2H - |s - t|^2H) / 2, for the Hurst index H. Above ½ it
+    trends, below ½ it is rough, and at ½ it is Brownian motion. Another grid gives another path.
+    """
+
+    type: Literal["fractional_brownian"] = "fractional_brownian"
+    hurst: Annotated[float, real(gt=0, lt=1)]
+    """The Hurst index H."""
+    volatility: NonNegative = 1.0
+    """The standard deviation at time 1."""
+
+    examples = [{"hurst": 0.8, "steps": 256}, {"hurst": 0.3, "times": [0.1, 0.2, 0.5, 1, 2]}]
+
+    @property
+    def _step(self) -> float | None:
+        """The spacing, if the grid is even from time 0."""
+        if self.times is None:
+            return (self.horizon or 1.0) / (self.steps or 1)
+        with np.errstate(all="ignore"):
+            return even_spacing(np.union1d([0.0], self.times))
+
+    def choose_method(self) -> str:
+        return "circulant" if self._step and not self.given else "cholesky"
+
+    def check(self) -> None:
+        super().check()
+        if self.method == "circulant" and not self._step:
+            raise SpecError("circulant needs times evenly spaced from 0; use cholesky", "method")
+
+    def _covariance(self, s: Floats, t: Floats) -> Floats:
+        """With the later time's two terms joined, as they cancel when the other is far earlier."""
+        early, late, a = np.minimum(s, t), np.maximum(s, t), 2 * self.hurst
+        joined = -np.maximum(power(s, a), power(t, a)) * expm1(a * log1p(-early / late))
+        both = np.minimum(power(s, a), power(t, a)) + joined
+        return np.where(early > 0, 0.5 * self.volatility * self.volatility * both, 0.0)
+
+    def _build_law(self, preparation: Preparation) -> GridLaw:
+        if self.method == "circulant":
+            return _CirculantLaw(self, self._step or 0.0, preparation)
+        if not np.isfinite(self._covariance(self.grid[-1:], self.grid[-1:])).all():
+            raise SpecError("the variance overflows the largest float; lower it", "volatility")
+        DenseLaw.account(self.grid, self.known, 20, preparation, self.grid_field)
+        return DenseLaw(self.grid, np.zeros_like, self._covariance, self.known, preparation)
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        lags = np.empty(min(self.fixed_points, 1001))
+        noise_covariances(self.hurst, lags)
+        free = self._step and not self.given
+        return {**super().theory(preparation), "increment_autocorrelation": lags if free else None}
+
+    @method("circulant", reproducible="rounding")
+    def _by_circulant(self, source: Source, limits: Limits) -> PathBlock:
+        """Sum fractional noise from a circulant embedding, in O(n log n). For even grids."""
+        return self._paths(source)
+
+    @method("cholesky")
+    def _by_cholesky(self, source: Source, limits: Limits) -> PathBlock:
+        """Factor the covariance matrix. The default on an uneven grid, or with given points.
+
+        Above 64 points, values agree across CPUs to rounding error.
+        """
+        return self._paths(source)

@@ -1,0 +1,147 @@
+"""The general Gaussian process."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.errors import SpecError
+from variates.core.expressions.formula import Formula, FormulaText, read_formula
+from variates.core.family import OneOf
+from variates.core.fields import NonNegative, Real
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import Spec, method
+from variates.processes.block import PathBlock
+from variates.processes.gaussian import structured
+from variates.processes.gaussian.dense import DenseLaw, at_times
+from variates.processes.gaussian.grid import even_spacing
+from variates.processes.gaussian.kernels import KERNELS, Kernel
+from variates.processes.gaussian.scalar import Conditionable, GridLaw, MarkovLaw
+
+_KERNEL_COST = 15.0
+
+
+def _read_covariance(value: Any) -> float | str | Kernel:
+    if isinstance(value, Mapping | Spec):
+        return KERNELS.parse(value)
+    if value in KERNELS:
+        return KERNELS.parse({"type": value})
+    return read_formula(value, "s", "t")
+
+
+class GaussianProcess(Conditionable):
+    """A Gaussian process from any mean and covariance function.
+
+    The covariance may be singular on the grid, as a smooth kernel is on a fine one. One that is
+    undefined, asymmetric or indefinite there is refused, with the place. Another grid gives another
+    path, except that `markov` extends one.
+    """
+
+    type: Literal["gaussian_process"] = "gaussian_process"
+    mean: Annotated[
+        float | str, OneOf(lambda value: read_formula(value, "t"), Real, FormulaText)
+    ] = 0.0
+    """A number, or an expression in t."""
+    covariance: Annotated[
+        float | str | Kernel,
+        OneOf(_read_covariance, Annotated[Kernel, KERNELS], FormulaText, NonNegative),
+    ]
+    """A kernel, or an expression in s and t."""
+
+    examples = [
+        {"covariance": {"type": "squared_exponential"}, "horizon": 5, "steps": 60},
+        {"mean": "3*t", "covariance": "min(s, t)", "method": "markov"},
+        {
+            "covariance": {"type": "matern", "nu": 2.5, "length_scale": 0.3},
+            "given": {"times": [0.2, 0.7], "values": [1, -0.5]},
+        },
+    ]
+
+    def _mean(self, times: Floats) -> Floats:
+        if not isinstance(self.mean, Formula):
+            return np.full(times.size, self.mean)
+        values = self.mean.at(times)
+        for time in times[~np.isfinite(values)][:1]:
+            detail = f"is undefined or infinite at t = {time:.10g}; guard it with where(...)"
+            raise SpecError(detail, "mean")
+        return values
+
+    def _covariance(self, s: Floats, t: Floats) -> Floats:
+        if not isinstance(self.covariance, Formula | Kernel):
+            return np.full(np.broadcast_shapes(s.shape, t.shape), self.covariance)
+        values = self.covariance.at(s, t)
+        if (odd := ~np.isfinite(values)).any():
+            place = at_times(
+                *(np.broadcast_to(each, odd.shape).flat[odd.argmax()] for each in (s, t))
+            )
+            detail = f"is undefined or infinite at {place}; guard it with where(...)"
+            raise SpecError(detail, "covariance")
+        return values
+
+    @property
+    def _each(self) -> float:
+        """The work of one covariance."""
+        return _KERNEL_COST + (self.covariance.cost if isinstance(self.covariance, Formula) else 0)
+
+    def _build_law(self, preparation: Preparation) -> GridLaw:
+        if isinstance(self.mean, Formula):
+            preparation.spend(self.fixed_points * self.mean.cost, "mean")
+        if self.method == "circulant":
+            return self._stationary_law(preparation)
+        if self.method == "markov":
+            return self._markov_law(preparation)
+        DenseLaw.account(self.grid, self.known, self._each, preparation, self.grid_field)
+        return DenseLaw(self.grid, self._mean, self._covariance, self.known, preparation)
+
+    def _stationary_law(self, preparation: Preparation) -> GridLaw:
+        grid, formula = self.grid, self.covariance
+        if not (step := even_spacing(grid)):
+            raise SpecError(
+                "circulant needs two or more evenly spaced times; use cholesky", "method"
+            )
+        if isinstance(formula, Formula) and not structured.depends_on_lag_alone(formula):
+            remedy = "write it in terms of s - t, which shows that it is stationary"
+            preparation.limits.enforce("max_dense_points", grid.size, remedy, "covariance")
+            preparation.spend(grid.size * grid.size * self._each, "covariance")
+            structured.check_stationary(self._covariance, grid)
+        parts = self._mean(grid), self._covariance, self._each
+        return structured.StationaryLaw(grid, step, *parts, preparation)
+
+    def _markov_law(self, preparation: Preparation) -> GridLaw:
+        known = self.known
+        times = np.union1d(self.grid, known.times) if known else self.grid
+        preparation.spend(30 * self._each * max(times.size, min(times.size, 512) ** 2 / 8))
+        structured.check_markov(self._covariance, times)
+        transition = partial(structured.markov_transition, self._covariance)
+        return MarkovLaw(
+            self.grid, lambda t: self._mean(t)[:, None], transition, 1.0, known, preparation
+        )
+
+    @method("cholesky")
+    def _by_cholesky(self, source: Source, limits: Limits) -> PathBlock:
+        """Factor the covariance matrix, for up to 4,097 points.
+
+        Above 64 points, values agree across CPUs to rounding error.
+        """
+        return self._paths(source)
+
+    @method("circulant", reproducible="rounding")
+    def _by_circulant(self, source: Source, limits: Limits) -> PathBlock:
+        """Embed a stationary covariance on an even grid in a circulant matrix, in O(n log n).
+
+        The padding doubles until that is definite, up to 64 times the grid or 2^23 lags.
+        """
+        return self._paths(source)
+
+    @method("markov")
+    def _by_markov(self, source: Source, limits: Limits) -> PathBlock:
+        """Step from each point to the next, in O(n), for a covariance that is Markov.
+
+        The mean is m(t') + r(t,t') / r(t,t) (x - m(t)) and the variance r(t',t') - r(t,t')² /
+        r(t,t).
+        """
+        return self._paths(source)

@@ -1,0 +1,96 @@
+"""The base of scalar Gaussian processes, which prepare their law on the grid and then draw."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.errors import SpecError
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.distributions.standard_normal import normals
+from variates.processes.block import PathBlock
+from variates.processes.gaussian.gauss_markov import SETUP_COST, GaussMarkov, Mean, Transition
+from variates.processes.gaussian.given import GivenPoints, Known, under_given
+from variates.processes.gaussian.grid import Gridded
+
+
+class GridLaw(Protocol):
+    cost: float
+    """The work for one path."""
+
+    def draw(self, source: Source) -> Floats:
+        """A row for each path."""
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """The mean and variance at each point."""
+
+
+class MarkovLaw:
+    """`GaussMarkov` in one dimension."""
+
+    def __init__(
+        self,
+        grid: Floats,
+        mean: Mean,
+        transition: Transition,
+        scale: float,
+        known: Known | None,
+        preparation: Preparation,
+    ) -> None:
+        preparation.spend(SETUP_COST * grid.size)
+        self._law = GaussMarkov(grid, mean, transition, np.array([scale]), known)
+        self._scale, self.cost = scale, 4.0 * grid.size
+
+    def draw(self, source: Source) -> Floats:
+        return self._law.draw(source, lambda at: normals(at, sd=self._scale))[..., 0]
+
+    def moments(self) -> tuple[Floats, Floats]:
+        mean, variance = self._law.moments()
+        return mean[:, 0], variance[:, 0]
+
+
+class ScalarGaussian(Gridded):
+    """A Gaussian process in one dimension. Each `@method` returns `self._paths(source)`."""
+
+    if TYPE_CHECKING:
+        _law: ClassVar[GridLaw]
+
+    @abstractmethod
+    def _build_law(self, preparation: Preparation) -> GridLaw:
+        """The law on the grid, by the chosen method."""
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        self.settle(_law=self._build_law(preparation))
+
+    def cost(self) -> float:
+        return self._law.cost
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        return self.moments_over_time(*(each[self.described] for each in self._law.moments()))
+
+    def _paths(self, source: Source) -> PathBlock:
+        return PathBlock.on_grid(self.grid, self._law.draw(source))
+
+
+class Conditionable(ScalarGaussian):
+    """One that can be made to pass through given points."""
+
+    given: GivenPoints | None = None
+    """Points to pass through, such as those of a coarser path."""
+
+    def check(self) -> None:
+        super().check()
+        if self.given:
+            self.given.check_width(None)
+            if self.method == "circulant":
+                raise SpecError("circulant cannot take given points; use cholesky", "method")
+
+    @property
+    def known(self) -> Known | None:
+        return self.given.on(self.grid) if self.given else None
+
+    def _paths(self, source: Source) -> PathBlock:
+        return super()._paths(under_given(source, self.given))

@@ -1,0 +1,86 @@
+"""Standard Brownian motion W on a grid, as arrays of paths by points by dimensions.
+
+The first step that a path draws has position 0, whether or not the grid starts at 0.
+"""
+
+import math
+
+import numpy as np
+
+from variates.core.arrays import Cube, Floats
+from variates.core.compiler import kernel
+from variates.core.source import Source
+from variates.processes.gaussian.gauss_markov import Noise
+from variates.processes.slots import draw_rows
+
+
+def transition(s: Floats, t: Floats) -> tuple[Floats, Floats]:
+    """For `GaussMarkov`."""
+    return (s >= 0).astype(np.float64), t - np.maximum(s, 0.0)
+
+
+@kernel
+def _accumulate(z: Cube, roots: Floats, first: int, w: Cube) -> None:
+    """Continue each running sum from point `first`. Paths go in pairs, to overlap the work."""
+    paths, width, size = z.shape
+    for axis in range(size):
+        for upper in range(0, paths, 2):
+            lower = min(upper + 1, paths - 1)
+            one = w[upper, first - 1, axis] if first else 0.0
+            other = w[lower, first - 1, axis] if first else 0.0
+            steps, other_steps, out, other_out = (
+                z[upper],
+                z[lower],
+                w[upper, first:],
+                w[lower, first:],
+            )
+            for j in range(width):
+                one += roots[j] * steps[j, axis]
+                other += roots[j] * other_steps[j, axis]
+                out[j, axis], other_out[j, axis] = one, other
+
+
+@kernel
+def _roots_of_steps(times: Floats, first: int, out: Floats) -> None:
+    out[0] = math.sqrt(times[first] - (times[first - 1] if first else 0.0))
+    ahead = times[first:]
+    for j in range(out.size - 1):
+        out[j + 1] = math.sqrt(ahead[j + 1] - ahead[j])
+
+
+def by_increments(source: Source, times: Floats, size: int, noise: Noise) -> Cube:
+    w, skipped = np.empty((source.size, times.size, size)), int(times[0] == 0)
+    w[:, :skipped] = 0.0
+    for first, width in source.spans(times.size - skipped, size):
+        roots = np.empty(width)
+        _roots_of_steps(times, first + skipped, roots)
+        z = noise(source.positions(first, width)).reshape(-1, width, size)
+        _accumulate(z, roots, first + skipped, w)
+    return w
+
+
+@kernel
+def _refine(z: Cube, times: Floats, w: Cube) -> None:
+    steps = times.size - 1
+    for path in range(len(w)):
+        for axis in range(w.shape[2]):
+            w[path, 0, axis] = 0.0
+            w[path, steps, axis] = math.sqrt(times[steps]) * z[path, 0, axis]
+            position, half = 1, steps // 2
+            while half:
+                for j in range(half, steps, 2 * half):
+                    before, after = times[j] - times[j - half], times[j + half] - times[j]
+                    share = before / (before + after)
+                    left, right = w[path, j - half, axis], w[path, j + half, axis]
+                    surprise = math.sqrt(share * after) * z[path, position, axis]
+                    w[path, j, axis] = (left + share * (right - left)) + surprise
+                    position += 1
+                half //= 2
+
+
+def by_midpoints(source: Source, times: Floats, size: int, noise: Noise) -> Cube:
+    """Position 0 is the end, and 2^level + i the i-th new midpoint of that level."""
+    from_zero = times if times[0] == 0 else np.append(0.0, times)
+    w, steps = np.empty((source.size, from_zero.size, size)), from_zero.size - 1
+    _refine(draw_rows(noise, source, steps, (size,)), from_zero, w)
+    return np.ascontiguousarray(w[:, from_zero.size - times.size :])

@@ -1,0 +1,1 @@
+"""Event-driven models of queues, stock and risk."""

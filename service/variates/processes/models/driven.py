@@ -1,0 +1,27 @@
+"""The base of models that are driven by Poisson events up to a horizon."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+from variates.core.fields import Positive
+from variates.core.preparation import Preparation
+from variates.processes.arrivals.algorithms import Arrivals
+from variates.processes.arrivals.rates import Rate
+from variates.processes.base import Process
+
+
+class Driven(Process):
+    """A model whose events arrive on (0, horizon]. A longer horizon extends the same path."""
+
+    rate: Rate
+    """Events per unit of time: a number, an expression in t or a piecewise table."""
+    horizon: Positive
+    """The end of the window, which starts at 0."""
+
+    if TYPE_CHECKING:
+        _arrivals: ClassVar[Arrivals]
+
+    def prepare(self, preparation: Preparation) -> None:
+        self.settle(_arrivals=Arrivals(self.rate, (0.0, self.horizon), self, preparation))
+
+    def expected_points(self) -> float:
+        return self._arrivals.expected + 2

@@ -1,0 +1,141 @@
+"""The Cramér-Lundberg model of an insurer's reserve."""
+
+import math
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.compiler import kernel
+from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
+from variates.core.fields import NonNegative
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions import Exponential
+from variates.distributions.base import AnyDistribution
+from variates.distributions.slots import require_scalar
+from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
+from variates.processes.block import PathBlock, PathLayout
+from variates.processes.models.driven import Driven
+from variates.processes.slots import Amount, draw_points
+
+
+@kernel
+def _pay_claims(
+    terms: tuple[float, float, float],
+    claims: tuple[Ints, Floats, Floats],
+    offsets: Ints,
+    series: Matrix,
+    outcomes: Matrix,
+) -> None:
+    (reserve, premium_rate, horizon), (starts, times, sizes), t, x = (
+        terms,
+        claims,
+        series[0],
+        series[1],
+    )
+    at = 0
+    for path in range(starts.size - 1):
+        t[at], x[at], paid, ruined = 0.0, reserve, 0.0, False
+        for i in range(starts[path], starts[path + 1]):
+            at, paid = at + 1, paid + sizes[i]
+            t[at], x[at] = times[i], (reserve + premium_rate * times[i]) - paid
+            if x[at] <= 0.0:
+                ruined = True
+                break
+        outcomes[0, path] = ruined
+        outcomes[1, path] = t[at] if ruined else math.nan
+        outcomes[2, path] = abs(x[at]) if ruined else math.nan
+        if not ruined:
+            at += 1
+            t[at], x[at] = horizon, (reserve + premium_rate * horizon) - paid
+        at += 1
+        offsets[path + 1] = at
+
+
+class InsuranceRisk(Driven):
+    """An insurer's reserve, which rises with premiums and falls at Poisson claims.
+
+    x(t) = reserve + premium_rate t - the claims so far. Ruin is a reserve at or below 0 just after
+    a claim, and ends the path.
+    """
+
+    type: Literal["insurance_risk"] = "insurance_risk"
+    reserve: NonNegative
+    """The reserve at time 0."""
+    premium_rate: NonNegative
+    """The income per unit of time."""
+    claim: AnyDistribution
+    """The law of each claim. Up to 1% of it may be negative, and is drawn again."""
+
+    series = {
+        "t": "0, the time of each claim and, without ruin, the horizon.",
+        "x": "The reserve just after that time.",
+    }
+    outcomes = {
+        "ruined": "1 if ruin came by the horizon, and otherwise 0.",
+        "ruin_time": "The time of ruin, or null.",
+        "deficit": "How far below 0 the reserve fell at ruin, or null.",
+    }
+    examples = [
+        {
+            "reserve": 3,
+            "premium_rate": 1.2,
+            "rate": 1,
+            "claim": {"type": "exponential"},
+            "horizon": 30,
+        }
+    ]
+
+    if TYPE_CHECKING:
+        _claims: ClassVar[Amount]
+
+    def check(self) -> None:
+        require_scalar(self.claim, "claim")
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
+        self.settle(_claims=Amount(self.claim, preparation, "claim"))
+
+    @property
+    def layout(self) -> PathLayout:
+        outcomes = {"ruined": INTEGER, "ruin_time": REAL_OR_NULL, "deficit": REAL_OR_NULL}
+        return PathLayout({"t": REAL, "x": REAL}, outcomes)
+
+    def cost(self) -> float:
+        return self._arrivals.cost + self.expected_points() * (self._claims.cost + 3)
+
+    def slope(self, name: str, block: PathBlock) -> float:
+        return self.premium_rate
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        """Ultimate ruin is certain without a positive loading, and known for exponential claims."""
+        mean, loading, ruin = self._claims.moments(preparation).mean, math.nan, math.nan
+        if isinstance(self.rate, float):
+            load = np.float64(self.rate * mean) / self.premium_rate
+            loading = 1 / load - 1
+            if not self.rate or load >= 1:
+                ruin = float(self.rate > 0)
+            elif isinstance(self.claim, Exponential) or not self.reserve:
+                ruin = load * np.exp(-(1 - load) * self.reserve / mean)
+        return {
+            "expected_count": self._arrivals.exact_total,
+            "safety_loading": loading,
+            "ultimate_ruin_probability": ruin,
+        }
+
+    @method("event_loop")
+    def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
+        """Pay the claims in turn."""
+        starts, times = self._arrivals.draw(source.role("arrivals"), limits)
+        sizes = draw_points(self._claims.draw, source.role("claim"), starts)
+        offsets, series = np.zeros_like(starts), np.empty((2, times.size + 2 * source.size))
+        outcomes, terms = (
+            np.empty((3, source.size)),
+            (self.reserve, self.premium_rate, self.horizon),
+        )
+        _pay_claims(terms, (starts, times, sizes), offsets, series, outcomes)
+        return self.layout.block(offsets, series, outcomes)

@@ -1,0 +1,193 @@
+"""The (s, S) inventory policy with lost sales."""
+
+import math
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+
+from variates.core.arrays import MAX_INTEGER, Floats, Ints, Matrix
+from variates.core.compiler import kernel
+from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
+from variates.core.errors import SpecError
+from variates.core.fields import NonNegative
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions.base import AnyDistribution
+from variates.distributions.slots import require_scalar
+from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
+from variates.processes.block import PathBlock, PathLayout
+from variates.processes.models.driven import Driven
+from variates.processes.slots import Amount, draw_points
+
+Four = tuple[float, float, float, float]
+
+
+@kernel
+def _trade(
+    policy: Four,
+    prices: Four,
+    draws: tuple[Ints, Floats, Floats, Floats],
+    offsets: Ints,
+    series: Matrix,
+    outcomes: Matrix,
+) -> None:
+    (reorder_point, up_to, initial, horizon), (starts, times, demands, leads) = policy, draws
+    price, holding_cost, order_cost, unit_cost = prices
+    at = 0
+    for path in range(starts.size - 1):
+        customer, placed, delivered, ended = starts[path], 0, 0, False
+        now, level, ordered_at, due = 0.0, initial, 0.0, math.inf
+        sold = wanted = ordering = holding = 0.0
+        while True:
+            if level < reorder_point and placed == delivered:
+                due, ordered_at = now + leads[starts[path] + path + placed], level
+                placed += 1
+            series[0, at], series[1, at], series[2, at] = now, level, price * sold
+            series[3, at], series[4, at] = ordering, holding
+            series[5, at] = (price * sold - ordering) - holding
+            at += 1
+            if ended:
+                break
+            waiting = customer < starts[path + 1]
+            arrival = times[customer] if waiting else horizon
+            holding += holding_cost * level * (min(due, arrival) - now)
+            now = min(due, arrival)
+            if due <= arrival:
+                level = up_to - (ordered_at - level)  # exactly full if nothing was sold meanwhile
+                ordering += order_cost + unit_cost * (up_to - ordered_at)
+                delivered, due = delivered + 1, math.inf
+            elif waiting:
+                sale = min(level, demands[customer])
+                level, sold, wanted = level - sale, sold + sale, wanted + demands[customer]
+                customer += 1
+            else:
+                ended = True
+        offsets[path + 1] = at
+        outcomes[0, path], outcomes[2, path] = series[5, at - 1] / horizon, delivered
+        outcomes[1, path] = (sold / wanted if wanted < math.inf else wanted) if wanted else math.nan
+
+
+class Inventory(Driven):
+    """A shop's stock under the (s, S) policy, with lost sales.
+
+    A customer buys the lesser of the level and their demand. When the level is below
+    `reorder_point` and nothing is on order, the shop orders `order_up_to` less the level, and pays
+    on delivery. A delivery goes before a customer at the same instant.
+    """
+
+    type: Literal["inventory"] = "inventory"
+    reorder_point: NonNegative
+    """s: an order is placed when the level is strictly below this."""
+    order_up_to: NonNegative
+    """S: the level that an order would restore."""
+    initial: NonNegative | None = None
+    """The level at time 0. The default is `order_up_to`."""
+    demand: AnyDistribution
+    """The law of what each customer wants. Up to 1% of it may be negative, and is drawn again."""
+    lead_time: AnyDistribution
+    """The law of the time from an order to its delivery, likewise."""
+    price: NonNegative = 0.0
+    """The revenue for each unit sold."""
+    holding_cost: NonNegative = 0.0
+    """The cost of a unit in stock, per unit of time."""
+    order_cost: NonNegative = 0.0
+    """The fixed cost of each order."""
+    unit_cost: NonNegative = 0.0
+    """The cost of each unit ordered."""
+
+    series = {
+        "t": "0, the time of each customer and delivery, and the horizon.",
+        "x": "The level just after that time.",
+        "revenue": "The sales so far.",
+        "ordering": "The cost of the deliveries so far.",
+        "holding": "The cost of holding stock so far.",
+        "profit": "Revenue less both costs.",
+    }
+    outcomes = {
+        "profit_rate": "The final profit over the horizon.",
+        "fill_rate": "Units sold over units demanded, or null with no demand.",
+        "orders": "The number of deliveries.",
+    }
+    examples = [
+        {
+            "reorder_point": 5,
+            "order_up_to": 20,
+            "rate": 2,
+            "demand": {"type": "discrete_uniform", "low": 1, "high": 3},
+            "lead_time": {"type": "exponential"},
+            "horizon": 30,
+            "price": 4,
+            "holding_cost": 0.1,
+            "order_cost": 3,
+            "unit_cost": 1.5,
+        }
+    ]
+
+    if TYPE_CHECKING:
+        _demands: ClassVar[Amount]
+        _leads: ClassVar[Amount]
+        _orders_each: ClassVar[float]
+
+    def check(self) -> None:
+        require_scalar(self.demand, "demand")
+        require_scalar(self.lead_time, "lead_time")
+        if self.order_up_to < self.reorder_point:
+            detail = f"must be at least the reorder_point ({self.reorder_point:.16g})"
+            raise SpecError(detail, "order_up_to")
+        self.settle(initial=self.order_up_to if self.initial is None else self.initial)
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        demands, margin = (
+            Amount(self.demand, preparation, "demand"),
+            self.order_up_to - self.reorder_point,
+        )
+        self.settle(
+            _demands=demands,
+            _leads=Amount(self.lead_time, preparation, "lead_time"),
+            _orders_each=demands.rough_mean(preparation, margin) / margin if margin else 1.0,
+        )
+        preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
+        preparation.hold(80 * self.expected_points())  # for the running totals
+
+    @property
+    def layout(self) -> PathLayout:
+        levels = (self.order_up_to, self.initial or 0.0)
+        whole = all(level.is_integer() and level <= MAX_INTEGER for level in levels)
+        series = {**dict.fromkeys(self.series, REAL), "x": self.demand.domain if whole else REAL}
+        return PathLayout(
+            series, {"profit_rate": REAL, "fill_rate": REAL_OR_NULL, "orders": INTEGER}
+        )
+
+    def expected_points(self) -> float:
+        return self._arrivals.expected * (1 + self._orders_each) + 2
+
+    def cost(self) -> float:
+        each = self._demands.cost + self._leads.cost + 8
+        return self._arrivals.cost + self.expected_points() * each
+
+    def slope(self, name: str, block: PathBlock) -> Floats | float:
+        sign = {"holding": 1, "profit": -1}.get(name)
+        return sign * self.holding_cost * block.series["x"] if sign else 0.0
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        customers = self._arrivals.exact_total
+        demand = customers * self._demands.moments(preparation).mean
+        return {"expected_count": customers, "expected_demand": demand}
+
+    @method("event_loop")
+    def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
+        """Take customers and deliveries in order of time."""
+        starts, times = self._arrivals.draw(source.role("arrivals"), limits)
+        demands = draw_points(self._demands.draw, source.role("demand"), starts)
+        # Every order but the first needs a sale of its own, which bounds their number.
+        most_orders = starts + np.arange(starts.size)
+        leads = draw_points(self._leads.draw, source.role("lead_time"), most_orders)
+        offsets, outcomes = np.zeros_like(starts), np.empty((3, source.size))
+        series = np.empty((6, times.size + leads.size + 2 * source.size))
+        policy = self.reorder_point, self.order_up_to, self.initial or 0.0, self.horizon
+        prices = self.price, self.holding_cost, self.order_cost, self.unit_cost
+        _trade(policy, prices, (starts, times, demands, leads), offsets, series, outcomes)
+        return self.layout.block(offsets, series, outcomes)

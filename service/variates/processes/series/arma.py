@@ -1,0 +1,121 @@
+"""The ARMA(p, q) series."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+
+from variates.core.arrays import Matrix
+from variates.core.fields import Items, NonNegative, Real
+from variates.core.limits import Limits
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions import Constant, Distribution, Normal
+from variates.distributions.base import AnyDistribution
+from variates.distributions.slots import require_scalar
+from variates.distributions.standard_normal import normals
+from variates.processes.block import PathBlock
+from variates.processes.series import autoregression
+from variates.processes.series.autoregression import Autoregression
+from variates.processes.slots import draw_rows, moments_of
+from variates.processes.stepped import Stepped
+
+
+class Arma(Stepped):
+    """An autoregressive moving average, stationary from its first point.
+
+    x = mean + Y, where Y(i) = Σ ar(j) Y(i - j) + ε(i) + Σ ma(j) ε(i - j). With normal noise the
+    start is exact. With other noise and an AR part it is burnt in until a shock has faded to 1e-13,
+    and `exact` is false. A non-stationary AR part is refused. More steps extend the same path.
+    """
+
+    type: Literal["arma"] = "arma"
+    ar: Items[Real] = ()
+    """The weights of earlier values, the latest first."""
+    ma: Items[Real] = ()
+    """The weights of earlier noise, the latest first."""
+    mean: Real = 0.0
+    """The level that is added to Y."""
+    sd: NonNegative | None = 1.0
+    """The standard deviation of normal noise ε."""
+    noise: AnyDistribution | None = None
+    """The law of ε, in place of `sd`."""
+
+    alternatives = (("sd",), ("noise",))
+    examples = [{"ar": [1.2, -0.3], "ma": [0.4], "steps": 100}, {"ma": [0.5], "steps": 100}]
+
+    if TYPE_CHECKING:
+        _burn_in: ClassVar[int]
+
+    def check(self) -> None:
+        if self.noise:
+            require_scalar(self.noise, "noise")
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        limits = preparation.limits
+        for field in ("ar", "ma"):
+            limits.enforce("max_dimension", len(getattr(self, field)), "lower the order", field)
+        preparation.spend(autoregression.setup_cost(len(self.ar)), "ar")
+        recursion, burn_in = self._recursion, 0
+        if self.noise and not isinstance(self.noise, Normal):
+            preparation.spend(limits.max_points * len(self.ar), "ar")
+            burn_in = recursion.burn_in(limits.max_points)
+            remedy = "the burn-in is that long or longer, so use normal noise or a shorter memory"
+            limits.enforce("max_points", burn_in, remedy, "ar")
+            preparation.exact &= not burn_in
+        self.settle(_burn_in=burn_in)
+
+    @cached_property
+    def _recursion(self) -> Autoregression:
+        return Autoregression(self.ar)
+
+    @cached_property
+    def _noise(self) -> Distribution:
+        return self.noise or (Normal(sd=self.sd) if self.sd else Constant(value=0.0))
+
+    @property
+    def _held(self) -> int:
+        return max(len(self.ar), len(self.ma))
+
+    def cost(self) -> float:
+        each = self._noise.cost() + 1 + len(self.ar) + len(self.ma) / 4
+        return (self.fixed_points + self._burn_in + self._held) * each
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        preparation.spend(5000 * (self.lags.size + len(self.ma)))
+        weights, order = np.array([1.0, *self.ma]), len(self.ma)
+        inner = self._recursion.autocovariance(self.lags.size - 1 + order)
+        both_ways = np.concatenate([inner[order:0:-1], inner])
+        covariances = np.convolve(both_ways, np.convolve(weights, weights[::-1]), "valid")
+        mean, variance = moments_of(self._noise, preparation)
+        level = self.mean + mean * weights.sum() / (1 - math.fsum(self.ar))
+        return {
+            **self.moments_over_time(level, variance * covariances[0]),
+            "autocorrelation": variance * covariances / (variance * covariances[0]),
+        }
+
+    def _run(self, source: Source, length: int, past: Matrix, x: Matrix) -> None:
+        ar, ma = self._recursion.ar, np.array(self.ma, np.float64)
+        for first, width in source.spans(length):
+            noise = self._noise.draw(source.positions(first, width)).reshape(-1, width)
+            autoregression.run(ar, ma, self.mean, noise, past, first, x)
+
+    def _past(self, source: Source) -> Matrix:
+        """The last values of W before step 0."""
+        if isinstance(noise := self._noise, Normal):
+            past = draw_rows(normals, source, self._held)
+            self._recursion.make_stationary(past)
+            return past * noise.sd + noise.mean / (1 - math.fsum(self.ar))
+        past = np.zeros((source.size, self._held))
+        self._run(source, self._burn_in + self._held, past, np.empty((0, 0)))
+        return past
+
+    @method("recursion")
+    def _by_recursion(self, source: Source, limits: Limits) -> PathBlock:
+        """Run the pure autoregression W from its stationary law, and take W's moving average."""
+        x = np.empty((source.size, self.fixed_points))
+        self._run(source.role("noise"), self.fixed_points, self._past(source.role("past")), x)
+        return PathBlock.on_grid(self.grid, x)

@@ -1,0 +1,129 @@
+"""First-order series with a chosen marginal law: `ar1` and `ear1`."""
+
+import math
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from variates.core.arrays import BLOCK_SIZE, Matrix
+from variates.core.compiler import elementwise, kernel
+from variates.core.domain import Domain
+from variates.core.fields import Positive, real
+from variates.core.limits import Limits
+from variates.core.maths.exponential import log_of_positive
+from variates.core.preparation import Preparation
+from variates.core.source import Source
+from variates.core.spec import method
+from variates.distributions import Normal, slots, standard_normal
+from variates.distributions.base import AnyDistribution
+from variates.distributions.continuous.exponential import exponential_quantile
+from variates.processes.block import PathBlock
+from variates.processes.slots import draw_rows, moments_of
+from variates.processes.stepped import Stepped
+
+_STANDARD_NORMAL: Any = {"type": "normal"}
+
+
+@kernel
+def _recur(phi: float, scale: float, y: Matrix) -> None:
+    """Y(i) = phi Y(i - 1) + scale ε(i), in place of ε, from Y(0) = ε(0)."""
+    for row in y:
+        level = row[0]
+        for i in range(1, row.size):
+            level = phi * level + scale * row[i]
+            row[i] = level
+
+
+class Ar1(Stepped):
+    """A stationary first-order series with any marginal law.
+
+    x = F⁻¹(Φ(Y)), where Y is a Gaussian AR(1) of unit variance. A Pareto marginal gives the ARP
+    process. Unless the marginal is normal, the correlation of x is not phi, and values agree across
+    CPUs to rounding error.
+    """
+
+    type: Literal["ar1"] = "ar1"
+    phi: Annotated[float, real(gt=-1, lt=1)]
+    """The correlation of neighbouring values of Y."""
+    marginal: AnyDistribution = Field(_STANDARD_NORMAL, validate_default=True)
+    """The law of every point. It needs a quantile function."""
+
+    examples = [
+        {"phi": 0.8, "steps": 100},
+        {"phi": 0.8, "marginal": {"type": "pareto", "shape": 3}, "steps": 100},
+    ]
+
+    def check(self) -> None:
+        slots.require_scalar(self.marginal, "marginal")
+        slots.require_cdf(self.marginal, "ar1", "choose a law that has them", "marginal")
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        slots.prepare_quantiles(self.marginal, preparation, "marginal")
+        if not isinstance(self.marginal, Normal):
+            preparation.reproducible = "rounding"
+
+    @property
+    def domain(self) -> Domain:
+        return self.marginal.domain
+
+    def cost(self) -> float:
+        mapping = 0 if isinstance(self.marginal, Normal) else 50 + self.marginal.invert_cost()
+        return self.fixed_points * (2 + mapping)
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        known = isinstance(self.marginal, Normal)
+        return {
+            **self.moments_over_time(*moments_of(self.marginal, preparation)),
+            "autocorrelation": self.phi**self.lags if known else None,
+        }
+
+    @method("recursion")
+    def _by_recursion(self, source: Source, limits: Limits) -> PathBlock:
+        """Y(0) = Z, and Y(i) = phi Y(i - 1) + sqrt(1 - phi²) Z."""
+        y = draw_rows(standard_normal.normals, source, self.fixed_points)
+        _recur(self.phi, math.sqrt((1 - self.phi) * (1 + self.phi)), y)
+        if isinstance(self.marginal, Normal):
+            y *= self.marginal.sd
+            y += self.marginal.mean
+        else:
+            for piece in np.array_split(y.reshape(-1), 1 + y.size // BLOCK_SIZE):
+                piece[:] = self.marginal.invert(standard_normal.tails(piece))
+        return PathBlock.on_grid(self.grid, y)
+
+
+@elementwise
+def _innovation(u: float, phi: float) -> float:
+    """The quantile of a law that is 0 with chance phi, and otherwise a unit exponential."""
+    return max(-log_of_positive((1.0 - u) / (1.0 - phi)), 0.0)
+
+
+class Ear1(Stepped):
+    """A stationary first-order series with exponential marginals.
+
+    Y(i) = phi Y(i - 1), plus an exponential variate with probability 1 - phi. The correlation at
+    lag k is phi^k.
+    """
+
+    type: Literal["ear1"] = "ear1"
+    phi: Annotated[float, real(ge=0, lt=1)]
+    """The correlation of neighbouring values."""
+    rate: Positive = 1.0
+    """The rate of the exponential marginal."""
+
+    examples = [{"phi": 0.8, "steps": 100}]
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        moments = self.moments_over_time(1 / self.rate, 1 / self.rate / self.rate)
+        return {**moments, "autocorrelation": self.phi**self.lags}
+
+    @method("recursion")
+    def _by_recursion(self, source: Source, limits: Limits) -> PathBlock:
+        """Y(0) is exponential, and each step inverts the law of what it adds at one uniform."""
+        y = draw_rows(Source.uniforms, source, self.fixed_points)
+        first = exponential_quantile(y[:, 0], 1 / self.rate)
+        _innovation.in_place(y, self.phi)
+        y[:, 0] = first
+        _recur(self.phi, 1 / self.rate, y)
+        return PathBlock.on_grid(self.grid, y)

@@ -1,0 +1,92 @@
+"""Drawing from the laws that fill a process's slots. Draw j of a path has position j."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from variates.core.arrays import BLOCK_SIZE, Floats, Ints
+from variates.core.errors import SpecError
+from variates.core.preparation import Preparation
+from variates.core.rejection import fill_by_rejection
+from variates.core.source import Source
+from variates.distributions import Distribution, Truncated
+from variates.distributions.base import Moments
+from variates.distributions.combinators.quadrature import moments_cost
+from variates.distributions.pilot import pilot_draws, pilot_share
+
+Draw = Callable[[Source], Floats]
+"""Gives one item for each address."""
+
+_MOST_NEGATIVE = 0.01
+_PILOT_DRAWS = 2048
+
+
+def draw_rows(draw: Draw, source: Source, length: int, shape: tuple[int, ...] = ()) -> Floats:
+    """A row of `length` draws for each path."""
+    out = np.empty((source.size, length, *shape))
+    for first, width in source.spans(length, math.prod(shape)):
+        values = draw(source.positions(first, width)).reshape(source.size, width, *shape)
+        if width == length:
+            return values
+        out[:, first : first + width] = values
+    return out
+
+
+def draw_points(draw: Draw, source: Source, offsets: Ints, shape: tuple[int, ...] = ()) -> Floats:
+    """A draw for each point of paths of any lengths, end to end."""
+    out = np.empty((offsets[-1], *shape))
+    step = max(1, 3 * BLOCK_SIZE // math.prod(shape))
+    for start in range(0, len(out), step):
+        out[start : start + step] = draw(source.points(offsets, start, min(start + step, len(out))))
+    return out
+
+
+def moments_of(law: Distribution, preparation: Preparation) -> Moments:
+    preparation.spend(moments_cost(law))
+    return law.moments()
+
+
+class Amount:
+    """A law of durations or quantities, conditioned on being non-negative."""
+
+    def __init__(self, law: Distribution, preparation: Preparation, field: str) -> None:
+        self.law, self._conditioned = law, law.support()[0] < 0
+        self.cost = law.cost() + self._conditioned
+        if not self._conditioned:
+            return
+        if law.lacks_cdf() is None:
+            mass = math.exp(law.tails_before(np.zeros(1)).lower[0])
+            figure = f"{100 * mass:.3g}%"
+        else:
+            share = pilot_share(law, lambda x: x < 0, preparation, 100 * _PILOT_DRAWS)
+            mass = share.estimate or 3 / share.draws
+            figure = f"{'about' if share.hits else 'under'} {100 * mass:.2g}%"
+        if mass > _MOST_NEGATIVE * (1 + 1e-9):
+            raise SpecError(
+                f"cannot be negative, but {figure} of this law is, over the 1% that is tolerated; "
+                'wrap it in {"type": "truncated", "low": 0, "of": ...}',
+                field,
+            )
+        if mass:
+            preparation.warn(f"{figure} of this law is below 0, and is drawn again", field)
+
+    def _attempt(self, source: Source, out: Floats) -> None:
+        self.law.fill(source, out)
+        out[out < 0] = np.nan
+
+    def draw(self, source: Source) -> Floats:
+        if not self._conditioned:
+            return self.law.draw(source)
+        out = np.empty(source.size)
+        fill_by_rejection(source, out, self._attempt, 1 / (1 - _MOST_NEGATIVE))
+        return out
+
+    def moments(self, preparation: Preparation) -> Moments:
+        law = Truncated(of=self.law, low=0.0) if self._conditioned else self.law
+        return moments_of(law, preparation)
+
+    def rough_mean(self, preparation: Preparation, cap: float = math.inf) -> float:
+        """The mean of min(X, cap) to a few percent, which serves where the true mean diverges."""
+        values = next(pilot_draws(self.law, preparation, _PILOT_DRAWS))
+        return float(np.clip(values, 0.0, cap).mean())
