@@ -1,31 +1,25 @@
 """The core in process: the same values as the service gives, as NumPy arrays."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import NDArray
 
+from variates.core.errors import warn_caller
 from variates.core.limits import DEFAULT_LIMITS, Limits
+from variates.core.results import Estimates, Paths
 from variates.distributions import Distribution
 from variates.drawing import description
 from variates.drawing.description import DescribeRequest, Description
-from variates.drawing.jobs import Meta, PathsJob, VariatesJob
-from variates.drawing.paths import Paths, collect
-from variates.drawing.requests import PathsRequest, VariatesRequest, field_of
+from variates.drawing.jobs import PathsJob, VariatesJob
+from variates.drawing.paths import collect
+from variates.drawing.requests import field_of
+from variates.estimation.estimator import Estimator
+from variates.estimation.parallel import Executor, run_in_parallel
+from variates.estimation.requests import DEFAULT_COUNT, EstimateRequest
 from variates.processes import Process
 
 Sampling = Literal["independent", "antithetic"]
-
-
-class SpecWarning(UserWarning):
-    """A spec was adjusted or is doubtful. The service reports the same in `meta.warnings`."""
-
-
-def _warn(meta: Meta) -> None:
-    for message in meta["warnings"]:
-        warnings.warn(message, SpecWarning, stacklevel=3)
 
 
 def sample(
@@ -45,15 +39,9 @@ def sample(
     """
     drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
     body = {"distribution": distribution, "sampling": sampling, **drawing}
-    job = VariatesJob(VariatesRequest.read(body, limits), limits)
-    _warn(job.meta)
-    out = np.empty((job.count, *job.domain.shape), job.domain.dtype)
-    if job.domain.kind == "real":
-        job.fill(job.first, out)
-    else:
-        for first, block in job.blocks():
-            out[first - job.first :][: len(block)] = job.domain.decode(block)
-    return out
+    job = VariatesJob.read(body, limits)
+    warn_caller(job.meta["warnings"])
+    return job.collect()
 
 
 def simulate(
@@ -73,9 +61,39 @@ def simulate(
     """
     drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
     body = {"process": process, "sampling": sampling, "fields": fields, **drawing}
-    job = PathsJob(PathsRequest.read(body, limits), limits)
-    _warn(job.meta)
+    job = PathsJob.read(body, limits)
+    warn_caller(job.meta["warnings"])
     return collect(job)
+
+
+def estimate(
+    spec: Distribution | Process | Mapping[str, Any],
+    measures: Mapping[str, str | Mapping[str, Sequence[str]]],
+    count: int = DEFAULT_COUNT,
+    *,
+    seed: int | str | None = None,
+    stream: int | str = "",
+    offset: int = 0,
+    sampling: Sampling = "independent",
+    confidence: float = 0.95,
+    quantiles: Sequence[float] = (),
+    executor: Executor | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Estimates:
+    """The means of `measures` over the items that `sample` or `simulate` would give, with errors.
+
+    It runs on every core, or on `executor`: a Dask client, or anything else with `submit`. The
+    answer is the same either way.
+    """
+    drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
+    summary = {"measures": measures, "confidence": confidence, "quantiles": quantiles}
+    body = {field_of(spec): spec, "sampling": sampling, **summary, **drawing}
+    estimator = Estimator(EstimateRequest.read(body, limits), limits)
+    for _ in run_in_parallel(estimator, executor):
+        pass
+    result = estimator.report()
+    warn_caller(result["meta"]["warnings"])
+    return result
 
 
 def describe(

@@ -18,7 +18,7 @@ from numba import extending, types
 from numba.core.compiler_lock import global_compiler_lock
 
 from variates.core.arrays import Floats
-from variates.core.kernel_cache import disk_cache
+from variates.core.kernel_cache import DiskCache
 from variates.core.wide_vectors import WideCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -72,7 +72,7 @@ class _Kernel:
         with global_compiler_lock:
             if self._compiled is None:
                 dispatcher = numba.njit(**_OPTIONS)(self._function)
-                dispatcher._cache = disk_cache(self._function, self._source)
+                dispatcher._cache = DiskCache(self._function, self._source)
                 with _interleaving(self.interleave):
                     dispatcher.compile(self._signature)
                 dispatcher.disable_compile()

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
@@ -24,6 +25,13 @@ class Fault(NamedTuple):
         steps = (_shorten(str(step)).replace("~", "~0").replace("/", "~1") for step in self.path)
         return "".join(f"/{step}" for step in steps)
 
+    @classmethod
+    def at(cls, pointer: str, detail: str) -> "Fault":
+        steps = (step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:])
+        return cls(
+            tuple(int(s) if s.isdecimal() and s == str(int(s)) else s for s in steps), detail
+        )
+
     def under(self, path: Path) -> "Fault":
         return Fault((*path, *self.path), self.detail)
 
@@ -31,7 +39,11 @@ class Fault(NamedTuple):
         return f"{self.pointer}: {self.detail}" if self.path else self.detail
 
 
-class SpecError(ValueError):
+class VariatesError(Exception):
+    """The base of every error that tells a user what to mend."""
+
+
+class SpecError(VariatesError, ValueError):
     """A request that cannot be served. Each of its `faults` has a `pointer` and a `detail`."""
 
     def __init__(self, detail: str, *path: str | int) -> None:
@@ -52,6 +64,16 @@ class SpecError(ValueError):
 
 class LimitError(SpecError):
     """A valid request that is larger than a limit allows."""
+
+
+class SpecWarning(UserWarning):
+    """A spec was adjusted or is doubtful. The service reports the same in `meta.warnings`."""
+
+
+def warn_caller(messages: Iterable[str]) -> None:
+    """For a public function, so that the warning names the line that called it."""
+    for message in messages:
+        warnings.warn(message, SpecWarning, stacklevel=3)
 
 
 def _shorten(text: str) -> str:

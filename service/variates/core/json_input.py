@@ -1,13 +1,15 @@
 """Reading JSON as people send it."""
 
+import itertools
 import json
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
-from variates.core.errors import Path, SpecError, quote
+from variates.core.errors import Path, SpecError, VariatesError, quote
 
 
-class MalformedJsonError(ValueError):
+class MalformedJsonError(VariatesError, ValueError):
     """Text that is not JSON."""
 
 
@@ -29,11 +31,23 @@ def _find_repeated(document: Any) -> Path:
         ]
 
 
-def read_json(source: bytes | str) -> Any:
+def _pausing(read: Callable[[str], Any], pause: Callable[[], None]) -> Callable[[str], Any]:
+    counter = itertools.count()
+
+    def read_number(text: str) -> Any:
+        if not next(counter) % 4096:
+            pause()
+        return read(text)
+
+    return read_number
+
+
+def read_json(source: bytes | str, pause: Callable[[], None] | None = None) -> Any:
     """Decode JSON in UTF-8, -16 or -32, with or without a byte-order mark.
 
     Integers keep all their digits. NaN and Infinity are let through, for validation to refuse with
     their place. A repeated key is refused, since only one of its values could be used.
+    With `pause`, which is called now and then, other threads can run while a long text is read.
     """
     repeated = False
 
@@ -48,7 +62,10 @@ def read_json(source: bytes | str) -> Any:
         return marked
 
     try:
-        document = json.loads(source, object_pairs_hook=build_object)
+        floats, ints = (_pausing(float, pause), _pausing(int, pause)) if pause else (None, None)
+        document = json.loads(
+            source, object_pairs_hook=build_object, parse_float=floats, parse_int=ints
+        )
     except json.JSONDecodeError as error:
         raise MalformedJsonError(_explain(error)) from None
     except UnicodeDecodeError as error:

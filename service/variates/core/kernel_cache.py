@@ -5,13 +5,22 @@ imported from another file would leave stale machine code in use.
 """
 
 import hashlib
+import os
+import pickle
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core import config
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    InTreeCacheLocator,
+)
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from variates\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -49,19 +58,58 @@ def source_stamp(file: Path) -> str:
     return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()
 
 
-class _StampedCache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], stamp: str) -> None:
+def _folders(source: Path) -> list[Path]:
+    """Where machine code may be kept, in order of preference."""
+    inner = source.parent.name + hashlib.sha256(bytes(source.parent)).hexdigest()[:16]
+    if config.CACHE_DIR:
+        return [Path(config.CACHE_DIR, inner)]
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return [source.parent / "__pycache__", Path(home, "variates", inner)]
+
+
+class _Files:
+    """Reads from any folder and writes to the first that allows it, if one does.
+
+    Numba would not even read from a folder that it cannot write, as in a read-only image.
+    """
+
+    def __init__(self, source: Path, name: str) -> None:
+        stamp = source_stamp(source)
+        self._files = {at: IndexDataCacheFile(str(at), name, stamp) for at in _folders(source)}
+
+    def load(self, key: Any) -> Any:
+        for file in self._files.values():
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                if (data := file.load(key)) is not None:
+                    return data
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        for folder, file in self._files.items():
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                folder.mkdir(parents=True, exist_ok=True)
+                file.save(key, data)
+                return
+
+
+class _Locator(InTreeCacheLocator):  # type: ignore[misc]
+    def ensure_cache_path(self) -> None:
+        """`_Files` makes its own folders."""
+
+
+class _Codec(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = [_Locator]
+
+
+class DiskCache(FunctionCache):  # type: ignore[misc]
+    """A cache for `function`, valid until `source` or anything that it imports changes."""
+
+    _impl_class = _Codec
+
+    def __init__(self, function: Callable[..., Any], source: Path) -> None:
         super().__init__(function)
-        self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
+        self._cache_file = _Files(source, self._impl.filename_base)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         # The stamp covers the code. The magic tuple names the CPU, so a cache can be moved.
         return signature, codegen.magic_tuple()
-
-
-def disk_cache(function: Callable[..., Any], source: Path) -> Any:
-    """A cache for `function`, valid until `source` or anything that it imports changes."""
-    try:
-        return _StampedCache(function, source_stamp(source))
-    except RuntimeError:  # no writable directory anywhere: compile in each process instead
-        return NullCache()

@@ -16,6 +16,7 @@ class Limits(BaseModel):
     max_numbers: int = Field(10**9, ge=1, description="numbers in one response")
     max_points: int = Field(10**7, ge=1, le=2**30, description="points in one path or vector")
     max_draws: int = Field(10**11, ge=1, description="expected draws for one request")
+    max_quantile_values: int = Field(10**7, ge=1, description="values kept for quantiles")
     max_dimension: int = Field(1_000, ge=1, description="dimensions")
     max_dense_points: int = Field(4_097, ge=1, description="points of a dense Gaussian process")
 
@@ -24,11 +25,9 @@ class Limits(BaseModel):
         limit = getattr(self, name)
         if not figure <= limit:
             shown = f"{figure:,.0f}" if figure < 1e15 else f"{figure:.3g}"
-            raise LimitError(
-                f"{shown} {Limits.model_fields[name].description} is over the limit of {limit:,} "
-                f"({name}); {remedy}",
-                *path,
-            )
+            what = type(self).model_fields[name].description
+            detail = f"{shown} {what} is over the limit of {limit:,} ({name})"
+            raise LimitError(f"{detail}; {remedy}", *path)
 
 
 DEFAULT_LIMITS = Limits()

@@ -76,8 +76,20 @@ class Model(BaseModel):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A validated copy. pydantic's own would keep tables built from the old parameters."""
-        given = {name: getattr(self, name) for name in self.model_fields_set}
-        return self.parse({**given, **(update or {})})
+        return self.parse({**self._given_fields(), **(update or {})})
+
+    def __eq__(self, other: object) -> bool:
+        """By the fields alone. pydantic's own would also compare tables, which are arrays."""
+        names = self.__pydantic_fields__
+        return type(other) is type(self) and all(
+            getattr(self, n) == getattr(other, n) for n in names
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.parse, (self._given_fields(),)
+
+    def _given_fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.model_fields_set}
 
     @model_validator(mode="wrap")
     @classmethod

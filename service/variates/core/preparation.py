@@ -1,15 +1,15 @@
 """Getting a validated spec ready to draw: its limits, tables, warnings and guarantees."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
 from variates.core.meter import UNMETERED, Meter
-from variates.core.spec import Reproducibility, Sampler, Spec
+from variates.core.results import Reproducibility
+from variates.core.spec import Sampler, Spec
 
 _MAX_WARNINGS = 10
 _BYTES_PER_POINT = 80
@@ -26,7 +26,7 @@ def enforce_nesting(request: Any, limits: Limits) -> None:
         else:
             if isinstance(node, Spec):
                 node = {name: getattr(node, name) for name in node.__pydantic_fields__}
-            if path and "type" not in node:
+            if path and ("type" not in node or path == ("measures",)):
                 continue
             entries = node.items()
             total += bool(path)
@@ -45,20 +45,25 @@ def _is_spec(node: Any) -> bool:
     return type(node) is not float and isinstance(node, Mapping | Spec)
 
 
-@contextmanager
-def working_on(root: Spec, path: Path) -> Iterator[None]:
-    """Make errors point from the request, in which `root` stands at `path`.
+class working_on:
+    """A context in which errors are made to point from the request, where `root` is at `path`.
 
     NumPy's floating-point warnings are off meanwhile, as results are checked instead.
     """
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except SpecError as error:
-        path = next((where for where, part in root.walk(path) if part is error.origin), path)
-        error.faults = [fault.under(path) for fault in error.faults]
-        error.origin = None
-        raise
+
+    def __init__(self, root: Spec, path: Path) -> None:
+        self._root, self._path, self._quiet = root, path, np.errstate(all="ignore")
+
+    def __enter__(self) -> None:
+        self._quiet.__enter__()
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        self._quiet.__exit__(None, None, None)
+        if isinstance(error, SpecError):
+            parts = self._root.walk(self._path)
+            path = next((where for where, part in parts if part is error.origin), self._path)
+            error.faults = [fault.under(path) for fault in error.faults]
+            error.origin = None
 
 
 class Preparation:
@@ -110,3 +115,33 @@ class Preparation:
         shown = [str(warning) for warning in self._warnings[:_MAX_WARNINGS]]
         hidden = len(self._warnings) - len(shown)
         return [*shown, f"and {hidden:,} more warnings"] if hidden else shown
+
+
+class Prepared(NamedTuple):
+    """What a `Preparation` found, for the limits and the place in a request that it was given."""
+
+    limits: Limits
+    path: Path
+    exact: bool
+    reproducible: Reproducibility
+    warnings: tuple[str, ...]
+    cost: float
+    item_cost: float
+    memory: float
+
+
+def prepare(spec: Sampler, path: Path, limits: Limits, meter: Meter) -> Prepared:
+    """Prepare a spec for drawing. It remembers the result, so drawing from it again is cheap."""
+    found: Prepared | None = spec.__dict__.get("_prepared")
+    if found and found.limits is limits and found.path == path:
+        meter.reserve(found.memory)
+        return found
+    work = Preparation(spec, path, limits, meter)
+    with working_on(spec, path):
+        each = spec.cost()
+        remedy = "that is for a single item, so use a cheaper method or smaller parameters"
+        limits.enforce("max_draws", work.cost + each, remedy)
+    guarantees = work.exact, work.reproducible, tuple(work.warnings)
+    found = Prepared(limits, path, *guarantees, work.cost, each, work.memory)
+    spec.settle(_prepared=found)
+    return found

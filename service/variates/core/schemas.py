@@ -1,6 +1,6 @@
 """JSON schemas of models that hold families of specs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
@@ -87,3 +87,15 @@ def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
             "discriminator": {"propertyName": "type", "mapping": mapping},
         }
     return schemas
+
+
+def without_references(node: Any, families: Mapping[str, Family[Any]]) -> Any:
+    """A schema with each reference to one of `families` written as in `standalone_schema`."""
+    if isinstance(node, list):
+        return [without_references(entry, families) for entry in node]
+    if not isinstance(node, dict):
+        return node
+    if node.get("$ref") in families:
+        rest = {key: value for key, value in node.items() if key != "$ref"}
+        return {**_any_member(families[node["$ref"]]), **rest}
+    return {key: without_references(value, families) for key, value in node.items()}

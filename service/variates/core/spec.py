@@ -3,16 +3,16 @@
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 from variates.core.errors import Path, SpecError, unknown_name
 from variates.core.fields import NAME
 from variates.core.model import Model
+from variates.core.results import Reproducibility
 
 if TYPE_CHECKING:
     from variates.core.preparation import Preparation
 
-Reproducibility = Literal["bytes", "rounding"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

@@ -33,6 +33,10 @@ class Univariate(Distribution):
         """F⁻¹(U) for one uniform U, by inverting the cdf numerically."""
         out[:] = self.invert(Tails.of(source.uniforms()))
 
+    def prepare(self, preparation: Preparation) -> None:
+        if self.method == "inversion" and self.inversion_cost() > 1:
+            preparation.spend(self.inverse_setup_cost())
+
     def inversion_cost(self) -> float:
         return self.invert_cost()
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
+from variates.core.results import Reproducibility
 from variates.core.schemas import examples_of, standalone_schema
-from variates.core.spec import Reproducibility, Sampler
+from variates.core.spec import Sampler
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
 

@@ -12,9 +12,10 @@ from variates.core.domain import Domain, Label
 from variates.core.errors import SpecError
 from variates.core.fields import Items, Probability, Value, to_real
 from variates.core.limits import Limits
+from variates.core.meter import UNMETERED, Meter
 from variates.core.model import Model
 from variates.core.preparation import Preparation, working_on
-from variates.core.spec import Reproducibility
+from variates.core.results import Reproducibility
 from variates.distributions import Distribution
 from variates.distributions.base import AnyDistribution
 from variates.distributions.combinators import quadrature
@@ -117,11 +118,11 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
     }
 
 
-def describe(request: DescribeRequest, limits: Limits) -> Description:
+def describe(request: DescribeRequest, limits: Limits, meter: Meter = UNMETERED) -> Description:
     spec = request.distribution or request.process
     assert spec
     path = ("distribution" if request.distribution else "process",)
-    work = Preparation(spec, path, limits)
+    work = Preparation(spec, path, limits, meter)
     if isinstance(spec, Distribution):
         x, p = _points(request.at, spec.domain), np.array(request.probabilities, np.float64)
         with working_on(spec, path):

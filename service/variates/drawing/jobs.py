@@ -1,20 +1,22 @@
 """A request that has passed every check, and the blocks that it is drawn in."""
 
 from collections.abc import Iterator, Mapping
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
-from typing_extensions import TypedDict
+from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, MAX_INTEGER, Floats
 from variates.core.compiler import kernel
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, unknown_name
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation, working_on
+from variates.core.meter import UNMETERED, Meter
+from variates.core.preparation import prepare, working_on
+from variates.core.results import Meta
 from variates.core.source import Source
-from variates.core.spec import Reproducibility, Sampler
-from variates.core.stream import AntitheticStream, PhiloxStream, Stream
+from variates.core.spec import Sampler
+from variates.core.stream import AntitheticStream, MeteredStream, PhiloxStream, Stream
 from variates.distributions import Distribution
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
 from variates.drawing.seeds import fresh_seed
@@ -23,21 +25,11 @@ from variates.processes.block import PathBlock, PathLayout
 
 Subject = TypeVar("Subject", bound=Sampler)
 
-_NUMBERS_PER_BLOCK = 2 * BLOCK_SIZE
+NUMBERS_PER_BLOCK = 2 * BLOCK_SIZE
+
+_SPLIT_IT = "lower the count, and ask for the rest by offset"
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
 _LONGEST_PAIRED_ITEM = 2**20
-
-
-class Meta(TypedDict):
-    """What is needed to repeat a response, and how far to trust it."""
-
-    seed: int | str
-    stream: int | str
-    offset: int
-    count: int
-    exact: bool
-    reproducible: Reproducibility
-    warnings: list[str]
 
 
 @kernel
@@ -61,42 +53,50 @@ class Job(Generic[Subject]):
     field: ClassVar[str]
     """Where the spec stands in the request."""
 
-    def __init__(self, spec: Subject, request: DrawRequest, limits: Limits) -> None:
+    numbers_each: float
+    """How many numbers of an item are asked for."""
+
+    def __init__(self, spec: Subject, request: DrawRequest, limits: Limits, meter: Meter) -> None:
         self.spec, self.limits = spec, limits
         self.first, self.count = request.offset, request.count
+        self.reached = self.first
+        """The first item of the latest block, for showing progress."""
         self.seeded = request.seed is not None
         seed = fresh_seed() if request.seed is None else request.seed
-        plain = PhiloxStream(str(seed), str(request.stream))
-        self.stream: Stream = AntitheticStream(plain) if request.sampling == "antithetic" else plain
-        preparation = Preparation(spec, (self.field,), limits)
-        with working_on(spec, (self.field,)):
-            self.item_cost = spec.cost()
-            remedy = "that is for a single item, so use a cheaper method or smaller parameters"
-            limits.enforce("max_draws", preparation.cost + self.item_cost, remedy)
-        self.cost = preparation.cost + self.count * self.item_cost
+        stream: Stream = PhiloxStream(str(seed), str(request.stream))
+        stream = AntitheticStream(stream) if request.sampling == "antithetic" else stream
+        self.stream = stream if meter is UNMETERED else MeteredStream(stream, meter)
+        self.prepared = prepare(spec, (self.field,), limits, meter)
         self.meta = Meta(
             seed=seed,
             stream=request.stream,
             offset=self.first,
             count=self.count,
-            exact=preparation.exact,
-            reproducible=preparation.reproducible,
-            warnings=preparation.warnings,
+            exact=self.prepared.exact,
+            reproducible=self.prepared.reproducible,
+            warnings=list(self.prepared.warnings),
         )
 
-    def _enforce_totals(self, numbers_each: float) -> None:
-        remedy = "lower the count, and ask for the rest by offset"
-        self.limits.enforce("max_numbers", self.count * numbers_each, remedy, "count")
-        self.limits.enforce("max_draws", self.cost, remedy, "count")
+    def enforce_cost(self, extra_each: float = 0.0) -> None:
+        total = self.prepared.cost + self.count * (self.prepared.item_cost + extra_each)
+        self.limits.enforce("max_draws", total, _SPLIT_IT, "count")
 
-    def _ranges(self, first: int, count: int, numbers_each: float) -> Iterator[tuple[int, int]]:
+    def for_output(self) -> Self:
+        """This job, once it is known that every item may be drawn and returned."""
+        self.limits.enforce("max_numbers", self.count * self.numbers_each, _SPLIT_IT, "count")
+        self.enforce_cost()
+        return self
+
+    def _ranges(self, items: range | None, numbers_each: float) -> Iterator[tuple[int, int]]:
         """(first, count) of each block: bounded in both memory and time."""
-        size = int(min(_NUMBERS_PER_BLOCK / numbers_each, _COST_PER_BLOCK / max(1, self.item_cost)))
+        cost = max(1, self.prepared.item_cost)
+        size = int(min(NUMBERS_PER_BLOCK / numbers_each, _COST_PER_BLOCK / cost))
         # One block of the stream serves two items, so they are drawn in pairs unless huge.
-        paired = max(numbers_each, self.item_cost) <= _LONGEST_PAIRED_ITEM
-        size = max(size - size % 2, 2 if paired else 1)
-        stop = first + count
-        return ((start, min(size, stop - start)) for start in range(first, stop, size))
+        size = max(size - size % 2, 2 if max(numbers_each, cost) <= _LONGEST_PAIRED_ITEM else 1)
+        items = range(self.first, self.first + self.count) if items is None else items
+        for start in items[::size]:
+            self.reached = start
+            yield start, min(size, items.stop - start)
 
 
 class VariatesJob(Job[Distribution]):
@@ -104,27 +104,42 @@ class VariatesJob(Job[Distribution]):
 
     field = "distribution"
 
-    def __init__(self, request: VariatesRequest, limits: Limits) -> None:
-        super().__init__(request.distribution, request, limits)
-        self.domain = self.spec.domain
-        self._enforce_totals(self.domain.size)
+    def __init__(
+        self, law: Distribution, request: DrawRequest, limits: Limits, meter: Meter = UNMETERED
+    ) -> None:
+        super().__init__(law, request, limits, meter)
+        self.domain = law.domain
+        self.numbers_each = self.domain.size
+        self._checked = law.can_overflow
 
-    def fill(self, first: int, out: Floats) -> None:
-        """Write the items from index `first` on into `out`."""
-        checked = self.spec.can_overflow
+    @classmethod
+    def read(cls, body: Any, limits: Limits, meter: Meter = UNMETERED) -> Self:
+        request = VariatesRequest.read(body, limits)
+        return cls(request.distribution, request, limits, meter).for_output()
+
+    def _fill(self, first: int, out: Floats) -> None:
         with working_on(self.spec, (self.field,)):
-            for start, count in self._ranges(first, len(out), self.domain.size):
-                block = out[start - first : start - first + count]
-                self.spec.fill(Source.of_items(self.stream, start, count), block)
-                if checked:
-                    _check_range(block, self.domain, "a draw")
+            self.spec.fill(Source.of_items(self.stream, first, len(out)), out)
+            if self._checked:
+                _check_range(out, self.domain, "a draw")
 
-    def blocks(self) -> Iterator[tuple[int, Floats]]:
+    def blocks(self, items: range | None = None) -> Iterator[tuple[int, Floats]]:
         """Each block, after the index of its first item."""
-        for first, count in self._ranges(self.first, self.count, self.domain.size):
+        for first, count in self._ranges(items, self.domain.size):
             values = np.empty((count, *self.domain.shape))
-            self.fill(first, values)
+            self._fill(first, values)
             yield first, values
+
+    def collect(self) -> NDArray[Any]:
+        """Every item, as users see it."""
+        out = np.empty((self.count, *self.domain.shape), self.domain.dtype)
+        for first, count in self._ranges(None, self.domain.size):
+            target = out[first - self.first :][:count]
+            values = target if self.domain.kind == "real" else np.empty(target.shape)
+            self._fill(first, values)
+            if values is not target:
+                target[:] = values if self.domain.kind == "integer" else self.domain.decode(values)
+        return out
 
 
 def _select(layout: PathLayout, fields: tuple[str, ...] | None) -> PathLayout:
@@ -146,15 +161,26 @@ class PathsJob(Job[Process]):
 
     field = "process"
 
-    def __init__(self, request: PathsRequest, limits: Limits) -> None:
-        super().__init__(request.process, request, limits)
-        self.layout = _select(self.spec.layout, request.fields)
+    def __init__(
+        self,
+        process: Process,
+        request: DrawRequest,
+        limits: Limits,
+        meter: Meter = UNMETERED,
+        fields: tuple[str, ...] | None = None,
+    ) -> None:
+        super().__init__(process, request, limits, meter)
+        whole, points = process.layout, process.expected_points()
+        self.layout = _select(whole, fields)
         """The fields that were asked for. A block may hold more."""
-        self._domains = {**self.spec.layout.series, **self.spec.layout.outcomes}
-        points = self.spec.expected_points()
-        self._enforce_totals(
-            max(1, points * _width(self.layout.series) + len(self.layout.outcomes))
-        )
+        self.numbers_each = max(1, points * _width(self.layout.series) + len(self.layout.outcomes))
+        self._domains = {**whole.series, **whole.outcomes}
+        self._widest = points * max(domain.size for domain in whole.series.values()) + 1
+
+    @classmethod
+    def read(cls, body: Any, limits: Limits, meter: Meter = UNMETERED) -> Self:
+        request = PathsRequest.read(body, limits)
+        return cls(request.process, request, limits, meter, request.fields).for_output()
 
     def simulate(self, first: int, count: int) -> PathBlock:
         with working_on(self.spec, (self.field,)):
@@ -163,9 +189,7 @@ class PathsJob(Job[Process]):
                 _check_range(values, self._domains[name], f"a path's {name}")
         return block
 
-    def blocks(self) -> Iterator[tuple[int, PathBlock]]:
+    def blocks(self, items: range | None = None) -> Iterator[tuple[int, PathBlock]]:
         """Each block, after the index of its first path."""
-        widest = max(domain.size for domain in self.spec.layout.series.values())
-        numbers = self.spec.expected_points() * widest + 1
-        for first, count in self._ranges(self.first, self.count, numbers):
+        for first, count in self._ranges(items, self._widest):
             yield first, self.simulate(first, count)

@@ -11,18 +11,15 @@ from variates.core.fields import NAME, Items, Natural
 from variates.core.limits import Limits
 from variates.core.model import Model
 from variates.core.preparation import enforce_nesting
+from variates.core.subjects import field_among
 from variates.distributions.base import DISTRIBUTIONS, AnyDistribution
 from variates.drawing.seeds import Seed, StreamName
-from variates.processes.base import PROCESSES, AnyProcess, Process
+from variates.processes.base import PROCESSES, AnyProcess
 
 
 def field_of(spec: Any) -> str:
-    """Whether a spec is a `distribution` or a `process`. A `poisson` with a rate is a process."""
-    if not isinstance(spec, Mapping):
-        return "process" if isinstance(spec, Process) else "distribution"
-    name = spec.get("type")
-    process = name in PROCESSES and (name not in DISTRIBUTIONS or "rate" in spec)
-    return "process" if process else "distribution"
+    """Whether a spec is a `distribution` or a `process`."""
+    return field_among(spec, dict(DISTRIBUTIONS), dict(PROCESSES))
 
 
 class Request(Model):

@@ -32,6 +32,9 @@ class Process(Sampler):
     outcomes: ClassVar[dict[str, str]] = {}
     """Every scalar that a path can have, with its meaning."""
 
+    lists_events: ClassVar[bool] = False
+    """Whether a path's points are events alone, with none that marks the end of its window."""
+
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)

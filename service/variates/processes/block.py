@@ -42,6 +42,12 @@ class PathBlock:
         offsets = np.arange(len(x) + 1) * times.size
         return cls(offsets, {"x": x.reshape(-1, *x.shape[2:])}, shared={"t": times})
 
+    def field(self, name: str) -> Floats:
+        """An outcome, or a series of all the paths end to end."""
+        if name in self.shared:
+            return np.tile(self.shared[name], len(self))
+        return self.series[name] if name in self.series else self.outcomes[name]
+
     def __len__(self) -> int:
         return self.offsets.size - 1
 

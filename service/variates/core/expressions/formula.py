@@ -18,7 +18,7 @@ from variates.core.fields import to_real
 FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "expression"})]
 """How a formula appears in a schema."""
 
-_COST_OF_A_STEP = 3.0
+COST_OF_A_STEP = 3.0
 
 
 def last_uses(steps: Sequence[Step]) -> list[list[int]]:
@@ -76,7 +76,7 @@ class Formula(str):
     @property
     def cost(self) -> float:
         """The work at one point, in uniforms that would take as long."""
-        return _COST_OF_A_STEP * sum(bool(step.operands) for step in self.steps)
+        return COST_OF_A_STEP * sum(bool(step.operands) for step in self.steps)
 
     def _run(
         self, operations: Mapping[str, Any], constant: Callable[[Any], Any], values: Sequence[Any]

@@ -50,6 +50,10 @@ class Tabulated(Discrete):
     def prepare(self, preparation: Preparation) -> None:
         if self.method == "inversion" and self._length > _LONGEST_TABLE:
             preparation.reproducible = "rounding"
+            super().prepare(preparation)
+        elif self.method == "inversion":
+            preparation.spend(50 * self._length)
+            preparation.hold(2**18 + 40 * self._length)
 
     @method("inversion")
     def _by_inversion(self, source: Source, out: Floats) -> None:

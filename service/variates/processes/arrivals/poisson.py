@@ -41,6 +41,7 @@ class PoissonProcess(Windowed):
     """The spacing of the grid, for `bernoulli_grid`."""
 
     series = {"t": "The time of each event.", "mark": "Each event's mark, if there are `marks`."}
+    lists_events = True
     outcomes = {"count": "The number of events."}
     examples = [
         {"rate": 2, "horizon": 5},

@@ -22,6 +22,8 @@ from variates.core.spec import Spec
 from variates.processes.arrivals.intensity import Intensity
 from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable
 
+_BYTES_PER_CELL = 2000  # with the pieces of its integral
+
 
 def _read_rate(value: Any) -> float | str | RateTable:
     if isinstance(value, Mapping | Spec):
@@ -113,7 +115,7 @@ class FormulaRate(RateFunction):
         with owner.blaming("rate"):
             edges, self._heights, means = rate_envelope(formula, start, horizon)
         self._edges = np.minimum(edges, horizon)
-        widths = np.diff(self._edges)
+        widths, self.cells = np.diff(self._edges), means.size
         self._areas = np.concatenate([[0.0], np.cumsum(self._heights * widths)])
         self.total, self.ceiling = float(np.sum(means * widths)), float(self._areas[-1])
 
@@ -143,8 +145,9 @@ def rate_function(
 ) -> RateFunction:
     if isinstance(rate, Formula):
         work.spend(3 * SEARCH_EVALUATIONS * (rate.cost + 1), "rate")
-        work.hold(2**25)
-        return FormulaRate(rate, start, horizon, owner)
+        function = FormulaRate(rate, start, horizon, owner)
+        work.hold(_BYTES_PER_CELL * function.cells)
+        return function
     if isinstance(rate, RateTable):
         return LinearRate(rate.intensity(start), start, horizon)
     return LinearRate(Intensity.constant(float(rate)), start, horizon)

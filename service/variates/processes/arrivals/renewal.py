@@ -47,6 +47,7 @@ class Renewal(Process):
 
     alternatives = (("horizon",), ("arrivals",))
     series = {"t": "The time of each event."}
+    lists_events = True
     outcomes = {"count": "The number of events."}
     examples = [{"interarrival": {"type": "weibull", "shape": 2}, "horizon": 10}]
 

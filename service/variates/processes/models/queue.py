@@ -58,6 +58,7 @@ class Queue(Process):
     """In place of `customers`: report everyone who arrives by this time, served or not yet."""
 
     alternatives = (("interarrival",), ("rate",))
+    lists_events = True
     series = {
         "t": "Each customer's time of arrival.",
         "wait": "The time until their service begins.",
@@ -125,7 +126,9 @@ class Queue(Process):
 
     @property
     def layout(self) -> PathLayout:
-        means = {"mean_wait": REAL_OR_NULL, "mean_sojourn": REAL_OR_NULL}
+        means = dict.fromkeys(
+            ("mean_wait", "mean_sojourn"), REAL if self.customers else REAL_OR_NULL
+        )
         return PathLayout(dict.fromkeys(self.series, REAL), {"count": INTEGER, **means})
 
     @property

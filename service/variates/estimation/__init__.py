@@ -1,0 +1,1 @@
+"""Monte Carlo estimates: measures of each item, summarised in a fixed order."""

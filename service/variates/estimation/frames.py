@@ -1,0 +1,103 @@
+"""The places along a block of paths at which an expression in its series is evaluated."""
+
+from functools import cached_property
+
+import numpy as np
+
+from variates.core.arrays import Bools, Floats, Ints
+from variates.core.compiler import kernel
+from variates.estimation.values import Value
+from variates.processes import Process
+from variates.processes.block import PathBlock
+
+_SAME_TIME = 2.0**-50
+
+
+class Points:
+    """Every point of a block."""
+
+    def __init__(self, process: Process, block: PathBlock) -> None:
+        self.process, self.block, self.offsets = process, block, block.offsets
+        self.lengths = np.diff(block.offsets)
+
+    @cached_property
+    def owners(self) -> Ints:
+        """The path of each point."""
+        return np.repeat(np.arange(len(self.block)), self.lengths)
+
+    @cached_property
+    def _tiled_times(self) -> Floats:
+        return self.block.field("t")
+
+    def series(self, name: str) -> Floats:
+        return self._tiled_times if name in self.block.shared else self.block.series[name]
+
+    def spread(self, value: Value) -> Value:
+        """A value of each path, at each place."""
+        return value.mapped(lambda part: np.repeat(part, self.lengths, axis=0))
+
+    def pick(self, name: str, points: Ints) -> Floats:
+        """A series at some points. One that does not exist gives any number."""
+        if name in self.block.shared:
+            return self.block.shared[name].take(points % self.block.shared[name].size)
+        values = self.block.series[name]
+        if not len(values):
+            return np.zeros((points.size, *values.shape[1:]))
+        return values.take(points, axis=0, mode="clip")
+
+    def moves(self, name: str) -> bool:
+        """Whether a series changes between its points."""
+        return name == "t" or bool(np.any(self.process.slope(name, self.block) != 0))
+
+
+class Moments:
+    """Some points of a block, or moments that are some time after them."""
+
+    def __init__(
+        self, every: Points, points: Ints, owners: Ints | None = None, elapsed: Floats | None = None
+    ) -> None:
+        self._every, self._points, self._owners, self._elapsed = every, points, owners, elapsed
+
+    def series(self, name: str) -> Floats:
+        every, points, elapsed = self._every, self._points, self._elapsed
+        values = every.pick(name, points)
+        if elapsed is None:
+            return values
+        slope = 1.0 if name == "t" else every.process.slope(name, every.block)
+        if slope is None:
+            gaps = every.pick("t", points + 1) - every.pick("t", points)
+            shares = np.where(elapsed > 0, elapsed / gaps, 0.0)
+            return np.asarray(values + ((every.pick(name, points + 1) - values).T * shares).T)
+        rates = slope.take(points, mode="clip") if isinstance(slope, np.ndarray) else slope
+        return np.asarray((values.T + rates * elapsed).T)
+
+    def spread(self, value: Value) -> Value:
+        return value if self._owners is None else value.mapped(lambda part: part[self._owners])
+
+
+Frame = Points | Moments
+
+
+@kernel
+def _locate(
+    offsets: Ints, t: Floats, shared: bool, times: Floats, points: Ints, elapsed: Floats
+) -> None:
+    """A time that misses a point by rounding error alone is taken to be at it."""
+    for path in range(times.size):
+        own = t if shared else t[offsets[path] : offsets[path + 1]]
+        slack = _SAME_TIME * abs(times[path])
+        passed = int(np.searchsorted(own, times[path] + slack, side="right"))
+        since = times[path] - own[passed - 1] if passed else 0.0
+        points[path], elapsed[path] = offsets[path] + passed - 1, since if since > slack else 0.0
+
+
+def moments_at(every: Points, times: Floats) -> tuple[Moments, Bools]:
+    """Each path at its own time, and which paths do not reach that time."""
+    block, shared = every.block, "t" in every.block.shared
+    points, elapsed = np.empty(len(block), np.int64), np.empty(len(block))
+    t = block.shared["t"] if shared else block.series["t"]
+    _locate(every.offsets, t, shared, np.ascontiguousarray(times), points, elapsed)
+    outside = points < every.offsets[:-1]
+    if not every.process.lists_events:
+        outside |= (points == every.offsets[1:] - 1) & (elapsed > 0)
+    return Moments(every, points, None, np.where(outside, 0.0, elapsed)), outside
