@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from variates.drawing.jobs import PathsJob, VariatesJob
 
+_CHUNK_BYTES = 2**19
+_COST_OF_A_PIECE = 2**17  # so that slow, short pieces are not held back for long
+
 
 class Chunk(NamedTuple):
     """A bounded piece of a response. The first holds the first block, so that it can still fail."""
@@ -20,3 +23,15 @@ class Format(NamedTuple):
     paths: Callable[[PathsJob], Iterator[Chunk]]
     failure: Callable[[Mapping[str, Any], bytes], bytes] | None = None
     """What tells of a problem midway, given the chunk that went before, if the format has a way."""
+
+
+def mark_last(opening: bytes, pieces: Iterator[bytes], closing: bytes = b"") -> Iterator[Chunk]:
+    """Pieces as chunks, with the opening on the first. Short ones are joined, to send fewer."""
+    held, size = [opening], 0
+    for piece in pieces:
+        held.append(piece)
+        size += len(piece) + _COST_OF_A_PIECE
+        if size >= _CHUNK_BYTES:
+            yield Chunk(b"".join(held))
+            held, size = [], 0
+    yield Chunk(b"".join([*held, closing]), last=True)

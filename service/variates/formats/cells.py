@@ -1,12 +1,14 @@
 """Arrays as JSON text: whole, or cut into the stretch that each record takes."""
 
+from collections.abc import Callable
+
 import numpy as np
 import orjson
 
 from variates.core.arrays import Floats, Ints, Text
 from variates.core.compiler import kernel
-from variates.core.domain import Domain
-from variates.formats.splice import Pieces, as_text, splice
+from variates.core.domain import Domain, Label
+from variates.formats.splice import Pieces, as_text, pieces_of, splice
 
 _COMMA = ord(",")
 _STRIDE = 64  # bytes whose commas are counted in one vector step
@@ -34,12 +36,10 @@ def _find_commas(text: Text, numbers: Ints, out: Ints) -> None:
 class Cells:
     """Writes the values of one domain."""
 
-    def __init__(self, domain: Domain) -> None:
+    def __init__(self, domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> None:
         self._domain = domain
-        spelt = [orjson.dumps(label) for label in domain.labels]
-        lengths = np.array([len(label) for label in spelt], np.int64)
-        ends = np.cumsum(lengths)
-        self._labels = Pieces(as_text(b"".join(spelt)), ends - lengths, ends)
+        if domain.labels:
+            self._labels = pieces_of([spell(label) for label in domain.labels])
 
     def _numbers(self, values: Floats) -> bytes:
         return orjson.dumps(self._domain.decode(values), option=orjson.OPT_SERIALIZE_NUMPY)

@@ -5,7 +5,8 @@ from typing import Any
 
 import orjson
 
-from variates.drawing.jobs import Meta, PathsJob, VariatesJob
+from variates.core.results import Meta
+from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.formats.base import Chunk, Format
 from variates.formats.cells import Cells
 from variates.formats.path_records import PathRecords

@@ -50,6 +50,12 @@ def as_text(data: bytes) -> Text:
     return np.frombuffer(data, np.uint8)
 
 
+def pieces_of(texts: Sequence[bytes]) -> Pieces:
+    lengths = np.array([len(text) for text in texts], np.int64)
+    ends = np.cumsum(lengths)
+    return Pieces(as_text(b"".join(texts)), ends - lengths, ends)
+
+
 def _literal(data: bytes) -> Pieces:
     return Pieces(as_text(data), np.zeros(1, np.int64), np.array([len(data)]))
 
