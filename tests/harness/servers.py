@@ -9,6 +9,7 @@ import httpx
 import uvicorn
 
 from variates.api.app import create_app
+from variates.api.server import options
 from variates.api.settings import Settings
 
 
@@ -24,8 +25,9 @@ def wait_until(condition, seconds=300):
 def serving(**settings):
     """A client of a server that runs on a thread of this process."""
     listener = socket.create_server(("127.0.0.1", 0))
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    config = uvicorn.Config(create_app(Settings(**settings)), log_level="critical")
+    settings = Settings(**{"log_requests": False, **settings})
+    app = create_app(settings)
+    config = uvicorn.Config(app, log_level="critical", **options(settings))
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
@@ -33,6 +35,7 @@ def serving(**settings):
         wait_until(lambda: server.started or not thread.is_alive())
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         with httpx.Client(base_url=url, timeout=120, trust_env=False) as http:
+            http.app = app
             yield http
     finally:
         server.should_exit = True

@@ -1,53 +1,84 @@
 """The application."""
 
+import gc
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
 
 from variates import __version__
-from variates.api import draw_routes, info_routes
+from variates.api import draw_routes, estimate_routes, info_routes
+from variates.api.admission import Admission
 from variates.api.contract import build_openapi
-from variates.api.explorer import add_explorer
+from variates.api.metrics import Metrics
+from variates.api.middleware import Observe, RequireKey, StripRoot
+from variates.api.pages import add_pages
 from variates.api.problems import handle_problems
+from variates.api.replies import Replies
 from variates.api.settings import Settings
 from variates.core.compiler import load_kernels
 
-_DESCRIPTION = """Seeded random variates and stochastic-process paths.
+_DESCRIPTION = """Seeded random variates, stochastic-process paths and Monte Carlo estimates.
 
 Every draw has an address: the same spec, `seed`, `stream` and index give the same value, whatever
 the `count`, the format or the machine. The stream is not for secrets or keys."""
 
+_EXPOSED = ("Variates-Seed", "Variates-Warnings", "Retry-After", "X-Request-ID")
+
 
 def warm_up() -> None:
     """Do the work that would otherwise fall on the first requests."""
-    print("Loading kernels; the first start compiles them, for up to a minute.", file=sys.stderr)
+    print("Loading kernels; the first start compiles them, for about a minute.", file=sys.stderr)
     load_kernels()
     info_routes.catalog_json()
 
 
 @asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+async def _lifespan(app: FastAPI) -> AsyncIterator[dict[str, float]]:
     warm_up()
-    yield
+    gc.freeze()  # or each full collection would stall the loop, walking the compiler's objects
+    yield {"stall_seconds": app.state.settings.stall_seconds}
+    await app.state.admission.close(1.0)
+
+
+def _add_middleware(app: FastAPI, settings: Settings) -> None:
+    """From the innermost out."""
+    if settings.api_keys:
+        app.add_middleware(RequireKey, [key.get_secret_value() for key in settings.api_keys])
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=("GET", "POST"),
+            allow_headers=("*",),
+            expose_headers=_EXPOSED,
+        )
+    if settings.root_path:
+        app.add_middleware(StripRoot, settings.root_path)
+    app.add_middleware(Observe, app.state.metrics, settings.log_requests)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
+    settings = settings or Settings.from_environment()
     app = FastAPI(
         title="variates",
         version=__version__,
         description=_DESCRIPTION,
-        docs_url=None,
-        redoc_url=None,
+        openapi_url=None,
+        redirect_slashes=False,
         lifespan=_lifespan,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.settings = settings or Settings()
-    app.include_router(draw_routes.router)
-    app.include_router(info_routes.router)
-    add_explorer(app)
+    app.state.settings, app.state.metrics = settings, Metrics()
+    app.state.admission = Admission(settings, app.state.metrics.record_load)
+    app.state.replies = Replies(settings)
+    for routes in (draw_routes, estimate_routes, info_routes):
+        app.include_router(routes.router)
+    add_pages(app)
     handle_problems(app)
-    app.openapi = cache(lambda: build_openapi(app))  # type: ignore[method-assign]
+    _add_middleware(app, settings)
+    app.openapi = cache(lambda: build_openapi(app, settings))  # type: ignore[method-assign]
     return app

@@ -3,19 +3,30 @@
 The routes read their own bodies and write their own bytes, so FastAPI cannot infer it from them.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from variates.api import problems, responses
-from variates.core.family import Family
-from variates.core.schemas import Schema, examples_of, linked_schemas, standalone_schema
+from variates.api.settings import Settings
+from variates.core.family import FAMILIES, Family
+from variates.core.results import Estimates
+from variates.core.schemas import (
+    Schema,
+    examples_of,
+    linked_schemas,
+    standalone_schema,
+    without_references,
+)
 from variates.distributions import DISTRIBUTIONS
 from variates.drawing.catalog import Catalog
 from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
-from variates.formats import FORMATS
+from variates.estimation.options import OptionPrice, OptionRequest
+from variates.estimation.requests import EstimateRequest
+from variates.formats import FORMATS, SUMMARY_FORMATS, Format
 from variates.processes import PROCESSES
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -23,9 +34,17 @@ _referenced: dict[str, Any] = {}
 
 _FAILURES = {
     400: "The JSON is malformed.",
+    401: "The service needs an API key.",
+    404: "The URL is no route's.",
     406: "The format is unknown.",
+    408: "The body stopped arriving.",
     413: "The body is too large.",
     422: "The request is invalid, or over a limit.",
+    503: "The server is busy. Try again after `Retry-After` seconds.",
+}
+_KEYS = {
+    "bearer": {"type": "http", "scheme": "bearer"},
+    "header": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
 }
 _DRAW_HEADERS = {
     "Variates-Seed": {"description": "The seed, percent-encoded.", "schema": {"type": "string"}},
@@ -61,8 +80,11 @@ def _document(model: Any) -> Schema:
     return {"description": model.__doc__.partition("\n")[0], "content": content}
 
 
-def _stream(document: Any, line: Any) -> Schema:
+def _stream(document: Any, line: Any, formats: Mapping[str, Format] = FORMATS) -> Schema:
     success = _document(document)
+    for each in formats.values():
+        spelling = {} if each.media_type.startswith("text/") else {"format": "binary"}
+        success["content"].setdefault(each.media_type, {"schema": {"type": "string", **spelling}})
     lines = {"anyOf": [_reference(line), _reference(responses.ErrorLine)]}
     success["content"][FORMATS["ndjson"].media_type] = {"schema": lines}
     return {**success, "headers": _DRAW_HEADERS}
@@ -70,10 +92,12 @@ def _stream(document: Any, line: Any) -> Schema:
 
 def _body(model: Any, family: Family[Any], opening: str, **fields: Any) -> Schema:
     """A request body with an example for every type, `opening` first."""
-    examples = {
-        name: {"value": {family.noun: examples_of(cls)[0], **fields}}
-        for name, cls in sorted(family, key=lambda member: member[0] != opening)
-    }
+    members = sorted(family, key=lambda member: member[0] != opening)
+    return _body_with(model, {n: {family.noun: examples_of(c)[0], **fields} for n, c in members})
+
+
+def _body_with(model: Any, bodies: Mapping[str, Any]) -> Schema:
+    examples = {name: {"value": body} for name, body in bodies.items()}
     content = {"schema": _reference(model), "examples": examples}
     return {"required": True, "content": {"application/json": content}}
 
@@ -115,7 +139,7 @@ def _query(model: type[DrawRequest], family: Family[Any], example: Schema) -> li
 
 _VARIATES = _stream(responses.VariatesResponse, responses.VariateLine)
 _PATHS = _stream(responses.PathsResponse, responses.PathRecord)
-_POST_FAILURES, _GET_FAILURES = (400, 406, 413, 422), (400, 406, 422)
+_POST_FAILURES, _GET_FAILURES = (400, 401, 406, 408, 413, 422, 503), (400, 401, 404, 406, 422, 503)
 
 POST_VARIATES = _operation(
     _VARIATES,
@@ -141,16 +165,64 @@ GET_PATHS = _operation(
 )
 DESCRIBE = _operation(
     _document(Description),
-    (400, 413, 422),
+    (400, 401, 408, 413, 422, 503),
     requestBody=_body(DescribeRequest, DISTRIBUTIONS, "normal", at=[0, 1], probabilities=[0.975]),
 )
-CATALOG = _operation(_document(Catalog), ())
+CATALOG = _operation(_document(Catalog), (401,))
+
+_SUMMARY_FORMAT = {**_FORMAT, "schema": {"type": "string", "enum": list(SUMMARY_FORMATS)}}
+_QUESTIONS = {
+    "a long wait": {
+        "process": {
+            "type": "queue",
+            "rate": 0.8,
+            "service": {"type": "exponential"},
+            "customers": 100,
+        },
+        "measures": {"over_five": "mean(wait > 5)", "wait": {"ratio": ["sum(wait)", "count"]}},
+        "seed": 42,
+    },
+    "a tail": {
+        "distribution": {"type": "normal"},
+        "measures": {"beyond": "x > 2", "size": "abs(x)"},
+        "quantiles": [0.5, 0.95],
+        "seed": 42,
+    },
+}
+_CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 1}
+
+ESTIMATES = _operation(
+    _stream(Estimates, responses.EstimatesLine, SUMMARY_FORMATS),
+    _POST_FAILURES,
+    parameters=[_SUMMARY_FORMAT],
+    requestBody=_body_with(EstimateRequest, _QUESTIONS),
+)
+OPTION_PRICES = _operation(
+    _stream(OptionPrice, responses.OptionPriceLine, SUMMARY_FORMATS),
+    _POST_FAILURES,
+    parameters=[_SUMMARY_FORMAT],
+    requestBody=_body_with(OptionRequest, {"a call": {**_CALL, "count": 100_000, "seed": 42}}),
+)
 
 
-def build_openapi(app: FastAPI) -> Schema:
+def build_openapi(app: FastAPI, settings: Settings) -> Schema:
     document = get_openapi(
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
     schemas = document["components"]["schemas"] | linked_schemas(_referenced.values(), _REFERENCE)
     document["components"]["schemas"] = dict(sorted(schemas.items()))
+    if settings.root_path:
+        document["servers"] = [{"url": settings.root_path}]
+    if settings.api_keys:
+        document["components"]["securitySchemes"] = _KEYS
+        document["security"] = [{name: []} for name in _KEYS]
     return document
+
+
+def flatten_families(document: Schema) -> Schema:
+    """With a nested spec shown as an object with a `type`. Swagger UI freezes on the recursion."""
+    schemas = dict(document["components"]["schemas"])
+    slots = {_REFERENCE.format(model=title): family for title, family in FAMILIES.items()}
+    for member in (member for family in FAMILIES.values() for _, member in family):
+        schemas[member.__name__] = without_references(schemas[member.__name__], slots)
+    return {**document, "components": {**document["components"], "schemas": schemas}}

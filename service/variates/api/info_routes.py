@@ -1,17 +1,16 @@
-"""The routes that tell about the service: its catalogue and its health."""
+"""The routes that tell about types, specs and the service itself."""
 
 from functools import cache
 
 import orjson
 from fastapi import APIRouter, Request, Response
-from starlette.concurrency import run_in_threadpool
+from fastapi.responses import PlainTextResponse
 
-from variates.api import contract
-from variates.api.inputs import read_body, read_query, refuse_parameters
+from variates.api import contract, metrics
+from variates.api.inputs import read_query, refuse_parameters
 from variates.api.responses import Status
-from variates.core.json_input import read_json
+from variates.api.streaming import Answer
 from variates.drawing.catalog import catalog
-from variates.drawing.description import DescribeRequest, describe
 
 router = APIRouter()
 
@@ -30,14 +29,8 @@ async def get_catalog() -> Response:
 @router.post("/v1/describe", summary="Give a spec's theory", tags=["Theory"], **contract.DESCRIBE)
 async def describe_spec(request: Request) -> Response:
     """The spec with its defaults filled in, and what theory knows of it. Nothing is drawn."""
-    settings = request.app.state.settings
     refuse_parameters(read_query(request))
-    text = await read_body(request, settings.max_body_bytes)
-
-    def answer() -> bytes:
-        return orjson.dumps(describe(DescribeRequest.read(read_json(text), settings), settings))
-
-    return Response(await run_in_threadpool(answer), media_type="application/json")
+    return Answer(request, request.app.state.replies.describe)
 
 
 @router.get("/healthz", summary="Liveness", tags=["Operations"])
@@ -50,3 +43,9 @@ async def get_health() -> Status:
 async def get_readiness() -> Status:
     """Answers once the kernels are loaded. The port does not open before that."""
     return Status(status="ready")
+
+
+@router.get("/metrics", summary="Metrics", tags=["Operations"], response_class=PlainTextResponse)
+def get_metrics(request: Request) -> Response:
+    """Prometheus metrics, summed over the worker processes."""
+    return Response(request.app.state.metrics.exposition(), media_type=metrics.MEDIA_TYPE)

@@ -1,42 +1,70 @@
 """From an HTTP request to the JSON document that it stands for."""
 
-from collections.abc import Collection
-from typing import Any
+import asyncio
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
 from fastapi import Request
-from starlette.requests import ClientDisconnect
 
-from variates.api.problems import BodyTooLargeError
+from variates.api.problems import BodyTooLargeError, StalledError
+from variates.api.settings import Settings
 from variates.core.errors import SpecError, quote
 from variates.core.json_input import MalformedJsonError, read_json
+from variates.core.meter import Meter
+
+_COST_OF_A_BYTE = 50
+_BYTES_PER_BYTE = 32  # of the objects that JSON can decode to
+_LONG_BODY = 2**16
 
 
-async def read_body(request: Request, limit: int) -> bytes:
+class Document(NamedTuple):
+    """A request's JSON, which is decoded only where that work is allowed."""
+
+    size: int
+    decode: Callable[[Meter], Any]
+
+
+def _decode(text: bytes, meter: Meter) -> Any:
+    meter.reserve(_BYTES_PER_BYTE * len(text))
+    return read_json(text, partial(meter.charge, 0) if len(text) > _LONG_BODY else None)
+
+
+async def read_document(request: Request, settings: Settings, meter: Meter) -> Document:
     """The body, whatever its Content-Type, or a refusal as soon as it is known to be too large."""
 
     def enforce(size: int, figure: str) -> None:
-        if size > limit:
+        if size > (limit := settings.max_body_bytes):
             raise BodyTooLargeError(
-                f"a body of {figure} bytes is over the limit of {limit:,} (max_body_bytes); "
-                "send a smaller spec"
+                f"a body of {figure}{size:,} bytes is over the limit of {limit:,} "
+                "(max_body_bytes); send a smaller spec"
             )
 
-    declared = int(request.headers.get("content-length", 0))
-    enforce(declared, f"{declared:,}")
-    parts, size = [], 0
-    try:
-        async for part in request.stream():
-            parts.append(part)
-            size += len(part)
-            enforce(size, f"at least {size:,}")
-    except ClientDisconnect:
-        raise MalformedJsonError(f"the body broke off after {size:,} bytes") from None
-    return b"".join(parts)
+    enforce(int(request.headers.get("content-length", 0)), "")
+    parts, size, more = [], 0, True
+    while more:
+        try:
+            async with asyncio.timeout(settings.stall_seconds):
+                message = await request.receive()
+        except TimeoutError:
+            raise StalledError(f"the body stopped after {size:,} bytes; send it again") from None
+        if message["type"] == "http.disconnect":
+            raise MalformedJsonError(f"the body broke off after {size:,} bytes")
+        parts.append(message.get("body", b""))
+        size, more = size + len(parts[-1]), message.get("more_body", False)
+        enforce(size, "at least ")
+        meter.reserve(2 * len(parts[-1]))
+    settings.enforce(
+        "max_draws", _COST_OF_A_BYTE * size * (size > _LONG_BODY), "send a smaller body"
+    )
+    return Document(size, partial(_decode, b"".join(parts)))
 
 
 def read_query(request: Request) -> dict[str, str]:
     """The query string's parameters. Bytes that are not UTF-8 are refused, never replaced."""
+    if not request.scope["query_string"]:
+        return {}
     try:
         pairs = parse_qsl(request.scope["query_string"].decode(), True, errors="strict")
     except UnicodeDecodeError:
@@ -68,7 +96,7 @@ def _query_value(text: str, *path: str) -> Any:
         raise SpecError.of(fault.under(path) for fault in error.faults) from None
 
 
-def body_of_query(
+def _body_of_query(
     query: dict[str, str], drawing_fields: Collection[str], subject: str, spec_type: str
 ) -> dict[str, Any]:
     """The body that a POST would send: parameters that are not drawing fields go to the spec."""
@@ -84,3 +112,10 @@ def body_of_query(
         else:
             spec[name] = _query_value(text, subject, name)
     return body
+
+
+def document_of_query(
+    query: dict[str, str], drawing_fields: Collection[str], subject: str, spec_type: str
+) -> Document:
+    size = sum(map(len, query.values()))
+    return Document(size, lambda _: _body_of_query(query, drawing_fields, subject, spec_type))

@@ -1,5 +1,7 @@
 """Choosing a response's format."""
 
+from collections.abc import Mapping
+
 from variates.api.problems import UnknownFormatError
 from variates.core.errors import quote, unknown_name
 from variates.core.fields import to_name
@@ -25,15 +27,17 @@ def _liking(candidate: Format, preferences: dict[str, float]) -> tuple[float, in
     return matches[-1] if matches else (0.0, 0)
 
 
-def choose_format(name: str | None, accept: str) -> Format:
+def choose_format(name: str | None, accept: str, formats: Mapping[str, Format] = FORMATS) -> Format:
     """The format that `?format=` names, or else the one that the Accept header likes best."""
     if name is not None:
-        if to_name(name) not in FORMATS:
-            raise UnknownFormatError(unknown_name("format", name, FORMATS))
-        return FORMATS[to_name(name)]
-    preferences = _preferences(accept.strip() or "*/*")
-    best = max(FORMATS.values(), key=lambda candidate: _liking(candidate, preferences))
+        if to_name(name) not in formats:
+            raise UnknownFormatError(unknown_name("format", name, formats))
+        return formats[to_name(name)]
+    if accept.strip() in ("", "*/*"):
+        return next(iter(formats.values()))
+    preferences = _preferences(accept)
+    best = max(formats.values(), key=lambda candidate: _liking(candidate, preferences))
     if not _liking(best, preferences)[0] > 0:
-        offered = ", ".join(each.media_type for each in FORMATS.values())
+        offered = ", ".join(each.media_type for each in formats.values())
         raise UnknownFormatError(f"nothing matches Accept: {quote(accept)}; ask for {offered}")
     return best

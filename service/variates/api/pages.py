@@ -1,32 +1,56 @@
-"""The API explorer at /docs: Swagger UI, served from the files of an installed package."""
+"""The playground at /, and the explorer at /docs. Every file comes from an installed package."""
 
-from fastapi import FastAPI
+from functools import cache
+from pathlib import Path
+
+import orjson
+from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
-from fastapi.responses import HTMLResponse, RedirectResponse
+from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
+from variates.api.contract import flatten_families
+
+_STATIC = Path(__file__).with_name("static")
+_OWN_HOST_ONLY = "default-src 'self'; img-src 'self' data:; base-uri 'none'"
+
 # Links are relative, so that they hold behind a proxy that adds a prefix.
-_PAGE = get_swagger_ui_html(
+_EXPLORER = get_swagger_ui_html(
     title="variates",
-    openapi_url="openapi.json",
+    openapi_url="docs/openapi.json",
     swagger_js_url="docs/assets/swagger-ui-bundle.js",
     swagger_css_url="docs/assets/swagger-ui.css",
-    swagger_favicon_url="docs/assets/favicon-32x32.png",
+    swagger_favicon_url="static/icon.svg",
     swagger_ui_parameters={
         "tryItOutEnabled": True,
         "defaultModelsExpandDepth": 0,
+        "syntaxHighlight": False,  # colouring a large response freezes the page
         "validatorUrl": None,  # the default is a public host
     },
 ).body
 
 
-def add_explorer(app: FastAPI) -> None:
+def add_pages(app: FastAPI) -> None:
+    app.mount("/static", StaticFiles(directory=_STATIC))
     app.mount("/docs/assets", StaticFiles(packages=[("fastapi_swagger", "resources")]))
 
-    @app.get("/docs", include_in_schema=False)
-    async def explorer() -> HTMLResponse:
-        return HTMLResponse(_PAGE)
+    @cache
+    def schema_text(flat: bool) -> bytes:
+        return orjson.dumps(flatten_families(app.openapi()) if flat else app.openapi())
 
     @app.get("/", include_in_schema=False)
-    async def home() -> RedirectResponse:
-        return RedirectResponse("docs")
+    async def playground() -> Response:
+        headers = {"content-security-policy": _OWN_HOST_ONLY}
+        return FileResponse(_STATIC / "index.html", headers=headers)
+
+    @app.get("/docs", include_in_schema=False)
+    async def explorer() -> Response:
+        return HTMLResponse(_EXPLORER)
+
+    @app.get("/openapi.json", include_in_schema=False)
+    def schema() -> Response:
+        return Response(schema_text(False), media_type="application/json")
+
+    @app.get("/docs/openapi.json", include_in_schema=False)
+    def schema_for_the_explorer() -> Response:
+        return Response(schema_text(True), media_type="application/json")

@@ -6,6 +6,7 @@ from typing import NotRequired
 
 import orjson
 from fastapi import FastAPI, Request, Response
+from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
@@ -40,12 +41,32 @@ class BodyTooLargeError(ValueError):
     """A body over the limit."""
 
 
+class MissingKeyError(ValueError):
+    """A request without a valid API key."""
+
+
+class StalledError(ValueError):
+    """A body that stopped arriving."""
+
+
+class OverloadError(RuntimeError):
+    """A sound request that the server has no room for now."""
+
+
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    408: {"Connection": "close"},
+    503: {"Retry-After": "1"},
+}
 _KINDS: dict[type[Exception], tuple[int, str, str]] = {
     MalformedJsonError: (400, "malformed-json", "Malformed JSON"),
+    MissingKeyError: (401, "missing-key", "Missing or wrong key"),
     UnknownFormatError: (406, "unknown-format", "Unknown format"),
+    StalledError: (408, "stalled", "Body stalled"),
     BodyTooLargeError: (413, "body-too-large", "Body too large"),
     SpecError: (422, "invalid-request", "Invalid request"),
     LimitError: (422, "over-limit", "Over a limit"),
+    OverloadError: (503, "overloaded", "Busy; try again"),
 }
 
 
@@ -67,6 +88,7 @@ def problem_of(error: Exception) -> Problem:
 
 
 def respond(problem: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    headers = headers or _HEADERS.get(problem["status"])
     return Response(orjson.dumps(problem), problem["status"], headers, MEDIA_TYPE)
 
 
@@ -78,8 +100,8 @@ async def _handle_routing(request: Request, error: Exception) -> Response:
     assert isinstance(error, HTTPException)
     detail = error.detail
     if error.status_code == 404:
-        routes = request.app.openapi()["paths"]
-        detail = unknown_name("route", request.scope["path"], [*routes, "/docs", "/openapi.json"])
+        routes = {route.path for route in iter_route_contexts(request.app.routes)}
+        detail = unknown_name("route", request.scope["path"], sorted(filter(None, routes)))
     elif error.status_code == 405 and error.headers:
         detail = f"this route takes {error.headers['Allow']}, not {request.method}; see /docs"
     return respond(_plain_problem(error.status_code, detail), error.headers)

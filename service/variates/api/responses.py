@@ -6,7 +6,8 @@ from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from variates.api.problems import Problem
-from variates.drawing.jobs import Meta
+from variates.core.results import Estimates, Meta
+from variates.estimation.options import OptionPrice
 
 Variate = float | str | list[float | str]
 
@@ -39,6 +40,18 @@ class PathsResponse(TypedDict):
 
     meta: Meta
     paths: list[PathRecord]
+
+
+class EstimatesLine(Estimates):
+    """Running estimates, of the first `meta.count` items."""
+
+    done: bool
+
+
+class OptionPriceLine(OptionPrice):
+    """A running price, from the first `meta.count` paths."""
+
+    done: bool
 
 
 class ErrorLine(TypedDict):

@@ -1,85 +1,115 @@
-"""Sending a response chunk by chunk, so that a part can never be taken for the whole."""
+"""Running a request, and sending its response so that a part can never be taken for the whole."""
 
 import asyncio
 import logging
-from collections.abc import Iterator
-from urllib.parse import quote
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
-from starlette.concurrency import run_in_threadpool
-from starlette.responses import Response
+from fastapi import Request, Response
 from starlette.types import Receive, Scope, Send
 
-from variates.api.problems import problem_of
-from variates.core.errors import SpecError
-from variates.drawing.jobs import Meta
-from variates.formats.base import Chunk, Format
+from variates.api.admission import Admission, NotSmallError, SmallOnly, StoppedError, Ticket
+from variates.api.inputs import Document, read_document
+from variates.api.problems import OverloadError, problem_of
+from variates.api.replies import Reply
+from variates.core.meter import Meter
+from variates.formats.base import Chunk
 
-_LONGEST_WARNINGS_HEADER = 2000
-_READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
+Make = Callable[[Any, Meter], Reply]
+"""From a request's decoded body."""
+
+SMALL_BODY = 2048
 
 _log = logging.getLogger("uvicorn.error")
 
 
-def headers_of(meta: Meta, seeded: bool) -> dict[str, str]:
-    """The part of `meta` that every format carries."""
-    headers = {"variates-seed": quote(str(meta["seed"]), safe=""), "vary": "Accept"}
-    if meta["warnings"]:
-        shown = " | ".join(meta["warnings"])
-        while len(encoded := quote(shown, safe=_READABLE)) > _LONGEST_WARNINGS_HEADER:
-            shown = shown[: len(shown) * 3 // 4] + "..."
-        headers["variates-warnings"] = encoded
-    if not seeded:
-        headers["cache-control"] = "no-store"
-    return headers
-
-
-async def _until_disconnect(receive: Receive) -> None:
+async def _stop_on_disconnect(receive: Receive, ticket: Ticket) -> None:
     while (await receive())["type"] != "http.disconnect":
         pass
+    ticket.stopped = True
 
 
-class ChunkedResponse(Response):
-    """The rest of a response whose first chunk is already made.
+def _whole(reply: Reply, data: bytes) -> Response:
+    return Response(data, 200, reply.headers, reply.output.media_type)
 
-    Each chunk is made on a worker thread, and only once the one before has been taken, so memory
-    stays bounded however slow the reader is.
+
+class Answer(Response):
+    """The response to a request that computes, whose body is `document` or is yet to be read.
+
+    A small one is made on the event loop if `hurry` allows. Otherwise each chunk is made on the
+    pool, once the one before has been taken, so memory stays bounded however slow the reader is.
+    Nothing is sent before the first chunk is made, so an error until then has its own status.
     """
 
     def __init__(
-        self, first: Chunk, rest: Iterator[Chunk], output: Format, headers: dict[str, str]
+        self, request: Request, make: Make, document: Document | None = None, hurry: bool = False
     ) -> None:
-        self.status_code, self.media_type, self.background = 200, output.media_type, None
-        self.init_headers(headers)
-        self._chunk, self._rest, self._output = first, rest, output
+        self.background = None
+        self._request, self._make, self._document, self._hurry = request, make, document, hurry
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
-        gone = asyncio.create_task(_until_disconnect(receive))
-        try:
-            while not gone.done():
-                data, last = self._chunk
-                await send({"type": "http.response.body", "body": data, "more_body": not last})
-                if last or not await self._advance(send):
-                    return  # an unfinished response makes the server abort the connection
-        finally:
-            gone.cancel()
+        admission: Admission = scope["app"].state.admission
+        declared = self._request.headers.get("content-length")
+        if self._hurry and not self._document and declared and int(declared) <= SMALL_BODY:
+            self._document = await read_document(self._request, admission.settings, Meter())
+        if self._hurry and self._document and self._document.size <= SMALL_BODY:
+            with suppress(NotSmallError):
+                reply = self._make(self._document.decode(meter := SmallOnly()), meter)
+                data = b"".join([chunk.data for chunk in reply.chunks])
+                return await _whole(reply, data)(scope, receive, send)
+        with Ticket(admission) as ticket:
+            document = self._document or await read_document(
+                self._request, admission.settings, ticket
+            )
+            watch = asyncio.create_task(_stop_on_disconnect(receive, ticket))
+            try:
+                with suppress(StoppedError):
+                    await self._on_the_pool(document, ticket, scope, send)
+            finally:
+                watch.cancel()
 
-    async def _advance(self, send: Send) -> bool:
+    async def _on_the_pool(
+        self, document: Document, ticket: Ticket, scope: Scope, send: Send
+    ) -> None:
+        def begin() -> tuple[Reply, Chunk]:
+            reply = self._make(document.decode(ticket), ticket)
+            return reply, next(reply.chunks)
+
         try:
-            self._chunk = await run_in_threadpool(next, self._rest)
-        except Exception as error:
-            cause = None if isinstance(error, SpecError) else error
-            _log.warning("A response failed midway: %s", error, exc_info=cause)
-            if self._output.failure:
-                data = self._output.failure(problem_of(error), self._chunk.data)
+            reply, chunk = await ticket.run(begin)
+        except asyncio.CancelledError:
+            raise OverloadError("the server is shutting down") from None
+        headers = _whole(reply, chunk.data).raw_headers
+        headers = [pair for pair in headers if chunk.last or pair[0] != b"content-length"]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        sent = b"\n"
+        try:
+            while True:
+                body = {"body": chunk.data, "more_body": not chunk.last}
+                await send({"type": "http.response.body", **body})
+                if chunk.last:
+                    return
+                sent = chunk.data
+                chunk = await ticket.run(reply.chunks.__next__)
+        except StoppedError:
+            raise
+        except (Exception, asyncio.CancelledError) as error:
+            ticket.stopped = True
+            await _break_off(error, reply, sent, scope, send)
+
+
+async def _break_off(
+    error: BaseException, reply: Reply, sent: bytes, scope: Scope, send: Send
+) -> None:
+    """Say why, if the format can. The response stays unfinished, so the server aborts it."""
+    ending = OverloadError("the server is shutting down, so resume by offset")
+    problem = problem_of(error if isinstance(error, Exception) else ending)
+    scope["variates.failure"] = problem["type"]
+    if problem["status"] == 500:
+        _log.error("A response failed midway", exc_info=error)
+    if reply.output.failure:
+        data = reply.output.failure(problem, sent)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(None if isinstance(error, Exception) else 0.5):
                 await send({"type": "http.response.body", "body": data, "more_body": True})
-            return False
-        return True
-
-
-def begin(chunks: Iterator[Chunk], output: Format, headers: dict[str, str]) -> Response:
-    """Make the first chunk, while a failure can still be an error status, and then a response."""
-    first = next(chunks)
-    if first.last:
-        return Response(first.data, 200, headers, output.media_type)
-    return ChunkedResponse(first, chunks, output, headers)

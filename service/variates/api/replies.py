@@ -1,0 +1,137 @@
+"""What each route does with a request's document. None of it touches a socket or a thread."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+import orjson
+
+from variates.api.admission import NotSmallError, SmallOnly
+from variates.api.settings import Settings
+from variates.api.spec_cache import Entry, SpecCache, key_of
+from variates.core.meter import Meter
+from variates.core.results import Estimates, Meta
+from variates.drawing.description import DescribeRequest, describe
+from variates.drawing.jobs import NUMBERS_PER_BLOCK, PathsJob, VariatesJob
+from variates.estimation.estimator import Estimator
+from variates.estimation.options import OptionRequest
+from variates.estimation.requests import EstimateRequest
+from variates.formats import JSON, NDJSON
+from variates.formats.base import Chunk, Format
+
+_LONGEST_WARNINGS_HEADER = 2000
+_READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
+_COST_OF_WRITING = 30
+_SMALL_COST = 1e5
+_QUICK_SECONDS = 0.002
+
+DrawJob = VariatesJob | PathsJob
+
+
+class Reply(NamedTuple):
+    """A response that is ready to be made. The headers hold once the first chunk has been."""
+
+    chunks: Iterator[Chunk]
+    output: Format
+    headers: dict[str, str]
+
+
+def headers_of(meta: Meta, seeded: bool) -> dict[str, str]:
+    """The part of `meta` that every format carries."""
+    headers = {"variates-seed": quote(str(meta["seed"]), safe=""), "vary": "Accept"}
+    if meta["warnings"]:
+        shown = " | ".join(meta["warnings"])
+        while len(encoded := quote(shown, safe=_READABLE)) > _LONGEST_WARNINGS_HEADER:
+            shown = shown[: len(shown) * 3 // 4] + "..."
+        headers["variates-warnings"] = encoded
+    if not seeded:
+        headers["cache-control"] = "no-store"
+    return headers
+
+
+def _is_flat(spec: Any) -> bool:
+    """Having no nested spec. Only then is all of its set-up accounted for before it is done."""
+    if not isinstance(spec, dict):
+        return True
+    inner = (part[0] if isinstance(part, list) and part else part for part in spec.values())
+    return not any(isinstance(part, dict) for part in inner)
+
+
+def _longest_label(job: DrawJob) -> int:
+    domains = [job.domain] if isinstance(job, VariatesJob) else job.layout.series.values()
+    return max((len(str(label)) for domain in domains for label in domain.labels), default=0)
+
+
+class Replies:
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self.cache = settings, SpecCache(settings.cache_bytes)
+
+    def _look_up(self, body: Any, field: str) -> tuple[Any, bytes | None, Entry | None]:
+        """The body with its spec swapped for the prepared one, if there is one."""
+        if not isinstance(body, dict) or field not in body:
+            return body, None, None
+        entry = self.cache.get(key := key_of(field, body[field]))
+        return {**body, field: entry.spec} if entry else body, key, entry
+
+    def draw(self, kind: type[DrawJob], output: Format, body: Any, meter: Meter) -> Reply:
+        body, key, entry = self._look_up(body, kind.field)
+        hurried = isinstance(meter, SmallOnly)
+        if hurried and key and not (entry.quick if entry else _is_flat(body[kind.field])):
+            raise NotSmallError
+        job = kind.read(body, self._settings, meter)
+        entry = entry or self.cache.put(key, job)
+        small = (
+            job.count * (job.prepared.item_cost + _COST_OF_WRITING * job.numbers_each)
+            <= _SMALL_COST
+        )
+        if hurried and not small:
+            raise NotSmallError
+        at_once = min(job.count * job.numbers_each, max(job.numbers_each, NUMBERS_PER_BLOCK))
+        meter.reserve(12.0 * _longest_label(job) * at_once)
+        chunks = output.variates(job) if isinstance(job, VariatesJob) else output.paths(job)
+        chunks = _timed(chunks, entry) if small else chunks
+        return Reply(chunks, output, headers_of(job.meta, job.seeded))
+
+    def _estimate(
+        self, estimator: Estimator, shape: Callable[[Estimates], Mapping[str, Any]], output: Format
+    ) -> Reply:
+        headers = headers_of(estimator.job.meta, estimator.job.seeded)
+
+        def chunks() -> Iterator[Chunk]:
+            for running in estimator.running_reports(estimator.run()):
+                if output is NDJSON:
+                    yield Chunk(orjson.dumps({**shape(running), "done": False}) + b"\n")
+            result = shape(estimator.report())
+            headers.update(headers_of(result["meta"], estimator.job.seeded))
+            if output is NDJSON:
+                yield Chunk(orjson.dumps({**result, "done": True}) + b"\n", last=True)
+            else:
+                yield Chunk(orjson.dumps(result), last=True)
+
+        return Reply(chunks(), output, headers)
+
+    def estimate(self, output: Format, body: Any, meter: Meter) -> Reply:
+        field = "process" if isinstance(body, dict) and body.get("process") else "distribution"
+        body, key, entry = self._look_up(body, field)
+        estimator = Estimator(EstimateRequest.read(body, self._settings), self._settings, meter)
+        if not entry:
+            self.cache.put(key, estimator.job)
+        return self._estimate(estimator, lambda result: result, output)
+
+    def price_option(self, output: Format, body: Any, meter: Meter) -> Reply:
+        option = OptionRequest.read(body, self._settings)
+        estimator = Estimator(option.as_estimate(), self._settings, meter)
+        return self._estimate(estimator, option.price, output)
+
+    def describe(self, body: Any, meter: Meter) -> Reply:
+        told = describe(DescribeRequest.read(body, self._settings), self._settings, meter)
+        return Reply(iter([Chunk(orjson.dumps(told), last=True)]), JSON, {})
+
+
+def _timed(chunks: Iterator[Chunk], entry: Entry) -> Iterator[Chunk]:
+    start = time.thread_time()
+    first = next(chunks)
+    entry.quick = first.last and time.thread_time() - start < _QUICK_SECONDS
+    yield first
+    yield from chunks

@@ -1,0 +1,100 @@
+"""Running the application on uvicorn."""
+
+import asyncio
+import logging
+import os
+import socket
+import sys
+import tempfile
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import uvicorn
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from variates.api.settings import Settings, unknown_variables
+
+_GIL_SECONDS = 0.0005  # the longest that a computing thread keeps the event loop waiting
+
+
+class Connection(HttpToolsProtocol):
+    """Drops a client that reads nothing for `stall_seconds`, and sends small replies at once."""
+
+    _watch: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        transport.set_write_buffer_limits(0)
+        # With several workers the listener is inherited, and the loop may not set this itself.
+        with suppress(OSError):
+            transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def _expect_progress(self, unsent: float) -> None:
+        if (left := self.transport.get_write_buffer_size()) >= unsent:
+            self.transport.abort()  # a close would wait for the reader, for ever
+        else:
+            self._watch = self.loop.call_later(
+                self.app_state["stall_seconds"], self._expect_progress, left
+            )
+
+    def _stop_watching(self) -> None:
+        if self._watch:
+            self._watch.cancel()
+
+    def pause_writing(self) -> None:
+        super().pause_writing()
+        self._expect_progress(float("inf"))
+
+    def resume_writing(self) -> None:
+        self._stop_watching()
+        super().resume_writing()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._stop_watching()
+        super().connection_lost(exc)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A response is left unfinished on purpose, and the request's own line says so."""
+    return not str(record.msg).startswith("ASGI callable returned without")
+
+
+def options(settings: Settings) -> dict[str, Any]:
+    return {
+        "http": Connection,
+        "ws": "none",
+        "access_log": False,  # a query string holds a user's seed
+        "proxy_headers": False,
+        "server_header": False,
+        "timeout_keep_alive": settings.keep_alive_seconds,
+        "timeout_graceful_shutdown": settings.drain_seconds,
+        "timeout_worker_healthcheck": 120,
+    }
+
+
+def create_worker() -> Any:
+    """The application, in a process that it has to itself."""
+    from variates.api.app import create_app
+
+    sys.setswitchinterval(_GIL_SECONDS)
+    logging.getLogger("uvicorn.error").addFilter(_is_news)
+    return create_app()
+
+
+def serve(host: str, port: int, workers: int) -> None:
+    settings = Settings.from_environment()
+    for warning in unknown_variables():
+        print(f"variates: {warning}", file=sys.stderr)
+    with ExitStack() as cleanup:
+        if workers > 1:
+            from variates.api.app import warm_up
+            from variates.estimation.parallel import usable_cores
+
+            warm_up()  # once, rather than in every worker at the same time
+            folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="variates-"))
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+            os.environ.setdefault(
+                "VARIATES_THREADS", str(settings.threads or -(-usable_cores() // workers))
+            )
+        where: dict[str, Any] = {"host": host, "port": port, "workers": workers}
+        uvicorn.run(f"{__name__}:create_worker", factory=True, **where, **options(settings))
