@@ -8,33 +8,43 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from variates import distributions, processes
-    from variates.core.errors import LimitError, SpecError
+    from variates.client.calls import ServiceError
+    from variates.client.clients import AsyncClient, Client
+    from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
-    from variates.drawing.paths import Paths, Ragged
-    from variates.library import SpecWarning, describe, sample, simulate
+    from variates.core.results import Paths, Ragged
+    from variates.library import describe, estimate, sample, simulate
 
 __version__ = "0.1.0"
 __all__ = [
+    "AsyncClient",
+    "Client",
     "LimitError",
     "Limits",
     "Paths",
     "Ragged",
+    "ServiceError",
     "SpecError",
     "SpecWarning",
     "describe",
     "distributions",
+    "estimate",
     "processes",
     "sample",
     "simulate",
 ]
 
-# Loaded on first use, so that `variates --help` does not wait for Numba.
+# Loaded on first use, so that the client and `variates --help` do not wait for Numba.
 _HOMES = {
     "LimitError": "core.errors",
     "SpecError": "core.errors",
+    "SpecWarning": "core.errors",
+    "AsyncClient": "client.clients",
+    "Client": "client.clients",
+    "ServiceError": "client.calls",
     "Limits": "core.limits",
-    "Paths": "drawing.paths",
-    "Ragged": "drawing.paths",
+    "Paths": "core.results",
+    "Ragged": "core.results",
 }
 
 

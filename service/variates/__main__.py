@@ -1,4 +1,4 @@
-from variates.cli import main
+from variates.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -1,0 +1,127 @@
+"""The command line's grammar, and the request that it stands for."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from variates import __version__
+from variates.core.errors import VariatesError, quote
+from variates.core.json_input import MalformedJsonError, read_json
+
+_NAMED = re.compile(r"\s*([\w.-]+)\s*=(?!=)(.*)", re.DOTALL)
+_FIELDS = ("count", "seed", "stream", "offset", "sampling", "fields", "confidence")
+_SPEC = "JSON text, a file, - for standard input, or a type's name; a whole request also serves"
+
+
+class UsageError(VariatesError):
+    """A mistake on the command line."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see --help\n")
+
+
+def _whole_number(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isascii() and text.isdigit() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}")
+        return int(text)
+
+    return read
+
+
+def _add_drawing(command: argparse.ArgumentParser, formats: str, count: int) -> None:
+    command.add_argument("spec", metavar="SPEC", help=_SPEC)
+    command.add_argument("--count", "-n", help=f"the number of items (default {count:,})")
+    command.add_argument("--seed", "-s", help="an integer or any text (default: a fresh one)")
+    command.add_argument("--stream", help="the name of an independent stream of the seed")
+    command.add_argument("--offset", help="the index of the first item")
+    command.add_argument("--sampling", help="independent or antithetic")
+    choices = formats.split()
+    command.add_argument("--format", "-f", default="json", type=str.lower, choices=choices)
+
+
+def parser() -> argparse.ArgumentParser:
+    about = "Seeded random variates, stochastic-process paths and Monte Carlo estimates."
+    root = _Parser(prog="variates", description=about)
+    root.add_argument("--version", action="version", version=__version__)
+    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(name: str, purpose: str, remote: bool = True) -> argparse.ArgumentParser:
+        command: argparse.ArgumentParser = commands.add_parser(
+            name, help=purpose, description=purpose
+        )
+        if remote:
+            where = "use this service (default $VARIATES_URL), with any key in $VARIATES_API_KEY"
+            command.add_argument("--url", default=os.environ.get("VARIATES_URL"), help=where)
+        return command
+
+    _add_drawing(add("sample", "draw from a distribution"), "json ndjson csv arrow npy", 1)
+    _add_drawing(paths := add("paths", "simulate a process"), "json ndjson csv arrow npy", 1)
+    paths.add_argument("--fields", help="the series and outcomes to give, with commas between")
+    _add_drawing(estimate := add("estimate", "estimate means, with errors"), "json ndjson", 10_000)
+    estimate.add_argument(
+        "--measure", "-m", action="append", metavar="[NAME=]EXPRESSION", help="repeatable"
+    )
+    estimate.add_argument("--confidence", help="of the intervals (default 0.95)")
+    estimate.add_argument("--quantiles", help="probabilities, with commas between")
+    catalog = add("catalog", "list the types, or show one")
+    catalog.add_argument("type", nargs="?", help="the type to show")
+    catalog.add_argument(
+        "--format", "-f", choices=("text", "json"), help="default: text on a terminal"
+    )
+    serve = add("serve", "run the HTTP service", remote=False)
+    serve.add_argument(
+        "--host", default="127.0.0.1", help="the address to bind (default %(default)s)"
+    )
+    serve.add_argument("--port", default=8000, type=_whole_number(0, 65535), help="default 8000")
+    serve.add_argument("--workers", default=1, type=_whole_number(1, 1024), help="processes to run")
+    add("compile", "compile the kernels now, so that no later start waits", remote=False)
+    return root
+
+
+def _read_spec(argument: str) -> Any:
+    if argument == "-":
+        return read_json(sys.stdin.buffer.read())
+    if argument.lstrip("\ufeff \t\r\n'").startswith(("{", "[")):
+        return read_json(os.fsencode(argument))
+    if re.fullmatch(r"[\w -]+", argument) and not os.path.isfile(argument):
+        return {"type": argument}
+    try:
+        return read_json(Path(argument).read_bytes())
+    except OSError as error:
+        raise UsageError(f"cannot read {quote(argument)}: {error.strerror}") from None
+    except MalformedJsonError as error:
+        raise UsageError(f"{argument}: {error}") from None
+
+
+def _read_measures(arguments: list[str]) -> dict[str, Any]:
+    measures: dict[str, Any] = {}
+    for argument in arguments:
+        name, text = (
+            match.groups() if (match := _NAMED.fullmatch(argument)) else (argument, argument)
+        )
+        if name in measures:
+            raise UsageError(f"the measure {quote(name)} is repeated; name each once")
+        measures[name] = read_json(text) if text.lstrip().startswith("{") else text
+    return measures
+
+
+def request_of(arguments: argparse.Namespace, field_of: Callable[[Any], str]) -> dict[str, Any]:
+    """Options override the fields of a whole request."""
+    spec, given = _read_spec(arguments.spec), vars(arguments)
+    whole = isinstance(spec, dict) and ("distribution" in spec or "process" in spec)
+    body = dict(spec) if whole else {field_of(spec): spec}
+    body |= {name: given[name] for name in _FIELDS if given.get(name) is not None}
+    if given.get("measure"):
+        body["measures"] = _read_measures(given["measure"])
+    if given.get("quantiles"):
+        body["quantiles"] = given["quantiles"].split(",")
+    if arguments.command == "estimate" and "measures" not in body:
+        raise UsageError("give a measure, such as --measure 'mean=x' or --measure 'last(x) > 1'")
+    return body

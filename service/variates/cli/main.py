@@ -1,0 +1,125 @@
+"""Running a command: its output, its progress and its errors."""
+
+import argparse
+import json
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from variates.cli.arguments import UsageError, parser, request_of
+from variates.core.errors import VariatesError, unknown_name
+
+if TYPE_CHECKING:
+    from variates.cli.backends import Local, Piece, Remote
+
+_QUIET_SECONDS = 0.5
+_ERASE_LINE = "\r\x1b[K"
+
+
+def _say(message: str) -> None:
+    print(_ERASE_LINE * sys.stderr.isatty() + "variates:", *message.split(), file=sys.stderr)
+
+
+def _write(pieces: Iterable["Piece"]) -> None:
+    """To standard output, with a line of progress on a terminal if it takes a while."""
+    due, size, shown = time.monotonic() + _QUIET_SECONDS, 0, False
+    for data, share, remarks in pieces:
+        for remark in remarks:
+            _say(remark)
+        if shown and data and sys.stdout.isatty():
+            print(end=_ERASE_LINE, file=sys.stderr, flush=True)
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        size += len(data)
+        crowded = data and sys.stdout.isatty()
+        if sys.stderr.isatty() and not crowded and time.monotonic() > due:
+            done = f"{size / 1e6:,.0f} MB" if share is None else f"{share:.0%}"
+            print(end=f"{_ERASE_LINE}{done}", file=sys.stderr, flush=True)
+            due, shown = time.monotonic() + 0.1, True
+    if shown and not sys.stdout.isatty():
+        print(end=_ERASE_LINE, file=sys.stderr, flush=True)
+
+
+def _estimates(backend: "Local | Remote", body: dict[str, Any], output: str) -> Iterator["Piece"]:
+    from variates.cli.backends import Piece, remarks_on
+    from variates.core.fields import to_whole
+
+    for result in backend.estimate(body):
+        count = to_whole(body.get("count", 10_000))
+        done, text = result["meta"]["count"] == count, ""
+        if output == "ndjson":
+            text = json.dumps({**result, "done": done}, separators=(",", ":")) + "\n"
+        elif done:
+            text = json.dumps(result, indent=2) + "\n"
+        remarks = remarks_on(result["meta"]["warnings"]) if done else []
+        yield Piece(text.encode(), result["meta"]["count"] / count, remarks)
+
+
+def _catalog(catalog: Any, name: str | None, output: str | None) -> str:
+    from variates.core.fields import to_name
+
+    if name:
+        names = {entry["type"] for entries in catalog.values() for entry in entries}
+        if to_name(name) not in names:
+            raise UsageError(unknown_name("type", name, sorted(names)))
+        catalog = {k: [e for e in es if e["type"] == to_name(name)] for k, es in catalog.items()}
+    if (output or ("text" if sys.stdout.isatty() else "json")) == "json":
+        return json.dumps(catalog, indent=2)
+    lines = []
+    for kind, entries in catalog.items():
+        lines += [kind.capitalize()] if entries else []
+        for entry in entries:
+            lines.append(f"  {entry['type']:24} {entry['summary']}")
+            if name:
+                fields = entry["schema"]["properties"].items()
+                lines += [
+                    f"    {n:22} {f['description']}"
+                    for n, f in fields
+                    if n not in ("type", "method")
+                ]
+                lines.append(f"    {'method':22} {', '.join(m['name'] for m in entry['methods'])}")
+                lines += [f"    {json.dumps(example)}" for example in entry["examples"]]
+    return "\n".join(lines)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    command = arguments.command
+    if command == "serve":
+        from variates.api.server import serve
+
+        return serve(arguments.host, arguments.port, arguments.workers)
+    if command == "compile":
+        from variates.api.app import warm_up
+
+        return warm_up()
+    from variates.cli.backends import Local, Remote
+
+    backend = Remote(arguments.url) if arguments.url else Local()
+    if command == "catalog":
+        return print(_catalog(backend.catalog(), arguments.type, arguments.format), flush=True)
+    if command == "estimate":
+        return _write(
+            _estimates(backend, request_of(arguments, backend.field_of), arguments.format)
+        )
+    if arguments.format in ("arrow", "npy") and sys.stdout.isatty():
+        raise UsageError(f"{arguments.format} is binary; send it to a file with > FILE")
+    route, field = ("paths", "process") if command == "paths" else ("variates", "distribution")
+    _write(backend.draw(route, request_of(arguments, lambda _: field), arguments.format))
+    return print() if arguments.format == "json" else None
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    try:
+        _run(parser().parse_args(argv))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or the exit would flush again
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (VariatesError, OSError) as error:
+        _say(str(error))
+        sys.exit(1)

@@ -1,0 +1,104 @@
+"""Reading an Arrow stream as it arrives, into the arrays that the library would give."""
+
+import json
+import struct
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import nanoarrow as na
+import numpy as np
+from nanoarrow.ipc import InputStream
+from numpy.typing import NDArray
+
+from variates.core.results import Meta, Ragged
+
+Column = NDArray[Any] | Ragged
+
+_PREFIX = 8  # a marker, and the length of the message's header
+_BODY_LENGTH_SLOT = 10  # in the vtable of the header, which is a flatbuffer
+
+
+def _body_length(header: bytes) -> int:
+    (table,) = struct.unpack_from("<I", header)
+    vtable = table - struct.unpack_from("<i", header, table)[0]
+    slots = struct.unpack_from("<H", header, vtable)[0]
+    field = struct.unpack_from("<H", header, vtable + _BODY_LENGTH_SLOT)[0] * (
+        slots > _BODY_LENGTH_SLOT
+    )
+    return int(struct.unpack_from("<q", header, table + field)[0]) if field else 0
+
+
+def _values(array: Any, numbers: dict[str, Any]) -> NDArray[Any]:
+    kind, length = array.schema.type, len(array)
+    if kind == na.Type.FIXED_SIZE_LIST:
+        return _values(array.child(0), numbers).reshape(length, array.schema.list_size)
+    if kind in (na.Type.STRING, na.Type.LARGE_STRING):
+        return np.array([numbers.get(text, text) for text in array.iter_py()], object)
+    dtype = np.float64 if kind == na.Type.DOUBLE else np.int64
+    if not length:
+        return np.empty(0, dtype)
+    values = np.frombuffer(array.buffer(1), dtype, length).copy()
+    if len(array.buffer(0)):
+        bits = np.frombuffer(bytes(array.buffer(0)), np.uint8)
+        values[np.unpackbits(bits, count=length, bitorder="little") == 0] = np.nan
+    return values
+
+
+def _column(array: Any, points: int | None) -> Column:
+    numbers = {str(n): n for n in json.loads(dict(array.schema.metadata).get(b"numbers", "[]"))}
+    if array.schema.type != na.Type.LIST:
+        return _values(array, numbers)
+    values = _values(array.child(0), numbers)
+    if points is not None:
+        return values.reshape(len(array), points, *values.shape[1:])
+    offsets = np.frombuffer(array.buffer(1), np.int32) if len(array) else np.zeros(1)
+    return Ragged(offsets.astype(np.int64), values)
+
+
+class BatchReader:
+    """Takes the bytes of one response, and gives the columns of each whole batch."""
+
+    meta: Meta
+
+    def __init__(self) -> None:
+        self._pending, self._opening = bytearray(), b""
+        self.ended = False
+
+    def _messages(self) -> Iterator[bytes]:
+        while len(self._pending) >= _PREFIX and not self.ended:
+            header_end = _PREFIX + struct.unpack_from("<i", self._pending, 4)[0]
+            self.ended = header_end == _PREFIX
+            if self.ended or len(self._pending) < header_end:
+                return
+            end = header_end + _body_length(bytes(self._pending[_PREFIX:header_end]))
+            if len(self._pending) < end:
+                return
+            message = bytes(self._pending[:end])
+            del self._pending[:end]
+            yield message
+
+    def columns(self, message: bytes = b"") -> dict[str, Column]:
+        """Those of a batch, or empty ones of the right types."""
+        with InputStream.from_readable(self._opening + message) as stream:
+            table = na.ArrayStream(stream).read_all()
+        if not message:
+            table = na.Array(na.c_array([], table.schema))
+        metadata = dict(table.schema.metadata)
+        self.meta = json.loads(metadata[b"meta"])
+        points = int(metadata[b"points"]) if b"points" in metadata else None
+        return {child.schema.name: _column(child, points) for child in table.iter_children()}
+
+    def feed(self, data: bytes) -> Iterator[dict[str, Column]]:
+        self._pending += data
+        for message in self._messages():
+            if self._opening:
+                yield self.columns(message)
+            else:
+                self._opening = message
+
+
+def concatenate(parts: Sequence[Any]) -> Column:
+    if not isinstance(parts[0], Ragged):
+        return np.concatenate(parts)
+    lengths = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
+    return Ragged(np.cumsum(lengths), np.concatenate([part.values for part in parts]))

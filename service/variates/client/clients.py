@@ -1,0 +1,231 @@
+"""The blocking client and the asynchronous one. They give what the library's functions give."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import aclosing, closing
+from typing import Any, Self, Unpack
+
+import httpx
+from numpy.typing import NDArray
+
+from variates.client import base
+from variates.client.base import AnySpec, Drawing, Estimating, Measures, Simulating
+from variates.client.calls import (
+    Call,
+    DocumentCall,
+    EstimateCall,
+    PassingError,
+    Result,
+    join,
+    refusal_in,
+)
+from variates.core.errors import warn_caller
+from variates.core.results import Estimates, Paths
+from variates.core.subjects import field_in_catalog
+
+_PASSING = (httpx.TransportError, PassingError)
+
+
+def _subject(spec: AnySpec, catalog: Any) -> dict[str, AnySpec]:
+    return {field_in_catalog(spec, catalog): spec}
+
+
+class Client:
+    """A connection to the service.
+
+    It waits as `Retry-After` asks, and resumes a broken stream under the same seed. It gives up
+    with `ServiceError` after `retries` more attempts that gain nothing. A refused spec raises
+    `SpecError`. `timeout` is the longest silence, in seconds, and other options go to httpx.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        api_key: str | None = None,
+        retries: int = 8,
+        timeout: float = 300,
+        **options: Any,
+    ) -> None:
+        self._http = httpx.Client(**base.http_options(url, api_key, timeout) | options)
+        self._retries, self._catalog = retries, None
+
+    def close(self) -> None:
+        self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    def run(self, call: Call[Result]) -> Iterator[Result]:
+        while True:
+            try:
+                with closing(self._http.send(call.request(self._http), stream=True)) as reply:
+                    if reply.status_code != 200:
+                        reply.read()
+                        raise refusal_in(reply)
+                    call.begin(reply)
+                    for data in reply.iter_bytes():
+                        yield from call.feed(data)
+                yield from call.end()
+                return
+            except _PASSING as error:
+                time.sleep(call.pause_after(error, self._retries))
+
+    def catalog(self) -> Any:
+        """Every type that the service has."""
+        if self._catalog is None:
+            (self._catalog,) = self.run(DocumentCall("v1/catalog", None, None))
+        return self._catalog
+
+    def describe(
+        self, spec: AnySpec, *, at: Sequence[float | str] = (), probabilities: Sequence[float] = ()
+    ) -> Any:
+        body = {**_subject(spec, self.catalog()), "at": at, "probabilities": probabilities}
+        (description,) = self.run(DocumentCall("v1/describe", body, None))
+        return description
+
+    def sample(
+        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
+    ) -> NDArray[Any]:
+        drawn = join(list(self.run(base.sample_call(distribution, count, options))))
+        warn_caller(drawn.meta["warnings"])
+        return drawn["value"]  # type: ignore[no-any-return]
+
+    def simulate(self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]) -> Paths:
+        paths = join(list(self.iter_simulate(process, count, **options)))
+        warn_caller(paths.meta["warnings"])
+        return paths
+
+    def estimate(
+        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+    ) -> Estimates:
+        *_, result = self.iter_estimate(spec, measures, count, **options)
+        warn_caller(result["meta"]["warnings"])
+        return result
+
+    def iter_sample(
+        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
+    ) -> Iterator[NDArray[Any]]:
+        """The draws, in arrays of bounded size."""
+        for index, block in enumerate(self.run(base.sample_call(distribution, count, options))):
+            warn_caller(() if index else block.meta["warnings"])
+            yield block["value"]
+
+    def iter_simulate(
+        self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]
+    ) -> Iterator[Paths]:
+        """The paths, in blocks of bounded size, each with its own `meta`."""
+        return self.run(base.simulate_call(process, count, options))
+
+    def iter_estimate(
+        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+    ) -> Iterator[Estimates]:
+        """Running estimates, a few each second. The last is the answer."""
+        body = {**_subject(spec, self.catalog()), "measures": measures, "count": count, **options}
+        return self.run(EstimateCall(body))
+
+
+class AsyncClient:
+    """`Client`, for asyncio."""
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        api_key: str | None = None,
+        retries: int = 8,
+        timeout: float = 300,
+        **options: Any,
+    ) -> None:
+        self._http = httpx.AsyncClient(**base.http_options(url, api_key, timeout) | options)
+        self._retries, self._catalog = retries, None
+
+    async def aclose(self) -> None:
+        await self._http.aclose()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_error: object) -> None:
+        await self.aclose()
+
+    async def _run(self, call: Call[Result]) -> AsyncIterator[Result]:
+        while True:
+            try:
+                async with aclosing(
+                    await self._http.send(call.request(self._http), stream=True)
+                ) as reply:
+                    if reply.status_code != 200:
+                        await reply.aread()
+                        raise refusal_in(reply)
+                    call.begin(reply)
+                    async for data in reply.aiter_bytes():
+                        for result in call.feed(data):
+                            yield result
+                for result in call.end():
+                    yield result
+                return
+            except _PASSING as error:
+                await asyncio.sleep(call.pause_after(error, self._retries))
+
+    async def _all(self, call: Call[Result]) -> list[Result]:
+        return [result async for result in self._run(call)]
+
+    async def catalog(self) -> Any:
+        if self._catalog is None:
+            (self._catalog,) = await self._all(DocumentCall("v1/catalog", None, None))
+        return self._catalog
+
+    async def describe(
+        self, spec: AnySpec, *, at: Sequence[float | str] = (), probabilities: Sequence[float] = ()
+    ) -> Any:
+        body = {**_subject(spec, await self.catalog()), "at": at, "probabilities": probabilities}
+        return (await self._all(DocumentCall("v1/describe", body, None)))[0]
+
+    async def sample(
+        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
+    ) -> NDArray[Any]:
+        drawn = join(await self._all(base.sample_call(distribution, count, options)))
+        warn_caller(drawn.meta["warnings"])
+        return drawn["value"]  # type: ignore[no-any-return]
+
+    async def simulate(
+        self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]
+    ) -> Paths:
+        paths = join(await self._all(base.simulate_call(process, count, options)))
+        warn_caller(paths.meta["warnings"])
+        return paths
+
+    async def estimate(
+        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+    ) -> Estimates:
+        results = [each async for each in self.iter_estimate(spec, measures, count, **options)]
+        warn_caller(results[-1]["meta"]["warnings"])
+        return results[-1]
+
+    async def iter_sample(
+        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
+    ) -> AsyncIterator[NDArray[Any]]:
+        warned = False
+        async for block in self._run(base.sample_call(distribution, count, options)):
+            warn_caller(() if warned else block.meta["warnings"])
+            warned = True
+            yield block["value"]
+
+    def iter_simulate(
+        self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]
+    ) -> AsyncIterator[Paths]:
+        return self._run(base.simulate_call(process, count, options))
+
+    async def iter_estimate(
+        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+    ) -> AsyncIterator[Estimates]:
+        subject = _subject(spec, await self.catalog())
+        async for each in self._run(
+            EstimateCall({**subject, "measures": measures, "count": count, **options})
+        ):
+            yield each
