@@ -1,33 +1,20 @@
-"""The playground at /, and the explorer at /docs. Every file comes from an installed package."""
+"""The playground at /, and the explorer at /docs. Every file comes from an installed package.
+
+Their links are relative, so that they hold behind a proxy that adds a prefix.
+"""
 
 from functools import cache
 from pathlib import Path
 
 import orjson
 from fastapi import FastAPI, Response
-from fastapi.openapi.docs import get_swagger_ui_html
-from fastapi.responses import FileResponse, HTMLResponse
+from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from variates.api.contract import flatten_families
 
 _STATIC = Path(__file__).with_name("static")
 _OWN_HOST_ONLY = "default-src 'self'; img-src 'self' data:; base-uri 'none'"
-
-# Links are relative, so that they hold behind a proxy that adds a prefix.
-_EXPLORER = get_swagger_ui_html(
-    title="variates",
-    openapi_url="docs/openapi.json",
-    swagger_js_url="docs/assets/swagger-ui-bundle.js",
-    swagger_css_url="docs/assets/swagger-ui.css",
-    swagger_favicon_url="static/icon.svg",
-    swagger_ui_parameters={
-        "tryItOutEnabled": True,
-        "defaultModelsExpandDepth": 0,
-        "syntaxHighlight": False,  # colouring a large response freezes the page
-        "validatorUrl": None,  # the default is a public host
-    },
-).body
 
 
 def add_pages(app: FastAPI) -> None:
@@ -45,7 +32,7 @@ def add_pages(app: FastAPI) -> None:
 
     @app.get("/docs", include_in_schema=False)
     async def explorer() -> Response:
-        return HTMLResponse(_EXPLORER)
+        return FileResponse(_STATIC / "explorer.html")
 
     @app.get("/openapi.json", include_in_schema=False)
     def schema() -> Response:

@@ -1,0 +1,46 @@
+// The request as code in other languages. A key is never copied, only the name of its variable.
+
+import { fieldOf, hasKey, routeOf } from "./service.js";
+
+const root = () => new URL(".", location.href).href;
+
+function python(value) {
+  if (Array.isArray(value)) return `[${value.map(python).join(", ")}]`;
+  if (value === null) return "None";
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (typeof value !== "object") return JSON.stringify(value);
+  return `{${Object.entries(value)
+    .map(([name, part]) => `${python(name)}: ${python(part)}`)
+    .join(", ")}}`;
+}
+
+export const SNIPPETS = {
+  curl(request) {
+    const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+    const key = hasKey() ? ' -H "Authorization: Bearer $VARIATES_API_KEY"' : "";
+    return `curl ${quoted(root() + routeOf(request))}${key} -d ${quoted(JSON.stringify(request))}`;
+  },
+  python(request) {
+    const { [fieldOf(request)]: spec, ...rest } = request;
+    const named = Object.entries(rest).filter(([name]) => /^\w+$/.test(name));
+    const call = [python(spec), ...named.map(([name, value]) => `${name}=${python(value)}`)].join(
+      ", ",
+    );
+    const key = hasKey() ? ', api_key=os.environ["VARIATES_API_KEY"]' : "";
+    const action = request.process ? "paths = client.simulate" : "values = client.sample";
+    return `${key && "import os\n"}import variates\n\nclient = variates.Client(${python(root())}${key})\n${action}(${call})`;
+  },
+  javascript(request) {
+    const key = hasKey()
+      ? "\n  headers: { Authorization: `Bearer ${process.env.VARIATES_API_KEY}` },"
+      : "";
+    return [
+      `const reply = await fetch(${JSON.stringify(root() + routeOf(request))}, {`,
+      `  method: "POST",${key}`,
+      `  body: JSON.stringify(${JSON.stringify(request)}),`,
+      "});",
+      "if (!reply.ok) throw new Error((await reply.json()).detail);",
+      `const { ${request.process ? "paths" : "values"} } = await reply.json();`,
+    ].join("\n");
+  },
+};
