@@ -79,7 +79,7 @@ def _section(name, cls):
             for m in cls.methods.values()
         )
         yield _table(("Method", "Class", "Algorithm"), rows)
-        yield "```json\n" + "\n".join(map(json.dumps, examples_of(cls))) + "\n```"
+    yield "```json\n" + "\n".join(map(json.dumps, examples_of(cls))) + "\n```"
 
 
 def reference_page():

@@ -9,7 +9,7 @@ import orjson
 
 from variates.api.admission import NotSmallError, SmallOnly
 from variates.api.settings import Settings
-from variates.api.spec_cache import Entry, SpecCache, key_of
+from variates.api.spec_cache import SMALL_COST, Entry, SpecCache, key_of
 from variates.core.meter import Meter
 from variates.core.results import Estimates, Meta
 from variates.drawing.description import DescribeRequest, describe
@@ -23,7 +23,6 @@ from variates.formats.base import Chunk, Format
 _LONGEST_WARNINGS_HEADER = 2000
 _READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
 _COST_OF_WRITING = 30
-_SMALL_COST = 1e5
 _QUICK_SECONDS = 0.002
 
 DrawJob = VariatesJob | PathsJob
@@ -77,20 +76,23 @@ class Replies:
     def draw(self, kind: type[DrawJob], output: Format, body: Any, meter: Meter) -> Reply:
         body, key, entry = self._look_up(body, kind.field)
         hurried = isinstance(meter, SmallOnly)
-        if hurried and key and not (entry.quick if entry else _is_flat(body[kind.field])):
+        if (
+            hurried
+            and key
+            and not (entry.simple or entry.quick if entry else _is_flat(body[kind.field]))
+        ):
             raise NotSmallError
         job = kind.read(body, self._settings, meter)
         entry = entry or self.cache.put(key, job)
         small = (
-            job.count * (job.prepared.item_cost + _COST_OF_WRITING * job.numbers_each)
-            <= _SMALL_COST
+            job.count * (job.prepared.item_cost + _COST_OF_WRITING * job.numbers_each) <= SMALL_COST
         )
         if hurried and not small:
             raise NotSmallError
         at_once = min(job.count * job.numbers_each, max(job.numbers_each, NUMBERS_PER_BLOCK))
         meter.reserve(12.0 * _longest_label(job) * at_once)
         chunks = output.variates(job) if isinstance(job, VariatesJob) else output.paths(job)
-        chunks = _timed(chunks, entry) if small else chunks
+        chunks = _timed(chunks, entry) if small and not entry.simple else chunks
         return Reply(chunks, output, headers_of(job.meta, job.seeded))
 
     def _estimate(

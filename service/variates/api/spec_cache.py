@@ -8,6 +8,9 @@ from typing import Any
 
 from variates.drawing.jobs import Job
 
+SMALL_COST = 1e5
+"""The most work that a request may do on the event loop."""
+
 _BYTES_PER_ENTRY = 2**16  # for tables that are too small to be accounted for
 _BYTES_PER_KEY_BYTE = 12
 
@@ -16,6 +19,8 @@ _BYTES_PER_KEY_BYTE = 12
 class Entry:
     spec: Any
     size: float
+    simple: bool
+    """Whether its cost can be trusted, as it has no nested spec and no heavy set-up."""
     quick: bool = False
     """Whether its last small request was fast enough for the event loop."""
 
@@ -44,7 +49,7 @@ class SpecCache:
 
     def put(self, key: bytes | None, job: Job[Any]) -> Entry:
         size = _BYTES_PER_ENTRY + _BYTES_PER_KEY_BYTE * len(key or b"") + job.prepared.memory
-        entry = Entry(job.spec, size)
+        entry = Entry(job.spec, size, job.prepared.cost <= SMALL_COST and not any(job.spec.parts()))
         with self._lock:
             if key and key not in self._entries and size <= self._capacity / 2:
                 self._entries[key] = entry

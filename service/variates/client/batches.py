@@ -21,10 +21,9 @@ _BODY_LENGTH_SLOT = 10  # in the vtable of the header, which is a flatbuffer
 def _body_length(header: bytes) -> int:
     (table,) = struct.unpack_from("<I", header)
     vtable = table - struct.unpack_from("<i", header, table)[0]
-    slots = struct.unpack_from("<H", header, vtable)[0]
-    field = struct.unpack_from("<H", header, vtable + _BODY_LENGTH_SLOT)[0] * (
-        slots > _BODY_LENGTH_SLOT
-    )
+    if struct.unpack_from("<H", header, vtable)[0] <= _BODY_LENGTH_SLOT:
+        return 0
+    (field,) = struct.unpack_from("<H", header, vtable + _BODY_LENGTH_SLOT)
     return int(struct.unpack_from("<q", header, table + field)[0]) if field else 0
 
 

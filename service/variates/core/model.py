@@ -59,6 +59,9 @@ class Model(BaseModel):
     The fields of the other groups are set to None, and those of the chosen one must not be None.
     """
 
+    exclusive: ClassVar[tuple[str, ...]] = ()
+    """Optional fields of which at most one may be given."""
+
     def check(self) -> None:
         """Raise `SpecError` if fields that are valid one by one do not fit together, cheaply."""
 
@@ -107,6 +110,8 @@ class Model(BaseModel):
             faults.extend(faults_of(error))
         if faults:
             raise SpecError.of(faults)
+        if len(both := [name for name in cls.exclusive if getattr(model, name) is not None]) > 1:
+            raise SpecError(f"give either {both[0]} or {both[1]}, but not both", both[1])
         model._choose_alternative()
         model._complete()
         return model

@@ -1,6 +1,8 @@
 """JSON schemas of models that hold families of specs."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping
+from itertools import permutations
 from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
@@ -22,10 +24,15 @@ class _Generator(GenerateJsonSchema):
         if issubclass(cls, Spec):
             del properties["type"]["default"]
             built["required"] = ["type", *built.get("required", ())]
+            built["examples"] = examples_of(cls)
         if issubclass(cls, Sampler):
             properties["method"] = {**properties.pop("method"), "enum": list(cls.methods)}
             del properties["method"]["default"]
-            built["examples"] = examples_of(cls)
+        singles = [(name,) for name in getattr(cls, "exclusive", ())]
+        for groups in (getattr(cls, "alternatives", ()), singles):
+            for own, other in permutations(groups, 2):
+                for name in own:
+                    properties[name].setdefault("x-excludes", []).extend(other)
         # Tools that fill in defaults would otherwise send two alternatives at once.
         for group in getattr(cls, "alternatives", ()):
             for name in group:
@@ -34,7 +41,7 @@ class _Generator(GenerateJsonSchema):
         return built
 
 
-def examples_of(cls: type[Sampler]) -> list[Schema]:
+def examples_of(cls: type[Spec]) -> list[Schema]:
     """A type's examples, as whole specs."""
     return [{"type": cls.model_fields["type"].default, **example} for example in cls.examples]
 
@@ -78,6 +85,11 @@ def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
     schemas: dict[str, Schema] = _link_families(
         document["$defs"], lambda family: {"$ref": reference.format(model=family.title)}
     )
+    # Client generators take a field that has a `default` to be always there, and so demand it.
+    for field in (each for schema in schemas.values() for each in schema["properties"].values()):
+        if (default := field.pop("default", None)) not in (None, [], ""):
+            field["x-default"] = default
+            field["description"] += f" Default: `{json.dumps(default)}`."
     for family in FAMILIES.values():
         mapping = {name: reference.format(model=member.__name__) for name, member in family}
         schemas[family.title] = {

@@ -24,6 +24,9 @@ class Spec(Model):
 
     type: str
 
+    examples: ClassVar[list[dict[str, Any]]] = []
+    """Small sets of parameters that run as they are, without their `type`."""
+
     def prepare(self, preparation: "Preparation") -> None:
         """Check the limits, build tables and give warnings. Nested specs are already prepared."""
 
@@ -94,9 +97,6 @@ class Sampler(Spec):
 
     default_method: ClassVar[str] = ""
     """The usual default. If empty, it is the first method declared, base classes first."""
-
-    examples: ClassVar[list[dict[str, Any]]] = []
-    """Small sets of parameters that run as they are, without their `type`."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

@@ -21,10 +21,10 @@ class Weighted(Distribution):
     weights: SomeItems[NonNegative] | None = None
     """Any non-negative numbers in proportion to the chances, in place of `probabilities`."""
 
+    exclusive = ("probabilities", "weights")
+
     def check_weights(self, options: int, noun: str) -> None:
         """Refuse chances that do not suit this many options, or fill in equal ones."""
-        if self.probabilities is not None and self.weights is not None:
-            raise SpecError("give either probabilities or weights, but not both", "weights")
         if self.probabilities is None and self.weights is None:
             self.settle(weights=(1.0,) * options)
         field = "weights" if self.probabilities is None else "probabilities"

@@ -1,7 +1,7 @@
 """The catalogue: every registered type, as a client needs to know it."""
 
 import inspect
-from typing import Any
+from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
@@ -36,6 +36,7 @@ class ProcessEntry(DistributionEntry):
 
     series: list[str]
     outcomes: list[str]
+    between: Literal["linear", "constant"]
 
 
 class Catalog(TypedDict):
@@ -67,7 +68,12 @@ def catalog() -> Catalog:
     return Catalog(
         distributions=[_entry(name, cls) for name, cls in DISTRIBUTIONS],
         processes=[
-            ProcessEntry(**_entry(name, cls), series=list(cls.series), outcomes=list(cls.outcomes))
+            ProcessEntry(
+                **_entry(name, cls),
+                series=list(cls.series),
+                outcomes=list(cls.outcomes),
+                between=cls.between,
+            )
             for name, cls in PROCESSES
         ],
     )

@@ -74,7 +74,7 @@ def integral(integrand: Integrand, every: Points, names: set[str]) -> Value:
     lengths[every.offsets[1:][every.lengths > 0] - 1] = 0.0
     lasting = np.flatnonzero(lengths)
     areas = np.zeros(heights.shape)
-    if every.process.slope("x", every.block) is None:
+    if every.process.between == "linear":
         areas[:-1] = 0.5 * (heights[:-1] + heights[1:]) * lengths[:-1, None]
         areas[every.offsets[1:] - 1] = 0.0
     elif any(map(every.moves, names)):

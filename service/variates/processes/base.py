@@ -1,7 +1,7 @@
 """What every process offers."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -31,6 +31,9 @@ class Process(Sampler):
 
     outcomes: ClassVar[dict[str, str]] = {}
     """Every scalar that a path can have, with its meaning."""
+
+    between: ClassVar[Literal["linear", "constant"]] = "constant"
+    """How a series runs from one point to the next, unless `slope` says otherwise."""
 
     lists_events: ClassVar[bool] = False
     """Whether a path's points are events alone, with none that marks the end of its window."""
@@ -64,7 +67,7 @@ class Process(Sampler):
 
     def slope(self, name: str, block: PathBlock) -> Floats | float | None:
         """How fast a series moves after each point, or None for a straight line to the next."""
-        return 0.0
+        return None if self.between == "linear" else 0.0
 
     def simulate(self, source: Source, limits: Limits) -> PathBlock:
         block: PathBlock = self.algorithm(source, limits)
@@ -73,6 +76,8 @@ class Process(Sampler):
 
 class OnGrid(Process):
     """A process whose paths share their times, and have one other series, `x`."""
+
+    between = "linear"
 
     @property
     @abstractmethod
@@ -83,9 +88,6 @@ class OnGrid(Process):
     def domain(self) -> Domain:
         """The type of `x`."""
         return REAL
-
-    def slope(self, name: str, block: PathBlock) -> Floats | float | None:
-        return None
 
     @property
     def described(self) -> Ints:

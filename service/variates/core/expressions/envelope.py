@@ -145,5 +145,7 @@ def rate_envelope(formula: Formula, start: float, horizon: float) -> Envelope:
     """
     _inside(formula, start, horizon)
     first = math.nextafter(start, horizon)
+    if first == horizon:
+        raise SpecError("the window holds a single float, too few to bound a rate on; lengthen it")
     check_non_negative(formula, first, horizon)
     return _refine(formula, (first, np.finfo(np.float64).max), horizon, _wastes_events, True)

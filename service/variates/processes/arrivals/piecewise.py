@@ -26,6 +26,8 @@ class RateTable(Spec):
     period: Positive | None = None
     """If given, the pattern repeats with this period, counted from the first time."""
 
+    examples = [{"times": [0, 2, 4], "rates": [1, 5, 0.5]}]
+
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         RATE_TABLES.enrol(cls)

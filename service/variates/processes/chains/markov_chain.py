@@ -54,6 +54,7 @@ class MarkovChain(FiniteChain, Stepped):
     transition_matrix: SomeItems[SomeItems[NonNegative]]
     """Row i holds the probabilities of moving from state i. A sum within 0.01 of 1 is rescaled."""
 
+    between = "constant"  # there is no state between two states
     series = {**Stepped.series, "x": "The state at each step."}
     examples = [
         {"transition_matrix": [[0.7, 0.3], [0.4, 0.6]], "states": ["rain", "sun"], "steps": 30},
@@ -106,9 +107,6 @@ class MarkovChain(FiniteChain, Stepped):
 
     def cost(self) -> float:
         return 3.0 * self.fixed_points
-
-    def slope(self, name: str, block: PathBlock) -> float:
-        return 0.0  # there is no state between two states
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         stride = max(1, -(-self.steps // _DESCRIBED_STEPS))

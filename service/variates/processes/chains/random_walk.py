@@ -45,7 +45,7 @@ class RandomWalk(Stepped):
 
     type: Literal["random_walk"] = "random_walk"
     increment: AnyDistribution = Field(_COIN, validate_default=True)
-    """The law of each step. The default is -1 or 1, at even odds."""
+    """The law of each step. Usually -1 or 1, at even odds."""
     initial: Real = 0.0
     """The value at step 0."""
     floor: Real | None = None

@@ -26,6 +26,8 @@ class Kernel(Spec):
     length_scale: Positive = 1.0
     """The distance over which the correlation fades."""
 
+    examples = [{"length_scale": 0.5}]
+
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         KERNELS.enrol(cls)

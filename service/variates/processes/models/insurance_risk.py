@@ -123,6 +123,7 @@ class InsuranceRisk(Driven):
                 ruin = load * np.exp(-(1 - load) * self.reserve / mean)
         return {
             "expected_count": self._arrivals.exact_total,
+            "slope": self.premium_rate,
             "safety_loading": loading,
             "ultimate_ruin_probability": ruin,
         }

@@ -58,6 +58,7 @@ class Queue(Process):
     """In place of `customers`: report everyone who arrives by this time, served or not yet."""
 
     alternatives = (("interarrival",), ("rate",))
+    exclusive = ("customers", "horizon")
     lists_events = True
     series = {
         "t": "Each customer's time of arrival.",
@@ -93,8 +94,6 @@ class Queue(Process):
                 require_scalar(law, path)
         if self.customers is None and self.horizon is None:
             raise SpecError("is required: give either customers, or horizon", "customers")
-        if self.customers is not None and self.horizon is not None:
-            raise SpecError("give either customers, or horizon, but not both", "horizon")
         if not (self.horizon or self.interarrival or (isinstance(self.rate, float) and self.rate)):
             raise SpecError("must be a positive constant, unless there is a horizon", "rate")
 

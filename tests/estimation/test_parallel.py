@@ -1,0 +1,89 @@
+"""The answer is the same however the items are split, and wherever they are drawn."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import Client, LocalCluster
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import variates
+from tests.harness import spec
+from tests.harness.servers import wait_until
+from variates.core.limits import DEFAULT_LIMITS
+from variates.estimation.estimator import Estimator
+from variates.estimation.requests import EstimateRequest
+
+RISK = spec(
+    "insurance_risk",
+    reserve=2,
+    premium_rate=1.5,
+    rate="1 + sin(t)",
+    claim=spec("gamma", shape=1),
+    horizon=9,
+)
+MEASURES = {"p": "ruined", "when": "ruin_time", "pooled": {"ratio": ["integral(x)", "last(t)"]}}
+
+
+@settings(max_examples=25)
+@given(
+    pairs=st.integers(1, 1500),
+    work=st.integers(10, 22),
+    sampling=st.sampled_from(["independent", "antithetic"]),
+)
+def test_the_size_of_a_run_plays_no_part(pairs, work, sampling):
+    body = {"process": RISK, "measures": MEASURES, "seed": 1, "offset": 10, "sampling": sampling}
+    request = EstimateRequest.parse({**body, "count": 2 * pairs, "quantiles": [0.3]})
+    reports = []
+    for each in (2**work, 2**40):
+        estimator = Estimator(request, DEFAULT_LIMITS)
+        for items in estimator.ranges(each):
+            estimator.add(estimator.measure(items))
+        reports.append(estimator.report())
+    assert reports[0] == reports[1]
+
+
+def test_threads_an_executor_and_the_service_agree(http):
+    normal, measures, count = spec("normal"), {"m": "exp(x)"}, 3_000_001
+    local = variates.estimate(normal, measures, count)
+    seed = local["meta"]["seed"]
+    with ThreadPoolExecutor(3) as pool:
+        assert variates.estimate(normal, measures, count, seed=seed, executor=pool) == local
+    body = {"distribution": normal, "measures": measures, "count": count, "seed": seed}
+    assert http.post("/v1/estimates", json=body).json() == local
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "silence_logs": 50}
+    with LocalCluster(**options, dashboard_address=None) as local, Client(local) as client:
+        yield client
+
+
+def test_a_cluster_gives_the_local_answer_though_a_worker_is_killed(cluster):
+    question = (RISK, {"p": "ruined", "when": "ruin_time", "top": "max(x)"}, 2_000_000)
+    local = variates.estimate(*question, seed=1, quantiles=[0.5])
+    futures, unfinished = [], []
+
+    class Watched:
+        def submit(self, *arguments):
+            futures.append(cluster.submit(*arguments))
+            return futures[-1]
+
+    def kill_one_midway():
+        wait_until(lambda: sum(future.done() for future in futures) >= 4)
+        next(iter(cluster.cluster.workers.values())).process.process._process.kill()
+        unfinished.append(sum(not future.done() for future in futures))
+
+    killer = threading.Thread(target=kill_one_midway)
+    killer.start()
+    assert variates.estimate(*question, seed=1, quantiles=[0.5], executor=Watched()) == local
+    killer.join()
+    assert unfinished[0] > 0
+    assert variates.estimate(*question, seed=1, quantiles=[0.5], executor=cluster) == local
+
+
+def test_an_error_on_a_worker_keeps_its_pointer(cluster):
+    with pytest.raises(variates.SpecError, match="/measures/m: is undefined"):
+        variates.estimate(spec("normal"), {"m": "log(x)"}, seed=1, executor=cluster)

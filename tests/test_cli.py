@@ -1,0 +1,105 @@
+import io
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+from tests.harness import spec
+from variates.cli.main import main
+
+ARRIVALS = spec("poisson", rate=2, horizon=5)
+COMMAND = [sys.executable, "-m", "variates"]
+
+
+@pytest.fixture(params=["in process", "by URL"])
+def run(request, http, capsysbinary, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    where = ["--url", str(http.base_url)] if request.param == "by URL" else []
+
+    def run(*arguments):
+        capsysbinary.readouterr()
+        try:
+            status = main([*arguments, *where])
+        except SystemExit as ending:
+            status = ending.code
+        out, err = capsysbinary.readouterr()
+        return status or 0, out, err.decode()
+
+    return run
+
+
+@pytest.mark.parametrize("output", ["json", "ndjson", "csv", "arrow", "npy"])
+def test_it_writes_what_the_service_sends(run, http, output):
+    body = {"process": ARRIVALS, "count": 1000, "seed": 7, "offset": 3, "fields": ["count"]}
+    options = ["--count", "1e3", "--seed", "7", "--offset", "3", "--fields", "count"]
+    sent = http.post(f"/v1/paths?format={output}", json=body).content + b"\n" * (output == "json")
+    assert run("paths", json.dumps(ARRIVALS), *options, "--format", output) == (0, sent, "")
+
+
+def test_a_spec_is_text_a_name_a_file_or_standard_input(run, http, tmp_path, monkeypatch):
+    text, file = '{"type": "normal"}', tmp_path / "whole request.json"
+    file.write_text(f'{{"distribution": {text}, "seed": 9}}', encoding="utf-16")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    expected = http.get("/v1/variates/normal?seed=1").json()
+    for argument in (text, "Normal", str(file), "-"):
+        assert json.loads(run("sample", argument, "--seed", "1")[1]) == expected
+
+
+def test_an_estimate(run, http):
+    measures = {"n": "count", "count == 9": "count == 9", "r": {"ratio": ["sum(t)", "count"]}}
+    body = {"process": ARRIVALS, "measures": measures, "seed": 1, "quantiles": [0.5, 0.9]}
+    given = ["-m", "n=count", "-m", "count == 9", "-m", 'r={"ratio": ["sum(t)", "count"]}']
+    out = run("estimate", json.dumps(ARRIVALS), *given, "-s", "1", "--quantiles", "0.5,0.9")[1]
+    assert json.loads(out) == http.post("/v1/estimates", json=body).json()
+
+
+def test_the_catalogue(run, http):
+    assert json.loads(run("catalog")[1]) == http.get("/v1/catalog").json()
+    assert b"marsaglia_tsang" in run("catalog", "gamma", "--format", "text")[1]
+
+
+def test_a_fresh_seed_is_told(run):
+    _, out, err = run("sample", "normal", "-f", "csv")
+    assert run("sample", "normal", "-f", "csv", "--seed", err.split()[-1])[1] == out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["sample", '{"type": "normal", "sd": -1}'], "/distribution/sd"),
+        (["sample", "{'type': 'normal'}"], "double quotes"),
+        (["sample", "missing.json"], "cannot read"),
+        (["sample", "brownian"], "is a process"),
+        (["sample", "normal", "--count", "many"], "/count"),
+        (["sample", "normal", "--format", "xml"], "ndjson"),
+        (["estimate", "normal"], "--measure"),
+        (["estimate", "brownain", "-m", "last(x)"], "did you mean 'brownian'"),
+        (["catalog", "gama"], "did you mean"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, arguments, words):
+    status, out, err = run(*arguments)
+    assert (bool(status), out, err.count("\n")) == (True, b"", 1)
+    assert words in err
+
+
+def test_a_closed_pipe_ends_quietly():
+    command = [*COMMAND, "sample", "normal", "--count", "1e9", "--seed", "1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(100)
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(60)) == (b"", 0)
+
+
+def test_long_work_shows_progress_on_a_terminal():
+    terminal, its_end = pty.openpty()
+    command = [*COMMAND, "estimate", "normal", "-m", "x", "--count", "5e9"]
+    with subprocess.Popen(command, stderr=its_end, stdout=subprocess.DEVNULL) as process:
+        os.close(its_end)
+        shown = os.read(terminal, 100)
+        process.kill()
+    os.close(terminal)
+    assert b"%" in shown
