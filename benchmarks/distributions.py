@@ -135,7 +135,9 @@ RACES: list[tuple[str, dict[str, Any], float, dict[str, Work]]] = [
 
 
 def label(spec: dict[str, Any]) -> str:
-    scalars = (f"{k}={v:g}" for k, v in spec.items() if isinstance(v, int | float))
+    scalars = [f"{k}={v:g}" for k, v in spec.items() if isinstance(v, int | float)]
+    scalars += [spec[name] for name in ("method", "rate") if isinstance(spec.get(name), str)]
+    scalars += ["given"] * ("given" in spec)
     return " ".join([f"`{spec['type']}`", *scalars])
 
 

@@ -38,7 +38,9 @@ def best_times(*works: Work, rounds: int = 9, seconds: float = 4.0) -> list[floa
     return best
 
 
-def race(name: str, size: float, ours: Work, peers: dict[str, Work], target: float = 1) -> Row:
+def race(
+    name: str, size: float, ours: Work, peers: dict[str, Work], target: float | None = 1
+) -> Row:
     """Nanoseconds for each of `size` values, beside the fastest peer's."""
     mine, *theirs = (1e9 * each / size for each in best_times(ours, *peers.values()))
     fastest, peer = min(zip(theirs, peers, strict=True))

@@ -1,5 +1,7 @@
 """Servers in processes of their own, on loopback."""
 
+import json
+import math
 import os
 import re
 import socket
@@ -14,6 +16,9 @@ from typing import NamedTuple
 import httpx
 
 OURS = ("variates", "serve")
+PEER = ("uvicorn", "benchmarks.peer:app", "--no-access-log")
+
+_SCRATCH = bytearray(2**20)
 
 
 class Server(NamedTuple):
@@ -26,10 +31,46 @@ class Server(NamedTuple):
         status = Path(f"/proc/{self.pid}/status").read_text()
         return int(re.findall(rf"{field}:\s+(\d+)", status)[0]) * 1024 / 1e6
 
-    def drain(self, route: str, body: object) -> int:
-        """Read a whole response without keeping it, and return its size."""
-        with self.http.stream("POST", route, json=body) as reply:
-            return sum(map(len, reply.raise_for_status().iter_raw()))
+    def cpu_seconds(self) -> float:
+        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def connect(self) -> socket.socket:
+        """A bare socket, since an HTTP library would be slower than what is being measured."""
+        return socket.create_connection(("127.0.0.1", self.port))
+
+    def drain(self, route: str, body: object, most: float = math.inf) -> int:
+        """Read a whole response, or `most` bytes, without keeping it. Returns its status."""
+        with self.connect() as connection:
+            connection.sendall(request(route, body, "close"))
+            size, status = 0, int(connection.recv(12, socket.MSG_WAITALL)[9:])
+            while size < most and (received := connection.recv_into(_SCRATCH)):
+                size += received
+        return status
+
+    def fetch(self, route: str, body: object, most: float = math.inf) -> None:
+        if (status := self.drain(route, body, most)) != 200:
+            raise RuntimeError(f"{route} answered {status}")
+
+
+def request(route: str, body: object, connection: str = "keep-alive") -> bytes:
+    text = json.dumps(body)
+    headers = f"Host: x\r\nConnection: {connection}\r\nContent-Type: application/json"
+    return (
+        f"POST {route} HTTP/1.1\r\n{headers}\r\nContent-Length: {len(text)}\r\n\r\n{text}".encode()
+    )
+
+
+def exchange(connections: list[socket.socket], message: bytes) -> None:
+    """Send a small request on each connection, and then read each reply."""
+    for connection in connections:
+        connection.sendall(message)
+    for connection in connections:
+        reply = connection.recv(65536)
+        while not reply.endswith(b"]}"):
+            if not reply.startswith(b"HTTP/1.1 200"):
+                raise RuntimeError(reply)
+            reply += connection.recv(65536)
 
 
 @contextmanager

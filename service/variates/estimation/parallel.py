@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from variates.estimation.estimator import SHORT_RUN, Estimator, Run
 
@@ -65,6 +65,5 @@ def run_in_parallel(estimator: Estimator, executor: Executor | None = None) -> I
         yield from estimator.run()
     else:
         with ThreadPoolExecutor(cores, "variates") as pool:
-            yield from _in_order(
-                estimator, partial(pool.submit, estimator.measure), SHORT_RUN, 4 * cores
-            )
+            submit = partial(cast(Executor, pool).submit, estimator.measure)
+            yield from _in_order(estimator, submit, SHORT_RUN, 4 * cores)

@@ -77,7 +77,7 @@ class Process(Sampler):
 class OnGrid(Process):
     """A process whose paths share their times, and have one other series, `x`."""
 
-    between = "linear"
+    between: ClassVar[Literal["linear", "constant"]] = "linear"
 
     @property
     @abstractmethod

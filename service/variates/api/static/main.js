@@ -26,7 +26,7 @@ function remember() {
 }
 
 async function draw() {
-  clearTimeout(pending);
+  pending = clearTimeout(pending);
   resetEstimate();
   remember();
   const shown = await showResult(request, catalog);
@@ -175,7 +175,10 @@ function listen() {
     showForm();
     draw();
   });
-  on("estimate-form", "submit", () => toggleEstimate(request));
+  on("estimate-form", "submit", async () => {
+    if (pending) await draw(); // or that would come next, and stop the estimate
+    toggleEstimate(request);
+  });
   document
     .querySelectorAll("[data-copy]")
     .forEach((button) => button.addEventListener("click", () => copy(button)));

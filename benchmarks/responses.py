@@ -1,0 +1,86 @@
+"""Over HTTP on loopback, to the last byte: the time for a number, or for a small request."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+
+from benchmarks.measuring import Row, Work, best_times, race
+from benchmarks.servers import PEER, Server, exchange, request, running
+
+N, ROUNDS, CONNECTIONS = 4_000_000, 250, 8
+NORMAL = {"type": "normal"}
+WALK = {"type": "brownian"}
+
+
+def small(server: Server, route: str, body: dict[str, object], sockets: ExitStack) -> Work:
+    connections = [sockets.enter_context(server.connect()) for _ in range(CONNECTIONS)]
+    messages = [request(route, {**body, "count": 10, "seed": seed}) for seed in range(ROUNDS)]
+    return lambda: [exchange(connections, message) for message in messages]
+
+
+def rows() -> Iterator[Row]:
+    with running() as ours, running(PEER) as peer, ExitStack() as sockets:
+
+        def normals(output: str, count: int = N, most: float = float("inf")) -> Work:
+            body = {"distribution": NORMAL, "count": count, "seed": 1}
+            return partial(ours.fetch, f"/v1/variates?format={output}", body, most)
+
+        def paths(count: int, steps: int) -> Work:
+            body = {"process": {**WALK, "steps": steps}, "count": count, "seed": 1, "fields": ["x"]}
+            return partial(ours.fetch, "/v1/paths?format=ndjson", body)
+
+        theirs = {
+            name: partial(peer.fetch, f"/{name}", {"count": N, "seed": 1})
+            for name in ("orjson", "tolist")
+        }
+        for output in ("json", "ndjson"):
+            yield race(
+                f"4 million normals, {output}",
+                N,
+                normals(output),
+                {"NumPy and orjson": theirs["orjson"]},
+                1.25,
+            )
+        yield race(
+            "4 million normals, json", N, normals("json"), {"`.tolist()`": theirs["tolist"]}, None
+        )
+        for output, target in (("npy", 4), ("arrow", 4), ("csv", None)):
+            yield race(
+                f"4 million normals, {output}",
+                N,
+                normals(output),
+                {"our json": normals("json")},
+                target,
+            )
+        short, numbers = paths(10**6, 10), 11 * 10**6
+        yield race(
+            "10^6 paths of 10 steps, `x` as ndjson",
+            numbers,
+            short,
+            {"our bulk json": normals("json", numbers)},
+            0.5,
+        )
+        yield race(
+            "The same", numbers, short, {"10 paths of 1.1 × 10^6": paths(10, 1_100_000)}, 1 / 3
+        )
+        works = (
+            small(ours, "/v1/variates", {"distribution": NORMAL}, sockets),
+            small(peer, "/orjson", {}, sockets),
+        )
+        mine, other = (1e6 * each / ROUNDS / CONNECTIONS for each in best_times(*works))
+        yield Row("A request for 10 normals", mine, "NumPy and orjson", other, "µs", 0.8)
+        (first,) = best_times(normals("json", 10**9, most=1000))
+        yield Row("First bytes of 10^9 normals", 1e3 * first, "the aim", 20, "ms", 1)
+    with running() as server:
+        peaks = []
+        for count in (10**7, 10**8):
+            server.fetch("/v1/variates", {"distribution": NORMAL, "count": count})
+            peaks.append(server.megabytes())
+        yield Row(
+            "Peak memory after 10^8 normals",
+            peaks[1],
+            "after 10^7, plus 50",
+            peaks[0] + 50,
+            "MB",
+            1,
+        )
