@@ -21,7 +21,7 @@ from variates.estimation.parallel import usable_cores
 Result = TypeVar("Result")
 
 _TURN_SECONDS = 0.005
-_BYTES_FOR_BLOCKS = 2**23
+_BYTES_FOR_BLOCKS = 2**24
 
 
 class StoppedError(Exception):
@@ -124,7 +124,7 @@ class Ticket(Meter):
         finally:
             self._admission.turns.release()
 
-    async def run(self, function: Callable[[], Result]) -> Result:
+    def start(self, function: Callable[[], Result]) -> asyncio.Future[Result]:
         """Call `function` on the pool. The first call is refused if the pool is full."""
         admission = self._admission
         if not self._admitted:
@@ -133,10 +133,12 @@ class Ticket(Meter):
             self.reserve(_BYTES_FOR_BLOCKS)
             self._admitted = True
         admission.computing += 1
-        try:
-            return await asyncio.wrap_future(admission.pool.submit(self._work, function))
-        finally:
-            admission.computing -= 1
+        future = asyncio.wrap_future(admission.pool.submit(self._work, function))
+        future.add_done_callback(self._finish)
+        return future
+
+    def _finish(self, _future: object) -> None:
+        self._admission.computing -= 1
 
 
 class NotSmallError(Exception):

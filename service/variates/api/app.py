@@ -14,7 +14,7 @@ from variates.api import draw_routes, estimate_routes, info_routes
 from variates.api.admission import Admission
 from variates.api.contract import build_openapi
 from variates.api.metrics import Metrics
-from variates.api.middleware import Observe, RequireKey, StripRoot
+from variates.api.middleware import Observe, RequireKey, Shortcut, StripRoot
 from variates.api.pages import add_pages
 from variates.api.problems import handle_problems
 from variates.api.replies import Replies
@@ -46,6 +46,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[dict[str, float]]:
 
 def _add_middleware(app: FastAPI, settings: Settings) -> None:
     """From the innermost out."""
+    app.add_middleware(Shortcut, draw_routes.router.routes)
     if settings.api_keys:
         app.add_middleware(RequireKey, [key.get_secret_value() for key in settings.api_keys])
     if settings.cors_origins:

@@ -1,4 +1,4 @@
-"""Pure ASGI middleware: the log and metrics, the root path, and API keys."""
+"""Pure ASGI middleware: the log and metrics, the root path, API keys, and a shortcut."""
 
 import hashlib
 import hmac
@@ -9,14 +9,16 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
+from typing import Any
 
 import orjson
+from fastapi import Request
 from starlette.datastructures import Headers
 from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from variates.api.metrics import Metrics
-from variates.api.problems import MissingKeyError, problem_of, respond
+from variates.api.problems import EXPECTED, MissingKeyError, problem_of, respond
 
 _REQUEST_ID = re.compile(rb"[\w.:-]{1,128}")
 _METHODS = ("GET", "HEAD", "POST", "OPTIONS")
@@ -117,3 +119,22 @@ class RequireKey:
             )
             return await respond(problem_of(error))(scope, receive, send)
         return await self._app(scope, receive, send)
+
+
+class Shortcut:
+    """Calls POST routes directly, as the router would take a quarter of a small request's time."""
+
+    def __init__(self, app: ASGIApp, routes: Iterable[Any]) -> None:
+        self._app = app
+        self._posts = {route.path: route for route in routes if "POST" in route.methods}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        route = self._posts.get(scope["path"]) if scope.get("method") == "POST" else None
+        if not route:
+            return await self._app(scope, receive, send)
+        scope["route"] = route
+        try:
+            response = await route.endpoint(Request(scope, receive))
+            return await response(scope, receive, send)  # type: ignore[no-any-return]
+        except EXPECTED as error:  # which no response raises once it has begun
+            return await respond(problem_of(error))(scope, receive, send)

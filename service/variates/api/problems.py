@@ -68,6 +68,7 @@ _KINDS: dict[type[Exception], tuple[int, str, str]] = {
     LimitError: (422, "over-limit", "Over a limit"),
     OverloadError: (503, "overloaded", "Busy; try again"),
 }
+EXPECTED = tuple(_KINDS)
 
 
 def _plain_problem(status: int, detail: str) -> Problem:

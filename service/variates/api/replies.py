@@ -10,10 +10,11 @@ import orjson
 from variates.api.admission import NotSmallError, SmallOnly
 from variates.api.settings import Settings
 from variates.api.spec_cache import SMALL_COST, Entry, SpecCache, key_of
+from variates.core.arrays import BLOCK_SIZE
 from variates.core.meter import Meter
 from variates.core.results import Estimates, Meta
 from variates.drawing.description import DescribeRequest, describe
-from variates.drawing.jobs import NUMBERS_PER_BLOCK, PathsJob, VariatesJob
+from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.estimation.estimator import Estimator
 from variates.estimation.options import OptionRequest
 from variates.estimation.requests import EstimateRequest
@@ -89,8 +90,8 @@ class Replies:
         )
         if hurried and not small:
             raise NotSmallError
-        at_once = min(job.count * job.numbers_each, max(job.numbers_each, NUMBERS_PER_BLOCK))
-        meter.reserve(12.0 * _longest_label(job) * at_once)
+        at_once = min(job.count * job.numbers_each, max(job.numbers_each, BLOCK_SIZE))
+        meter.reserve(16.0 * _longest_label(job) * at_once)
         chunks = output.variates(job) if isinstance(job, VariatesJob) else output.paths(job)
         chunks = _timed(chunks, entry) if small and not entry.simple else chunks
         return Reply(chunks, output, headers_of(job.meta, job.seeded))

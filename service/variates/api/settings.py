@@ -41,7 +41,7 @@ class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix=PREFIX, frozen=True)
 
     max_body_bytes: int = Field(32 * 2**20, ge=1, description="bytes of request body")
-    max_memory_bytes: int = Field(2**31, ge=2**24, description="bytes of memory")
+    max_memory_bytes: int = Field(2**31, ge=2**25, description="bytes of memory")
     max_active: int = Field(32, ge=1, le=4096)
     threads: int | None = Field(None, ge=1, le=4096)
     cache_bytes: int = Field(2**28, ge=0)

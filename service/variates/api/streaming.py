@@ -30,7 +30,7 @@ async def _stop_on_disconnect(receive: Receive, ticket: Ticket) -> None:
     ticket.stopped = True
 
 
-def _whole(reply: Reply, data: bytes) -> Response:
+def _whole(reply: Reply, data: bytes | memoryview) -> Response:
     return Response(data, 200, reply.headers, reply.output.media_type)
 
 
@@ -38,8 +38,9 @@ class Answer(Response):
     """The response to a request that computes, whose body is `document` or is yet to be read.
 
     A small one is made on the event loop if `hurry` allows. Otherwise each chunk is made on the
-    pool, once the one before has been taken, so memory stays bounded however slow the reader is.
-    Nothing is sent before the first chunk is made, so an error until then has its own status.
+    pool, while the one before is sent and no sooner, so memory stays bounded however slow the
+    reader is. Nothing is sent before the first chunk is made, so an error until then has its own
+    status.
     """
 
     def __init__(
@@ -77,26 +78,31 @@ class Answer(Response):
             return reply, next(reply.chunks)
 
         try:
-            reply, chunk = await ticket.run(begin)
+            reply, chunk = await ticket.start(begin)
         except asyncio.CancelledError:
             raise OverloadError("the server is shutting down") from None
         headers = _whole(reply, chunk.data).raw_headers
         headers = [pair for pair in headers if chunk.last or pair[0] != b"content-length"]
         await send({"type": "http.response.start", "status": 200, "headers": headers})
-        sent = b"\n"
+        sent, following = b"\n", None
         try:
             while True:
-                body = {"body": chunk.data, "more_body": not chunk.last}
-                await send({"type": "http.response.body", **body})
-                if chunk.last:
+                following = None if chunk.last else ticket.start(reply.chunks.__next__)
+                await send(
+                    {"type": "http.response.body", "body": chunk.data, "more_body": not chunk.last}
+                )
+                if not following:
                     return
-                sent = chunk.data
-                chunk = await ticket.run(reply.chunks.__next__)
+                sent = bytes(chunk.data[-1:]) or sent
+                chunk = await following
         except StoppedError:
             raise
         except (Exception, asyncio.CancelledError) as error:
             ticket.stopped = True
             await _break_off(error, reply, sent, scope, send)
+        finally:
+            if following:
+                following.cancel()
 
 
 async def _break_off(

@@ -11,7 +11,7 @@ from variates.core.subjects import field_in_catalog
 class Piece(NamedTuple):
     """Some output, the share of the work that is done if that is known, and any remarks."""
 
-    data: bytes
+    data: bytes | memoryview
     share: float | None
     remarks: list[str]
 

@@ -165,23 +165,24 @@ class DrawCall(Call[Paths]):
 
     def begin(self, reply: httpx.Response) -> None:
         super().begin(reply)
-        self._reader = BatchReader()
+        self._reader, self._taken = BatchReader(), 0
 
     def feed(self, data: bytes) -> Iterator[Paths]:
         assert self.body
         for columns in self._reader.feed(data):
-            meta, indices = self._reader.meta, columns.pop("index")
-            first, stop = int(indices[0]), int(indices[len(indices) - 1]) + 1
-            self.body.update(offset=stop, count=meta["offset"] + meta["count"] - stop)
+            meta, count = self._reader.meta, len(next(iter(columns.values())))
+            first, self._taken = meta["offset"] + self._taken, self._taken + count
+            self.body.update(offset=first + count, count=meta["count"] - self._taken)
+            columns.pop("index", None)
             self._fresh, self.failures = False, 0
-            yield Paths({**meta, "offset": first, "count": stop - first}, columns)
+            yield Paths({**meta, "offset": first, "count": count}, columns)
 
     def end(self) -> Iterator[Paths]:
         if not self._reader.ended:
             raise PassingError("the response broke off")
         if self._fresh:  # a count of 0 still has fields and types
             columns = self._reader.columns()
-            del columns["index"]
+            columns.pop("index", None)
             yield Paths(self._reader.meta, columns)
 
 

@@ -5,8 +5,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-BLOCK_SIZE = 16_384
-"""Numbers worked on at a time: enough to hide Python's overhead, few enough to stay in cache."""
+BLOCK_SIZE = 2**17
+"""Numbers worked on at a time: enough to hide Python's overhead, and that of handing the GIL from
+thread to thread, and few enough to stay in cache."""
+
+SMALL_BLOCK = 2**15
+"""The same for work that holds the GIL, or that makes many temporary arrays."""
 
 MAX_INTEGER = 2**53
 """Whole numbers are held as floats, which are exact up to here."""
@@ -31,4 +35,4 @@ Text = Annotated[NDArray[np.uint8], Layout("uint8", 1, readonly=True)]
 
 # glibc hands freed memory back to the system until it has seen a large block freed. Without this,
 # every block's temporary arrays would be paged in afresh.
-np.empty(2**21)
+np.empty(2**22 - 2**10)

@@ -19,6 +19,27 @@ class _Repeated(dict[str, Any]):
     key: str
 
 
+class _RepeatedKeyError(Exception):
+    pass
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(built := dict(pairs)) < len(pairs):
+        raise _RepeatedKeyError
+    return built
+
+
+_STRICT = json.JSONDecoder(object_pairs_hook=_unique)
+
+
+def _marked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(built := dict(pairs)) == len(pairs):
+        return built
+    marked = _Repeated(built)
+    marked.key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+    return marked
+
+
 def _find_repeated(document: Any) -> Path:
     pending: list[tuple[Any, Path]] = [(document, ())]
     while True:
@@ -49,23 +70,19 @@ def read_json(source: bytes | str, pause: Callable[[], None] | None = None) -> A
     their place. A repeated key is refused, since only one of its values could be used.
     With `pause`, which is called now and then, other threads can run while a long text is read.
     """
-    repeated = False
-
-    def build_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        nonlocal repeated
-        built = dict(pairs)
-        if len(built) == len(pairs):
-            return built
-        repeated = True
-        marked = _Repeated(built)
-        marked.key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        return marked
-
     try:
+        text = source
+        if not isinstance(text, str):
+            text = text.decode(json.detect_encoding(text), "surrogatepass")
         floats, ints = (_pausing(float, pause), _pausing(int, pause)) if pause else (None, None)
-        document = json.loads(
-            source, object_pairs_hook=build_object, parse_float=floats, parse_int=ints
-        )
+        try:
+            if not pause:
+                return _STRICT.decode(text)
+            return json.loads(text, object_pairs_hook=_unique, parse_float=floats, parse_int=ints)
+        except _RepeatedKeyError:  # read it again, to find the place
+            document = json.loads(
+                text, object_pairs_hook=_marked, parse_float=floats, parse_int=ints
+            )
     except json.JSONDecodeError as error:
         raise MalformedJsonError(_explain(error)) from None
     except UnicodeDecodeError as error:
@@ -75,10 +92,8 @@ def read_json(source: bytes | str, pause: Callable[[], None] | None = None) -> A
         raise MalformedJsonError("brackets are nested too deeply") from None
     except ValueError:
         raise MalformedJsonError("an integer has thousands of digits") from None
-    if repeated:
-        path = _find_repeated(document)
-        raise SpecError(f"the key {quote(path[-1])} is repeated; give it once", *path)
-    return document
+    path = _find_repeated(document)
+    raise SpecError(f"the key {quote(path[-1])} is repeated; give it once", *path)
 
 
 def _explain(error: json.JSONDecodeError) -> str:

@@ -25,6 +25,11 @@ def enforce_nesting(request: Any, limits: Limits) -> None:
             entries: Any = enumerate(node)
         else:
             if isinstance(node, Spec):
+                if (
+                    len(path) == 1
+                    and getattr(node.__dict__.get("_prepared"), "limits", 0) is limits
+                ):
+                    continue  # it has passed before
                 node = {name: getattr(node, name) for name in node.__pydantic_fields__}
             if path and ("type" not in node or path == ("measures",)):
                 continue
@@ -42,7 +47,7 @@ def enforce_nesting(request: Any, limits: Limits) -> None:
 
 
 def _is_spec(node: Any) -> bool:
-    return type(node) is not float and isinstance(node, Mapping | Spec)
+    return type(node) not in (float, int, str) and isinstance(node, Mapping | Spec)
 
 
 class working_on:

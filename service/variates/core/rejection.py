@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
+from variates.core.arrays import SMALL_BLOCK, Floats, Ints, Matrix
 from variates.core.compiler import kernel
 from variates.core.errors import LimitError
 from variates.core.source import Source
@@ -72,7 +72,7 @@ def fill_by_rejection(
                 "expected; choose another method"
             )
         wanted = max(_SMALLEST_BATCH // pending.size, int(trials))
-        width = max(1, min(wanted, BLOCK_SIZE // pending.size))
+        width = max(1, min(wanted, SMALL_BLOCK // pending.size))
         attempts = np.empty((pending.size, width))
         theirs = (each if each.size == 1 else each[pending].repeat(width) for each in parameters)
         attempt(source.take(pending).children(made, width), attempts.reshape(-1), *theirs)

@@ -49,6 +49,10 @@ class Finite(Univariate):
     def inverts_directly(self) -> bool:
         return True
 
+    @property
+    def can_overflow(self) -> bool:
+        return False
+
     def inversion_cost(self) -> float:
         return 1.0
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from variates.core.arrays import Floats, IntMatrix, Matrix
+from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
 from variates.core.compiler import kernel
 from variates.core.errors import SpecError
 from variates.core.expressions.envelope import density_envelope
@@ -35,13 +35,18 @@ _LARGEST = float(np.finfo(np.float64).max)
 
 @kernel
 def _place(
-    cumulative: Matrix, guide: IntMatrix, edges: Floats, heights: Floats, u: Floats, points: Matrix
-) -> None:
-    """Turn each pair of uniforms into a point under the step that u chooses."""
+    table: tuple[Matrix, IntMatrix], cells: Matrix, u: Floats, tests: Matrix, doubts: Ints
+) -> int:
+    """Turn uniforms into a point under the step that u chooses, and list those above its floor."""
+    found = np.uint64(0)
     for i in range(u.size):
-        cell = choose(cumulative, guide, 0, u[i])
-        u[i] = min(edges[cell] + points[i, 0] * (edges[cell + 1] - edges[cell]), edges[cell + 1])
-        points[i, 1] *= heights[cell]
+        cell = np.uint64(choose(table[0], table[1], 0, u[i]))
+        left, right = cells[cell, 0], cells[cell, 1]
+        u[i] = min(left + tests[0, i] * (right - left), right)
+        tests[1, i] *= cells[cell, 2]
+        doubts[found] = i
+        found += np.uint64(tests[1, i] >= cells[cell, 3])
+    return int(found)
 
 
 class StepHat:
@@ -56,6 +61,10 @@ class StepHat:
         if not means[self._edges[1:] > np.nextafter(self._edges[:-1], np.inf)].any():
             means = np.zeros_like(means)  # it is positive at single points only
         self.acceptance = min(1.0, math.fsum(means / unit * widths) / (math.fsum(areas) or 1.0))
+        ends = self._edges[:-1], self._edges[1:]
+        bounds = pdf.over(*ends)
+        floors = np.where(bounds.doubtful, 0.0, bounds.low)
+        self._cells = np.stack([*ends, self._heights, floors], axis=1)
         self.attempt_cost = 6 + pdf.cost
         self._table = ChoiceTable(areas if self.acceptance else [1.0])
 
@@ -65,10 +74,13 @@ class StepHat:
 
     def attempt(self, source: Source, out: Floats) -> None:
         source.fill(out)
-        points = source.uniform_rows(2, first=1)
-        _place(self._table.cumulative, self._table.guide, self._edges, self._heights, out, points)
+        tests, doubts = np.empty((2, out.size)), np.empty(out.size, np.int64)
+        source.fill(tests[0], 1)
+        source.fill(tests[1], 2)
+        table = self._table.cumulative, self._table.guide
+        doubts = doubts[: _place(table, self._cells, out, tests, doubts)]
         with self._blame():
-            out[points[:, 1] >= non_negative_at(self._pdf, out)] = np.nan
+            out[doubts[tests[1, doubts] >= non_negative_at(self._pdf, out[doubts])]] = np.nan
 
     @cached_property
     def _integral(self) -> Integral | None:

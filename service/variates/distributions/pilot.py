@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import BLOCK_SIZE, Bools, Floats
+from variates.core.arrays import SMALL_BLOCK, Bools, Floats
 from variates.core.preparation import Preparation
 from variates.core.source import Source
 from variates.core.stream import PhiloxStream
@@ -21,8 +21,8 @@ def pilot_draws(
 ) -> Iterator[Floats]:
     """Blocks of draws, until there are `most` or a fixed budget of work is spent."""
     total = max(_FEWEST_DRAWS, int(min(most, _BUDGET / law.cost())))
-    for first in range(0, total, BLOCK_SIZE):
-        count = min(BLOCK_SIZE, total - first)
+    for first in range(0, total, SMALL_BLOCK):
+        count = min(SMALL_BLOCK, total - first)
         preparation.spend(count * law.cost())
         yield law.draw(Source.of_items(PhiloxStream("pilot"), first, count))
 

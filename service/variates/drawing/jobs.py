@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, MAX_INTEGER, Floats
-from variates.core.compiler import kernel
+from variates.core.compiler import elementwise, kernel
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, unknown_name
 from variates.core.limits import Limits
+from variates.core.maths.bits import from_bits
 from variates.core.meter import UNMETERED, Meter
 from variates.core.preparation import prepare, working_on
 from variates.core.results import Meta
@@ -25,8 +26,6 @@ from variates.processes.block import PathBlock, PathLayout
 
 Subject = TypeVar("Subject", bound=Sampler)
 
-NUMBERS_PER_BLOCK = 2 * BLOCK_SIZE
-
 _SPLIT_IT = "lower the count, and ask for the rest by offset"
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
 _LONGEST_PAIRED_ITEM = 2**20
@@ -38,6 +37,11 @@ def _all_below(values: Floats, bound: float, nullable: bool) -> bool:
     for i in range(values.size):
         below &= (abs(values[i]) < bound) | (nullable & (values[i] != values[i]))
     return below
+
+
+@elementwise
+def _as_integer_bits(whole: float) -> float:
+    return from_bits(np.int64(whole))  # type: ignore[no-any-return]
 
 
 def _check_range(values: Floats, domain: Domain, name: str) -> None:
@@ -87,10 +91,12 @@ class Job(Generic[Subject]):
         self.enforce_cost()
         return self
 
-    def _ranges(self, items: range | None, numbers_each: float) -> Iterator[tuple[int, int]]:
+    def _ranges(
+        self, items: range | None, numbers_each: float, numbers: int
+    ) -> Iterator[tuple[int, int]]:
         """(first, count) of each block: bounded in both memory and time."""
         cost = max(1, self.prepared.item_cost)
-        size = int(min(NUMBERS_PER_BLOCK / numbers_each, _COST_PER_BLOCK / cost))
+        size = int(min(numbers / numbers_each, _COST_PER_BLOCK / cost))
         # One block of the stream serves two items, so they are drawn in pairs unless huge.
         size = max(size - size % 2, 2 if max(numbers_each, cost) <= _LONGEST_PAIRED_ITEM else 1)
         items = range(self.first, self.first + self.count) if items is None else items
@@ -123,9 +129,11 @@ class VariatesJob(Job[Distribution]):
             if self._checked:
                 _check_range(out, self.domain, "a draw")
 
-    def blocks(self, items: range | None = None) -> Iterator[tuple[int, Floats]]:
+    def blocks(
+        self, numbers: int = BLOCK_SIZE, items: range | None = None
+    ) -> Iterator[tuple[int, Floats]]:
         """Each block, after the index of its first item."""
-        for first, count in self._ranges(items, self.domain.size):
+        for first, count in self._ranges(items, self.domain.size, numbers):
             values = np.empty((count, *self.domain.shape))
             self._fill(first, values)
             yield first, values
@@ -133,12 +141,14 @@ class VariatesJob(Job[Distribution]):
     def collect(self) -> NDArray[Any]:
         """Every item, as users see it."""
         out = np.empty((self.count, *self.domain.shape), self.domain.dtype)
-        for first, count in self._ranges(None, self.domain.size):
+        for first, count in self._ranges(None, self.domain.size, BLOCK_SIZE):
             target = out[first - self.first :][:count]
-            values = target if self.domain.kind == "real" else np.empty(target.shape)
+            values = np.empty(target.shape) if self.domain.labels else target.view(np.float64)
             self._fill(first, values)
-            if values is not target:
-                target[:] = values if self.domain.kind == "integer" else self.domain.decode(values)
+            if self.domain.kind == "integer":
+                _as_integer_bits.in_place(values)
+            elif self.domain.labels:
+                target[:] = self.domain.decode(values)
         return out
 
 
@@ -189,7 +199,9 @@ class PathsJob(Job[Process]):
                 _check_range(values, self._domains[name], f"a path's {name}")
         return block
 
-    def blocks(self, items: range | None = None) -> Iterator[tuple[int, PathBlock]]:
+    def blocks(
+        self, numbers: int = BLOCK_SIZE, items: range | None = None
+    ) -> Iterator[tuple[int, PathBlock]]:
         """Each block, after the index of its first path."""
-        for first, count in self._ranges(items, self._widest):
+        for first, count in self._ranges(items, self._widest, numbers):
             yield first, self.simulate(first, count)

@@ -33,13 +33,11 @@ def collect(job: PathsJob) -> Paths:
             elif points is None:
                 columns[name].append(domain.decode(block.series[name]))
             else:
-                values = domain.decode(block.series[name]).reshape(
-                    len(block), points, *domain.shape
-                )
+                values = block.series[name].reshape(len(block), points, *domain.shape)
                 if len(block) == job.count:
-                    columns[name] = values
+                    columns[name] = domain.decode(values)
                 else:
-                    columns[name][rows] = values
+                    columns[name][rows] = domain.decode(values) if domain.labels else values
         if points is None:
             lengths[rows] = np.diff(block.offsets)
     if points is None:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Cube, Floats, Matrix
+from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
 from variates.core.meter import UNMETERED, Meter
 from variates.core.results import Estimates, Meta
-from variates.drawing.jobs import NUMBERS_PER_BLOCK, PathsJob, VariatesJob
+from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.estimation.frames import Points
 from variates.estimation.intervals import estimate_of
 from variates.estimation.measure import Measure
@@ -21,11 +21,11 @@ from variates.estimation.shapes import Shape
 from variates.estimation.summaries import FIELDS, LEAF, Summary, Tree, summarise
 from variates.estimation.values import Value
 
-SHORT_RUN = 2**22
-"""The work of a run that takes about ten milliseconds."""
+SHORT_RUN = 2**24
+"""The work of a run that takes a few hundredths of a second."""
 
 _SECONDS_BETWEEN_REPORTS = 0.25
-_MOST_HELD = 8 * NUMBERS_PER_BLOCK
+_MOST_HELD = 8 * BLOCK_SIZE
 
 
 class Run(NamedTuple):
@@ -82,7 +82,9 @@ class Estimator:
         kept = request.count * len(request.measures) if request.quantiles else 0
         limits.enforce("max_quantile_values", kept, "lower the count, or drop them", "quantiles")
         widest = max(measure.numbers for _, measure in self._measures)
-        at_once = max(2, min(request.count, NUMBERS_PER_BLOCK / (points + 1)))
+        # Long blocks let threads overlap, unless a long expression would then hold too much.
+        self._block = int(np.clip(4 * _MOST_HELD * (points + 1) / widest, 2**12, 2 * BLOCK_SIZE))
+        at_once = max(2, min(request.count, self._block / (points + 1)))
         meter.reserve(24.0 * kept + 8 * widest * at_once)
         self._kept = np.empty((len(request.measures), request.count if kept else 0))
 
@@ -94,10 +96,10 @@ class Estimator:
 
     def _inputs(self, items: range) -> Iterator[tuple[int, int, dict[str, Value], Points | None]]:
         if isinstance(self.job, VariatesJob):
-            for first, values in self.job.blocks(items):
+            for first, values in self.job.blocks(self._block, items):
                 yield first, len(values), {"x": Value(values)}, None
             return
-        for first, block in self.job.blocks(items):
+        for first, block in self.job.blocks(self._block, items):
             outcomes = {
                 name: Value(values, np.isnan(values) if domain.nullable else None)
                 for name, domain in self.job.layout.outcomes.items()

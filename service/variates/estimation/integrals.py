@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from variates.core.arrays import BLOCK_SIZE, Floats, Ints
+from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.errors import SpecError
 from variates.estimation.frames import Frame, Moments, Points
 from variates.estimation.reductions import summarise
@@ -24,7 +24,7 @@ _SHARES = np.concatenate([_NODES, _NODES / 2, 0.5 + _NODES / 2])
 _TOLERANCE = 1e-11
 _DEEPEST = 40
 _STRETCHES = 512
-_MOST_PIECES = 16 * BLOCK_SIZE
+_MOST_PIECES = 2 * SMALL_BLOCK
 
 
 def _rule(values: Floats) -> Floats:

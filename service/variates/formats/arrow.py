@@ -75,15 +75,15 @@ class _Sink:
         return b"".join(parts)
 
 
-Batch = tuple[int, int, Mapping[str, Floats], Ints | None]
-"""The first index, the number of items, their fields and the offsets of their series."""
+Batch = tuple[int, Mapping[str, Floats], Ints | None]
+"""The number of items, their fields and the offsets of their series."""
 
 
 def _stream(
     job: Job[Any], columns: dict[str, _Column], batches: Iterable[Batch], points: int | None = None
 ) -> Iterator[Chunk]:
-    index, sink = _Column(INTEGER, False, job), _Sink()
-    fields = {name: column.schema for name, column in {"index": index, **columns}.items()}
+    sink = _Sink()
+    fields = {name: column.schema for name, column in columns.items()}
     metadata = {
         "meta": orjson.dumps(job.meta),
         **({} if points is None else {"points": b"%d" % points}),
@@ -93,9 +93,8 @@ def _stream(
     writer.write_stream(CArrayStream.from_c_arrays([], schema))
 
     def pieces() -> Iterator[bytes]:
-        for first, count, values, offsets in batches:
-            children = [index.array(np.arange(first, first + count, dtype=np.float64), None)]
-            children += [column.array(values[name], offsets) for name, column in columns.items()]
+        for count, values, offsets in batches:
+            children = [column.array(values[name], offsets) for name, column in columns.items()]
             writer.write_array(na.c_array_from_buffers(schema, count, [None], children=children))
             yield sink.take()
 
@@ -103,18 +102,22 @@ def _stream(
 
 
 def _variates(job: VariatesJob) -> Iterator[Chunk]:
-    batches = ((first, len(values), {"value": values}, None) for first, values in job.blocks())
+    batches = ((len(values), {"value": values}, None) for _, values in job.blocks())
     return _stream(job, {"value": _Column(job.domain, False, job)}, batches)
 
 
 def _paths(job: PathsJob) -> Iterator[Chunk]:
     series, outcomes = job.layout
     columns = {n: _Column(domain, n in series, job) for n, domain in {**series, **outcomes}.items()}
-    batches = (
-        (first, len(block), {name: block.field(name) for name in columns}, block.offsets)
-        for first, block in job.blocks()
-    )
-    return _stream(job, columns, batches, job.spec.fixed_points)
+
+    def batches() -> Iterator[Batch]:
+        for first, block in job.blocks():
+            fields = {name: block.field(name) for name in columns}
+            indices = np.arange(first, first + len(block), dtype=np.float64)
+            yield len(block), {"index": indices, **fields}, block.offsets
+
+    indexed = {"index": _Column(INTEGER, False, job), **columns}
+    return _stream(job, indexed, batches(), job.spec.fixed_points)
 
 
 ARROW = Format("arrow", "application/vnd.apache.arrow.stream", _variates, _paths)

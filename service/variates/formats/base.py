@@ -12,7 +12,7 @@ _COST_OF_A_PIECE = 2**17  # so that slow, short pieces are not held back for lon
 class Chunk(NamedTuple):
     """A bounded piece of a response. The first holds the first block, so that it can still fail."""
 
-    data: bytes
+    data: bytes | memoryview
     last: bool = False
 
 
@@ -22,7 +22,7 @@ class Format(NamedTuple):
     variates: Callable[[VariatesJob], Iterator[Chunk]]
     paths: Callable[[PathsJob], Iterator[Chunk]]
     failure: Callable[[Mapping[str, Any], bytes], bytes] | None = None
-    """What tells of a problem midway, given the chunk that went before, if the format has a way."""
+    """What tells of a problem midway, given the last byte sent, if the format has a way."""
 
 
 def mark_last(opening: bytes, pieces: Iterator[bytes], closing: bytes = b"") -> Iterator[Chunk]:

@@ -6,31 +6,9 @@ import numpy as np
 import orjson
 
 from variates.core.arrays import Floats, Ints, Text
-from variates.core.compiler import kernel
 from variates.core.domain import Domain, Label
+from variates.formats.commas import comma_places, wrap_numbers
 from variates.formats.splice import Pieces, as_text, pieces_of, splice
-
-_COMMA = ord(",")
-_STRIDE = 64  # bytes whose commas are counted in one vector step
-
-
-@kernel
-def _find_commas(text: Text, numbers: Ints, out: Ints) -> None:
-    """Where comma number n stands, for ascending n. The brackets count as commas 0 and last."""
-    at, passed = 1, 0
-    for i in range(numbers.size):
-        while at + _STRIDE <= text.size:
-            ahead = np.uint8(0)
-            for j in range(_STRIDE):
-                ahead = np.uint8(ahead + np.uint8(text[np.uint64(at + j)] == _COMMA))
-            if passed + ahead >= numbers[i]:
-                break
-            passed += int(ahead)
-            at += _STRIDE
-        while passed < numbers[i] and at < text.size:
-            passed += text[np.uint64(at)] == _COMMA
-            at += 1
-        out[i] = at - 1
 
 
 class Cells:
@@ -69,9 +47,15 @@ class Cells:
             text, commas = self._spelt_labels(values)
             bounds = commas[offsets]
         else:
-            text, bounds = as_text(self._numbers(values)), np.empty_like(offsets)
-            _find_commas(text, offsets * self._domain.size, bounds)
+            text = as_text(self._numbers(values))
+            bounds = comma_places(text, values.size)[offsets * self._domain.size]
         return Pieces(text, np.minimum(bounds[:-1] + 1, bounds[1:]), bounds[1:])
+
+    def wrapped(self, values: Floats, before: bytes, after: bytes) -> memoryview:
+        """Each item between two short texts."""
+        if self._domain.kind == "label" or self._domain.width:
+            return splice([before, self.each(values), after], len(values))[0].data
+        return wrap_numbers(as_text(self._numbers(values)), values.size, before, after).data
 
     def each(self, values: Floats) -> Pieces:
         return self.grouped(values, np.arange(len(values) + 1))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from variates.core.arrays import BLOCK_SIZE, Floats
+from variates.core.arrays import SMALL_BLOCK, Floats
 from variates.core.domain import INTEGER, Domain, Label
 from variates.core.fields import looks_like_number
 from variates.drawing.jobs import PathsJob, VariatesJob
@@ -57,7 +57,7 @@ def _variates(job: VariatesJob) -> Iterator[Chunk]:
     table = _Table({"value": job.domain})
     pieces = (
         _rows([table.indices(first, len(values)), table.column("value", values)])
-        for first, values in job.blocks()
+        for first, values in job.blocks(SMALL_BLOCK)
     )
     return mark_last(table.header(), pieces)
 
@@ -69,7 +69,7 @@ def _path_rows(table: _Table, job: PathsJob, first: int, block: PathBlock) -> It
     if not series:
         yield _rows(of_paths)
         return
-    step, total = max(1, 4 * BLOCK_SIZE // table.width), int(block.offsets[-1])
+    step, total = max(1, 2 * SMALL_BLOCK // table.width), int(block.offsets[-1])
     for start in range(0, total or 1, step):  # an empty piece still lets the caller pause
         points = np.arange(start, min(start + step, total))
         owners = np.searchsorted(block.offsets, points, side="right") - 1
@@ -85,7 +85,7 @@ def _path_rows(table: _Table, job: PathsJob, first: int, block: PathBlock) -> It
 
 def _paths(job: PathsJob) -> Iterator[Chunk]:
     table = _Table({**job.layout.series, **job.layout.outcomes})
-    pieces = (piece for each in job.blocks() for piece in _path_rows(table, job, *each))
+    pieces = (piece for each in job.blocks(SMALL_BLOCK) for piece in _path_rows(table, job, *each))
     return mark_last(table.header(), pieces)
 
 

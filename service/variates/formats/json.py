@@ -1,16 +1,17 @@
 """JSON, as one document, and NDJSON, as a line for each item."""
 
 from collections.abc import Iterator, Mapping
+from itertools import starmap
 from typing import Any
 
 import orjson
 
+from variates.core.arrays import SMALL_BLOCK
 from variates.core.results import Meta
 from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.formats.base import Chunk, Format
 from variates.formats.cells import Cells
 from variates.formats.path_records import PathRecords
-from variates.formats.splice import splice
 
 
 def _opening(meta: Meta, name: bytes) -> bytes:
@@ -21,7 +22,7 @@ def _json_variates(job: VariatesJob) -> Iterator[Chunk]:
     cells, lead = Cells(job.domain), _opening(job.meta, b"values")
     if not job.count:
         yield Chunk(lead + b"]}", last=True)
-    for first, values in job.blocks():
+    for first, values in job.blocks(2 * SMALL_BLOCK):
         last = first + len(values) == job.first + job.count
         yield Chunk(b"".join([lead, cells.joined(values), b"]}" if last else b""]), last)
         lead = b","
@@ -31,23 +32,19 @@ def _ndjson_variates(job: VariatesJob) -> Iterator[Chunk]:
     cells = Cells(job.domain)
     if not job.count:
         yield Chunk(b"", last=True)
-    for first, values in job.blocks():
-        if job.domain.kind != "label" and job.domain.width is None:  # every comma ends an item
-            inner = bytes(cells.joined(values)).replace(b",", b'}\n{"value":')
-            lines = b"".join([b'{"value":', inner, b"}\n"])
-        else:
-            lines = splice([b'{"value":', cells.each(values), b"}\n"], len(values))[0].tobytes()
+    for first, values in job.blocks(2 * SMALL_BLOCK):
+        lines = cells.wrapped(values, b'{"value":', b"}\n")
         yield Chunk(lines, first + len(values) == job.first + job.count)
 
 
-def _records(job: PathsJob, terminator: bytes) -> Iterator[Chunk]:
+def _records(job: PathsJob, terminator: bytes) -> Iterator[tuple[bytes, bool]]:
     records, left = PathRecords(job.layout, terminator), job.count
     if not left:
-        yield Chunk(b"", last=True)
-    for first, block in job.blocks():
+        yield b"", True
+    for first, block in job.blocks(SMALL_BLOCK):
         for text, completed in records.write(first, block):
             left -= completed
-            yield Chunk(text, last=not left)
+            yield text, not left
 
 
 def _json_paths(job: PathsJob) -> Iterator[Chunk]:
@@ -58,7 +55,7 @@ def _json_paths(job: PathsJob) -> Iterator[Chunk]:
 
 
 def _ndjson_paths(job: PathsJob) -> Iterator[Chunk]:
-    return _records(job, b"\n")
+    return starmap(Chunk, _records(job, b"\n"))
 
 
 def _ndjson_failure(problem: Mapping[str, Any], before: bytes) -> bytes:

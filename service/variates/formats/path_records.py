@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from variates.core.arrays import BLOCK_SIZE, Floats
+from variates.core.arrays import SMALL_BLOCK, Floats
 from variates.core.domain import INTEGER
 from variates.formats.cells import Cells
 from variates.formats.splice import Pieces, splice
 from variates.processes.block import PathBlock, PathLayout
 
-_NUMBERS_PER_PIECE = 4 * BLOCK_SIZE
+_NUMBERS_PER_PIECE = 2 * SMALL_BLOCK
 
 
 class PathRecords:

@@ -1,14 +1,13 @@
 """Assembling many short records from columns of text, with no Python call for each."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import extending, types
-from numba.core import cgutils
 
 from variates.core.arrays import Buffer, Ints, Text
 from variates.core.compiler import kernel
+from variates.core.copying import copy_items
 
 
 class Pieces(NamedTuple):
@@ -19,30 +18,12 @@ class Pieces(NamedTuple):
     stops: Ints
 
 
-def _define_copy(_context: Any, target: Any, at: Any, source: Any, start: Any, length: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        pointers = (
-            builder.gep(
-                context.make_array(signature.args[i])(context, builder, values[i]).data,
-                [values[i + 1]],
-            )
-            for i in (0, 2)
-        )
-        cgutils.raw_memcpy(builder, *pointers, values[4], 1)
-
-    return types.void(target, at, source, start, length), generate
-
-
-# memcpy from one array and index to another: a slice assignment costs ten times as much.
-_copy = extending.intrinsic(_define_copy)
-
-
 @kernel
 def _append(text: Text, starts: Ints, stops: Ints, cursors: Ints, out: Buffer) -> None:
     for record in range(cursors.size):
         piece = min(record, starts.size - 1)  # a single piece serves every record
         length = stops[piece] - starts[piece]
-        _copy(out, cursors[record], text, starts[piece], length)
+        copy_items(out, cursors[record], text, starts[piece], length)
         cursors[record] += length
 
 

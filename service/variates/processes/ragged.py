@@ -8,10 +8,11 @@ import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Bools, Floats, Ints
 from variates.core.compiler import kernel
+from variates.core.copying import copy_items
 from variates.core.limits import Limits
 from variates.core.source import Source
 
-_BATCH_HEADROOM = 256 * BLOCK_SIZE
+_BATCH_HEADROOM = 32 * BLOCK_SIZE
 
 
 class Growth(NamedTuple):
@@ -32,11 +33,9 @@ Advance = Callable[[Source, Ints], Growth]
 def _move(values: Floats, rows: Ints, counts: Ints, cursors: Ints, out: Floats) -> None:
     start = 0
     for i in range(rows.size):
-        piece, target = values[start : start + counts[i]], out[cursors[rows[i]] :]
-        for j in range(piece.size):
-            target[j] = piece[j]
-        cursors[rows[i]] += piece.size
-        start += piece.size
+        copy_items(out, cursors[rows[i]], values, start, counts[i])
+        cursors[rows[i]] += counts[i]
+        start += counts[i]
 
 
 def offsets_of(counts: Ints) -> Ints:
@@ -117,7 +116,7 @@ def grow_paths(
         rows = rows[~growth.finished]
         first += width
         if first > expected:
-            spare = min(3 * spare, BLOCK_SIZE)
+            spare = min(2 * spare, BLOCK_SIZE)
         if rows.size:
             _stop_runaway(first - 2 * int(expected), held, limits)
     limits.enforce("max_points", totals.max(), "a path grew by chance; shorten the horizon")

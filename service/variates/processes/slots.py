@@ -36,7 +36,7 @@ def draw_rows(draw: Draw, source: Source, length: int, shape: tuple[int, ...] = 
 def draw_points(draw: Draw, source: Source, offsets: Ints, shape: tuple[int, ...] = ()) -> Floats:
     """A draw for each point of paths of any lengths, end to end."""
     out = np.empty((offsets[-1], *shape))
-    step = max(1, 3 * BLOCK_SIZE // math.prod(shape))
+    step = max(1, 2 * BLOCK_SIZE // math.prod(shape))
     for start in range(0, len(out), step):
         out[start : start + step] = draw(source.points(offsets, start, min(start + step, len(out))))
     return out

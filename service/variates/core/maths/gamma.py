@@ -52,6 +52,16 @@ def deviance(k: float, excess: float, log_mean: float) -> float:
 
 
 @inline
+def central_exponent(k: float, excess: float) -> float:
+    """`deviance` plus `stirling_error`, with no branch. NaN unless k is large and central."""
+    ratio, inverse = excess / k, 1.0 / k
+    s = ratio / (2.0 + ratio)
+    distance = -k * (s * (s * s * polynomial(s * s, ATANH_SERIES) - ratio))
+    total = distance + inverse * polynomial(inverse * inverse, _STIRLING_SERIES)
+    return total if (k >= _SHIFT) & (abs(s) < 0.17) else math.nan
+
+
+@inline
 def log_poisson_mass(k: float, mean: float, log_mean: float) -> float:
     """ln(m^k e^-m / k!), for any real k ≥ 0."""
     spread = LOG_SQRT_TWO_PI + 0.5 * log(k)

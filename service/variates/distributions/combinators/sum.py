@@ -23,6 +23,8 @@ from variates.distributions.combinators.base import (
 )
 from variates.distributions.convolution import MOST_TERMS, add_up
 
+_MOST_ROLES = 16
+
 
 class Sum(Distribution):
     """The total of independent variates.
@@ -71,13 +73,14 @@ class Sum(Distribution):
     @method("convolution")
     def _by_convolution(self, source: Source, out: Floats) -> None:
         """Draw each term by its own method, and add them in order."""
-        if of := self.of:
+        # A role for each of a few simple terms is faster than children, but takes a Python loop.
+        if (of := self.of) and (self._copies > _MOST_ROLES or any(of.parts())):
             add_up(
                 source, self._copies, lambda *span: of.draw(source.role("of").children(*span)), out
             )
             return
         out[:] = 0.0
-        for index, law in enumerate(self._laws):
+        for index, law in enumerate(self._laws * self._copies):
             out += law.draw(source.role("term", index))
 
     def moments(self) -> Moments:

@@ -5,13 +5,15 @@ sequential search of the cdf instead.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.compiler import inline, kernel
 from variates.core.maths import exp, log, log1p
-from variates.core.maths.gamma import log_binomial_mass, log_poisson_mass
+from variates.core.maths.exponential import log_of_positive
+from variates.core.maths.gamma import central_exponent, log_binomial_mass, log_poisson_mass
 from variates.core.rejection import draw_by_rejection, two_uniforms
 from variates.core.source import Source
 
@@ -20,6 +22,8 @@ LEAST_MEAN = 10.0
 
 _MOST_TRIALS = 1.5
 _SQUEEZE_MARGIN = 0.07
+_TILE = 512
+_KEEP_OR_NOT = np.array([1.0, np.nan])  # a factor, as a branch here could not be predicted
 
 Hat = tuple[float, float, float, float, float]
 """The transformation's a and b, the centre's whole part and rest, and the squeeze's height."""
@@ -55,10 +59,15 @@ def propose(hat: Hat, u: float, v: float) -> tuple[float, bool]:
 
 
 @inline
+def _height(hat: Hat, area: float, u: float, v: float) -> float:
+    margin = min(u, 1.0 - u)
+    return v * area / (hat[0] / (margin * margin) + hat[1])
+
+
+@inline
 def log_height(hat: Hat, area: float, u: float, v: float) -> float:
     """The log of the test's height under the hat, to compare with the candidate's mass."""
-    margin = min(u, 1.0 - u)
-    return log(v * area / (hat[0] / (margin * margin) + hat[1]))
+    return log(_height(hat, area, u, v))
 
 
 @inline
@@ -75,51 +84,117 @@ def _search(u: float, first_mass: float, growth: float, fading: float) -> float:
     return k if u <= mass else math.nan
 
 
-@kernel
-def _try_poisson(u: Floats, v: Floats, means: Floats) -> None:
-    mean = LEAST_MEAN
+@inline
+def _poisson_verdict(u: float, v: float, mean: float, _unused: float) -> float:
+    if mean < LEAST_MEAN:
+        return _search(u, exp(-mean), mean, 0.0)
     hat, area = poisson_hat(mean)
-    for i in range(u.size):
-        own = means[min(i, means.size - 1)]
-        if own != mean:
-            mean = own
-            hat, area = poisson_hat(mean)
-        if mean < LEAST_MEAN:
-            u[i] = _search(u[i], exp(-mean), mean, 0.0)
-            continue
-        k, accepted = propose(hat, u[i], v[i])
-        if not accepted and k >= 0.0:
-            accepted = log_height(hat, area, u[i], v[i]) <= log_poisson_mass(k, mean, log(mean))
-        u[i] = k if accepted else math.nan
+    k = propose(hat, u, v)[0]
+    under = k >= 0.0 and log_height(hat, area, u, v) <= log_poisson_mass(k, mean, log(mean))
+    return k if under else math.nan
 
 
-@kernel
-def _try_binomial(u: Floats, v: Floats, trials: Floats, chances: Floats) -> None:
-    n, p = 100.0, 0.5
+@inline
+def _poisson_margin(u: float, v: float, mean: float, _unused: float) -> float:
+    hat, area = poisson_hat(mean)
+    k = propose(hat, u, v)[0]
+    height = log_of_positive(_height(hat, area, u, v) * math.sqrt(2.0 * math.pi * k))
+    return -(height + central_exponent(k, mean - k)) if mean >= LEAST_MEAN else math.nan
+
+
+@inline
+def _poisson_squeeze(u: float, v: float, mean: float, _unused: float) -> tuple[float, bool]:
+    k, accepted = propose(poisson_hat(mean)[0], u, v)
+    return k, accepted & (mean >= LEAST_MEAN)
+
+
+@inline
+def _binomial_verdict(u: float, v: float, n: float, p: float) -> float:
+    if n * p < LEAST_MEAN:
+        odds = p / (1.0 - p)
+        k = _search(u, exp(n * log1p(-p)), n * odds, odds)
+        return k if k <= n else math.nan
     hat, area = binomial_hat(n, p)
-    shares, log_mode = (p, p, 0.0, 0.0), math.nan
-    for i in range(u.size):
-        own_n, own_p = trials[min(i, trials.size - 1)], chances[min(i, chances.size - 1)]
-        if own_n * own_p < LEAST_MEAN:
-            odds = own_p / (1.0 - own_p)
-            k = _search(u[i], exp(own_n * log1p(-own_p)), own_n * odds, odds)
-            u[i] = k if k <= own_n else math.nan
-            continue
-        if own_n != n or own_p != p:
-            n, p, log_mode = own_n, own_p, math.nan
-            hat, area = binomial_hat(n, p)
-        k, accepted = propose(hat, u[i], v[i])
-        if not accepted and 0.0 <= k <= n:
-            if math.isnan(log_mode):  # left until now, as the squeeze seldom needs it
-                shares, mode = (p, 1.0 - p, log(p), log1p(-p)), np.floor((n + 1.0) * p)
-                log_mode = log_binomial_mass(mode, n - mode, shares)
-            log_ratio = log_binomial_mass(k, n - k, shares) - log_mode
-            accepted = log_height(hat, area, u[i], v[i]) <= log_ratio
-        u[i] = k if accepted else math.nan
+    k, mode, shares = (
+        propose(hat, u, v)[0],
+        np.floor((n + 1.0) * p),
+        (p, 1.0 - p, log(p), log1p(-p)),
+    )
+    if not 0.0 <= k <= n:
+        return math.nan
+    log_ratio = log_binomial_mass(k, n - k, shares) - log_binomial_mass(mode, n - mode, shares)
+    return k if log_height(hat, area, u, v) <= log_ratio else math.nan
+
+
+@inline
+def _binomial_margin(u: float, v: float, n: float, p: float) -> float:
+    hat, area = binomial_hat(n, p)
+    k, mode, mean = propose(hat, u, v)[0], np.floor((n + 1.0) * p), n * p
+    at_k = central_exponent(k, mean - k) + central_exponent(n - k, k - mean)
+    at_mode = central_exponent(mode, mean - mode) + central_exponent(n - mode, mode - mean)
+    spread = math.sqrt((k * (n - k)) / (mode * (n - mode)))
+    margin = (at_mode - at_k) - log_of_positive(_height(hat, area, u, v) * spread)
+    return margin if mean >= LEAST_MEAN else math.nan
+
+
+@inline
+def _binomial_squeeze(u: float, v: float, n: float, p: float) -> tuple[float, bool]:
+    k, accepted = propose(binomial_hat(n, p)[0], u, v)
+    return k, accepted & (n * p >= LEAST_MEAN)
+
+
+def _judge_in_stages(name: str, squeeze: Any, margin: Any, verdict: Any) -> Any:
+    """A kernel that replaces each u by its accepted count, or by NaN.
+
+    The `squeeze` accepts most, in a vector loop. The rest are packed, and judged by the sign of
+    their `margin` in another. Where that is NaN, away from the centre, the scalar `verdict`
+    decides.
+    """
+
+    def judge(u: Floats, v: Floats, first: Floats, second: Floats) -> None:
+        counts, sure = np.empty(_TILE), np.empty(_TILE, np.bool_)
+        places, packed = np.empty(_TILE, np.uint32), np.full((5, _TILE), 0.5)
+        each = np.uint64(first.size > 1)
+        for start in range(0, u.size, _TILE):
+            us, vs = u[start : start + _TILE], v[start : start + _TILE]
+            a, b = (first[start:], second[start:]) if each else (first, second)
+            if each:
+                for i in range(us.size):
+                    counts[i], sure[i] = squeeze(us[i], vs[i], a[i], b[i])
+            else:
+                only = a[0], b[0]
+                for i in range(us.size):
+                    counts[i], sure[i] = squeeze(us[i], vs[i], only[0], only[1])
+            doubts = np.uint64(0)
+            for i in range(us.size):
+                places[doubts] = i
+                doubts += np.uint64(not sure[i])
+            for j in range(doubts):
+                at = places[j]
+                packed[0, j], packed[1, j] = us[at], vs[at]
+                packed[2, j], packed[3, j] = a[each * at], b[each * at]
+            for j in range((np.int64(doubts) + 7) & ~7):
+                packed[4, j] = margin(packed[0, j], packed[1, j], packed[2, j], packed[3, j])
+            for j in range(doubts):
+                counts[places[j]] *= _KEEP_OR_NOT[np.uint64(packed[4, j] < 0.0)]
+                if math.isnan(packed[4, j]):
+                    counts[places[j]] = verdict(
+                        packed[0, j], packed[1, j], packed[2, j], packed[3, j]
+                    )
+            for i in range(us.size):
+                us[i] = counts[i]
+
+    judge.__qualname__ = name  # Numba names cache files and linker symbols after it
+    return two_uniforms(kernel(judge))
+
+
+_try_poisson = _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, _poisson_verdict)
+_try_binomial = _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin, _binomial_verdict)
 
 
 def poissons(source: Source, mean: Floats | float) -> Floats:
-    return draw_by_rejection(source, two_uniforms(_try_poisson), _MOST_TRIALS, np.atleast_1d(mean))
+    means = np.atleast_1d(mean)
+    return draw_by_rejection(source, _try_poisson, _MOST_TRIALS, means, means)
 
 
 def binomials(
@@ -127,5 +202,5 @@ def binomials(
 ) -> Floats:
     """The successes, given both p and q = 1 - p, as the smaller may be lost beside 1."""
     parameters = np.atleast_1d(trials), np.atleast_1d(np.minimum(p, q))
-    rarer = draw_by_rejection(source, two_uniforms(_try_binomial), _MOST_TRIALS, *parameters)
+    rarer = draw_by_rejection(source, _try_binomial, _MOST_TRIALS, *parameters)
     return rarer if np.all(p <= q) else np.where(p <= q, rarer, trials - rarer)

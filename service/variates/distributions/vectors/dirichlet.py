@@ -67,14 +67,17 @@ class Dirichlet(Distribution):
     @method("gamma_ratio")
     def _by_gamma_ratio(self, source: Source, out: Matrix) -> None:
         """Gamma variates over their sum, held as logs when tiny."""
-        log_factors = np.empty_like(out)
+        log_factors, small = np.empty_like(out), self._shapes.min() < 1
         if len(self.alpha) <= _MOST_ROLES:  # a role for each is faster, but takes a Python loop
             for j, shape in enumerate(self.alpha):
-                out[:, j], log_factors[:, j] = gammas(source.role("alpha", j), shape)
+                drawn = gammas(source.role("alpha", j), shape)
+                out[:, j] = drawn.body
+                if small:
+                    log_factors[:, j] = drawn.log_factor
         else:
             drawn = gammas(source.children(0, len(self.alpha)), np.tile(self._shapes, source.size))
             out.reshape(-1)[:], log_factors.reshape(-1)[:] = drawn
-        if self._shapes.min() < 1:
+        if small:
             _lift(log_factors)
             out *= exp(log_factors)
         _normalise(out)

@@ -48,7 +48,7 @@ def check_pairs(s: Floats, t: Floats, variances: tuple[Floats, Floats], *both_wa
 
 
 def _matrix_of(function: Covariance, times: Floats) -> Matrix:
-    matrix, step = np.empty((times.size, times.size)), 1 + 4 * BLOCK_SIZE // times.size
+    matrix, step = np.empty((times.size, times.size)), 1 + 2 * BLOCK_SIZE // times.size
     tiles = [slice(top, top + step) for top in range(0, times.size, step)]
     for rows in tiles:
         matrix[rows] = function(times[rows, None], times)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from variates.core.arrays import Cube, Floats
-from variates.core.compiler import kernel
+from variates.core.compiler import interleaved, kernel
 from variates.core.errors import SpecError
 from variates.core.fields import NonNegative, Positive
 from variates.core.limits import Limits
@@ -22,6 +22,7 @@ from variates.processes.gaussian.given import Point, one_or_list
 _LARGEST_EXPONENT = 709.0
 
 
+@interleaved
 @kernel
 def _grow(initial: Floats, exponents: Cube) -> None:
     flat, first = exponents.reshape(-1), initial[0] if initial.size == 1 else 1.0

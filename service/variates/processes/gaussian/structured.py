@@ -29,7 +29,7 @@ def depends_on_lag_alone(formula: Formula) -> bool:
 
 def check_stationary(function: Covariance, grid: Floats) -> None:
     """Compare every pair of times with the pair at the same lag from the first."""
-    expected, step = function(grid[:1], grid), 1 + 4 * BLOCK_SIZE // grid.size
+    expected, step = function(grid[:1], grid), 1 + BLOCK_SIZE // grid.size
     for top in range(0, grid.size, step):
         rows = np.arange(top, min(top + step, grid.size))[:, None]
         misses = function(grid[rows], grid) - expected[np.abs(rows - np.arange(grid.size))]
@@ -76,7 +76,7 @@ class StationaryLaw:
     def draw(self, source: Source) -> Floats:
         x = np.empty((source.size, self._mean.size))
         rows = max(
-            1, int(64 * BLOCK_SIZE / self.cost)
+            1, int(32 * BLOCK_SIZE / self.cost)
         )  # padding makes a path far wider than it looks
         for top in range(0, source.size, rows):
             some = (

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from variates.core.arrays import Cube, Floats
+from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.compiler import kernel
 from variates.core.source import Source
 from variates.processes.gaussian.gauss_markov import Noise
@@ -21,23 +21,24 @@ def transition(s: Floats, t: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _accumulate(z: Cube, roots: Floats, first: int, w: Cube) -> None:
-    """Continue each running sum from point `first`. Paths go in pairs, to overlap the work."""
-    paths, width, size = z.shape
-    for axis in range(size):
-        for upper in range(0, paths, 2):
-            lower = min(upper + 1, paths - 1)
-            one = w[upper, first - 1, axis] if first else 0.0
-            other = w[lower, first - 1, axis] if first else 0.0
-            steps, other_steps, out, other_out = (
-                z[upper],
-                z[lower],
-                w[upper, first:],
-                w[lower, first:],
-            )
-            for j in range(width):
-                one += roots[j] * steps[j, axis]
-                other += roots[j] * other_steps[j, axis]
-                out[j, axis], other_out[j, axis] = one, other
+    """Continue each running sum from point `first`."""
+    for path in range(len(z)):
+        for axis in range(z.shape[2]):
+            level = w[path, first - 1, axis] if first else 0.0
+            for j in range(roots.size):
+                level += roots[j] * z[path, j, axis]
+                w[path, np.uint64(first + j), axis] = level
+
+
+@kernel
+def _accumulate_scalars(z: Matrix, roots: Floats, first: int, w: Matrix) -> None:
+    """The same in one dimension. Paths go in pairs, so that their additions overlap."""
+    for upper in range(0, len(z), 2):
+        one, other = np.uint64(upper), np.uint64(min(upper + 1, len(z) - 1))
+        a, b = (w[one, first - 1], w[other, first - 1]) if first else (0.0, 0.0)
+        for j in range(roots.size):
+            a, b = a + roots[j] * z[one, j], b + roots[j] * z[other, j]
+            w[one, np.uint64(first + j)], w[other, np.uint64(first + j)] = a, b
 
 
 @kernel
@@ -55,7 +56,10 @@ def by_increments(source: Source, times: Floats, size: int, noise: Noise) -> Cub
         roots = np.empty(width)
         _roots_of_steps(times, first + skipped, roots)
         z = noise(source.positions(first, width)).reshape(-1, width, size)
-        _accumulate(z, roots, first + skipped, w)
+        if size == 1:
+            _accumulate_scalars(z[..., 0], roots, first + skipped, w[..., 0])
+        else:
+            _accumulate(z, roots, first + skipped, w)
     return w
 
 

@@ -65,16 +65,18 @@ def run(
     Unless `x` is empty, mean + W(t) + Σ ma(j) W(t - j) is written into it from column `first` on.
     """
     held, width = past.shape[1], noise.shape[1]
-    w, nearest = np.empty(held + width), ar[0] if ar.size else 0.0
+    w = np.empty(held + width)
+    nearest, second = ar[0] if ar.size else 0.0, ar[1] if ar.size > 1 else 0.0
     for path in range(len(noise)):
         for t in range(held):
             w[t] = past[path, t]
-        latest = w[held - 1] if held else 0.0
+        latest, earlier = w[held - 1] if held else 0.0, w[held - 2] if held > 1 else 0.0
         for t in range(width):
             value = noise[path, t]
-            for j in range(ar.size - 1, 0, -1):
+            for j in range(2, ar.size):
                 value += ar[j] * w[np.uint64(held + t - 1 - j)]
-            latest = value + nearest * latest  # last, and from a register: the chain is shortest
+            # The two latest come last, and from registers, which keeps the chain short.
+            latest, earlier = (value + second * earlier) + nearest * latest, latest
             w[np.uint64(held + t)] = latest
         for t in range(held):
             past[path, t] = w[width + t]

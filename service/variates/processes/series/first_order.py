@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from variates.core.arrays import BLOCK_SIZE, Matrix
+from variates.core.arrays import SMALL_BLOCK, Matrix
 from variates.core.compiler import elementwise, kernel
 from variates.core.domain import Domain
 from variates.core.fields import Positive, real
@@ -88,7 +88,7 @@ class Ar1(Stepped):
             y *= self.marginal.sd
             y += self.marginal.mean
         else:
-            for piece in np.array_split(y.reshape(-1), 1 + y.size // BLOCK_SIZE):
+            for piece in np.array_split(y.reshape(-1), 1 + y.size // SMALL_BLOCK):
                 piece[:] = self.marginal.invert(standard_normal.tails(piece))
         return PathBlock.on_grid(self.grid, y)
 
