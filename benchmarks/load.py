@@ -80,7 +80,8 @@ def rows() -> Iterator[Row]:
         statuses, memory = overload(server)
         if set(statuses) != {200, 503}:
             raise RuntimeError(f"the overload got {statuses}")
-        work = f"Peak memory in the last 30 s of an overload ({statuses[200]:,} 200s, {statuses[503]:,} 503s)"
+        answers = f"{statuses[200]:,} 200s, {statuses[503]:,} 503s"
+        work = f"Peak memory in the last 30 s of an overload ({answers})"
         yield Row(work, max(memory[30:]), "in the first 30 s", max(memory[:30]), "MB", 0.9)
         with ExitStack() as sockets:
             endless_estimates(server, 32, sockets)

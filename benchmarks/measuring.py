@@ -66,6 +66,6 @@ def print_table(rows: Iterable[Row]) -> None:
     print("| Work | Ours | Peer | Theirs | Ratio | Target |\n|" + " --- |" * 6)
     for work, ours, peer, theirs, unit, target in rows:
         ratio = theirs / ours
-        goal = "" if target is None else f"{target:.2g}{'' if ratio >= target else ', missed'}"
+        goal = "" if target is None else f"{target:.3g}{'' if ratio >= target else ', missed'}"
         cells = [work, f"{_figure(ours)} {unit}", peer, f"{_figure(theirs)} {unit}"]
         print("|", " | ".join([*cells, f"{ratio:.2f}", goal]), "|", flush=True)

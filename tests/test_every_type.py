@@ -11,7 +11,13 @@ from tests.harness import Reference
 from tests.harness.pins import arrays_of, assert_pinned
 from tests.harness.registry import CASES, every_case
 from tests.harness.statistics import assert_law, assert_mean
-from tests.harness.streams import BasisStream, ItemStream, RecordingStream, draw_through
+from tests.harness.streams import (
+    FAR_UNIFORMS,
+    BasisStream,
+    ItemStream,
+    RecordingStream,
+    draw_through,
+)
 from variates.core.schemas import examples_of, standalone_schema
 from variates.core.stream import PhiloxStream
 from variates.distributions import DISTRIBUTIONS
@@ -20,7 +26,6 @@ from variates.processes import PROCESSES
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
 TYPES = [cls for family in (DISTRIBUTIONS, PROCESSES) for _, cls in family]
-FAR_UNIFORMS = np.array([2.0**-53, 2.0**-40, 2.0**-30, 2.0**-20, 2.0**-10, 0.1875, 0.4375])
 
 
 @pytest.mark.parametrize("cls", TYPES)

@@ -59,9 +59,9 @@ def test_estimates_and_theory_are_the_librarys(client):
 def test_the_asynchronous_client(http):
     async def calls():
         async with variates.AsyncClient(str(http.base_url), trust_env=False) as client:
-            blocks = [block async for block in client.iter_sample(NORMAL, 100_000, seed=1)]
+            blocks = [block async for block in client.iter_sample(NORMAL, 300_000, seed=1)]
             return blocks, *await asyncio.gather(
-                client.sample(NORMAL, 100_000, seed=1),
+                client.sample(NORMAL, 300_000, seed=1),
                 client.simulate(ARRIVALS, 9, seed=1),
                 client.estimate(NORMAL, {"m": "x"}, seed=1),
                 client.describe(NORMAL),
@@ -70,7 +70,7 @@ def test_the_asynchronous_client(http):
     blocks, values, paths, estimates, told = asyncio.run(calls())
     assert len(blocks) > 1
     assert np.array_equal(np.concatenate(blocks), values)
-    assert np.array_equal(values, variates.sample(NORMAL, 100_000, seed=1))
+    assert np.array_equal(values, variates.sample(NORMAL, 300_000, seed=1))
     assert_same_paths(paths, variates.simulate(ARRIVALS, 9, seed=1))
     assert (estimates, told) == (
         variates.estimate(NORMAL, {"m": "x"}, seed=1),
@@ -106,8 +106,10 @@ def pauses(monkeypatch):
 
 
 def test_a_broken_stream_resumes_under_the_seed_that_the_server_chose(http, pauses):
-    paths = unreliable(http, 5, 700_001, 400_000, 333_333, 600_000, -3).simulate(ARRIVALS, 40_000)
-    assert_same_paths(paths, variates.simulate(ARRIVALS, 40_000, seed=paths.meta["seed"]))
+    paths = unreliable(http, 5, 1_500_001, 400_000, 1_333_333, 1_600_000, -3).simulate(
+        ARRIVALS, 90_000
+    )
+    assert_same_paths(paths, variates.simulate(ARRIVALS, 90_000, seed=paths.meta["seed"]))
     assert len(pauses) == 6
 
 

@@ -82,7 +82,9 @@ def test_csv(http, body):
 def test_arrow(http, body):
     table = pa.ipc.open_stream(fetch(http, body, "arrow").content).read_all()
     table.validate(full=True)
-    assert (table.to_pylist(), json.loads(table.schema.metadata[b"meta"])) == records(http, body)
+    meta = json.loads(table.schema.metadata[b"meta"])
+    rows = [{"index": i, **row} for i, row in enumerate(table.to_pylist(), meta["offset"])]
+    assert (rows, meta) == records(http, body)
 
 
 @pytest.mark.parametrize("body", NUMERIC)

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.harness.registry import CASES
-from tests.harness.streams import draw_through
+from tests.harness.streams import FAR_UNIFORMS, ItemStream, draw_through
 from variates.core.limits import DEFAULT_LIMITS
 from variates.core.preparation import Preparation
 from variates.core.stream import PhiloxStream
@@ -52,6 +52,9 @@ def pin_of(case):
 def measure(case, count, digest):
     arrays = arrays_of(draw_through(PhiloxStream("pins"), case.parsed, count))
     if digest:
+        if case.law and case.monotone and case.parsed.method == "inversion":  # no run gets this far
+            ends = np.concatenate([FAR_UNIFORMS, 1 - FAR_UNIFORMS])
+            arrays["ends"] = draw_through(ItemStream(ends), case.parsed, ends.size)
         hashed = hashlib.sha256()
         for _, values in sorted(arrays.items()):
             hashed.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())

@@ -10,6 +10,8 @@ from variates.core.source import Source
 from variates.core.stream import PhiloxStream
 from variates.processes import Process
 
+FAR_UNIFORMS = np.array([2.0**-53, 2.0**-40, 2.0**-30, 2.0**-20, 2.0**-10, 0.1875, 0.4375])
+
 
 class ScriptedStream:
     """Hands out the given uniforms in the order that they are asked for, and then 1/2.
