@@ -17,11 +17,11 @@ from variates.core.source import Source
 from variates.core.spec import method
 from variates.core.tails import Tails
 from variates.distributions import slots
-from variates.distributions.base import AnyDistribution, Moments, Nature
-from variates.distributions.combinators.base import Combinator, check_exact_integers
+from variates.distributions.base import AnyDistribution, Moments
+from variates.distributions.combinators.base import Derived, check_exact_integers
 
 
-class Affine(Combinator):
+class Affine(Derived):
     """Another law, scaled and shifted.
 
     X = scale Y + shift. Integers stay integers under a whole scale and shift, and are refused if
@@ -69,14 +69,6 @@ class Affine(Combinator):
 
     def tails_cost(self) -> float:
         return self.of.tails_cost() + (0 if self.nature == "continuous" else 1000)
-
-    @property
-    def nature(self) -> Nature:
-        return self.of.nature
-
-    @property
-    def has_gaps(self) -> bool:
-        return self.of.has_gaps
 
     def moments(self) -> Moments:
         mean, variance = self.of.moments()

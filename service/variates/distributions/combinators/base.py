@@ -7,7 +7,7 @@ from variates.core.domain import Domain
 from variates.core.errors import Path, SpecError
 from variates.core.preparation import Preparation
 from variates.distributions import slots
-from variates.distributions.base import Distribution
+from variates.distributions.base import AnyDistribution, Distribution, Nature
 from variates.distributions.univariate import Univariate
 
 
@@ -24,6 +24,24 @@ class Combinator(Univariate):
     def prepare(self, preparation: Preparation) -> None:
         if self.method == "inversion":
             slots.prepare_quantiles(self, preparation)
+
+
+class Derived(Combinator):
+    """One that reshapes a single law, and is of the same kind."""
+
+    of: AnyDistribution
+
+    @property
+    def domain(self) -> Domain:
+        return self.of.domain
+
+    @property
+    def nature(self) -> Nature:
+        return self.of.nature
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.of.has_gaps
 
 
 def common_width(laws: Sequence[Distribution], field: str) -> int | None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from variates.core import incomplete
 from variates.core.arrays import Floats
-from variates.core.domain import Domain
 from variates.core.errors import SpecError, quote
 from variates.core.family import OneOf
 from variates.core.fields import Counting, looks_like_number, to_name, to_whole, whole
@@ -16,8 +15,8 @@ from variates.core.source import Source
 from variates.core.spec import method
 from variates.core.tails import Tails, log_complement
 from variates.distributions import slots
-from variates.distributions.base import AnyDistribution, Moments, Nature
-from variates.distributions.combinators.base import Combinator
+from variates.distributions.base import AnyDistribution, Moments
+from variates.distributions.combinators.base import Derived
 from variates.distributions.combinators.quadrature import numerical_moments
 from variates.distributions.standard_gamma import gammas
 
@@ -32,7 +31,7 @@ def _read_rank(value: Any) -> Any:
     return to_name(value)
 
 
-class OrderStatistic(Combinator):
+class OrderStatistic(Derived):
     """The least, the greatest or the k-th least of n independent draws.
 
     X = F⁻¹(B), where B is beta(rank, n - rank + 1). The work does not grow with n, which may be up
@@ -73,10 +72,6 @@ class OrderStatistic(Combinator):
     def _extreme(self) -> bool:
         return 1 in self._shapes
 
-    @property
-    def domain(self) -> Domain:
-        return self.of.domain
-
     @method("inversion", reproducible="rounding")
     def _by_inversion(self, source: Source, out: Floats) -> None:
         """One uniform: B = U^(1/n) for the greatest, in logs. The default for the two extremes."""
@@ -94,14 +89,6 @@ class OrderStatistic(Combinator):
 
     def tails_cost(self) -> float:
         return self.of.tails_cost() + (50 if self._extreme else incomplete.COST)
-
-    @property
-    def nature(self) -> Nature:
-        return self.of.nature
-
-    @property
-    def has_gaps(self) -> bool:
-        return self.of.has_gaps
 
     def moments(self) -> Moments:
         return numerical_moments(self)

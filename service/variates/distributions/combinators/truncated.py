@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from variates.core.arrays import Bools, Floats
-from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.fields import Real
 from variates.core.preparation import Preparation
@@ -16,8 +15,8 @@ from variates.core.source import Source
 from variates.core.spec import method
 from variates.core.tails import Tails
 from variates.distributions import slots
-from variates.distributions.base import AnyDistribution, Moments, Nature
-from variates.distributions.combinators.base import Combinator, check_exact_integers
+from variates.distributions.base import AnyDistribution, Moments
+from variates.distributions.combinators.base import Derived, check_exact_integers
 from variates.distributions.combinators.quadrature import numerical_moments
 from variates.distributions.pilot import pilot_share
 
@@ -34,7 +33,7 @@ class _Window(NamedTuple):
     log_mass: float
 
 
-class Truncated(Combinator):
+class Truncated(Derived):
     """Another law, conditioned on lying between two bounds.
 
     The bounds are included, for discrete laws too. Inversion works in logs from the nearer end, so
@@ -117,10 +116,6 @@ class Truncated(Combinator):
     def _holds(self, values: Floats) -> Bools:
         return ~((values < self._bounds[0]) | (values > self._bounds[1]))
 
-    @property
-    def domain(self) -> Domain:
-        return self.of.domain
-
     @method("inversion", reproducible="rounding")
     def _by_inversion(self, source: Source, out: Floats) -> None:
         """The law's quantile function, at a uniform squeezed between the bounds' probabilities."""
@@ -141,14 +136,6 @@ class Truncated(Combinator):
 
     def tails_cost(self) -> float:
         return self.of.tails_cost() + 100
-
-    @property
-    def nature(self) -> Nature:
-        return self.of.nature
-
-    @property
-    def has_gaps(self) -> bool:
-        return self.of.has_gaps
 
     def moments(self) -> Moments:
         return numerical_moments(self) if self.lacks_cdf() is None else Moments()

@@ -1,0 +1,128 @@
+"""The manual's examples run, and say what is so."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.harness.servers import program
+from variates.core.addresses import Listed
+from variates.core.source import Source
+from variates.core.stream import PhiloxStream, derive_key
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def curl_replies(http, page):
+    text = "".join(blocks(page, "sh"))
+    posts = re.findall(r"^curl localhost:8000(\S+) -d '([^']*)'", text, re.MULTILINE)
+    return [http.post(route, content=body).raise_for_status().json() for route, body in posts]
+
+
+def test_the_readmes_and_the_apis_requests_run(http):
+    assert len(curl_replies(http, "README.md")) == 5
+    assert len(curl_replies(http, "docs/api.md")) == 2
+
+
+def test_the_cookbook_agrees_with_theory(http):
+    queue, ruin, european, asian, total = curl_replies(http, "docs/cookbook.md")
+    t = np.array([0.25, 0.5, 0.75, 1])
+    average = stats.lognorm(
+        0.2 * np.minimum.outer(t, t).mean() ** 0.5, scale=100 * np.exp(0.03 * t.mean())
+    )
+    jumps = np.arange(1, 100)
+    for estimate, exact in [
+        (queue["estimates"]["settled"], 0.8 / np.e),
+        (ruin["estimates"]["ruin"], 0.5 / np.e),
+        (ruin["estimates"]["time"], 2),
+        (ruin["estimates"]["size"], 1),
+        (european["estimate"], european["black_scholes"]),
+        (
+            asian["estimates"]["geometric"],
+            np.exp(-0.05) * average.expect(lambda s: s - 105, lb=105),
+        ),
+        (
+            total["estimates"]["passes"],
+            stats.poisson.pmf(jumps, 15) @ stats.gamma.sf(60, 2 * jumps),
+        ),
+    ]:
+        assert abs(estimate["mean"] - exact) < 5.4 * estimate["standard_error"] < 0.2 * exact
+
+
+def test_common_random_numbers_cut_the_error_of_a_difference():
+    names = {}
+    exec(*blocks("docs/cookbook.md", "python"), names)
+    assert names["gain"].var() < 0.7 * (names["low"].var() + names["high"].var())
+
+
+def test_the_python_and_shell_examples_run(tmp_path):
+    for code in (*blocks("README.md", "python"), *blocks("docs/clients.md", "python")):
+        exec(code, {})
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    command = ["sh", "-ec", *blocks("docs/clients.md", "sh")]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PATH": path}, check=True)
+    assert np.load(tmp_path / "paths.npy").shape == (10_000, 101)
+
+
+def test_the_new_law_of_the_architecture_page_works(tmp_path):
+    """In a process of its own, as it adds to the registry."""
+    check = """
+import variates
+from scipy import stats
+from tests.harness.statistics import assert_law
+beyond = {"type": "truncated", "of": {"type": "rayleigh", "scale": 2}, "low": 0}
+for law in (beyond, beyond["of"]):
+    assert_law(variates.sample(law, 100_000, seed=1), stats.rayleigh(scale=2))
+"""
+    (tmp_path / "law.py").write_text(blocks("docs/architecture.md", "py")[0] + check)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, tmp_path / "law.py"], env=environment, check=True)
+
+
+@pytest.mark.parametrize(("seed", "stream", "offset"), [("42", "", 0), ("Zürich", "a", 10**15 + 1)])
+def test_the_javascript_stream_is_the_services(http, seed, stream, offset):
+    command = [program("node"), ROOT / "docs/stream.mjs", seed, stream, str(offset), "500"]
+    query = {"seed": seed, "stream": stream, "offset": offset, "count": 500}
+    served = http.get("/v1/variates/uniform", params=query).json()["values"]
+    assert json.loads(subprocess.check_output(command)) == served
+
+
+def test_the_streams_test_vectors():
+    lines = (ROOT / "docs/streams.md").read_text().splitlines()
+    rows = [
+        [cell.strip(' `"') for cell in line.split("|")[1:-1]]
+        for line in lines
+        if re.match(r'\| (`"|\d)', line)
+    ]
+    assert sorted(set(map(len, rows))) == [6, 8]
+    for row in rows:
+        if len(row) == 8:
+            seed, stream, role, key, item, position, draw, u = row
+            assert derive_key(seed, stream, role) == tuple(int(word, 16) for word in key.split())
+            place = Listed(np.array([int(item)]), np.array([int(position)]))
+            assert Source(PhiloxStream(seed, stream), place, role).uniforms(int(draw)) == float(u)
+        else:
+            depth, item, position, child, *expected = map(int, row)
+            parent = Source(None, Listed(np.array([item]), np.array([position])), "", depth)
+            assert np.ravel(parent.children(child, 1).addresses).tolist() == expected
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor and file:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
