@@ -143,3 +143,10 @@ def test_the_route(http):
     assert told["quantiles"] == [pytest.approx(1.959964)]
     reply = http.post("/v1/describe", json={**body, "at": ["x"]})
     assert reply.json()["errors"][0]["pointer"] == "/at/0"
+
+
+def test_the_moments_of_a_law_with_a_kink():
+    told = variates.describe(spec("truncated", of=spec("laplace"), low=-1, high=3))
+    pieces = [mpmath.quad(lambda x, k=k: x**k * mpmath.exp(-abs(x)), [-1, 0, 3]) for k in range(3)]
+    mean, square = (float(piece / pieces[0]) for piece in pieces[1:])
+    assert (told["mean"], told["variance"]) == pytest.approx((mean, square - mean**2), rel=1e-6)

@@ -91,6 +91,8 @@ def test_a_huge_mean_does_not_swamp_the_spread():
     [
         (NORMAL, "x^2", {"sampling": "antithetic"}, "pairing made the error 1.41 times"),
         (NORMAL, "max(x - 9, 0)", {}, "no width"),
+        (NORMAL, "100 * (x > 9)", {}, "no width"),
+        (NORMAL, {"ratio": ["x > 9", "x > 0"]}, {}, "no width"),
         (NORMAL, {"ratio": ["x", "x > 9"]}, {}, "denominator sums to 0"),
         (spec("poisson", rate=0, horizon=1), "last(t)", {}, "null for every item"),
     ],

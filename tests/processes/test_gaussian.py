@@ -14,6 +14,7 @@ CONDITIONABLE = [
     spec("ornstein_uhlenbeck", reversion=2),
     spec("fractional_brownian", hurst=0.05),
     spec("gaussian_process", covariance=spec("squared_exponential", length_scale=0.3)),
+    spec("gaussian_process", covariance=spec("matern", nu=2.5, length_scale=0.3)),
     spec("gaussian_process", covariance="min(s, t)", method="markov"),
 ]
 
@@ -37,7 +38,8 @@ def test_midpoint_refinement_keeps_every_earlier_point():
 
 
 @pytest.mark.parametrize("process", CONDITIONABLE)
-@pytest.mark.parametrize("steps", [3, 30])
+@pytest.mark.parametrize("steps", [3, 30, 200])
+@pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 def test_a_refined_path_passes_through_the_coarse_one(process, steps):
     coarse = variates.simulate({**process, "horizon": 0.3, "steps": steps}, seed=1)[0]
     given = {"times": coarse["t"].tolist(), "values": coarse["x"].tolist()}
@@ -77,3 +79,10 @@ def test_a_fractional_path_of_a_million_steps(hurst):
     x = x_of(spec("fractional_brownian", hurst=hurst), 1, horizon=2**20, steps=2**20)[0]
     # Second differences forget quickly at any H, and a few far apart are independent.
     assert_law(np.diff(x, 2)[::64], stats.norm(0, (4 - 4**hurst) ** 0.5))
+
+
+def test_given_points_that_floats_cannot_tell_apart_get_a_warning():
+    t = np.linspace(0, 1, 11)
+    process = spec("gaussian_process", covariance=spec("squared_exponential"), times=[3])
+    given = {"times": t.tolist(), "values": np.sin(3 * t).tolist()}
+    assert "may be inaccurate" in variates.describe({**process, "given": given})["warnings"][0]

@@ -158,7 +158,14 @@ def test_a_queue_that_keeps_exact_pace_has_no_waits():
 
 @pytest.mark.parametrize(
     ("service", "words"),
-    [(spec("normal", mean=0.6, sd=0.2), "0.135% of"), (spec("pareto", shape=0.5), "overloaded")],
+    [
+        (spec("normal", mean=0.6, sd=0.2), "0.135% of"),
+        (spec("pareto", shape=0.5), "overloaded"),
+        (
+            spec("density", pdf="exp(-x)", proposal=spec("uniform", low=2, high=3), bound=1),
+            "overloaded",
+        ),
+    ],
 )
 def test_warnings(service, words):
     process = PROCESSES.parse(spec("queue", rate=1, service=service, customers=1))

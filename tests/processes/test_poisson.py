@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import special
 
 import variates
 from tests.harness import spec
@@ -62,6 +63,37 @@ def test_events_stay_in_order_inside_a_window_that_floats_resolve_coarsely():
 @pytest.mark.parametrize("rate", [0, table(rates=[0, 0]), table(rates=[0, 0], period=20), "0 * t"])
 def test_a_rate_of_zero_gives_empty_paths(rate):
     assert not variates.simulate(spec("poisson", rate=rate, horizon=50), 9)["count"].any()
+
+
+@pytest.mark.parametrize(
+    ("rate", "horizon"),
+    [
+        ("where(sin(2*pi*t) > 0, 2, 0)", 365),
+        ("where(t % 1 < 0.5, 2, 0)", 2000),
+        ("2*(t % 1)", 365),
+        ("4*(0.375 < t % 1 < 0.625)", 100),
+    ],
+)
+def test_a_rate_with_many_jumps_is_integrated_exactly(rate, horizon):
+    told = variates.describe(spec("poisson", rate=rate, horizon=horizon))
+    assert told["expected_count"] == pytest.approx(horizon, rel=1e-9)
+
+
+def test_a_formula_that_is_zero_over_zero_at_the_start():
+    told = variates.describe(spec("poisson", rate="(1 - exp(-t))/t", horizon=3))
+    assert told["expected_count"] == pytest.approx(special.exp1(3) + np.log(3) + np.euler_gamma)
+    planck = variates.describe(spec("density", pdf="x^3/(exp(x) - 1)", low=0, high=80))
+    assert planck["mean"] == pytest.approx(4 * special.zeta(5) / special.zeta(4))
+    refuses_process(spec("poisson", rate="sin(t)/t^2", horizon=3), "/rate", "t = ")
+
+
+@pytest.mark.parametrize(("gap", "count"), [(0.1, 20), (0.01, 100), (1e-5, 100_000)])
+def test_an_event_that_is_due_at_the_horizon_is_kept(gap, count):
+    law = spec("constant", value=gap)
+    for process in (spec("renewal"), spec("queue", service=spec("constant", value=0))):
+        path = variates.simulate({**process, "interarrival": law, "horizon": gap * count})[0]
+        assert path["count"] == count
+        assert path["t"][-1] <= gap * count
 
 
 def test_marks_leave_the_times_as_they_were():

@@ -7,6 +7,7 @@ covariance would leave rounding noise that looks like a negative variance.
 import hashlib
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +16,14 @@ from variates.core.compiler import kernel
 from variates.core.errors import SpecError
 
 _DETERMINED = 1e-7  # a factor's error where the covariance is singular, as a share of the sd
-_AGREEMENT = 1e-5
 
 
 @kernel
-def _project(terms: Matrix, mean: Floats, known: Ints, values: Floats, sds: Floats) -> None:
+def _project(terms: Matrix, mean: Floats, known: Ints, values: Floats, sds: Floats) -> int:
     """Gram-Schmidt on Cᵀ, taking the least determined of the known components at each step."""
     rank, size = terms.shape
     left = np.empty(known.size)
-    for _ in range(min(rank, known.size)):
+    for used in range(min(rank, known.size)):
         left[:] = 0.0
         for k in range(rank):
             for j in range(known.size):
@@ -32,7 +32,7 @@ def _project(terms: Matrix, mean: Floats, known: Ints, values: Floats, sds: Floa
         for j in range(known.size):
             best = j if left[j] > left[best] else best
         if not left[best] > _DETERMINED * _DETERMINED:
-            return
+            return used
         length = math.sqrt(left[best]) * sds[best]
         direction, loadings = terms[:, known[best]] / length, np.zeros(size)
         surprise = (values[best] - mean[known[best]]) / length
@@ -44,30 +44,43 @@ def _project(terms: Matrix, mean: Floats, known: Ints, values: Floats, sds: Floa
                 terms[k, i] -= direction[k] * loadings[i]
         for i in range(size):
             mean[i] += surprise * loadings[i]
+    return min(rank, known.size)
 
 
 def conditioning_cost(size: int, known: int) -> float:
     return size * size * known / 2
 
 
-def condition(mean: Floats, factor: Matrix, known: Ints, values: Floats) -> tuple[Floats, Matrix]:
-    """The mean and a factor of X, given X[known] = values. Errors point at `values`."""
+class Conditioned(NamedTuple):
+    mean: Floats
+    factor: Matrix
+    redundant: int
+    """How many known components, though they can vary, were fixed by the others."""
+
+
+def condition(
+    mean: Floats, factor: Matrix, known: Ints, values: Floats, agreement: float = 1e-5
+) -> Conditioned:
+    """The law of X, given X[known] = values. Errors point at `values`.
+
+    A component that the others fix must be within `agreement` standard deviations of its value.
+    """
     peaks = np.maximum(np.abs(factor[known]).max(axis=1, initial=0.0), 1e-300)
     squares = np.square(factor[known] / peaks[:, None])
     sds = peaks * np.sqrt(np.maximum(np.cumsum(squares, axis=1)[:, -1], 1.0))
     mean, terms = mean.copy(), np.array(factor.T, order="C")
-    _project(terms, mean, known, values, sds)
+    used = _project(terms, mean, known, values, sds)
     misses = np.abs(mean[known] - values) - 1e-12 * np.abs(values)
-    if not (misses <= _AGREEMENT * sds).all():
+    if not (misses <= agreement * sds).all():
         worst = int(np.nan_to_num(misses / sds, nan=np.inf).argmax())
         raise SpecError(
-            f"is impossible: the covariance and the other given values fix it at "
-            f"{mean[known[worst]]:.10g}; correct it or leave it out",
+            "is impossible, or too unlikely to compute: the covariance and the other values "
+            f"fix it at {mean[known[worst]]:.10g}; correct it or leave it out",
             "values",
             worst,
         )
     mean[known], terms[:, known] = values, 0.0
-    return mean, terms.T
+    return Conditioned(mean, terms.T, int(np.count_nonzero(peaks > 1e-300)) - used)
 
 
 def role_of_given(places: Sequence[float]) -> str:

@@ -6,6 +6,7 @@ that are unique are used: raw eigenvectors differ from one BLAS to the next.
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from variates.core.arrays import Matrix
 from variates.core.blas import one_blas_thread
 from variates.core.compiler import kernel
 from variates.core.errors import SpecError
+from variates.core.meter import checkpoint
 from variates.core.preparation import Preparation
 
 PORTABLE_DIMENSION = 64
@@ -87,13 +89,15 @@ def _portable_factor(correlation: Matrix) -> Matrix | None:
 
 
 def _lapack_factor(correlation: Matrix) -> Matrix | None:
-    from scipy import linalg
-
+    """By NumPy's LAPACK, which releases the GIL where SciPy's does not."""
     with one_blas_thread():
-        factor, failed = linalg.lapack.dpotrf(correlation, lower=True, clean=True)
-        if not failed and factor.diagonal().min() ** 2 > _SAFE_PIVOT:
-            return np.asarray(factor)
-        values, vectors = linalg.eigh(correlation, driver="evd", check_finite=False)
+        with suppress(np.linalg.LinAlgError):
+            factor = np.linalg.cholesky(correlation)
+            if factor.diagonal().min() ** 2 > _SAFE_PIVOT:
+                return np.asarray(factor)
+        checkpoint()
+        values, vectors = np.linalg.eigh(correlation)
+        checkpoint()
         noise = len(values) * _EPSILON * values[-1]
         if values[0] < -max(noise, _INDEFINITENESS):
             return None

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from variates.core.arrays import MAX_INTEGER, Bools, Floats, Ints
+from variates.core.meter import checkpoint
 from variates.core.ranks import float_of, midway, rank_of
 
 _TAIL_LEVELS = np.geomspace(6.0, 80.0, 64)
@@ -42,6 +43,7 @@ class Inverse:
 
     def _bisect(self, target: Floats, below: Ints, above: Ints) -> Ints:
         while (open_ := np.flatnonzero(below + 1 < above)).size:
+            checkpoint()
             low, high = below[open_], above[open_]
             middle = midway(low, high)
             reached = self._odds(self._value(middle)) >= target[open_]
@@ -73,6 +75,7 @@ class Inverse:
         below, above = ranks[cell - 1], ranks[cell]
         shortfall, excess = levels[cell - 1] - target, levels[cell] - target
         for _ in range(_SECANT_STEPS):
+            checkpoint()
             usable: Bools = (below + 1 < above) & np.isfinite(excess - shortfall)
             if not (at := np.flatnonzero(usable)).size:
                 break

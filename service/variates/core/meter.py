@@ -1,5 +1,7 @@
 """How a request's work and memory are reported to whoever runs it."""
 
+from contextvars import ContextVar
+
 
 class Meter:
     """Told of work and memory before they are used. A server's meter raises to stop a request."""
@@ -12,3 +14,11 @@ class Meter:
 
 
 UNMETERED = Meter()
+
+RUNNING: ContextVar[Meter] = ContextVar("meter", default=UNMETERED)
+"""The meter of the request that this thread is working on."""
+
+
+def checkpoint() -> None:
+    """In a long loop whose work is already accounted for, let the request pause or stop."""
+    RUNNING.get().charge(0)

@@ -168,7 +168,7 @@ class Estimator:
             items, units = (Summary(*row) for row in summaries.tolist())
             with _blaming(("measures", name)):
                 estimates[name], warning = estimate_of(
-                    items, units, self.request.confidence, len(parts) == 2, parts[0][1].whole
+                    items, units, self.request.confidence, len(parts) == 2, parts[0][1].counts
                 )
             warnings += [str(Fault(("measures", name), warning))] if warning else []
             if self.request.quantiles and self.finished:

@@ -1,19 +1,15 @@
 """The integral over time of an expression in a path's series."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.errors import SpecError
-from variates.estimation.frames import Frame, Moments, Points
+from variates.estimation.along import Along
+from variates.estimation.frames import Moments, Points
 from variates.estimation.reductions import summarise
 from variates.estimation.values import Value, as_columns
-
-Integrand = Callable[[Frame, list[Any] | None], Value]
-"""Evaluates at a frame, and adds to the list the value of each step that can jump."""
 
 EVALUATIONS = 40
 """The typical number for each stretch between two points, where the integrand moves."""
@@ -23,6 +19,7 @@ _WEIGHTS = np.array([9, 49, 64, 49, 9]) / 180
 _SHARES = np.concatenate([_NODES, _NODES / 2, 0.5 + _NODES / 2])
 _TOLERANCE = 1e-11
 _DEEPEST = 40
+_DEEPEST_FOR_A_SPIKE = 10  # bounds can stay loose for ever, as those of t - t do
 _STRETCHES = 512
 _MOST_PIECES = 2 * SMALL_BLOCK
 
@@ -31,31 +28,34 @@ def _rule(values: Floats) -> Floats:
     return np.asarray(sum(weight * row for weight, row in zip(_WEIGHTS, values, strict=True)))
 
 
-def _adaptive(integrand: Integrand, every: Points, points: Ints, lengths: Floats) -> Floats:
-    """Halve each stretch until two rules agree and no comparison changes within a piece."""
+def _adaptive(along: Along, every: Points, points: Ints, lengths: Floats) -> Floats:
+    """Halve each stretch until two rules agree, and bounds leave no room for a jump or a spike."""
+
+    def moments(stretch: Ints, elapsed: Floats) -> Moments:
+        return Moments(every, points[stretch], every.owners[points[stretch]], elapsed)
+
     stretch, starts, widths = np.arange(points.size), np.zeros(points.size), lengths
     for depth in range(_DEEPEST + 1):
         if stretch.size > _MOST_PIECES:
             if points.size == 1:
                 raise SpecError("integral(...) varies too fast between two points; smooth it")
-            halves = (np.array_split(each, 2) for each in (points, lengths))
-            return np.concatenate(
-                [_adaptive(integrand, every, *half) for half in zip(*halves, strict=True)]
-            )
-        where = np.tile(points[stretch], _SHARES.size)
-        jumps: list[Any] = []
+            halves = zip(*(np.array_split(each, 2) for each in (points, lengths)), strict=True)
+            return np.concatenate([_adaptive(along, every, *half) for half in halves])
         elapsed = (starts + widths * _SHARES[:, None]).ravel()
-        value = integrand(Moments(every, where, every.owners[where], elapsed), jumps)
+        value = along.at(moments(np.tile(stretch, _SHARES.size), elapsed))
         data = value.data if value.null is None else np.where(value.null, 0.0, value.data)
         table = as_columns(data).reshape(_SHARES.size, stretch.size, -1)
         coarse, fine = _rule(table[:5]), 0.5 * (_rule(table[5:10]) + _rule(table[10:]))
         if not depth:
-            totals, scales = np.zeros_like(fine), np.abs(table).max(axis=0) * lengths[:, None]
-        split = (np.abs(fine - coarse) * widths[:, None] > _TOLERANCE * scales[stretch]).any(axis=1)
-        for jump in jumps:
-            sampled = np.nan_to_num(jump).reshape(_SHARES.size, stretch.size, -1)
-            split |= (sampled != sampled[0]).any(axis=(0, 2))
-        split &= depth < _DEEPEST
+            totals, peaks = np.zeros_like(fine), np.full_like(fine, 1e-290)
+        np.fmax.at(peaks, stretch, seen := np.abs(table).max(axis=0))
+        allowed = _TOLERANCE * peaks[stretch] * (lengths[stretch] / widths)[:, None]
+        bounds, jumps = along.between(moments(stretch, starts), moments(stretch, starts + widths))
+        unseen = as_columns(np.maximum(-bounds.low, bounds.high)) - 1.5 * seen
+        spiky = (unseen > allowed) & (depth < _DEEPEST_FOR_A_SPIKE)
+        split = (jumps | ((np.abs(fine - coarse) > allowed) | spiky).any(axis=1)) & (
+            depth < _DEEPEST
+        )
         np.add.at(totals, stretch[~split], (fine * widths[:, None])[~split])
         if not split.any():
             break
@@ -64,12 +64,9 @@ def _adaptive(integrand: Integrand, every: Points, points: Ints, lengths: Floats
     return totals
 
 
-def integral(integrand: Integrand, every: Points, names: set[str]) -> Value:
-    """By the trapezium rule on a grid, and otherwise exactly, or to about 1e-10.
-
-    `names` are the series that the integrand uses.
-    """
-    value, t = integrand(every, None), every.series("t")
+def integral(along: Along, every: Points) -> Value:
+    """By the trapezium rule on a grid, and otherwise exactly, or to about 1e-10."""
+    value, t = along.at(every), every.series("t")
     lengths, heights = np.append(np.diff(t), 0.0)[: t.size], as_columns(value.data)
     lengths[every.offsets[1:][every.lengths > 0] - 1] = 0.0
     lasting = np.flatnonzero(lengths)
@@ -77,10 +74,10 @@ def integral(integrand: Integrand, every: Points, names: set[str]) -> Value:
     if every.process.between == "linear":
         areas[:-1] = 0.5 * (heights[:-1] + heights[1:]) * lengths[:-1, None]
         areas[every.offsets[1:] - 1] = 0.0
-    elif any(map(every.moves, names)):
+    elif any(map(every.moves, along.names)):
         for start in range(0, lasting.size, _STRETCHES):
             some = lasting[start : start + _STRETCHES]
-            areas[some] = _adaptive(integrand, every, some, lengths[some])
+            areas[some] = _adaptive(along, every, some, lengths[some])
     else:
         areas[lasting] = heights[lasting] * lengths[lasting, None]
     return summarise("sum", every.offsets, Value(areas.reshape(value.data.shape), value.null))

@@ -41,9 +41,9 @@ def _check_range(items: Summary, units: Summary) -> None:
 
 
 def estimate_of(
-    items: Summary, units: Summary, confidence: float, ratio: bool, whole: bool
+    items: Summary, units: Summary, confidence: float, ratio: bool, counts: bool
 ) -> tuple[Estimate, str]:
-    """With a warning, or "". A `whole` measure is an indicator if it has only been 0 or 1."""
+    """With a warning, or "". A measure that `counts` is an indicator if it has only been 0 or 1."""
     n = int(items.units)
     mean = error = low = high = sd = None
     warning = "" if n else "is null for every item, so nothing is known of it"
@@ -67,9 +67,9 @@ def estimate_of(
             warning = (
                 f"pairing made the error {error / plain:.3g} times larger; sample independently"
             )
-    if mean is not None and not (ratio or items.others) and (whole or not constant):
+    if mean is not None and not (ratio or items.others) and (counts or not constant):
         low, high = wilson(mean, _effective_n(mean, error or 0.0, items, units), confidence)
-    elif constant and not mean:
+    elif mean == 0 and items.least == items.most:
         warning = "was 0 for every item, so its interval has no width; raise the count"
     estimate = Estimate(
         mean=mean,

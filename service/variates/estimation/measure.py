@@ -1,23 +1,21 @@
 """A measure: an expression that gives a number, or null, for each item of a block."""
 
 from collections.abc import Mapping
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.core.expressions.formula import COST_OF_A_STEP
-from variates.core.expressions.parser import COMPARISONS, Step
+from variates.core.expressions.parser import Step
 from variates.core.expressions.tokens import fault_at
 from variates.core.meter import Meter
 from variates.estimation import integrals, reductions
-from variates.estimation.frames import Frame, Moments, Points, moments_at
+from variates.estimation.along import Along
+from variates.estimation.frames import Moments, Points, moments_at
 from variates.estimation.shapes import Checked, Shape, reduces
 from variates.estimation.values import Value, any_null, combine
 
-_JUMPY = (*COMPARISONS, "floor", "ceil")
 _AT_ONE_POINT = ("first", "last", "point", "at")
 
 
@@ -27,8 +25,8 @@ class Measure:
     def __init__(self, text: str, names: Mapping[str, Shape], points: float, meter: Meter) -> None:
         checked, self._meter = Checked(text, names), meter
         self._steps, self._shapes = checked.steps, checked.shapes
-        self.whole = self._shapes[-1].whole
-        """Whether its values are sure to be whole numbers."""
+        varies = any(step.operation == "name" for step in self._steps)
+        self.counts = varies and self._shapes[-1].counts
         self._cones: dict[int, list[int]] = {}
         self.cost = self.numbers = 0.0
         """The work for one item, and the most numbers that are held for it at once."""
@@ -65,37 +63,18 @@ class Measure:
             return reductions.of_components(step.operation, int(step.value or 0), operands[0])
         return combine(step.operation, operands)
 
-    def _along(
-        self, last: int, items: dict[int, Value], frame: Frame, jumps: list[Any] | None
-    ) -> Value:
-        """A step in a series, at a frame's places."""
-        done: dict[int, Value] = {}
-        for place in self._cone(last):
-            step = self._steps[place]
-            if step.operation == "name":
-                done[place] = Value(frame.series(str(step.value)))
-                continue
-            operands = [done[i] if i in done else frame.spread(items[i]) for i in step.operands]
-            done[place] = self._apply(step, operands)
-            if jumps is not None and step.operation in _JUMPY:
-                jumps.append(done[place].data)
-        return done[last]
-
     def _reduce(self, step: Step, items: dict[int, Value], every: Points) -> Value:
-        name, along = step.operation, partial(self._along, step.operands[0], items)
+        cone = {place: self._steps[place] for place in self._cone(step.operands[0])}
+        name, along = step.operation, Along(cone, items, self._apply)
         if name == "at":
-            return self._at(step, items, every)
+            return self._at(step, along, every)
         if name in _AT_ONE_POINT:
             index = int(step.value or 0)
             points = every.offsets[1:] - 1 if name == "last" else every.offsets[:-1] + index
-            return reductions.null_where(
-                along(Moments(every, points), None), every.lengths <= index
-            )
+            return reductions.null_where(along.at(Moments(every, points)), every.lengths <= index)
         if name == "integral":
-            steps = (self._steps[place] for place in self._cone(step.operands[0]))
-            names = {str(each.value) for each in steps if each.operation == "name"}
-            return integrals.integral(along, every, names)
-        value = along(every, None)
+            return integrals.integral(along, every)
+        value = along.at(every)
         if name != "first_time":
             return reductions.summarise(name, every.offsets, value)
         met = value.data if value.null is None else np.where(value.null, 0.0, value.data)
@@ -104,15 +83,15 @@ class Measure:
         undefined = np.isnan(met[points]) if met.size else False
         return Value(np.where(undefined, np.nan, every.pick("t", points)), points < 0)
 
-    def _at(self, step: Step, items: dict[int, Value], every: Points) -> Value:
-        time = items[step.operands[1]]
+    def _at(self, step: Step, along: Along, every: Points) -> Value:
+        time = along.items[step.operands[1]]
         times = time.filled(len(every.block)).data
         frame, outside = moments_at(every, times)
         if not np.ndim(time.data) and outside.any() and "t" in every.block.shared:
             first, last = every.block.shared["t"][[0, -1]]
             detail = f"time {time.data:.10g} is outside the grid, from {first:.10g} to {last:.10g}"
             raise fault_at(step.position, f"{detail}; choose a time within it")
-        value, undefined = self._along(step.operands[0], items, frame, None), np.isnan(times)
+        value, undefined = along.at(frame), np.isnan(times)
         value = Value(np.where(undefined, np.nan, value.data.T).T, value.null)
         return reductions.null_where(value, any_null(outside & ~undefined, time.null))
 

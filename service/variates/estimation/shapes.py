@@ -18,7 +18,7 @@ _FUNCTIONS = {
     "max": (1, 2),
     "at": (2,),
 }
-_KEEP_WHOLE = ("+", "-", "*", "negate", "abs", "min", "max", "where", "sum", "first", "last")
+_KEEP_COUNTING = ("+", "-", "*", "negate", "abs", "min", "max", "where", "sum", "first", "last")
 
 
 class Shape(NamedTuple):
@@ -27,7 +27,8 @@ class Shape(NamedTuple):
     series: bool = False
     width: int | None = None
     labels: tuple[Label, ...] = ()
-    whole: bool = False
+    counts: bool = False
+    """Whether it moves in steps of 1, so that values of only 0 and 1 mark an indicator."""
 
     @classmethod
     def of(cls, domain: Domain, series: bool = False) -> "Shape":
@@ -69,7 +70,11 @@ class Checked:
         return len(self.steps) - 1
 
     def _add(self, step: Step) -> None:
-        if step.operation in ("==", "!="):
+        if step.operation == "negate" and self.steps[step.operands[0]].operation == "number":
+            step = Step(
+                "number", (), -float(self.steps[step.operands[0]].value or 0), step.position
+            )
+        elif step.operation in ("==", "!="):
             step = self._with_codes(step)
         elif step.operation == "index" and self._is_plain_series(step.operands[0]):
             step = step._replace(operation="point")
@@ -103,7 +108,7 @@ class Checked:
     def _shape_of(self, step: Step, operands: list[Shape]) -> Shape:
         operation = step.operation
         if operation == "number":
-            return Shape(whole=float(step.value or 0).is_integer())
+            return Shape(counts=step.value in (0, 1))
         if operation == "label":
             return Shape(labels=(str(step.value),))
         if operation == "name":
@@ -119,10 +124,10 @@ class Checked:
     def _combined(self, step: Step, operands: list[Shape]) -> Shape:
         width = max(each.width or 0 for each in operands) or None
         values = operands[1:] if step.operation == "where" else operands
-        whole = step.operation in (*TRUTHS, "floor", "ceil") or (
-            step.operation in _KEEP_WHOLE and all(each.whole for each in values)
+        counts = step.operation in (*TRUTHS, "floor", "ceil") or (
+            step.operation in _KEEP_COUNTING and all(each.counts for each in values)
         )
-        return Shape(any(each.series for each in operands), width, whole=whole)
+        return Shape(any(each.series for each in operands), width, counts=counts)
 
     def _reduced(self, step: Step, whole: Shape, time: Shape | None = None) -> Shape:
         name, place = step.operation, step.position
@@ -132,7 +137,7 @@ class Checked:
             if int(step.value or 0) >= whole.width:
                 raise fault_at(place, f"the index must be from 0 to {whole.width - 1}")
             return whole._replace(width=None)
-        result = whole._replace(whole=whole.whole and name in (*_KEEP_WHOLE, "at", "point"))
+        result = whole._replace(counts=whole.counts and name in (*_KEEP_COUNTING, "at", "point"))
         if not whole.series:
             if name not in SUMMARIES or whole.width is None:
                 raise fault_at(place, f"{name} needs a series, but this is a single value; drop it")

@@ -86,6 +86,14 @@ class Amount:
         law = Truncated(of=self.law, low=0.0) if self._conditioned else self.law
         return moments_of(law, preparation)
 
+    def allowing_for_rounding(self, total: float) -> float:
+        """What a sum that should equal `total` can reach. Twenty times 0.1 is just over 2."""
+        return total if self.law.nature == "continuous" else total * (1 + 1e-9)
+
+    def usable_mean(self, preparation: Preparation) -> float:
+        mean = self.moments(preparation).mean
+        return self.rough_mean(preparation) if math.isnan(mean) else float(mean)
+
     def rough_mean(self, preparation: Preparation, cap: float = math.inf) -> float:
         """The mean of min(X, cap) to a few percent, which serves where the true mean diverges."""
         values = next(pilot_draws(self.law, preparation, _PILOT_DRAWS))

@@ -112,6 +112,7 @@ CASES = [
     reverting(0.7, -1, times=[0, *UNEVEN], given=GIVEN),
     *(fractional(hurst, horizon=2, steps=n) for hurst, n in ((0.01, 7), (0.5, 1), (0.99, 100))),
     fractional(0.3, times=[0.5, 1, 1.5]),
+    fractional(0.3, times=[2, 3, 4, 5], method="circulant"),
     fractional(0.9, horizon=2, steps=16, method="cholesky"),
     fractional(0.2, steps=80, method="cholesky"),
     fractional(0.7, times=UNEVEN),

@@ -20,6 +20,8 @@ MOST_CELLS = 2**17
 EVALUATIONS_PER_CELL = 40
 """What a cell costs to make, in evaluations at a point."""
 
+_INSET = 2.0**-40
+
 # Unevenly spaced, so that a periodic formula does not fall in step with them.
 _PROBES = np.sort((0.1 + 0.6180339887498949 * np.arange(8)) % 1)
 
@@ -111,6 +113,23 @@ def _inside(formula: Formula, end: float, towards: float) -> float:
     return math.nextafter(end, towards) if math.isnan(value) else end
 
 
+def _past_zero(
+    formula: Formula, inset: float, most: float, build: Callable[[float], Envelope]
+) -> Envelope:
+    """`build(0)` or, if 0/0 defeats that, `build(inset)`, where the sliver left out is negligible.
+
+    x / (exp(x) - 1) has a limit at 0, but in floats it is infinite up to 1e-16. The sliver's area
+    must be at most `most`, and the formula must have levelled off there.
+    """
+    try:
+        return build(0.0)
+    except SpecError:
+        at_zero, near, further = formula.at(np.array([0.0, inset, 1024 * inset]))
+        if not (math.isnan(at_zero) and 0 <= near <= 1.01 * further and near * inset <= most):
+            raise
+    return build(inset)
+
+
 def density_envelope(formula: Formula, low: float, high: float) -> Envelope:
     """An envelope on [low, high] whose area is about 5% above the formula's, at any scale."""
 
@@ -124,9 +143,12 @@ def density_envelope(formula: Formula, low: float, high: float) -> Envelope:
         total = math.fsum(waste)
         return (waste >= 0.5 * total / waste.size) & (total > 0.05 * math.fsum(areas))
 
-    low, high = _inside(formula, low, high), _inside(formula, high, low)
-    check_non_negative(formula, low, high)
-    return _refine(formula, (low, high), high, too_loose, settles=False)
+    def build(start: float) -> Envelope:
+        first, last = _inside(formula, start, high), _inside(formula, high, start)
+        check_non_negative(formula, first, last)
+        return _refine(formula, (first, last), last, too_loose, settles=False)
+
+    return build(low) if low else _past_zero(formula, _INSET * high, math.inf, build)
 
 
 def _wastes_events(cells: Cells) -> Bools:
@@ -143,9 +165,12 @@ def rate_envelope(formula: Formula, start: float, horizon: float) -> Envelope:
     The cells come from halving all the time after `start`, and each is judged by itself, so a
     longer horizon adds cells and changes none.
     """
-    _inside(formula, start, horizon)
-    first = math.nextafter(start, horizon)
-    if first == horizon:
-        raise SpecError("the window holds a single float, too few to bound a rate on; lengthen it")
-    check_non_negative(formula, first, horizon)
-    return _refine(formula, (first, np.finfo(np.float64).max), horizon, _wastes_events, True)
+
+    def build(opening: float) -> Envelope:
+        _inside(formula, opening, horizon)
+        if (first := math.nextafter(opening, math.inf)) >= horizon:
+            raise SpecError("the window holds too few floats to bound a rate on; lengthen it")
+        check_non_negative(formula, first, horizon)
+        return _refine(formula, (first, np.finfo(np.float64).max), horizon, _wastes_events, True)
+
+    return build(start) if start else _past_zero(formula, _INSET, 1e-9, build)

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Bools, Floats
 from variates.core.errors import SpecError, quote, unknown_name
 from variates.core.expressions import intervals, pointwise
 from variates.core.expressions.intervals import Interval
 from variates.core.expressions.parser import Step, parse
 from variates.core.expressions.tokens import fault_at
 from variates.core.fields import to_real
+from variates.core.meter import checkpoint
 
 FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "expression"})]
 """How a formula appears in a schema."""
@@ -83,6 +85,7 @@ class Formula(str):
     ) -> Any:
         results: list[Any] = []
         for step, spent in zip(self.steps, self._spent, strict=True):
+            checkpoint()
             if step.operation == "number":
                 results.append(constant(step.value))
             elif step.operation == "name":
@@ -103,6 +106,19 @@ class Formula(str):
         """Bounds on the values of a formula in one variable, over each closed range."""
         bounds = self._run(intervals.OPERATIONS, _point, [Interval(low, high)])
         return Interval(*(np.broadcast_to(part, low.shape) for part in bounds))
+
+    def may_jump(self, low: Floats, high: Floats) -> Bools:
+        """Whether it may be discontinuous within each range."""
+        found = np.zeros(low.shape, np.bool_)
+
+        def watched(name: str, *operands: Interval) -> Interval:
+            result = intervals.OPERATIONS[name](*operands)
+            found[...] |= intervals.may_jump(name, operands[-1], result)
+            return result
+
+        operations = {name: partial(watched, name) for name in intervals.OPERATIONS}
+        self._run(operations, _point, [Interval(low, high)])
+        return found
 
 
 def read_formula(value: Any, *variables: str) -> float | Formula:

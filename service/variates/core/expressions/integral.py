@@ -88,14 +88,15 @@ class Integral:
 def integrate(formula: Formula, edges: Floats) -> Integral | None:
     """Halve the cells between `edges` until a series fits each; None if it takes too many.
 
-    A cell is also split while its interval bounds leave room for a bump between the nodes.
+    A cell is also split while its interval bounds leave room for a bump or a jump between the
+    nodes, whose values alone can fit a smooth curve by chance.
     """
     nodes, fit = _nodes_and_fit()
     ranks = np.unique(rank_of(edges))
     left, right = ranks[:-1], ranks[1:]
     starts, pieces, settled, cells = [], [], 0.0, 0
     while left.size:
-        if cells + left.size > MOST_CELLS:
+        if cells + left.size > 2 * MOST_CELLS:
             return None
         low, high = float_of(left), float_of(right)
         half = 0.5 * (high - low)
@@ -108,8 +109,9 @@ def integrate(formula: Formula, edges: Floats) -> Integral | None:
         bounds, least, most = formula.over(low, high), values.min(axis=1), values.max(axis=1)
         room = np.maximum(bounds.high - most, least - np.maximum(bounds.low, 0.0))
         hidden = (room - 0.25 * (most - least)) * half > _HIDDEN_TOLERANCE * total
-        rough = np.abs(series[:, -3:]).max(axis=1) > _FIT_TOLERANCE * total
-        split = (hidden | rough) & (left + 1 < right)
+        rough = np.abs(series[:, -6:]).max(axis=1) > _FIT_TOLERANCE * total
+        stepped = formula.may_jump(low, high) & (bounds.high * half > _FIT_TOLERANCE * total)
+        split = (hidden | rough | stepped) & (left + 1 < right)
         starts.append(low[~split])
         pieces.append(series[~split])
         settled, cells = settled + math.fsum(areas[~split]), cells + starts[-1].size

@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from variates.core.expressions.parser import COMPARISONS
 from variates.core.expressions.pointwise import OPERATIONS as POINTWISE
 from variates.core.expressions.pointwise import Operation
 from variates.core.maths.trigonometry import LARGEST_ANGLE
 
 _ARITHMETIC_SLACK = 2.0**-51
+_STEPPED = (*COMPARISONS, "floor", "ceil")
 _FUNCTION_SLACK = 2.0**-46
 
 
@@ -47,7 +49,7 @@ def _corners(name: str, a: Interval, b: Interval) -> list[Any]:
     return [POINTWISE[name](x, y) for x in a[:2] for y in b[:2]]
 
 
-def _choose(condition: Any, a: Interval, b: Interval) -> Interval:
+def choose(condition: Any, a: Interval, b: Interval) -> Interval:
     return Interval(*(np.where(condition, x, y) for x, y in zip(a, b, strict=True)))
 
 
@@ -79,7 +81,7 @@ def _multiply(a: Interval, b: Interval) -> Interval:
 def _divide(a: Interval, b: Interval) -> Interval:
     doubtful = a.doubtful | b.doubtful | (a.holds(0) & b.holds(0)) | (a.unbounded & b.unbounded)
     pole = (b.low < 0) & (b.high >= 0)
-    return _choose(pole, _everything(doubtful), _hull(_corners("/", a, b), doubtful))
+    return choose(pole, _everything(doubtful), _hull(_corners("/", a, b), doubtful))
 
 
 def _modulo(a: Interval, b: Interval) -> Interval:
@@ -89,7 +91,7 @@ def _modulo(a: Interval, b: Interval) -> Interval:
     first, last = reduce(np.minimum, turns), reduce(np.maximum, turns)
     unbroken = (first == last) & (np.abs(last) < 2.0**50) & ~b.holds(0) & ~b.unbounded
     whole_turn = Interval(np.minimum(b.low, 0.0), np.maximum(b.high, 0.0), doubtful)
-    return _choose(unbroken, _hull(ends, doubtful), whole_turn)
+    return choose(unbroken, _hull(ends, doubtful), whole_turn)
 
 
 def _power(a: Interval, b: Interval) -> Interval:
@@ -100,12 +102,12 @@ def _power(a: Interval, b: Interval) -> Interval:
     doubtful = a.doubtful | b.doubtful | (negative & ~whole)
     # Under a fixed fractional exponent, a negative base gives nothing.
     positive = Interval(np.maximum(a.low, 0.0), np.maximum(a.high, 0.0))
-    sizes = _corners("^", _choose(fixed & ~whole, positive, _abs(a)), b)
+    sizes = _corners("^", choose(fixed & ~whole, positive, _abs(a)), b)
     size = _hull(sizes, doubtful, _FUNCTION_SLACK)
     signed = _hull(_corners("^", a, b), doubtful, _FUNCTION_SLACK)
-    signed = _choose(a.holds(0) & (b.low < 0), _everything(doubtful), signed)
+    signed = choose(a.holds(0) & (b.low < 0), _everything(doubtful), signed)
     either_sign = Interval(-size.high, size.high, doubtful)
-    return _choose(negative & odd, signed, _choose(negative & ~fixed, either_sign, size))
+    return choose(negative & odd, signed, choose(negative & ~fixed, either_sign, size))
 
 
 def _increasing(name: str, least: float = -math.inf, slack: float = _FUNCTION_SLACK) -> Operation:
@@ -139,7 +141,7 @@ def _wave(name: str, crest: float) -> Operation:
 
 def _tan(a: Interval) -> Interval:
     ends = _increasing("tan")(a)
-    return _choose(_passes(a, math.pi / 2, math.pi), _everything(ends.doubtful), ends)
+    return choose(_passes(a, math.pi / 2, math.pi), _everything(ends.doubtful), ends)
 
 
 def _condition(always: Any, sometimes: Any, doubtful: Any) -> Interval:
@@ -171,12 +173,19 @@ def _and(a: Interval, b: Interval) -> Interval:
 def _where(condition: Interval, a: Interval, b: Interval) -> Interval:
     false = _not(condition)
     both = Interval(np.minimum(a.low, b.low), np.maximum(a.high, b.high), a.doubtful | b.doubtful)
-    taken = _choose(false.low == 1, b, _choose(false.high == 0, a, both))
+    taken = choose(false.low == 1, b, choose(false.high == 0, a, both))
     return Interval(taken.low, taken.high, taken.doubtful | condition.doubtful)
 
 
 def _extreme(pick: Operation) -> Operation:
     return lambda a, b: Interval(pick(a.low, b.low), pick(a.high, b.high), a.doubtful | b.doubtful)
+
+
+def may_jump(operation: str, last_operand: Interval, result: Interval) -> Any:
+    """Whether an operation may be discontinuous within its operands' ranges."""
+    if operation == "%":
+        return result.high - result.low >= _abs(last_operand).high
+    return (result.low < result.high) & (operation in _STEPPED)
 
 
 OPERATIONS: dict[str, Callable[..., Interval]] = {

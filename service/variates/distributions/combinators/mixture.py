@@ -10,6 +10,7 @@ from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.fields import SomeItems
+from variates.core.meter import checkpoint
 from variates.core.preparation import Preparation
 from variates.core.source import Source
 from variates.core.spec import method
@@ -81,7 +82,10 @@ class Mixture(Weighted, Combinator):
 
     @property
     def _possible(self) -> Iterator[tuple[float, Distribution]]:
-        return ((p, law) for p, law in zip(self.chances, self.components, strict=True) if p > 0)
+        for p, law in zip(self.chances, self.components, strict=True):
+            checkpoint()
+            if p > 0:
+                yield p, law
 
     def method_cost(self) -> float:
         return 4 + len(self.components) / 4 + sum(p * law.cost() for p, law in self._possible)

@@ -85,6 +85,8 @@ class Truncated(Derived):
         if not self._window.log_mass > -math.inf:
             low, high = self.of.support()
             detail = f"the range holds none of the law, which lies in [{low:.10g}, {high:.10g}]"
+            if self.of.has_gaps and self.nature == "continuous":
+                detail += ", or too little to resolve between its parts"
             raise SpecError(f"{detail}; widen it", self._field)
         if self.method == "rejection":
             check_acceptance(self._acceptance, "use inversion", "method")

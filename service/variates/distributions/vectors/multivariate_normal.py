@@ -113,7 +113,7 @@ class MultivariateNormal(Distribution):
         if self.given:
             known, values = np.array(self.given.indices), np.array(self.given.values)
             with self.blaming("given"):
-                mean, factor = condition(mean, factor, known, values)
+                mean, factor, _ = condition(mean, factor, known, values)
         return mean, LinearMap(factor)
 
     @property

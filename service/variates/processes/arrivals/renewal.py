@@ -3,6 +3,8 @@
 import math
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+import numpy as np
+
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
 from variates.core.fields import Natural, Positive
@@ -22,6 +24,8 @@ from variates.processes.slots import Amount
 def expected_renewals(gaps: Amount, horizon: float, preparation: Preparation) -> float:
     """Roughly, with room made for them."""
     mean = gaps.rough_mean(preparation, horizon)
+    if not mean:  # gaps above 0 are too rare for the trial run
+        mean = min(gaps.moments(preparation).mean, horizon / 100)
     if not mean > 0:
         detail = "is almost always 0, so a path would pass the limit on points; lengthen it"
         raise SpecError(detail, "interarrival")
@@ -93,7 +97,9 @@ class Renewal(Process):
         """Add up the gaps."""
         source = source.role("interarrival")
         if self.horizon:
-            events = events_until(source, self._gaps.draw, self.horizon, self._expected, limits)
+            end = self._gaps.allowing_for_rounding(self.horizon)
+            events = events_until(source, self._gaps.draw, end, self._expected, limits)
+            np.minimum(events.times, self.horizon, out=events.times)
         else:
             events = first_events(source, self._gaps.draw, self.arrivals or 0)
         return PathBlock(events.offsets, {"t": events.times}, {"count": counts_of(events.offsets)})

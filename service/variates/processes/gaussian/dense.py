@@ -8,6 +8,7 @@ from variates.core import covariance
 from variates.core.arrays import BLOCK_SIZE, Floats, Matrix
 from variates.core.conditioning import condition, conditioning_cost
 from variates.core.errors import SpecError
+from variates.core.meter import checkpoint
 from variates.core.preparation import Preparation
 from variates.core.products import LinearMap
 from variates.core.source import Source
@@ -21,6 +22,7 @@ Covariance = Callable[[Floats, Floats], Floats]
 ROUNDING = 1e-9
 """How far a correlation may be from what it should be."""
 
+_AGREEMENT = 2e-3  # a fine grid's factor lacks the faintest detail that a coarse path has
 _LOST_BESIDE_LARGEST = 1e-13
 
 
@@ -51,6 +53,7 @@ def _matrix_of(function: Covariance, times: Floats) -> Matrix:
     matrix, step = np.empty((times.size, times.size)), 1 + 2 * BLOCK_SIZE // times.size
     tiles = [slice(top, top + step) for top in range(0, times.size, step)]
     for rows in tiles:
+        checkpoint()
         matrix[rows] = function(times[rows, None], times)
     # Where the variance should be 0, as at a bridge's end, rounding leaves a row of noise.
     sizes, variances = np.abs(matrix).max(axis=1), matrix.diagonal()
@@ -58,6 +61,7 @@ def _matrix_of(function: Covariance, times: Floats) -> Matrix:
     noise = faint & (variances <= 0)
     matrix[noise], matrix[:, noise] = 0.0, 0.0
     for rows in tiles:
+        checkpoint()
         pair = variances[rows, None], variances
         check_pairs(times[rows, None], times, pair, matrix[rows], matrix[:, rows].T)
     return matrix
@@ -87,9 +91,13 @@ class DenseLaw:
             preparation.spend(conditioning_cost(times.size, known.times.size), "given")
             try:
                 places = np.searchsorted(times, known.times)
-                means, factor = condition(means, factor, places, known.values[:, 0].copy())
+                values = known.values[:, 0].copy()
+                means, factor, redundant = condition(means, factor, places, values, _AGREEMENT)
             except SpecError as error:
                 raise SpecError.of(fault.under(("given",)) for fault in error.faults) from None
+            if redundant:
+                detail = f"{redundant:,} of these points follow from the others, to rounding error"
+                preparation.warn(f"{detail}; far from them, the law may be inaccurate", "given")
         kept = np.searchsorted(times, grid)
         self._mean, self._factor = means[kept], LinearMap(factor[kept])
         self.cost = 4.0 * self._factor.inputs + self._factor.cost

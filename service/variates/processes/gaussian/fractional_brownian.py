@@ -21,6 +21,7 @@ from variates.processes.gaussian.grid import even_spacing
 from variates.processes.gaussian.scalar import Conditionable, GridLaw
 
 _SERIES_FROM = 64
+_LONGEST_LEAD = 16  # the path before the first time is drawn too
 
 
 @kernel
@@ -46,19 +47,23 @@ def noise_covariances(hurst: float, out: Floats) -> None:
 
 
 @kernel
-def _sum_rows(noise: Matrix, scale: float, skipped: int, x: Matrix) -> None:
+def _sum_rows(noise: Matrix, scale: float, first: int, x: Matrix) -> None:
+    """Write the running sums from that of `first` terms on."""
     for path in range(len(x)):
-        x[path, 0], total, out = 0.0, 0.0, x[path, skipped:]
-        for j in range(out.size):
+        total = 0.0
+        for j in range(first):
             total += noise[path, j]
-            out[j] = scale * total
+        x[path, 0], rest = scale * total, noise[path, first:]
+        for j in range(x.shape[1] - 1):
+            total += rest[j]
+            x[path, j + 1] = scale * total
 
 
 class _CirculantLaw:
     def __init__(self, spec: "FractionalBrownian", step: float, preparation: Preparation) -> None:
-        self._grid, self._skipped = spec.grid, spec.skipped
+        self._grid, self._first = spec.grid, round(spec.grid[0] / step)
         self._hurst, self._volatility = spec.hurst, spec.volatility
-        half = circulant.fast_length(self._grid.size - self._skipped)
+        half = circulant.fast_length(self._first + self._grid.size - 1)
         circulant.account(half, 4, preparation)
         covariances = np.empty(half + 1)
         noise_covariances(spec.hurst, covariances)
@@ -69,7 +74,7 @@ class _CirculantLaw:
 
     def draw(self, source: Source) -> Floats:
         x = np.empty((source.size, self._grid.size))
-        _sum_rows(self._noise.draw(source), self._scale, self._skipped, x)
+        _sum_rows(self._noise.draw(source), self._scale, self._first, x)
         return x
 
     def moments(self) -> tuple[Floats, Floats]:
@@ -93,11 +98,14 @@ class FractionalBrownian(Conditionable):
 
     @property
     def _step(self) -> float | None:
-        """The spacing, if the grid is even from time 0."""
+        """The spacing, if the times are consecutive multiples of it, and do not start far out."""
         if self.times is None:
             return (self.horizon or 1.0) / (self.steps or 1)
         with np.errstate(all="ignore"):
-            return even_spacing(np.union1d([0.0], self.times))
+            step = even_spacing(np.array(self.times)) if self.times[1:] else self.times[0]
+        first = self.times[0] / step if step else np.inf
+        near = first <= _LONGEST_LEAD * len(self.times) and abs(first - round(first)) <= 1e-9
+        return step if near else None
 
     def choose_method(self) -> str:
         return "circulant" if self._step and not self.given else "cholesky"
@@ -105,7 +113,10 @@ class FractionalBrownian(Conditionable):
     def check(self) -> None:
         super().check()
         if self.method == "circulant" and not self._step:
-            raise SpecError("circulant needs times evenly spaced from 0; use cholesky", "method")
+            raise SpecError(
+                "circulant needs consecutive multiples of one step, from near 0; use cholesky",
+                "method",
+            )
 
     def _covariance(self, s: Floats, t: Floats) -> Floats:
         """With the later time's two terms joined, as they cancel when the other is far earlier."""

@@ -101,7 +101,7 @@ class Queue(Process):
         gaps, varying, expected = None, None, self.customers or 0.0
         if self.interarrival:
             gaps = Amount(self.interarrival, preparation, "interarrival")
-            rate = float(1 / np.float64(gaps.moments(preparation).mean))
+            rate = float(1 / np.float64(gaps.usable_mean(preparation)))
         elif isinstance(self.rate, float):
             rate = self.rate
         else:
@@ -119,7 +119,7 @@ class Queue(Process):
         services = Amount(self.service, preparation, "service")
         self.settle(_services=services, _gaps=gaps, _varying=varying)
         self.settle(_expected=expected, _arrival_rate=rate)
-        if (utilisation := rate * services.moments(preparation).mean / self.servers) >= 1 - 1e-12:
+        if (utilisation := rate * services.usable_mean(preparation) / self.servers) >= 1 - 1e-12:
             detail = f"the utilisation is {utilisation:.4g}, so the queue is overloaded"
             preparation.warn(f"{detail} and has no steady state", "service")
 
@@ -146,6 +146,8 @@ class Queue(Process):
         mean, variance = self._services.moments(preparation)
         count = self._varying.exact_total if self._varying else self._expected
         rate = count / self.horizon if self._varying and self.horizon else self._arrival_rate
+        if self._gaps:  # not the rough figure, where theory has none
+            rate = 1 / np.float64(self._gaps.moments(preparation).mean)
         poisson = isinstance(self.rate, float) or isinstance(self.interarrival, Exponential)
         memoryless = isinstance(self.service, Exponential)
         return {
@@ -166,10 +168,11 @@ class Queue(Process):
         mean = 1 / self._arrival_rate if self._arrival_rate else math.inf
         draw: Draw = self._gaps.draw if self._gaps else partial(exponentials, mean=mean)
         if self.horizon:
-            offsets, columns = sum_until(
-                source, draw, self.horizon, self._expected, limits, _keep_gaps
+            end = self._gaps.allowing_for_rounding(self.horizon) if self._gaps else self.horizon
+            offsets, (times, gaps) = sum_until(
+                source, draw, end, self._expected, limits, _keep_gaps
             )
-            return offsets, columns[0], columns[1]
+            return offsets, np.minimum(times, self.horizon, out=times), gaps
         rows = draw_rows(draw, source, self.customers or 0)
         return np.arange(source.size + 1) * rows.shape[1], None, rows.reshape(-1)
 
