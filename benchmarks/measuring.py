@@ -22,7 +22,7 @@ class Row(NamedTuple):
     target: float | None = None
 
 
-def best_times(*works: Work, rounds: int = 9, seconds: float = 4.0) -> list[float]:
+def best_times(*works: Work, rounds: int = 15, seconds: float = 6.0) -> list[float]:
     """The least time of each work. They take turns, so that drift falls on all alike."""
     best = [float("inf")] * len(works)
     for work in works:

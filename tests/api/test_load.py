@@ -2,8 +2,10 @@
 
 import json
 import socket
+import struct
 import threading
-from contextlib import ExitStack, contextmanager
+import time
+from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
@@ -14,11 +16,16 @@ from variates.api import replies
 NORMAL = spec("normal")
 SMALL = {"distribution": NORMAL, "count": 10, "seed": 1}
 MEDIUM = {**SMALL, "count": 100_000}
+GAMMAS = [spec("gamma", shape=shape) for shape in range(1, 900)]
 ENDLESS = {
     "an estimate": ("estimates", {**SMALL, "count": 10**10, "measures": {"m": "x"}}),
     "one huge item": (
         "variates",
         {"distribution": spec("sum", of=spec("gamma", shape=2), n=10**9)},
+    ),
+    "a description": (
+        "describe",
+        {"distribution": spec("mixture", components=GAMMAS), "probabilities": [0.3] * 999},
     ),
     "a stream": ("variates", {**SMALL, "count": 10**9}),
 }
@@ -90,11 +97,36 @@ def test_a_stalled_reader_is_dropped():
     with serving(stall_seconds=0.5) as http, unread(http, *ENDLESS["a stream"]) as connection:
         wait_until(lambda: 'outcome="abandoned"' in http.get("/metrics").text, 20)
         received = 0
-        with pytest.raises(ConnectionResetError):  # noqa: PT012
+        with suppress(ConnectionResetError):
             while data := connection.recv(2**20):
                 received += len(data)
-            raise ConnectionResetError
         assert 0 < received < 10**8
+
+
+def test_a_slow_but_steady_reader_is_kept():
+    with serving(stall_seconds=2) as http, unread(http, *ENDLESS["a stream"]) as connection:
+        for _ in range(50):
+            connection.recv(40_000)
+            time.sleep(0.1)
+        assert "abandoned" not in http.get("/metrics").text
+
+
+def test_a_client_that_leaves_is_noticed_behind_a_pipelined_request():
+    with serving() as http:
+        with unread(http, *ENDLESS["an estimate"]) as connection:
+            connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: test\r\n\r\n")
+            wait_for_active(http, 1)
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        wait_for_active(http, 0)
+
+
+def test_stalled_headers_are_dropped():
+    with (
+        serving(stall_seconds=0.2) as http,
+        socket.create_connection(("127.0.0.1", http.base_url.port), timeout=20) as connection,
+    ):
+        connection.sendall(b"POST /v1/variates HTTP/1.1\r\nHost")
+        assert connection.recv(1) == b""
 
 
 def test_a_stalled_body_is_dropped():

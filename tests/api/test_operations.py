@@ -140,3 +140,8 @@ def test_sigterm_lets_short_work_finish_and_breaks_off_the_rest():
             lines.extend(broken.iter_lines())
         assert json.loads(lines[-1])["error"]["status"] == 503
         server.wait(30)
+
+
+def test_a_log_that_nobody_reads_stops_nothing():
+    with replica(stdout=subprocess.PIPE) as server, httpx.Client(trust_env=False) as http:
+        assert {http.get(f"{server.url}/healthz").status_code for _ in range(1500)} == {200}

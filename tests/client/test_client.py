@@ -15,7 +15,7 @@ from variates.distributions import DISTRIBUTIONS, Normal
 from variates.processes import PROCESSES
 
 NORMAL, ARRIVALS = spec("normal"), spec("poisson", rate=2, horizon=5)
-MIXED = spec("categorical", values=["a", 1, 2.5, "007"])
+MIXED = spec("categorical", values=["a", 1, 2.5, "007", "1"])
 
 
 @pytest.fixture

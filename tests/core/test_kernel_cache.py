@@ -23,3 +23,10 @@ def test_an_edit_to_an_inlined_function_in_another_file_is_noticed(tmp_path):
     logarithm = copy / "core/maths/exponential.py"
     logarithm.write_text(logarithm.read_text().replace("LN2_HIGH = 0.69", "LN2_HIGH = 0.59"))
     assert run()[0] != first
+
+
+def test_kernels_run_with_nowhere_to_write(tmp_path):
+    (tmp_path / "a file").touch()  # not even root can make a folder under it
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "a file")}
+    code = "from variates.core.maths import exp; assert exp(0.0) == 1"
+    subprocess.run([sys.executable, "-c", code], env=environment, check=True)

@@ -18,6 +18,7 @@ from variates.api.middleware import Observe, RequireKey, Shortcut, StripRoot
 from variates.api.pages import add_pages
 from variates.api.problems import handle_problems
 from variates.api.replies import Replies
+from variates.api.request_log import RequestLog
 from variates.api.settings import Settings
 from variates.core.compiler import load_kernels
 
@@ -40,8 +41,10 @@ def warm_up() -> None:
 async def _lifespan(app: FastAPI) -> AsyncIterator[dict[str, float]]:
     warm_up()
     gc.freeze()  # or each full collection would stall the loop, walking the compiler's objects
+    app.state.log.open()
     yield {"stall_seconds": app.state.settings.stall_seconds}
     await app.state.admission.close(1.0)
+    app.state.log.close()
 
 
 def _add_middleware(app: FastAPI, settings: Settings) -> None:
@@ -59,7 +62,7 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
         )
     if settings.root_path:
         app.add_middleware(StripRoot, settings.root_path)
-    app.add_middleware(Observe, app.state.metrics, settings.log_requests)
+    app.add_middleware(Observe, app.state.metrics, app.state.log if settings.log_requests else None)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -75,7 +78,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.settings, app.state.metrics = settings, Metrics()
     app.state.admission = Admission(settings, app.state.metrics.record_load)
-    app.state.replies = Replies(settings)
+    app.state.replies, app.state.log = Replies(settings), RequestLog()
     for routes in (draw_routes, estimate_routes, info_routes):
         app.include_router(routes.router)
     add_pages(app)

@@ -8,15 +8,16 @@ from urllib.parse import parse_qsl
 
 from fastapi import Request
 
-from variates.api.problems import BodyTooLargeError, StalledError
+from variates.api.problems import BodyTooLargeError, OverloadError, StalledError
 from variates.api.settings import Settings
-from variates.core.errors import SpecError, quote
+from variates.core.errors import LimitError, SpecError, quote
 from variates.core.json_input import MalformedJsonError, read_json
 from variates.core.meter import Meter
 
 _COST_OF_A_BYTE = 50
 _BYTES_PER_BYTE = 32  # of the objects that JSON can decode to
 _LONG_BODY = 2**16
+_MOST_LISTS = 10**6
 
 
 class Document(NamedTuple):
@@ -28,6 +29,9 @@ class Document(NamedTuple):
 
 def _decode(text: bytes, meter: Meter) -> Any:
     meter.reserve(_BYTES_PER_BYTE * len(text))
+    if len(text) > _MOST_LISTS and (lists := text.count(b"[")) > _MOST_LISTS:  # read with no pause
+        detail = f"{lists:,} lists in the body is over the limit of {_MOST_LISTS:,}"
+        raise LimitError(f"{detail}; send a smaller spec")
     return read_json(text, partial(meter.charge, 0) if len(text) > _LONG_BODY else None)
 
 
@@ -47,6 +51,8 @@ async def read_document(request: Request, settings: Settings, meter: Meter) -> D
         try:
             async with asyncio.timeout(settings.stall_seconds):
                 message = await request.receive()
+        except asyncio.CancelledError:
+            raise OverloadError("the server is shutting down") from None
         except TimeoutError:
             raise StalledError(f"the body stopped after {size:,} bytes; send it again") from None
         if message["type"] == "http.disconnect":

@@ -4,14 +4,11 @@ import hashlib
 import hmac
 import os
 import re
-import sys
 import time
 from collections.abc import Iterable
-from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
-import orjson
 from fastapi import Request
 from starlette.datastructures import Headers
 from starlette.responses import RedirectResponse
@@ -19,6 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from variates.api.metrics import Metrics
 from variates.api.problems import EXPECTED, MissingKeyError, problem_of, respond
+from variates.api.request_log import RequestLog
 
 _REQUEST_ID = re.compile(rb"[\w.:-]{1,128}")
 _METHODS = ("GET", "HEAD", "POST", "OPTIONS")
@@ -37,7 +35,7 @@ class Observe:
     It records the route's template and never the URL or the body, which can hold seeds and keys.
     """
 
-    def __init__(self, app: ASGIApp, metrics: Metrics, log: bool) -> None:
+    def __init__(self, app: ASGIApp, metrics: Metrics, log: RequestLog | None) -> None:
         self._app, self._metrics, self._log = app, metrics, log
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -79,9 +77,7 @@ class Observe:
                     "seconds": round(seconds, 6),
                     **({"problem": failure} if failure else {}),
                 }
-                with suppress(OSError, ValueError):  # a closed log must not fail the request
-                    sys.stdout.buffer.write(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
-                    sys.stdout.buffer.flush()
+                self._log.add(line)
 
 
 class StripRoot:

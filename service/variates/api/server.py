@@ -1,57 +1,18 @@
 """Running the application on uvicorn."""
 
-import asyncio
 import logging
 import os
-import socket
 import sys
 import tempfile
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any
 
 import uvicorn
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+from variates.api.connection import Connection
 from variates.api.settings import Settings, unknown_variables
 
 _GIL_SECONDS = 0.0005  # the longest that a computing thread keeps the event loop waiting
-
-
-class Connection(HttpToolsProtocol):
-    """Drops a client that reads nothing for `stall_seconds`, and sends small replies at once."""
-
-    _watch: asyncio.TimerHandle | None = None
-
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(transport)
-        transport.set_write_buffer_limits(0)
-        # With several workers the listener is inherited, and the loop may not set this itself.
-        with suppress(OSError):
-            transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-    def _expect_progress(self, unsent: float) -> None:
-        if (left := self.transport.get_write_buffer_size()) >= unsent:
-            self.transport.abort()  # a close would wait for the reader, for ever
-        else:
-            self._watch = self.loop.call_later(
-                self.app_state["stall_seconds"], self._expect_progress, left
-            )
-
-    def _stop_watching(self) -> None:
-        if self._watch:
-            self._watch.cancel()
-
-    def pause_writing(self) -> None:
-        super().pause_writing()
-        self._expect_progress(float("inf"))
-
-    def resume_writing(self) -> None:
-        self._stop_watching()
-        super().resume_writing()
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        self._stop_watching()
-        super().connection_lost(exc)
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -111,6 +111,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    if sys.stdout is None:
+        sys.exit("variates: standard output is closed")
     try:
         _run(parser().parse_args(argv))
         sys.stdout.flush()

@@ -33,10 +33,13 @@ class Estimating(Drawing, total=False):
 def http_options(url: str, api_key: str | None, timeout: float) -> dict[str, Any]:
     try:
         base = httpx.URL(url if "://" in url else f"http://{url}")
-    except httpx.InvalidURL as error:
+        base.host.encode("idna")
+    except (httpx.InvalidURL, UnicodeError) as error:
         raise ServiceError(f"the URL is not valid: {error}") from None
     if base.scheme not in ("http", "https") or not base.host:
         raise ServiceError("the URL must be like http://127.0.0.1:8000")
+    if api_key and not api_key.strip().isprintable():
+        raise ServiceError("the API key holds a line break or another control character")
     headers = {"authorization": f"Bearer {api_key.strip()}".encode()} if api_key else {}
     return {"base_url": base, "headers": headers, "timeout": httpx.Timeout(timeout, connect=10)}
 

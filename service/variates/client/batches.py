@@ -44,7 +44,7 @@ def _values(array: Any, numbers: dict[str, Any]) -> NDArray[Any]:
 
 
 def _column(array: Any, points: int | None) -> Column:
-    numbers = {str(n): n for n in json.loads(dict(array.schema.metadata).get(b"numbers", "[]"))}
+    numbers = json.loads(dict(array.schema.metadata).get(b"numbers", "{}"))
     if array.schema.type != na.Type.LIST:
         return _values(array, numbers)
     values = _values(array.child(0), numbers)

@@ -1,10 +1,12 @@
 """Each kind of call, across all its attempts. The clients supply the sockets and the waiting."""
 
 import json
+import numbers
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from decimal import Decimal
 from email.utils import parsedate_to_datetime
 from typing import Any, Generic, TypeVar
 from urllib.parse import unquote
@@ -69,6 +71,8 @@ def _plain(value: Any) -> Any:
         return {name: getattr(value, name) for name in sorted(names)}
     if hasattr(value, "tolist"):
         return value.tolist()
+    if isinstance(value, numbers.Real | Decimal):
+        return float(value)
     if isinstance(value, Mapping | range):
         return dict(value) if isinstance(value, Mapping) else list(value)
     raise SpecError(f"{quote(value)} cannot be sent as JSON; use numbers, text, lists and dicts")
@@ -152,7 +156,8 @@ class DownloadCall(Call[bytes]):
 
     def pause_after(self, error: Exception, retries: int) -> float:
         if self._begun:
-            raise ServiceError("the response broke off, so the output is incomplete") from error
+            remedy = f"for the rest, use the seed {quote(self.seed)} and an offset"
+            raise ServiceError(f"the response broke off; {remedy}") from error
         return super().pause_after(error, retries)
 
 

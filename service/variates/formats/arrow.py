@@ -1,7 +1,7 @@
 """The Arrow IPC stream: a row for each item, and a record batch for each block.
 
 The schema's metadata holds `meta` as JSON and, if every path has the same length, `points`. Labels
-are text; where some are numbers, the field's metadata lists those under `numbers`.
+are text; where some are numbers, the field's metadata maps their texts to them, as `numbers`.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,8 +14,7 @@ from nanoarrow.c_array_stream import CArrayStream
 from nanoarrow.ipc import StreamWriter
 
 from variates.core.arrays import Floats, Ints
-from variates.core.domain import INTEGER, Domain
-from variates.core.errors import SpecError
+from variates.core.domain import INTEGER, Domain, Label
 from variates.drawing.jobs import Job, PathsJob, VariatesJob
 from variates.formats.base import Chunk, Format, mark_last
 from variates.formats.splice import Pieces, pieces_of, splice
@@ -23,13 +22,24 @@ from variates.formats.splice import Pieces, pieces_of, splice
 _END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"
 
 
+def _spellings_of_numbers(labels: tuple[Label, ...]) -> dict[str, Label]:
+    """Each number among the labels, under a text that no label has."""
+    taken = set(labels)
+    numbers: dict[str, Label] = {}
+    for number in (label for label in labels if not isinstance(label, str)):
+        text = str(number)
+        while text in taken:
+            text += " "
+        numbers[text] = number
+    return numbers
+
+
 class _Column:
     def __init__(self, domain: Domain, series: bool, job: Job[Any]) -> None:
         self._domain, self._series = domain, series
-        texts = [str(label).encode() for label in domain.labels]
-        if len(set(texts)) < len(texts):
-            detail = "a number and a label are spelt alike, which arrow cannot tell apart"
-            raise SpecError(f"{detail}; use format=ndjson", job.field)
+        numbers = _spellings_of_numbers(domain.labels)
+        spelt = {number: text for text, number in numbers.items()}
+        texts = [spelt.get(label, str(label)).encode() for label in domain.labels]
         self._labels = pieces_of(texts)
         most = max(map(len, texts), default=0) * 4 * (job.numbers_each + 2**16)
         self._long_text = most >= 2**31
@@ -38,7 +48,6 @@ class _Column:
         self._point = (
             na.fixed_size_list(self._scalar, domain.width) if domain.width else self._scalar
         )
-        numbers = [label for label in domain.labels if not isinstance(label, str)]
         metadata = {"numbers": orjson.dumps(numbers)} if numbers else None
         whole = na.list_(self._point) if series else self._point
         self.schema = na.Schema(whole, nullable=domain.nullable, metadata=metadata)
