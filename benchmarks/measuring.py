@@ -29,7 +29,7 @@ def best_times(*works: Work, rounds: int = 15, seconds: float = 6.0) -> list[flo
         work()  # loads kernels and warms caches
     deadline = time.perf_counter() + seconds
     for done in range(rounds):
-        if done >= 2 and time.perf_counter() > deadline:
+        if done >= 5 and time.perf_counter() > deadline:
             break
         for index, work in enumerate(works):
             start = time.perf_counter()

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
 
+import numpy as np
+import orjson
+
 from benchmarks.measuring import Row, Work, best_times, race
 from benchmarks.servers import PEER, Server, exchange, request, running
 
-N, ROUNDS, CONNECTIONS = 4_000_000, 250, 8
+N, ROUNDS, CONNECTIONS = 4_000_000, 50, 8
 NORMAL = {"type": "normal"}
 WALK = {"type": "brownian"}
 
@@ -41,9 +44,14 @@ def rows() -> Iterator[Row]:
                 {"NumPy and orjson": theirs["orjson"]},
                 1.25,
             )
-        yield race(
-            "4 million normals, json", N, normals("json"), {"`.tolist()`": theirs["tolist"]}, None
-        )
+        blocks = np.random.default_rng(1).standard_normal((80, N // 80))
+        bare = {
+            "orjson alone, in process": lambda: [
+                len(orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)) for row in blocks
+            ]
+        }
+        for other in ({"`.tolist()`": theirs["tolist"]}, bare):
+            yield race("4 million normals, json", N, normals("json"), other, None)
         for output, target in (("npy", 4), ("arrow", 4), ("csv", None)):
             yield race(
                 f"4 million normals, {output}",
@@ -67,7 +75,9 @@ def rows() -> Iterator[Row]:
             small(ours, "/v1/variates", {"distribution": NORMAL}, sockets),
             small(peer, "/orjson", {}, sockets),
         )
-        mine, other = (1e6 * each / ROUNDS / CONNECTIONS for each in best_times(*works))
+        mine, other = (
+            1e6 * each / ROUNDS / CONNECTIONS for each in best_times(*works, rounds=60, seconds=20)
+        )
         yield Row("A request for 10 normals", mine, "NumPy and orjson", other, "µs", 0.8)
         (first,) = best_times(normals("json", 10**9, most=1000))
         yield Row("First bytes of 10^9 normals", 1e3 * first, "the aim", 20, "ms", 1)

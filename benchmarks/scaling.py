@@ -36,13 +36,13 @@ TIMED: list[dict[str, Any]] = [
     {"type": "continuous_markov_chain", "generator_matrix": [[-1, 1], [1, -1]]},
 ]
 QUESTIONS = [
-    ({"type": "geometric_brownian", "steps": 250}, "max(mean(x) - 1, 0)", 300_000),
+    ({"type": "geometric_brownian", "steps": 250}, "max(mean(x) - 1, 0)", 1_000_000),
     (
         {"type": "queue", "rate": 0.8, "service": EXPONENTIAL, "customers": 200},
         "mean(wait > 5)",
-        300_000,
+        1_000_000,
     ),
-    ({"type": "normal"}, "x^2", 10**8),
+    ({"type": "normal"}, "x^2", 3 * 10**8),
 ]
 
 

@@ -73,6 +73,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         description=_DESCRIPTION,
         openapi_url=None,
         redirect_slashes=False,
+        # Its spans would carry the URL, which can hold a seed.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         lifespan=_lifespan,
         generate_unique_id_function=lambda route: route.name,
     )

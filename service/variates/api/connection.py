@@ -59,6 +59,10 @@ class Connection(HttpToolsProtocol):
         cycles = (*self._unfinished, self.cycle)
         self._unfinished = [cycle for cycle in cycles if cycle and not cycle.response_complete]
 
+    def on_message_complete(self) -> None:
+        super().on_message_complete()
+        self.scope["variates.arrived"] = True  # type: ignore[typeddict-unknown-key]
+
     def _unread(self) -> int:
         """With the kernel's buffer, from which a slow reader is fed for a long time."""
         size = self.transport.get_write_buffer_size()

@@ -82,7 +82,7 @@ class Source(NamedTuple):
 
         The split depends on the batch, so a sampler's result must not: sum in order, not by piece.
         """
-        width = max(1, 2 * BLOCK_SIZE // max(1, self.size * numbers_each))
+        width = max(1, 4 * BLOCK_SIZE // max(1, self.size * numbers_each))
         if length <= width + width // 2:  # not worth a second, small piece
             width = max(1, length)
         return ((first, min(width, length - first)) for first in range(0, length, width))

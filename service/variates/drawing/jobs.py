@@ -28,7 +28,7 @@ Subject = TypeVar("Subject", bound=Sampler)
 
 _SPLIT_IT = "lower the count, and ask for the rest by offset"
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
-_LONGEST_PAIRED_ITEM = 2**20
+_LONGEST_PAIRED_ITEM = 1.1e6
 
 
 @kernel
@@ -98,7 +98,8 @@ class Job(Generic[Subject]):
         cost = max(1, self.prepared.item_cost)
         size = int(min(numbers / numbers_each, _COST_PER_BLOCK / cost))
         # One block of the stream serves two items, so they are drawn in pairs unless huge.
-        size = max(size - size % 2, 2 if max(numbers_each, cost) <= _LONGEST_PAIRED_ITEM else 1)
+        paired = numbers_each <= _LONGEST_PAIRED_ITEM and cost <= 16 * _COST_PER_BLOCK
+        size = max(size - size % 2, 1 + paired)
         items = range(self.first, self.first + self.count) if items is None else items
         for start in items[::size]:
             self.reached = start

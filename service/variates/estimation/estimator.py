@@ -83,7 +83,8 @@ class Estimator:
         limits.enforce("max_quantile_values", kept, "lower the count, or drop them", "quantiles")
         widest = max(measure.numbers for _, measure in self._measures)
         # Long blocks let threads overlap, unless a long expression would then hold too much.
-        self._block = int(np.clip(4 * _MOST_HELD * (points + 1) / widest, 2**12, 2 * BLOCK_SIZE))
+        longest_block = BLOCK_SIZE * (4 if meter is UNMETERED else 1)
+        self._block = int(np.clip(4 * _MOST_HELD * (points + 1) / widest, 2**12, longest_block))
         at_once = max(2, min(request.count, self._block / (points + 1)))
         meter.reserve(24.0 * kept + 8 * widest * at_once)
         self._kept = np.empty((len(request.measures), request.count if kept else 0))
