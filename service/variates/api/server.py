@@ -1,7 +1,9 @@
 """Running the application on uvicorn."""
 
+import ctypes
 import logging
 import os
+import platform
 import sys
 import tempfile
 from contextlib import ExitStack
@@ -12,6 +14,7 @@ import uvicorn
 from variates.api.connection import Connection
 from variates.api.settings import Settings, unknown_variables
 
+_M_ARENA_MAX = -8
 _GIL_SECONDS = 0.0005  # the longest that a computing thread keeps the event loop waiting
 
 
@@ -33,11 +36,18 @@ def options(settings: Settings) -> dict[str, Any]:
     }
 
 
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and each would keep the most that it ever held."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def create_worker() -> Any:
     """The application, in a process that it has to itself."""
     from variates.api.app import create_app
 
     sys.setswitchinterval(_GIL_SECONDS)
+    _share_one_heap()
     logging.getLogger("uvicorn.error").addFilter(_is_news)
     return create_app()
 
