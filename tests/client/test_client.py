@@ -145,9 +145,13 @@ def test_errors_carry_the_problems_pointers(client):
 def test_a_key_and_a_root_path():
     with serving(api_keys="k", root_path="/rng") as http:
         url = f"{http.base_url}/rng"
-        assert variates.Client(url, api_key="k", trust_env=False).sample(NORMAL).shape == (1,)
-        with pytest.raises(variates.ServiceError, match="401"):
-            variates.Client(url, trust_env=False).sample(NORMAL)
+        with variates.Client(url, api_key="k", trust_env=False) as client:
+            assert client.sample(NORMAL).shape == (1,)
+        with (
+            variates.Client(url, trust_env=False) as client,
+            pytest.raises(variates.ServiceError, match="401"),
+        ):
+            client.sample(NORMAL)
 
 
 def test_no_service(pauses):

@@ -72,9 +72,7 @@ def test_csv(http, body):
         "keep_default_na": False,
         "na_values": {"ruin_time": "", "deficit": ""},
     }
-    table = pd.read_csv(
-        io.BytesIO(fetch(http, body, "csv").content), float_precision="round_trip", **options
-    )
+    table = pd.read_csv(io.BytesIO(fetch(http, body, "csv").content), **options)
     assert table.astype(object).where(table.notna(), None).to_dict("records") == rows
 
 

@@ -1,6 +1,7 @@
 """Where a command runs: in this process, or on a service. Each imports only what it needs."""
 
 import os
+import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -65,6 +66,7 @@ class Remote:
         from variates.client.clients import Client
 
         self._client = Client(url, api_key=os.environ.get("VARIATES_API_KEY"), retries=4)
+        weakref.finalize(self, self._client.close)
 
     def catalog(self) -> Any:
         return self._client.catalog()
