@@ -49,9 +49,6 @@ class Shares(NamedTuple):
     def of_tails(cls, tails: Tails) -> "Shares":
         return cls(np.exp(tails.lower), np.exp(tails.upper), *tails)
 
-    def swapped(self) -> "Shares":
-        return Shares(self.q, self.p, self.log_q, self.log_p)
-
 
 @inline
 def _fraction(a: float, b: float, x: float, shortfall: float) -> float:

@@ -17,8 +17,6 @@ from variates.core.expressions.search import check_non_negative, place_of, unbou
 from variates.core.ranks import float_of, midway, rank_of
 
 MOST_CELLS = 2**17
-EVALUATIONS_PER_CELL = 40
-"""What a cell costs to make, in evaluations at a point."""
 
 _INSET = 2.0**-40
 
