@@ -12,7 +12,7 @@ from variates.api.problems import BodyTooLargeError, OverloadError, StalledError
 from variates.api.settings import Settings
 from variates.core.errors import LimitError, SpecError, quote
 from variates.core.json_input import MalformedJsonError, read_json
-from variates.core.meter import Meter
+from variates.core.meter import Meter, checkpoint
 
 _COST_OF_A_BYTE = 50
 _BYTES_PER_BYTE = 32  # of the objects that JSON can decode to
@@ -32,7 +32,7 @@ def _decode(text: bytes, meter: Meter) -> Any:
     if len(text) > _MOST_LISTS and (lists := text.count(b"[")) > _MOST_LISTS:  # read with no pause
         detail = f"{lists:,} lists in the body is over the limit of {_MOST_LISTS:,}"
         raise LimitError(f"{detail}; send a smaller spec")
-    return read_json(text, partial(meter.charge, 0) if len(text) > _LONG_BODY else None)
+    return read_json(text, checkpoint if len(text) > _LONG_BODY else None)
 
 
 async def read_document(request: Request, settings: Settings, meter: Meter) -> Document:

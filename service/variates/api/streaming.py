@@ -13,7 +13,7 @@ from variates.api.admission import Admission, NotSmallError, SmallOnly, StoppedE
 from variates.api.inputs import Document, read_document
 from variates.api.problems import OverloadError, problem_of
 from variates.api.replies import Reply
-from variates.core.meter import Meter
+from variates.core.meter import UNMETERED, Meter
 from variates.formats.base import Chunk
 
 Make = Callable[[Any, Meter], Reply]
@@ -53,7 +53,7 @@ class Answer(Response):
         admission: Admission = scope["app"].state.admission
         declared = self._request.headers.get("content-length")
         if self._hurry and not self._document and declared and int(declared) <= SMALL_BODY:
-            self._document = await read_document(self._request, admission.settings, Meter())
+            self._document = await read_document(self._request, admission.settings, UNMETERED)
         if self._hurry and self._document and self._document.size <= SMALL_BODY:
             with suppress(NotSmallError):
                 reply = self._make(self._document.decode(meter := SmallOnly()), meter)

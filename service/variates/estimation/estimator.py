@@ -74,7 +74,7 @@ class Estimator:
                 with _blaming(path):
                     limits.enforce("max_expression", len(text), "shorten it")
                     meter.charge(5000 * len(text))
-                    self._parts[-1].append((path, Measure(text, names, points, meter)))
+                    self._parts[-1].append((path, Measure(text, names, points)))
         self._measures = [part for parts in self._parts for part in parts]
         extra = sum(measure.cost + 1 for _, measure in self._measures)
         self.item_cost = self.job.prepared.item_cost + extra

@@ -9,8 +9,7 @@ from variates.core.compiler import kernel
 from variates.estimation.values import Value
 from variates.processes import Process
 from variates.processes.block import PathBlock
-
-_SAME_TIME = 2.0**-50
+from variates.processes.gaussian.given import SAME_TIME
 
 
 class Points:
@@ -85,7 +84,7 @@ def _locate(
     """A time that misses a point by rounding error alone is taken to be at it."""
     for path in range(times.size):
         own = t if shared else t[offsets[path] : offsets[path + 1]]
-        slack = _SAME_TIME * abs(times[path])
+        slack = SAME_TIME * abs(times[path])
         passed = int(np.searchsorted(own, times[path] + slack, side="right"))
         since = times[path] - own[passed - 1] if passed else 0.0
         points[path], elapsed[path] = offsets[path] + passed - 1, since if since > slack else 0.0

@@ -9,7 +9,7 @@ from variates.core.errors import SpecError
 from variates.estimation.along import Along
 from variates.estimation.frames import Moments, Points
 from variates.estimation.reductions import summarise
-from variates.estimation.values import Value, as_columns
+from variates.estimation.values import Value, as_columns, or_false
 
 EVALUATIONS = 40
 """The typical number for each stretch between two points, where the integrand moves."""
@@ -43,8 +43,7 @@ def _adaptive(along: Along, every: Points, points: Ints, lengths: Floats) -> Flo
             return np.concatenate([_adaptive(along, every, *half) for half in halves])
         elapsed = (starts + widths * _SHARES[:, None]).ravel()
         value = along.at(moments(np.tile(stretch, _SHARES.size), elapsed))
-        data = value.data if value.null is None else np.where(value.null, 0.0, value.data)
-        table = as_columns(data).reshape(_SHARES.size, stretch.size, -1)
+        table = as_columns(or_false(value)).reshape(_SHARES.size, stretch.size, -1)
         coarse, fine = _rule(table[:5]), 0.5 * (_rule(table[5:10]) + _rule(table[10:]))
         if not depth:
             totals, peaks = np.zeros_like(fine), np.full_like(fine, 1e-290)

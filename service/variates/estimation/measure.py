@@ -9,12 +9,12 @@ from variates.core.errors import SpecError
 from variates.core.expressions.formula import COST_OF_A_STEP
 from variates.core.expressions.parser import Step
 from variates.core.expressions.tokens import fault_at
-from variates.core.meter import Meter
+from variates.core.meter import checkpoint
 from variates.estimation import integrals, reductions
 from variates.estimation.along import Along
 from variates.estimation.frames import Moments, Points, moments_at
 from variates.estimation.shapes import Checked, Shape, reduces
-from variates.estimation.values import Value, any_null, combine
+from variates.estimation.values import Value, any_null, combine, or_false
 
 _AT_ONE_POINT = ("first", "last", "point", "at")
 
@@ -22,8 +22,8 @@ _AT_ONE_POINT = ("first", "last", "point", "at")
 class Measure:
     """Steps that give one value for each item run once. Those in a series run in each reduction."""
 
-    def __init__(self, text: str, names: Mapping[str, Shape], points: float, meter: Meter) -> None:
-        checked, self._meter = Checked(text, names), meter
+    def __init__(self, text: str, names: Mapping[str, Shape], points: float) -> None:
+        checked = Checked(text, names)
         self._steps, self._shapes = checked.steps, checked.shapes
         varies = any(step.operation == "name" for step in self._steps)
         self.counts = varies and self._shapes[-1].counts
@@ -58,7 +58,7 @@ class Measure:
         return self._cones[place]
 
     def _apply(self, step: Step, operands: list[Value]) -> Value:
-        self._meter.charge(np.size(operands[0].data))
+        checkpoint()
         if reduces(step):
             return reductions.of_components(step.operation, int(step.value or 0), operands[0])
         return combine(step.operation, operands)
@@ -77,7 +77,7 @@ class Measure:
         value = along.at(every)
         if name != "first_time":
             return reductions.summarise(name, every.offsets, value)
-        met = value.data if value.null is None else np.where(value.null, 0.0, value.data)
+        met = or_false(value)
         points = np.empty(len(every.block), np.int64)
         reductions.first_true(every.offsets, np.ascontiguousarray(met), points)
         undefined = np.isnan(met[points]) if met.size else False

@@ -93,7 +93,11 @@ class Checked:
                 raise fault_at(literal.position, "this is compared with numbers; remove the quotes")
             if literal.operation == self.steps[other].operation == "label":
                 raise fault_at(literal.position, "compare a label with a field, not another label")
-            if literal.operation in ("label", "number") and labels and not self._is_label(other):
+            if (
+                literal.operation in ("label", "number")
+                and labels
+                and self.steps[other].operation != "label"
+            ):
                 if value not in labels:
                     detail = unknown_name("label", value, map(str, labels))
                     raise fault_at(literal.position, f"{detail} (text goes in quotes)")
@@ -101,9 +105,6 @@ class Checked:
                 operands[side] = self._append(code, Shape(labels=labels))
                 break
         return step._replace(operands=tuple(operands))
-
-    def _is_label(self, place: int) -> bool:
-        return self.steps[place].operation == "label"
 
     def _shape_of(self, step: Step, operands: list[Shape]) -> Shape:
         operation = step.operation

@@ -36,7 +36,7 @@ def any_null(*masks: Any) -> Any:
     return reduce(np.logical_or, present) if present else None
 
 
-def _or_false(value: Value) -> Any:
+def or_false(value: Value) -> Any:
     return value.data if value.null is None else np.where(value.null, 0.0, value.data)
 
 
@@ -46,9 +46,9 @@ def combine(operation: str, operands: list[Value]) -> Value:
         operands = [each.mapped(as_columns) for each in operands]
     function = OPERATIONS[operation]
     if operation in ("and", "or", "not"):
-        return Value(function(*map(_or_false, operands)))
+        return Value(function(*map(or_false, operands)))
     if operation == "where":
-        condition, (a, b) = _or_false(operands[0]), operands[1:]
+        condition, (a, b) = or_false(operands[0]), operands[1:]
         null = None
         if a.null is not None or b.null is not None:
             sides = (False if side.null is None else side.null for side in (a, b))
@@ -58,7 +58,7 @@ def combine(operation: str, operands: list[Value]) -> Value:
         data = function(*(each.data for each in operands))
         result = Value(data, any_null(*(each.null for each in operands)))
     if operation in COMPARISONS:
-        return Value(_or_false(result))
+        return Value(or_false(result))
     if result.null is None:
         return result
     return Value(result.data, np.broadcast_to(result.null, np.shape(result.data)))

@@ -23,7 +23,7 @@ ROUNDING = 1e-9
 """How far a correlation may be from what it should be."""
 
 _AGREEMENT = 2e-3  # a fine grid's factor lacks the faintest detail that a coarse path has
-_LOST_BESIDE_LARGEST = 1e-13
+LOST_BESIDE_LARGEST = 1e-13
 
 
 def at_times(s: float, t: float) -> str:
@@ -57,7 +57,7 @@ def _matrix_of(function: Covariance, times: Floats) -> Matrix:
         matrix[rows] = function(times[rows, None], times)
     # Where the variance should be 0, as at a bridge's end, rounding leaves a row of noise.
     sizes, variances = np.abs(matrix).max(axis=1), matrix.diagonal()
-    faint = sizes <= _LOST_BESIDE_LARGEST * sizes.max()
+    faint = sizes <= LOST_BESIDE_LARGEST * sizes.max()
     noise = faint & (variances <= 0)
     matrix[noise], matrix[:, noise] = 0.0, 0.0
     for rows in tiles:

@@ -13,7 +13,8 @@ from variates.core.fields import NonNegative, Real, SomeItems, check_increasing
 from variates.core.model import Model
 from variates.core.source import Source
 
-_SAME_TIME = 2.0**-50
+SAME_TIME = 2.0**-50
+"""Times that differ by this share or less differ by rounding error alone."""
 
 
 def one_or_list(entry: Any) -> OneOf:
@@ -60,8 +61,8 @@ class GivenPoints(Model):
     def on(self, grid: Floats) -> Known:
         """A time that misses one of the grid's by rounding error alone is taken to be that one."""
         times = np.array(self.times)
-        nearest = grid[np.minimum(np.searchsorted(grid, times * (1 - _SAME_TIME)), grid.size - 1)]
-        snapped = np.where(np.abs(nearest - times) <= _SAME_TIME * times, nearest, times)
+        nearest = grid[np.minimum(np.searchsorted(grid, times * (1 - SAME_TIME)), grid.size - 1)]
+        snapped = np.where(np.abs(nearest - times) <= SAME_TIME * times, nearest, times)
         distinct = (np.diff(snapped) > 0).all()
         return Known(snapped if distinct else times, np.array(self.values).reshape(times.size, -1))
 

@@ -10,7 +10,13 @@ from variates.core.expressions.formula import Formula
 from variates.core.preparation import Preparation
 from variates.core.source import Source
 from variates.processes.gaussian import circulant
-from variates.processes.gaussian.dense import ROUNDING, Covariance, at_times, check_pairs
+from variates.processes.gaussian.dense import (
+    LOST_BESIDE_LARGEST,
+    ROUNDING,
+    Covariance,
+    at_times,
+    check_pairs,
+)
 
 MOST_PADDING = 64
 """How many times longer than the grid an embedding may be."""
@@ -107,7 +113,9 @@ def _settled_variances(function: Covariance, times: Floats) -> Floats:
     """With 0 where rounding has left one just below it."""
     variances = function(times, times)
     return np.where(
-        variances >= -1e-13 * variances.max(initial=0.0), np.maximum(variances, 0), variances
+        variances >= -LOST_BESIDE_LARGEST * variances.max(initial=0.0),
+        np.maximum(variances, 0),
+        variances,
     )
 
 
@@ -115,7 +123,7 @@ def check_markov(function: Covariance, times: Floats) -> None:
     """A Gaussian process is Markov if correlations multiply: ρ(s, u) = ρ(s, t) ρ(t, u)."""
     variances = _settled_variances(function, times)
     check_pairs(times, times, (variances, variances), variances, variances)
-    sds, noise = np.sqrt(variances), 1e-13 * variances.max()
+    sds, noise = np.sqrt(variances), LOST_BESIDE_LARGEST * variances.max()
 
     def correlation(i: Ints, j: Ints) -> Floats:
         both_ways = function(times[i], times[j]), function(times[j], times[i])
