@@ -12,9 +12,9 @@ import pytest
 from scipy import stats
 
 from tests.harness.servers import program
-from variates.core.addresses import Listed
-from variates.core.source import Source
-from variates.core.stream import PhiloxStream, derive_key
+from variates.streams.addresses import Listed
+from variates.streams.source import Source
+from variates.streams.stream import PhiloxStream, derive_key
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -18,10 +18,10 @@ from tests.harness.streams import (
     RecordingStream,
     draw_through,
 )
-from variates.core.schemas import examples_of, standalone_schema
-from variates.core.stream import PhiloxStream
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
+from variates.specs.schemas import examples_of, standalone_schema
+from variates.streams.stream import PhiloxStream
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 

@@ -9,7 +9,7 @@ from tests.harness import spec
 from tests.harness.generated import GENERATED, ROOT
 from tests.harness.statistics import assert_law, assert_mean
 from tests.harness.streams import RecordingStream
-from variates.core.source import Source
+from variates.streams.source import Source
 
 
 def normals(seed):

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import variates
 from tests.harness.registry import CASES
 from tests.harness.servers import serving
-from variates.core.schemas import examples_of
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
+from variates.specs.schemas import examples_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 

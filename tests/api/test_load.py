@@ -11,7 +11,7 @@ import pytest
 
 from tests.harness import spec
 from tests.harness.servers import serving, wait_until
-from variates.api import replies
+from variates.api import handlers as replies
 
 NORMAL = spec("normal")
 SMALL = {"distribution": NORMAL, "count": 10, "seed": 1}

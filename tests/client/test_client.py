@@ -10,9 +10,9 @@ import variates
 from tests.harness import spec
 from tests.harness.servers import free_port, serving
 from variates.client import clients
-from variates.core.schemas import examples_of
 from variates.distributions import DISTRIBUTIONS, Normal
 from variates.processes import PROCESSES
+from variates.specs.schemas import examples_of
 
 NORMAL, ARRIVALS = spec("normal"), spec("poisson", rate=2, horizon=5)
 MIXED = spec("categorical", values=["a", 1, 2.5, "007", "1"])

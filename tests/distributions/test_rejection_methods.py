@@ -10,15 +10,15 @@ from scipy import stats
 from tests.harness import spec
 from tests.harness.statistics import assert_law
 from tests.harness.streams import draw_through
-from variates.core import rejection
-from variates.core.stream import PhiloxStream
 from variates.distributions import DISTRIBUTIONS
-from variates.distributions.counting.transformed_rejection import (
+from variates.distributions.sampling.transformed_rejection import (
     binomial_hat,
     log_height,
     poisson_hat,
     propose,
 )
+from variates.streams import rejection
+from variates.streams.stream import PhiloxStream
 
 
 def cheng_trials(k):

@@ -7,7 +7,7 @@ import pytest
 import variates
 from tests.harness import Reference, spec
 from tests.harness.registry import every_case
-from variates.core import incomplete
+from variates.numerics import incomplete
 
 PROBABILITIES = np.array([1e-9, 1e-3, 0.11, 0.53, 0.91, 1 - 1e-3, 1 - 1e-9])
 NORMAL = spec("normal")

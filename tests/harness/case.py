@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 import variates
-from variates.core.preparation import Preparation
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
+from variates.specs.preparation import Preparation
 
 
 def spec(type, **parameters):

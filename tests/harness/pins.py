@@ -15,8 +15,8 @@ import numpy as np
 from tests.harness.registry import CASES
 from tests.harness.streams import FAR_UNIFORMS, ItemStream, draw_through
 from variates.core.limits import DEFAULT_LIMITS
-from variates.core.preparation import Preparation
-from variates.core.stream import PhiloxStream
+from variates.specs.preparation import Preparation
+from variates.streams.stream import PhiloxStream
 
 ROOT = Path(__file__).parents[1] / "pins"
 TOLERANCE = 1e-6

@@ -2,10 +2,10 @@
 
 import json
 
-from variates.core.family import FAMILIES
-from variates.core.schemas import examples_of, standalone_schema
-from variates.core.spec import Sampler
 from variates.processes import Process
+from variates.specs.family import FAMILIES
+from variates.specs.schemas import examples_of, standalone_schema
+from variates.specs.spec import Sampler
 
 _OPENING = """# Catalogue
 

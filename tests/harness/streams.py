@@ -4,11 +4,11 @@ import numpy as np
 from scipy import special
 
 from variates.core.limits import DEFAULT_LIMITS
-from variates.core.philox import DRAW_STRIDE
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.stream import PhiloxStream
 from variates.processes import Process
+from variates.specs.preparation import Preparation
+from variates.streams.philox import DRAW_STRIDE
+from variates.streams.source import Source
+from variates.streams.stream import PhiloxStream
 
 FAR_UNIFORMS = np.array([2.0**-53, 2.0**-40, 2.0**-30, 2.0**-20, 2.0**-10, 0.1875, 0.4375])
 

@@ -8,13 +8,13 @@ import pytest
 import variates
 from tests.harness import spec
 from variates.core.limits import DEFAULT_LIMITS
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.stream import PhiloxStream
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.events import Events
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
+from variates.streams.stream import PhiloxStream
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 

@@ -13,14 +13,14 @@ from variates import __version__
 from variates.api import draw_routes, estimate_routes, info_routes
 from variates.api.admission import Admission
 from variates.api.contract import build_openapi
+from variates.api.handlers import Replies
 from variates.api.metrics import Metrics
 from variates.api.middleware import Observe, RequireKey, Shortcut, StripRoot
 from variates.api.pages import add_pages
 from variates.api.problems import handle_problems
-from variates.api.replies import Replies
 from variates.api.request_log import RequestLog
 from variates.api.settings import Settings
-from variates.core.compiler import load_kernels
+from variates.jit.compiler import load_kernels
 
 _DESCRIPTION = """Seeded random variates, stochastic-process paths and Monte Carlo estimates.
 

@@ -9,17 +9,9 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
-from variates.api import problems, responses
+from variates.api import problems, response_shapes
 from variates.api.settings import Settings
-from variates.core.family import FAMILIES, Family
 from variates.core.results import Estimates
-from variates.core.schemas import (
-    Schema,
-    examples_of,
-    linked_schemas,
-    standalone_schema,
-    without_references,
-)
 from variates.distributions import DISTRIBUTIONS
 from variates.drawing.catalog import Catalog
 from variates.drawing.description import DescribeRequest, Description
@@ -28,6 +20,14 @@ from variates.estimation.options import OptionPrice, OptionRequest
 from variates.estimation.requests import EstimateRequest
 from variates.formats import FORMATS, SUMMARY_FORMATS, Format
 from variates.processes import PROCESSES
+from variates.specs.family import FAMILIES, Family
+from variates.specs.schemas import (
+    Schema,
+    examples_of,
+    linked_schemas,
+    standalone_schema,
+    without_references,
+)
 
 _REFERENCE = "#/components/schemas/{model}"
 _referenced: dict[str, Any] = {}
@@ -85,7 +85,7 @@ def _stream(document: Any, line: Any, formats: Mapping[str, Format] = FORMATS) -
     for each in formats.values():
         spelling = {} if each.media_type.startswith("text/") else {"format": "binary"}
         success["content"].setdefault(each.media_type, {"schema": {"type": "string", **spelling}})
-    lines = {"anyOf": [_reference(line), _reference(responses.ErrorLine)]}
+    lines = {"anyOf": [_reference(line), _reference(response_shapes.ErrorLine)]}
     success["content"][FORMATS["ndjson"].media_type] = {"schema": lines}
     return {**success, "headers": _DRAW_HEADERS}
 
@@ -137,8 +137,8 @@ def _query(model: type[DrawRequest], family: Family[Any], example: Schema) -> li
     ]
 
 
-_VARIATES = _stream(responses.VariatesResponse, responses.VariateLine)
-_PATHS = _stream(responses.PathsResponse, responses.PathRecord)
+_VARIATES = _stream(response_shapes.VariatesResponse, response_shapes.VariateLine)
+_PATHS = _stream(response_shapes.PathsResponse, response_shapes.PathRecord)
 _POST_FAILURES, _GET_FAILURES = (400, 401, 406, 408, 413, 422, 503), (400, 401, 404, 406, 422, 503)
 
 POST_VARIATES = _operation(
@@ -192,13 +192,13 @@ _QUESTIONS = {
 _CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 1}
 
 ESTIMATES = _operation(
-    _stream(Estimates, responses.EstimatesLine, SUMMARY_FORMATS),
+    _stream(Estimates, response_shapes.EstimatesLine, SUMMARY_FORMATS),
     _POST_FAILURES,
     parameters=[_SUMMARY_FORMAT],
     requestBody=_body_with(EstimateRequest, _QUESTIONS),
 )
 OPTION_PRICES = _operation(
-    _stream(OptionPrice, responses.OptionPriceLine, SUMMARY_FORMATS),
+    _stream(OptionPrice, response_shapes.OptionPriceLine, SUMMARY_FORMATS),
     _POST_FAILURES,
     parameters=[_SUMMARY_FORMAT],
     requestBody=_body_with(OptionRequest, {"a call": {**_CALL, "count": 100_000, "seed": 42}}),

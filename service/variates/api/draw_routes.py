@@ -5,9 +5,9 @@ from functools import partial
 from fastapi import APIRouter, Request, Response
 
 from variates.api import contract
+from variates.api.handlers import DrawJob
 from variates.api.inputs import document_of_query, read_query, refuse_parameters
 from variates.api.negotiation import choose_format
-from variates.api.replies import DrawJob
 from variates.api.streaming import Answer
 from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.drawing.requests import PathsRequest, VariatesRequest

@@ -8,7 +8,7 @@ from fastapi.responses import PlainTextResponse
 
 from variates.api import contract, metrics
 from variates.api.inputs import read_query, refuse_parameters
-from variates.api.responses import Status
+from variates.api.response_shapes import Status
 from variates.api.streaming import Answer
 from variates.drawing.catalog import catalog
 

@@ -10,9 +10,9 @@ from fastapi import Request, Response
 from starlette.types import Receive, Scope, Send
 
 from variates.api.admission import Admission, NotSmallError, SmallOnly, StoppedError, Ticket
+from variates.api.handlers import Reply
 from variates.api.inputs import Document, read_document
 from variates.api.problems import OverloadError, problem_of
-from variates.api.replies import Reply
 from variates.core.meter import UNMETERED, Meter
 from variates.formats.base import Chunk
 

@@ -1,1 +1,1 @@
-"""The stream, portable maths and the spec machinery that every type stands on."""
+"""Errors, limits, results and the reading of input. Nothing here loads Numba."""

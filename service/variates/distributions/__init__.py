@@ -7,6 +7,7 @@ from variates.distributions.combinators.order_statistic import OrderStatistic
 from variates.distributions.combinators.sum import Sum
 from variates.distributions.combinators.truncated import Truncated
 from variates.distributions.continuous.beta import Beta
+from variates.distributions.continuous.density import Density
 from variates.distributions.continuous.empirical import Empirical
 from variates.distributions.continuous.exponential import Exponential
 from variates.distributions.continuous.gamma import ChiSquared, Erlang, Gamma
@@ -20,10 +21,9 @@ from variates.distributions.continuous.uniform import Uniform
 from variates.distributions.continuous.weibull import Weibull
 from variates.distributions.counting.binomial import Bernoulli, Binomial
 from variates.distributions.counting.discrete_uniform import DiscreteUniform
+from variates.distributions.counting.finite import Categorical, Constant
 from variates.distributions.counting.poisson import Poisson
 from variates.distributions.counting.waiting import Geometric, NegativeBinomial
-from variates.distributions.density import Density
-from variates.distributions.finite import Categorical, Constant
 from variates.distributions.vectors.dirichlet import Dirichlet
 from variates.distributions.vectors.multinomial import Multinomial
 from variates.distributions.vectors.multivariate_normal import MultivariateNormal

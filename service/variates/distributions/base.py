@@ -9,12 +9,12 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
 from variates.core.errors import Path
-from variates.core.family import Family
-from variates.core.inverse import SETUP_EVALUATIONS, TYPICAL_EVALUATIONS, Inverse
-from variates.core.ranks import just_below
-from variates.core.source import Source
-from variates.core.spec import Sampler
-from variates.core.tails import Tails
+from variates.numerics.inverse import SETUP_EVALUATIONS, TYPICAL_EVALUATIONS, Inverse
+from variates.numerics.ranks import just_below
+from variates.numerics.tails import Tails
+from variates.specs.family import Family
+from variates.specs.spec import Sampler
+from variates.streams.source import Source
 
 DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution")
 

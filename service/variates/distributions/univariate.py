@@ -7,12 +7,12 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
 from variates.core.errors import Path, SpecError
-from variates.core.philox import LARGEST_UNIFORM, SMALLEST_UNIFORM
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
 from variates.distributions.base import Distribution, Nature
+from variates.numerics.tails import Tails
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.philox import LARGEST_UNIFORM, SMALLEST_UNIFORM
+from variates.streams.source import Source
 
 _PROBES = np.array([SMALLEST_UNIFORM, 0.25, 0.75, LARGEST_UNIFORM])
 _FEWEST_FLOATS = 1000

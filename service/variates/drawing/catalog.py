@@ -6,10 +6,10 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from variates.core.results import Reproducibility
-from variates.core.schemas import examples_of, standalone_schema
-from variates.core.spec import Sampler
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
+from variates.specs.schemas import examples_of, standalone_schema
+from variates.specs.spec import Sampler
 
 
 class MethodEntry(TypedDict):

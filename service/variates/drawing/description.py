@@ -10,17 +10,17 @@ from typing_extensions import TypedDict
 from variates.core.arrays import MAX_INTEGER, Floats
 from variates.core.domain import Domain, Label
 from variates.core.errors import SpecError
-from variates.core.fields import Items, Probability, Value, to_real
 from variates.core.limits import Limits
 from variates.core.meter import UNMETERED, Meter
-from variates.core.model import Model
-from variates.core.preparation import Preparation, working_on
 from variates.core.results import Reproducibility
 from variates.distributions import Distribution
 from variates.distributions.base import AnyDistribution
-from variates.distributions.combinators import quadrature
+from variates.distributions.sampling import quadrature
 from variates.drawing.requests import Request
 from variates.processes.base import AnyProcess
+from variates.specs.fields import Items, Probability, Value, to_real
+from variates.specs.model import Model
+from variates.specs.preparation import Preparation, working_on
 
 MOST_POINTS = 10_000
 _BISECTIONS = 64

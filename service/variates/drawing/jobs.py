@@ -7,22 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, MAX_INTEGER, Floats
-from variates.core.compiler import elementwise, kernel
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, unknown_name
 from variates.core.limits import Limits
-from variates.core.maths.bits import from_bits
 from variates.core.meter import UNMETERED, Meter
-from variates.core.preparation import prepare, working_on
 from variates.core.results import Meta
-from variates.core.source import Source
-from variates.core.spec import Sampler
-from variates.core.stream import AntitheticStream, MeteredStream, PhiloxStream, Stream
 from variates.distributions import Distribution
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
 from variates.drawing.seeds import fresh_seed
+from variates.jit.compiler import elementwise, kernel
+from variates.numerics.maths.bits import from_bits
 from variates.processes import Process
 from variates.processes.block import PathBlock, PathLayout
+from variates.specs.preparation import prepare, working_on
+from variates.specs.spec import Sampler
+from variates.streams.source import Source
+from variates.streams.stream import AntitheticStream, MeteredStream, PhiloxStream, Stream
 
 Subject = TypeVar("Subject", bound=Sampler)
 

@@ -7,14 +7,14 @@ from pydantic import BeforeValidator
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.errors import SpecError
-from variates.core.fields import NAME, Items, Natural
 from variates.core.limits import Limits
-from variates.core.model import Model
-from variates.core.preparation import enforce_nesting
 from variates.core.subjects import field_among
 from variates.distributions.base import DISTRIBUTIONS, AnyDistribution
 from variates.drawing.seeds import Seed, StreamName
 from variates.processes.base import PROCESSES, AnyProcess
+from variates.specs.fields import NAME, Items, Natural
+from variates.specs.model import Model
+from variates.specs.preparation import enforce_nesting
 
 
 def field_of(spec: Any) -> str:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from variates.core.arrays import Bools
-from variates.core.expressions import intervals
-from variates.core.expressions.intervals import Interval
-from variates.core.expressions.parser import Step
 from variates.estimation.frames import Frame
 from variates.estimation.shapes import reduces
 from variates.estimation.values import Value, as_columns
+from variates.expressions import intervals
+from variates.expressions.intervals import Interval
+from variates.expressions.parser import Step
 
 
 class Along(NamedTuple):

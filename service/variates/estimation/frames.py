@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
-from variates.core.compiler import kernel
 from variates.estimation.values import Value
+from variates.jit.compiler import kernel
 from variates.processes import Process
 from variates.processes.block import PathBlock
 from variates.processes.gaussian.given import SAME_TIME

@@ -5,9 +5,9 @@ import math
 from scipy import special
 
 from variates.core.errors import SpecError
-from variates.core.maths import normal_quantile
 from variates.core.results import Estimate
 from variates.estimation.summaries import Summary
+from variates.numerics.maths import normal_quantile
 
 _SMALLEST_SPREAD = 1e-140  # its square, over any count, is still a normal float
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.expressions.formula import COST_OF_A_STEP
-from variates.core.expressions.parser import Step
-from variates.core.expressions.tokens import fault_at
 from variates.core.meter import checkpoint
 from variates.estimation import integrals, reductions
 from variates.estimation.along import Along
 from variates.estimation.frames import Moments, Points, moments_at
 from variates.estimation.shapes import Checked, Shape, reduces
 from variates.estimation.values import Value, any_null, combine, or_false
+from variates.expressions.formula import COST_OF_A_STEP
+from variates.expressions.parser import Step
+from variates.expressions.tokens import fault_at
 
 _AT_ONE_POINT = ("first", "last", "point", "at")
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from typing_extensions import TypedDict
 
 from variates.core.errors import SpecError
-from variates.core.fields import NAME, NonNegative, Positive, Real
-from variates.core.maths import exp, log
 from variates.core.results import Estimate, Estimates, Meta
 from variates.estimation.requests import EstimateRequest, SummaryRequest
+from variates.numerics.maths import exp, log
+from variates.specs.fields import NAME, NonNegative, Positive, Real
 
 _LARGEST_EXPONENT = 100.0
 _PRICES = 1e-50, 1e50  # with the exponents bounded too, no payoff's square leaves the floats

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints, Matrix
-from variates.core.compiler import kernel
 from variates.estimation.values import Value, any_null, as_columns
+from variates.jit.compiler import kernel
 
 
 @kernel

@@ -6,9 +6,12 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from variates.core.errors import SpecError, quote
-from variates.core.expressions.formula import FormulaText
-from variates.core.family import OneOf
-from variates.core.fields import (
+from variates.distributions.base import AnyDistribution
+from variates.drawing.requests import DrawRequest
+from variates.expressions.formula import FormulaText
+from variates.processes.base import AnyProcess
+from variates.specs.family import OneOf
+from variates.specs.fields import (
     MAX_LABEL_LENGTH,
     Counting,
     Items,
@@ -17,10 +20,7 @@ from variates.core.fields import (
     to_real,
     to_text,
 )
-from variates.core.model import Model
-from variates.distributions.base import AnyDistribution
-from variates.drawing.requests import DrawRequest
-from variates.processes.base import AnyProcess
+from variates.specs.model import Model
 
 DEFAULT_COUNT = 10_000
 MOST_MEASURES = 256

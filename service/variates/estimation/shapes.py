@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from variates.core.domain import Domain, Label
 from variates.core.errors import SpecError, unknown_name
-from variates.core.expressions.parser import COMPARISONS, FUNCTIONS, Step, parse
-from variates.core.expressions.tokens import fault_at
+from variates.expressions.parser import COMPARISONS, FUNCTIONS, Step, parse
+from variates.expressions.tokens import fault_at
 
 SUMMARIES = ("first", "last", "sum", "mean", "min", "max")
 TRUTHS = (*COMPARISONS, "and", "or", "not")

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
-from variates.core.compiler import inline, kernel
+from variates.jit.compiler import inline, kernel
 
 LEAF = 64
 

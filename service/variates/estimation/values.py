@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.core.expressions.parser import COMPARISONS
-from variates.core.expressions.pointwise import OPERATIONS
+from variates.expressions.parser import COMPARISONS
+from variates.expressions.pointwise import OPERATIONS
 
 
 class Value(NamedTuple):

@@ -8,9 +8,9 @@ from numba import extending, types
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from variates.core.arrays import Buffer, Ints, Text
-from variates.core.compiler import kernel
-from variates.core.copying import copy_items
 from variates.formats.splice import as_text
+from variates.jit.compiler import kernel
+from variates.jit.intrinsics import copy_items
 
 _COMMA = ord(",")
 _STRIDE = 64

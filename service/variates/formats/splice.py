@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core.arrays import Buffer, Ints, Text
-from variates.core.compiler import kernel
-from variates.core.copying import copy_items
+from variates.jit.compiler import kernel
+from variates.jit.intrinsics import copy_items
 
 
 class Pieces(NamedTuple):

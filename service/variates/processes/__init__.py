@@ -10,15 +10,15 @@ from variates.processes.chains.markov_chain import MarkovChain
 from variates.processes.chains.random_walk import RandomWalk
 from variates.processes.gaussian.brownian import Brownian
 from variates.processes.gaussian.brownian_bridge import BrownianBridge
-from variates.processes.gaussian.fractional_brownian import FractionalBrownian
-from variates.processes.gaussian.gaussian_process import GaussianProcess
-from variates.processes.gaussian.geometric_brownian import GeometricBrownian
-from variates.processes.gaussian.kernels import (
+from variates.processes.gaussian.covariances import (
     ExponentialKernel,
     Matern,
     Periodic,
     SquaredExponential,
 )
+from variates.processes.gaussian.fractional_brownian import FractionalBrownian
+from variates.processes.gaussian.gaussian_process import GaussianProcess
+from variates.processes.gaussian.geometric_brownian import GeometricBrownian
 from variates.processes.gaussian.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from variates.processes.models.insurance_risk import InsuranceRisk
 from variates.processes.models.inventory import Inventory

@@ -7,12 +7,12 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.core.domain import REAL, Domain
-from variates.core.family import Family
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import Sampler
 from variates.processes.block import PathBlock, PathLayout
+from variates.specs.family import Family
+from variates.specs.preparation import Preparation
+from variates.specs.spec import Sampler
+from variates.streams.source import Source
 
 PROCESSES: Family["Process"] = Family("Process", "process")
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Bools, Floats, Ints
-from variates.core.compiler import kernel
-from variates.core.copying import copy_items
 from variates.core.limits import Limits
-from variates.core.source import Source
+from variates.jit.compiler import kernel
+from variates.jit.intrinsics import copy_items
+from variates.streams.source import Source
 
 _BATCH_HEADROOM = 32 * BLOCK_SIZE
 

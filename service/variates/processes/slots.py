@@ -7,13 +7,13 @@ import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.errors import SpecError
-from variates.core.preparation import Preparation
-from variates.core.rejection import fill_by_rejection
-from variates.core.source import Source
 from variates.distributions import Distribution, Truncated
 from variates.distributions.base import Moments
-from variates.distributions.combinators.quadrature import moments_cost
-from variates.distributions.pilot import pilot_draws, pilot_share
+from variates.distributions.sampling.quadrature import moments_cost
+from variates.distributions.sampling.trial_runs import pilot_draws, pilot_share
+from variates.specs.preparation import Preparation
+from variates.streams.rejection import fill_by_rejection
+from variates.streams.source import Source
 
 Draw = Callable[[Source], Floats]
 """Gives one item for each address."""

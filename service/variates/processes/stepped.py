@@ -6,10 +6,10 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER
-from variates.core.fields import Natural
-from variates.core.preparation import Preparation
 from variates.processes.base import OnGrid
 from variates.processes.block import PathLayout
+from variates.specs.fields import Natural
+from variates.specs.preparation import Preparation
 
 _MOST_LAGS = 1000
 

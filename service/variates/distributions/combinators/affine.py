@@ -9,16 +9,16 @@ import numpy as np
 from variates.core.arrays import MAX_INTEGER, Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.core.fields import Real
-from variates.core.inverse import Inverse
-from variates.core.preparation import Preparation
-from variates.core.ranks import just_below
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import slots
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
+from variates.distributions.sampling import slots
+from variates.numerics.inverse import Inverse
+from variates.numerics.ranks import just_below
+from variates.numerics.tails import Tails
+from variates.specs.fields import Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class Affine(Derived):

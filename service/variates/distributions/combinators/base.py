@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from variates.core.arrays import MAX_INTEGER
 from variates.core.domain import Domain
 from variates.core.errors import Path, SpecError
-from variates.core.preparation import Preparation
-from variates.distributions import slots
 from variates.distributions.base import AnyDistribution, Distribution, Nature
+from variates.distributions.sampling import slots
 from variates.distributions.univariate import Univariate
+from variates.specs.preparation import Preparation
 
 
 class Combinator(Univariate):

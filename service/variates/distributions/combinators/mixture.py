@@ -9,15 +9,15 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.core.fields import SomeItems
 from variates.core.meter import checkpoint
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.combinators.base import Combinator, common_width, numeric_domain
-from variates.distributions.weighted import Weighted
+from variates.distributions.sampling.weighted import Weighted
+from variates.numerics.tails import Tails
+from variates.specs.fields import SomeItems
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class Mixture(Weighted, Combinator):

@@ -4,21 +4,21 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from variates.core import incomplete
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError, quote
-from variates.core.family import OneOf
-from variates.core.fields import Counting, looks_like_number, to_name, to_whole, whole
-from variates.core.incomplete import Shares
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails, log_complement
-from variates.distributions import slots
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived
-from variates.distributions.combinators.quadrature import numerical_moments
-from variates.distributions.standard_gamma import gammas
+from variates.distributions.sampling import slots
+from variates.distributions.sampling.quadrature import numerical_moments
+from variates.distributions.sampling.standard_gamma import gammas
+from variates.numerics import incomplete
+from variates.numerics.incomplete import Shares
+from variates.numerics.tails import Tails, log_complement
+from variates.specs.family import OneOf
+from variates.specs.fields import Counting, looks_like_number, to_name, to_whole, whole
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 Extreme = Literal["min", "max"]
 

@@ -9,19 +9,19 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import Path
-from variates.core.fields import SomeItems, whole
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import slots
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.combinators.base import (
     check_exact_integers,
     common_width,
     numeric_domain,
 )
-from variates.distributions.convolution import MOST_TERMS, add_up
+from variates.distributions.sampling import slots
+from variates.distributions.sampling.convolution import MOST_TERMS, add_up
+from variates.numerics.tails import Tails
+from variates.specs.fields import SomeItems, whole
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _MOST_ROLES = 16
 

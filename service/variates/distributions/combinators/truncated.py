@@ -8,17 +8,17 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats
 from variates.core.errors import SpecError
-from variates.core.fields import Real
-from variates.core.preparation import Preparation
-from variates.core.rejection import check_acceptance, fill_by_rejection
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import slots
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
-from variates.distributions.combinators.quadrature import numerical_moments
-from variates.distributions.pilot import pilot_share
+from variates.distributions.sampling import slots
+from variates.distributions.sampling.quadrature import numerical_moments
+from variates.distributions.sampling.trial_runs import pilot_share
+from variates.numerics.tails import Tails
+from variates.specs.fields import Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.rejection import check_acceptance, fill_by_rejection
+from variates.streams.source import Source
 
 _FEWEST_PILOT_HITS = 10
 _COARSE = 1e-6

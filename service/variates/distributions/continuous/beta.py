@@ -6,18 +6,18 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from variates.core import incomplete
 from variates.core.arrays import Floats
-from variates.core.compiler import kernel
-from variates.core.incomplete import Shares
-from variates.core.maths import exp
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import standard_gamma
 from variates.distributions.base import Moments
-from variates.distributions.standard_gamma import Shape, gammas
+from variates.distributions.sampling import standard_gamma
+from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Univariate
+from variates.jit.compiler import kernel
+from variates.numerics import incomplete
+from variates.numerics.incomplete import Shares
+from variates.numerics.maths import exp
+from variates.numerics.tails import Tails
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 @kernel

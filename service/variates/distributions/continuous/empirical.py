@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats, IntMatrix, Matrix
-from variates.core.compiler import kernel
 from variates.core.errors import SpecError
-from variates.core.fields import Probability, Real, SomeItems
-from variates.core.probabilities import ChoiceTable, choose
-from variates.core.tails import Tails
 from variates.distributions.base import Moments, Nature
 from variates.distributions.univariate import ClosedForm
+from variates.jit.compiler import kernel
+from variates.numerics.probabilities import ChoiceTable, choose
+from variates.numerics.tails import Tails
+from variates.specs.fields import Probability, Real, SomeItems
 
 _SLACK = 1e-6
 

@@ -7,22 +7,22 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import special
 
-from variates.core import incomplete
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.fields import whole
-from variates.core.maths import normal_quantiles_in_place
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import standard_gamma
 from variates.distributions.base import Moments
 from variates.distributions.continuous import gamma_methods
 from variates.distributions.continuous.exponential import exponential_quantile
 from variates.distributions.continuous.scaled import Scaled
-from variates.distributions.convolution import check_terms, convolve
-from variates.distributions.standard_gamma import Shape, gammas
+from variates.distributions.sampling import standard_gamma
+from variates.distributions.sampling.convolution import check_terms, convolve
+from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Univariate
+from variates.numerics import incomplete
+from variates.numerics.maths import normal_quantiles_in_place
+from variates.numerics.tails import Tails
+from variates.specs.fields import whole
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class GammaFamily(Univariate):

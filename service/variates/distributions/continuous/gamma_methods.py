@@ -3,11 +3,11 @@
 import math
 
 from variates.core.arrays import Floats
-from variates.core.compiler import kernel
-from variates.core.maths.exponential import exp, expm1, log, log1p
-from variates.core.maths.gamma import log1p_less_x
-from variates.core.rejection import draw_by_rejection, two_uniforms
-from variates.core.source import Source
+from variates.jit.compiler import kernel
+from variates.numerics.maths.exponential import exp, expm1, log, log1p
+from variates.numerics.maths.gamma import log1p_less_x
+from variates.streams.rejection import draw_by_rejection, two_uniforms
+from variates.streams.source import Source
 
 _LOG_4_5 = 1.5040773967762742
 

@@ -7,17 +7,17 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise
-from variates.core.fields import Positive, Real
-from variates.core.maths.exponential import log1p, log_of_positive
-from variates.core.maths.trigonometry import sin_cos_pi
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import LOG_HALF, Tails
 from variates.distributions.base import Moments
 from variates.distributions.continuous.exponential import exponentials
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.univariate import ClosedForm
+from variates.jit.compiler import elementwise
+from variates.numerics.maths.exponential import log1p, log_of_positive
+from variates.numerics.maths.trigonometry import sin_cos_pi
+from variates.numerics.tails import LOG_HALF, Tails
+from variates.specs.fields import Positive, Real
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class LocationScale(ClosedForm):

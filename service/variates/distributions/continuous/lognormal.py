@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.fields import Positive, Real
-from variates.core.maths import exp, log, log1p, normal_quantiles_in_place
-from variates.core.tails import Tails
-from variates.distributions import standard_normal
 from variates.distributions.base import Moments
+from variates.distributions.sampling import standard_normal
 from variates.distributions.univariate import ClosedForm
+from variates.numerics.maths import exp, log, log1p, normal_quantiles_in_place
+from variates.numerics.tails import Tails
+from variates.specs.fields import Positive, Real
 
 
 class Lognormal(ClosedForm):

@@ -7,16 +7,20 @@ import numpy as np
 from scipy import special
 
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise
-from variates.core.fields import Positive, Real
-from variates.core.maths.normal import centre_quantile, normal_quantile, normal_quantiles_in_place
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import standard_normal
 from variates.distributions.base import Moments
 from variates.distributions.continuous import normal_methods
+from variates.distributions.sampling import standard_normal
 from variates.distributions.univariate import ClosedForm
+from variates.jit.compiler import elementwise
+from variates.numerics.maths.normal import (
+    centre_quantile,
+    normal_quantile,
+    normal_quantiles_in_place,
+)
+from variates.numerics.tails import Tails
+from variates.specs.fields import Positive, Real
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class Normal(ClosedForm):

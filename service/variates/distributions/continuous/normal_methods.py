@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise, kernel
-from variates.core.maths.bits import polynomial
-from variates.core.maths.exponential import log_of_positive
-from variates.core.maths.trigonometry import sin_cos_pi
-from variates.core.rejection import draw_by_rejection, two_uniforms
-from variates.core.source import Source
+from variates.jit.compiler import elementwise, kernel
+from variates.numerics.maths.bits import polynomial
+from variates.numerics.maths.exponential import log_of_positive
+from variates.numerics.maths.trigonometry import sin_cos_pi
+from variates.streams.rejection import draw_by_rejection, two_uniforms
+from variates.streams.source import Source
 
 HALF_NORMAL_TRIALS = math.sqrt(2 * math.e / math.pi)
 

@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import special
 
-from variates.core import incomplete
 from variates.core.arrays import Floats
-from variates.core.fields import real
-from variates.core.incomplete import Shares
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import LOG_HALF, Tails
-from variates.distributions import standard_gamma
 from variates.distributions.base import Moments
-from variates.distributions.standard_gamma import Gammas, Shape, gammas
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling import standard_gamma
+from variates.distributions.sampling.standard_gamma import Gammas, Shape, gammas
+from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.univariate import Univariate
+from variates.numerics import incomplete
+from variates.numerics.incomplete import Shares
+from variates.numerics.tails import LOG_HALF, Tails
+from variates.specs.fields import real
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 def _shares_of_odds(odds: Floats, log_odds: Floats) -> Shares:

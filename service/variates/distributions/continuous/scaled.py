@@ -3,8 +3,8 @@
 import math
 
 from variates.core.errors import SpecError
-from variates.core.fields import Positive
 from variates.distributions.base import Distribution
+from variates.specs.fields import Positive
 
 
 class Scaled(Distribution):

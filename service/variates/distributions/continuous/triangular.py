@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise
 from variates.core.errors import SpecError
-from variates.core.fields import Real
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
 from variates.distributions.base import Moments
 from variates.distributions.continuous.uniform import check_interval
 from variates.distributions.univariate import ClosedForm
+from variates.jit.compiler import elementwise
+from variates.numerics.tails import Tails
+from variates.specs.fields import Real
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 @elementwise

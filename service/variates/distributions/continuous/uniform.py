@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise
 from variates.core.errors import SpecError
-from variates.core.fields import Real
-from variates.core.tails import Tails
 from variates.distributions.base import Moments
 from variates.distributions.univariate import ClosedForm
+from variates.jit.compiler import elementwise
+from variates.numerics.tails import Tails
+from variates.specs.fields import Real
 
 
 def check_interval(low: float, high: float) -> None:

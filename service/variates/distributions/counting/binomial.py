@@ -5,22 +5,22 @@ from typing import Literal
 
 import numpy as np
 
-from variates.core import incomplete
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise
 from variates.core.domain import INTEGER, Domain
 from variates.core.errors import SpecError
-from variates.core.fields import Natural, Probability
-from variates.core.incomplete import Shares
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions.atoms import Atoms
 from variates.distributions.base import Moments
-from variates.distributions.convolution import check_terms, convolve
-from variates.distributions.counting import transformed_rejection
+from variates.distributions.counting.finite import Finite
 from variates.distributions.counting.tabulated import Tabulated
-from variates.distributions.finite import Finite
+from variates.distributions.sampling import transformed_rejection
+from variates.distributions.sampling.atoms import Atoms
+from variates.distributions.sampling.convolution import check_terms, convolve
+from variates.jit.compiler import elementwise
+from variates.numerics import incomplete
+from variates.numerics.incomplete import Shares
+from variates.numerics.tails import Tails
+from variates.specs.fields import Natural, Probability
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _LEAST_CONVOLVED_CHANCE = 1e-12
 

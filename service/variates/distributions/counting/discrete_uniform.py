@@ -6,14 +6,14 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
-from variates.core.compiler import inline, kernel
 from variates.core.errors import SpecError
-from variates.core.fields import Integer
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
 from variates.distributions.base import Moments
 from variates.distributions.univariate import Discrete
+from variates.jit.compiler import inline, kernel
+from variates.numerics.tails import Tails
+from variates.specs.fields import Integer
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _HALF = 2**26 - 1
 _WHOLE = 2**52 - 1

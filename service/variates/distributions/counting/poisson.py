@@ -5,22 +5,22 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from variates.core import incomplete
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
-from variates.core.compiler import kernel
 from variates.core.errors import SpecError
-from variates.core.fields import real
-from variates.core.maths import log
-from variates.core.maths.gamma import log_poisson_mass
-from variates.core.rejection import fill_by_rejection, two_uniforms
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
 from variates.distributions.base import Moments
-from variates.distributions.convolution import MOST_TERMS
-from variates.distributions.counting import transformed_rejection
 from variates.distributions.counting.tabulated import Tabulated
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling import transformed_rejection
+from variates.distributions.sampling.convolution import MOST_TERMS
+from variates.distributions.sampling.standard_normal import normals
+from variates.jit.compiler import kernel
+from variates.numerics import incomplete
+from variates.numerics.maths import log
+from variates.numerics.maths.gamma import log_poisson_mass
+from variates.numerics.tails import Tails
+from variates.specs.fields import real
+from variates.specs.spec import method
+from variates.streams.rejection import fill_by_rejection, two_uniforms
+from variates.streams.source import Source
 
 LARGEST_MEAN = 1e15
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.maths import exp
-from variates.core.preparation import Preparation
-from variates.core.probabilities import ChoiceTable
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
 from variates.distributions.univariate import Discrete
+from variates.numerics.maths import exp
+from variates.numerics.probabilities import ChoiceTable
+from variates.numerics.tails import Tails
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _LONGEST_TABLE = 2**18
 _LONGEST_DEFAULT_TABLE = 2**13  # a longer one takes more time to build than a small request does

@@ -5,24 +5,23 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from variates.core import incomplete
 from variates.core.arrays import Floats
-from variates.core.compiler import elementwise
 from variates.core.errors import SpecError
-from variates.core.fields import NAME, real
-from variates.core.incomplete import Shares
-from variates.core.maths.exponential import log, log1p, log_of_positive
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.core.tails import Tails
-from variates.distributions import standard_gamma
 from variates.distributions.base import Moments
-from variates.distributions.convolution import check_terms, convolve
-from variates.distributions.counting import transformed_rejection
 from variates.distributions.counting.poisson import LARGEST_MEAN
 from variates.distributions.counting.tabulated import Tabulated
-from variates.distributions.standard_gamma import Shape, gammas
+from variates.distributions.sampling import standard_gamma, transformed_rejection
+from variates.distributions.sampling.convolution import check_terms, convolve
+from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Discrete
+from variates.jit.compiler import elementwise
+from variates.numerics import incomplete
+from variates.numerics.incomplete import Shares
+from variates.numerics.maths.exponential import log, log1p, log_of_positive
+from variates.numerics.tails import Tails
+from variates.specs.fields import NAME, real
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 @elementwise

@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
-from variates.core.compiler import kernel
 from variates.core.domain import Domain
-from variates.core.fields import SomeItems
-from variates.core.maths import exp
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.distributions import standard_gamma
 from variates.distributions.base import Distribution, Moments
-from variates.distributions.standard_gamma import Shape, gammas
+from variates.distributions.sampling import standard_gamma
+from variates.distributions.sampling.standard_gamma import Shape, gammas
+from variates.jit.compiler import kernel
+from variates.numerics.maths import exp
+from variates.specs.fields import SomeItems
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _MOST_ROLES = 16
 

@@ -8,12 +8,12 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.core.fields import Natural
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.base import Moments
-from variates.distributions.counting import transformed_rejection
-from variates.distributions.weighted import Weighted
+from variates.distributions.sampling import transformed_rejection
+from variates.distributions.sampling.weighted import Weighted
+from variates.specs.fields import Natural
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class Multinomial(Weighted):

@@ -5,20 +5,20 @@ from typing import Literal
 
 import numpy as np
 
-from variates.core import covariance
 from variates.core.arrays import Floats, Matrix
-from variates.core.compiler import kernel
-from variates.core.conditioning import condition, conditioning_cost, role_of_given
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.core.fields import Natural, NonNegative, Real, RealMatrix, SomeItems
-from variates.core.model import Model
-from variates.core.preparation import Preparation
-from variates.core.products import LinearMap
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.base import Distribution, Moments
-from variates.distributions.standard_normal import normal_rows
+from variates.distributions.sampling.standard_normal import normal_rows
+from variates.jit.compiler import kernel
+from variates.numerics import covariance
+from variates.numerics.conditioning import condition, conditioning_cost, role_of_given
+from variates.numerics.products import LinearMap
+from variates.specs.fields import Natural, NonNegative, Real, RealMatrix, SomeItems
+from variates.specs.model import Model
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 @kernel

@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 from variates.core.arrays import Floats, IntMatrix, Matrix
-from variates.core.compiler import inline, kernel
 from variates.core.domain import INTEGER, Domain, encode_values
 from variates.core.errors import SpecError
-from variates.core.fields import Counting, SomeItems, Value
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.base import Distribution, Moments
 from variates.distributions.counting.discrete_uniform import choose_indices
+from variates.jit.compiler import inline, kernel
+from variates.specs.fields import Counting, SomeItems, Value
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _DENSE_RATIO = 4
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)

@@ -6,15 +6,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
-from variates.core.compiler import kernel
 from variates.core.errors import SpecError
-from variates.core.expressions.formula import Formula
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import Spec
 from variates.distributions.continuous.exponential import exponentials
-from variates.distributions.counting.transformed_rejection import poissons
+from variates.distributions.sampling.transformed_rejection import poissons
+from variates.expressions.formula import Formula
+from variates.jit.compiler import kernel
 from variates.processes.arrivals.events import (
     Events,
     at_events,
@@ -26,6 +23,9 @@ from variates.processes.arrivals.piecewise import RateTable
 from variates.processes.arrivals.rates import rate_function
 from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
 from variates.processes.slots import draw_points
+from variates.specs.preparation import Preparation
+from variates.specs.spec import Spec
+from variates.streams.source import Source
 
 _DESCRIBED_TIMES = 201
 _SLACK = 1e-9

@@ -5,16 +5,16 @@ from typing import Any, Literal
 import numpy as np
 
 from variates.core.domain import INTEGER, REAL
-from variates.core.fields import Real
-from variates.core.preparation import Preparation
-from variates.core.source import Source
 from variates.distributions.base import AnyDistribution
-from variates.distributions.slots import require_scalar
+from variates.distributions.sampling.slots import require_scalar
 from variates.processes.arrivals.events import Events
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import accumulate, counts_of, offsets_with_ends, with_ends
 from variates.processes.slots import draw_points, moments_of
+from variates.specs.fields import Real
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
 
 
 class CompoundPoisson(Windowed):

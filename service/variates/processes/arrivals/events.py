@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints, Matrix
-from variates.core.compiler import kernel
 from variates.core.limits import Limits
-from variates.core.source import Source
+from variates.jit.compiler import kernel
 from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
 from variates.processes.slots import Draw, draw_rows
+from variates.streams.source import Source
 
 Refine = Callable[[Source, Floats, Growth], Growth]
 """Takes a window, its gaps and the events that they gave, and drops events or adds columns."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.compiler import inline, kernel
+from variates.jit.compiler import inline, kernel
 
 
 @inline

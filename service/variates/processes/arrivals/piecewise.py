@@ -8,10 +8,10 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.family import Family
-from variates.core.fields import NonNegative, Positive, Real, SomeItems, check_increasing
-from variates.core.spec import Spec
 from variates.processes.arrivals.intensity import Intensity
+from variates.specs.family import Family
+from variates.specs.fields import NonNegative, Positive, Real, SomeItems, check_increasing
+from variates.specs.spec import Spec
 
 RATE_TABLES: Family["RateTable"] = Family("RateTable", "rate table")
 

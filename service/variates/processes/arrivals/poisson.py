@@ -7,11 +7,7 @@ import numpy as np
 
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
-from variates.core.fields import Natural, Positive, Real
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponentials
 from variates.processes.arrivals.algorithms import BernoulliGrid
@@ -20,6 +16,10 @@ from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import counts_of
 from variates.processes.slots import draw_points
+from variates.specs.fields import Natural, Positive, Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class PoissonProcess(Windowed):

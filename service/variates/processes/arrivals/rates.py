@@ -9,18 +9,18 @@ from typing import Annotated, Any
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.compiler import kernel
 from variates.core.errors import SpecError
-from variates.core.expressions.envelope import rate_envelope
-from variates.core.expressions.formula import Formula, FormulaText, read_formula
-from variates.core.expressions.integral import Integral, integrate
-from variates.core.expressions.search import SEARCH_EVALUATIONS, non_negative_at
-from variates.core.family import OneOf
-from variates.core.fields import NonNegative
-from variates.core.preparation import Preparation
-from variates.core.spec import Spec
+from variates.expressions.envelope import rate_envelope
+from variates.expressions.formula import Formula, FormulaText, read_formula
+from variates.expressions.integral import Integral, integrate
+from variates.expressions.search import SEARCH_EVALUATIONS, non_negative_at
+from variates.jit.compiler import kernel
 from variates.processes.arrivals.intensity import Intensity
 from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable
+from variates.specs.family import OneOf
+from variates.specs.fields import NonNegative
+from variates.specs.preparation import Preparation
+from variates.specs.spec import Spec
 
 _BYTES_PER_CELL = 2000  # with the pieces of its integral
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
-from variates.core.fields import Natural, Positive
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.base import AnyDistribution
-from variates.distributions.slots import require_scalar
+from variates.distributions.sampling.slots import require_scalar
 from variates.processes.arrivals.events import events_until, first_events
 from variates.processes.base import Process
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import counts_of
 from variates.processes.slots import Amount
+from variates.specs.fields import Natural, Positive
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 def expected_renewals(gaps: Amount, horizon: float, preparation: Preparation) -> float:

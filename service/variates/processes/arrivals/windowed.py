@@ -5,16 +5,16 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
 from variates.core.errors import SpecError
-from variates.core.fields import Real
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.processes.arrivals.algorithms import Arrivals, usual_method
 from variates.processes.arrivals.events import Events
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process
 from variates.processes.block import PathBlock
+from variates.specs.fields import Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 TOO_MANY_EVENTS = "that is the expected count, so lower the rate or shorten the horizon"
 

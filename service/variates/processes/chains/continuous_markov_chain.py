@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from variates.core import probabilities
 from variates.core.arrays import Bools, Floats, IntMatrix, Ints, Matrix
-from variates.core.compiler import kernel
-from variates.core.covariance import check_square
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
-from variates.core.fields import Positive, RealMatrix
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.probabilities import ChoiceTable, choose
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.continuous.exponential import exponentials
+from variates.jit.compiler import kernel
+from variates.numerics import probabilities
+from variates.numerics.covariance import check_square
+from variates.numerics.probabilities import ChoiceTable, choose
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, transition_over
 from variates.processes.ragged import Growth, grow_paths, offsets_with_ends, with_ends
+from variates.specs.fields import Positive, RealMatrix
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _FIELD = "generator_matrix"
 _FEW_JUMPS = 200  # up to here, a bound on the jumps serves as well as their expectation

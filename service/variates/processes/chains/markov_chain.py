@@ -5,22 +5,22 @@ from typing import Any, Literal
 
 import numpy as np
 
-from variates.core import probabilities
 from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
-from variates.core.compiler import kernel
-from variates.core.covariance import check_square
 from variates.core.domain import Domain
 from variates.core.errors import Fault, SpecError
-from variates.core.fields import NonNegative, SomeItems
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.probabilities import ChoiceTable, choose
-from variates.core.source import Source
-from variates.core.spec import method
+from variates.jit.compiler import kernel
+from variates.numerics import probabilities
+from variates.numerics.covariance import check_square
+from variates.numerics.probabilities import ChoiceTable, choose
 from variates.processes.block import PathBlock
 from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, matrix_power
 from variates.processes.stepped import Stepped
+from variates.specs.fields import NonNegative, SomeItems
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _DESCRIBED_STEPS = 1000
 

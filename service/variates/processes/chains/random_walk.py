@@ -7,19 +7,19 @@ import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import MAX_INTEGER, Cube
-from variates.core.compiler import kernel
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.core.fields import Real
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions.base import AnyDistribution
-from variates.distributions.slots import require_numbers
+from variates.distributions.sampling.slots import require_numbers
+from variates.jit.compiler import kernel
 from variates.processes.block import PathBlock
 from variates.processes.slots import moments_of
 from variates.processes.stepped import Stepped
+from variates.specs.fields import Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _COIN: Any = {"type": "categorical", "values": [-1, 1]}
 

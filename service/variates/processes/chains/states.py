@@ -7,17 +7,24 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from variates.core import probabilities
 from variates.core.arrays import Floats, Ints, Matrix
 from variates.core.domain import Domain, Label, encode_values
 from variates.core.errors import SpecError, quote, unknown_name
-from variates.core.family import OneOf
-from variates.core.fields import NonNegative, SomeItems, Value, looks_like_number, to_name, to_value
-from variates.core.preparation import Preparation
-from variates.core.probabilities import ChoiceTable
-from variates.core.source import Source
+from variates.numerics import probabilities
+from variates.numerics.probabilities import ChoiceTable
 from variates.processes.base import Process
 from variates.processes.chains.stationary import closed_classes, stationary_law
+from variates.specs.family import OneOf
+from variates.specs.fields import (
+    NonNegative,
+    SomeItems,
+    Value,
+    looks_like_number,
+    to_name,
+    to_value,
+)
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
 
 STATIONARY = "stationary"
 

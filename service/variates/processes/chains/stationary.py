@@ -3,7 +3,7 @@
 import numpy as np
 
 from variates.core.arrays import Floats, Ints, Matrix
-from variates.core.compiler import kernel
+from variates.jit.compiler import kernel
 
 
 def closed_classes(rates: Matrix) -> list[Ints]:

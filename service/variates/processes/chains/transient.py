@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
-from variates.core.blas import one_blas_thread
-from variates.core.preparation import Preparation
+from variates.numerics.blas import one_blas_thread
+from variates.specs.preparation import Preparation
 
 _SERIES_TERMS = 12
 

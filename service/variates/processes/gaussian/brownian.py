@@ -7,19 +7,19 @@ from typing import Any, Literal
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
-from variates.core.blas import one_blas_thread
-from variates.core.covariance import PORTABLE_DIMENSION
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
+from variates.numerics.blas import one_blas_thread
+from variates.numerics.covariance import PORTABLE_DIMENSION
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import gauss_markov, wiener
-from variates.processes.gaussian.diffusion import Diffusion, add_trend
+from variates.processes.gaussian.correlated import Diffusion, add_trend
 from variates.processes.gaussian.gauss_markov import GaussMarkov
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import even_spacing
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 def _signs(source: Source, width: int) -> Matrix:

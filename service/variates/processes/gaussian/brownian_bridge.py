@@ -6,15 +6,15 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
-from variates.core.fields import NonNegative, Positive, Real
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import wiener
 from variates.processes.gaussian.given import Known
 from variates.processes.gaussian.scalar import GridLaw, MarkovLaw, ScalarGaussian
+from variates.specs.fields import NonNegative, Positive, Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class BrownianBridge(ScalarGaussian):

@@ -7,10 +7,10 @@ FFT diagonalises it, so scaled normals in the frequency domain give a sequence w
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
-from variates.core.compiler import kernel
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling.standard_normal import normals
+from variates.jit.compiler import kernel
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
 
 _ROUNDING = 1e-13
 

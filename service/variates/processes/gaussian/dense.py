@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from variates.core import covariance
 from variates.core.arrays import BLOCK_SIZE, Floats, Matrix
-from variates.core.conditioning import condition, conditioning_cost
 from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
-from variates.core.preparation import Preparation
-from variates.core.products import LinearMap
-from variates.core.source import Source
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling.standard_normal import normals
+from variates.numerics import covariance
+from variates.numerics.conditioning import condition, conditioning_cost
+from variates.numerics.products import LinearMap
 from variates.processes.gaussian.given import Known
 from variates.processes.slots import draw_rows
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
 
 Covariance = Callable[[Floats, Floats], Floats]
 """r(s, t), for arrays that broadcast."""

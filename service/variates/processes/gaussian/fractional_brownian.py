@@ -5,20 +5,20 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
-from variates.core.compiler import kernel
 from variates.core.errors import SpecError
-from variates.core.fields import NonNegative, real
 from variates.core.limits import Limits
-from variates.core.maths import power
-from variates.core.maths.exponential import exp, expm1, log1p, log_of_positive
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
+from variates.jit.compiler import kernel
+from variates.numerics.maths import power
+from variates.numerics.maths.exponential import exp, expm1, log1p, log_of_positive
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import circulant
 from variates.processes.gaussian.dense import DenseLaw
 from variates.processes.gaussian.grid import even_spacing
 from variates.processes.gaussian.scalar import Conditionable, GridLaw
+from variates.specs.fields import NonNegative, real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _SERIES_FROM = 64
 _LONGEST_LEAD = 16  # the path before the first time is drawn too

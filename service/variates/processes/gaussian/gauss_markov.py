@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
-from variates.core.compiler import kernel
-from variates.core.source import Source
+from variates.jit.compiler import kernel
 from variates.processes.gaussian.given import Known, impossible, places_on
+from variates.streams.source import Source
 
 Transition = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """(α, V) from each s to each t ≥ s. An s of -inf stands for knowing nothing."""

@@ -8,19 +8,19 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.expressions.formula import Formula, FormulaText, read_formula
-from variates.core.family import OneOf
-from variates.core.fields import NonNegative, Real
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import Spec, method
+from variates.expressions.formula import Formula, FormulaText, read_formula
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import structured
+from variates.processes.gaussian.covariances import KERNELS, Kernel
 from variates.processes.gaussian.dense import DenseLaw, at_times
 from variates.processes.gaussian.grid import even_spacing
-from variates.processes.gaussian.kernels import KERNELS, Kernel
 from variates.processes.gaussian.scalar import Conditionable, GridLaw, MarkovLaw
+from variates.specs.family import OneOf
+from variates.specs.fields import NonNegative, Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import Spec, method
+from variates.streams.source import Source
 
 _KERNEL_COST = 15.0
 

@@ -6,18 +6,18 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from variates.core.arrays import Cube, Floats
-from variates.core.compiler import interleaved, kernel
 from variates.core.errors import SpecError
-from variates.core.fields import NonNegative, Positive
 from variates.core.limits import Limits
-from variates.core.maths import exp
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
+from variates.jit.compiler import interleaved, kernel
+from variates.numerics.maths import exp
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import wiener
-from variates.processes.gaussian.diffusion import Diffusion, add_trend
+from variates.processes.gaussian.correlated import Diffusion, add_trend
 from variates.processes.gaussian.given import Point, one_or_list
+from variates.specs.fields import NonNegative, Positive
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _LARGEST_EXPONENT = 709.0
 

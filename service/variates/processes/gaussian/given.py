@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from variates.core.arrays import Floats, Ints
-from variates.core.conditioning import role_of_given
 from variates.core.errors import SpecError
-from variates.core.family import OneOf
-from variates.core.fields import NonNegative, Real, SomeItems, check_increasing
-from variates.core.model import Model
-from variates.core.source import Source
+from variates.numerics.conditioning import role_of_given
+from variates.specs.family import OneOf
+from variates.specs.fields import NonNegative, Real, SomeItems, check_increasing
+from variates.specs.model import Model
+from variates.streams.source import Source
 
 SAME_TIME = 2.0**-50
 """Times that differ by this share or less differ by rounding error alone."""

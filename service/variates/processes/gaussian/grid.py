@@ -8,10 +8,10 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
-from variates.core.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
-from variates.core.preparation import Preparation
 from variates.processes.base import OnGrid
 from variates.processes.block import PathLayout
+from variates.specs.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
+from variates.specs.preparation import Preparation
 
 _SHORTEST_STEP = 1e-300
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError, quote
-from variates.core.family import OneOf
-from variates.core.fields import NonNegative, Positive, Real, looks_like_number, to_name, to_real
 from variates.core.limits import Limits
-from variates.core.maths import exp, expm1
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
+from variates.numerics.maths import exp, expm1
 from variates.processes.block import PathBlock
 from variates.processes.gaussian.scalar import Conditionable, GridLaw, MarkovLaw
+from variates.specs.family import OneOf
+from variates.specs.fields import NonNegative, Positive, Real, looks_like_number, to_name, to_real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 Stationary = Literal["stationary"]
 

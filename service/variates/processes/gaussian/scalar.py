@@ -7,13 +7,13 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling.standard_normal import normals
 from variates.processes.block import PathBlock
 from variates.processes.gaussian.gauss_markov import SETUP_COST, GaussMarkov, Mean, Transition
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import Gridded
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
 
 
 class GridLaw(Protocol):

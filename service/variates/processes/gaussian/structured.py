@@ -6,9 +6,7 @@ import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.errors import SpecError
-from variates.core.expressions.formula import Formula
-from variates.core.preparation import Preparation
-from variates.core.source import Source
+from variates.expressions.formula import Formula
 from variates.processes.gaussian import circulant
 from variates.processes.gaussian.dense import (
     LOST_BESIDE_LARGEST,
@@ -17,6 +15,8 @@ from variates.processes.gaussian.dense import (
     at_times,
     check_pairs,
 )
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
 
 MOST_PADDING = 64
 """How many times longer than the grid an embedding may be."""

@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
-from variates.core.compiler import kernel
-from variates.core.source import Source
+from variates.jit.compiler import kernel
 from variates.processes.gaussian.gauss_markov import Noise
 from variates.processes.slots import draw_rows
+from variates.streams.source import Source
 
 
 def transition(s: Floats, t: Floats) -> tuple[Floats, Floats]:

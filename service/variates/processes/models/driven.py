@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, ClassVar
 
-from variates.core.fields import Positive
-from variates.core.preparation import Preparation
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process
+from variates.specs.fields import Positive
+from variates.specs.preparation import Preparation
 
 
 class Driven(Process):

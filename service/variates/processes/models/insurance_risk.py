@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from variates.core.arrays import Floats, Ints, Matrix
-from variates.core.compiler import kernel
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
-from variates.core.fields import NonNegative
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
-from variates.distributions.slots import require_scalar
+from variates.distributions.sampling.slots import require_scalar
+from variates.jit.compiler import kernel
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
+from variates.specs.fields import NonNegative
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 @kernel

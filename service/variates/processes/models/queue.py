@@ -9,15 +9,11 @@ import numpy as np
 from variates.core.arrays import Floats, Ints
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
 from variates.core.errors import SpecError
-from variates.core.fields import Counting, Natural, Positive
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponentials
-from variates.distributions.slots import require_scalar
+from variates.distributions.sampling.slots import require_scalar
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.events import at_events, sum_until
 from variates.processes.arrivals.rates import Rate
@@ -28,6 +24,10 @@ from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models import waiting_line
 from variates.processes.ragged import Growth
 from variates.processes.slots import Amount, Draw, draw_points, draw_rows
+from variates.specs.fields import Counting, Natural, Positive
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 def _keep_gaps(_window: Source, gaps: Floats, growth: Growth) -> Growth:

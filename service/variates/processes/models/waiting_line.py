@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from variates.core import incomplete
 from variates.core.arrays import Floats, Ints, Matrix
-from variates.core.compiler import inline, kernel
+from variates.jit.compiler import inline, kernel
+from variates.numerics import incomplete
 
 Line = tuple[Floats, Floats, Floats, Floats]
 """The series `t`, `wait`, `service` and `sojourn`."""

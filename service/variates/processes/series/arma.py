@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from variates.core.arrays import Matrix
-from variates.core.fields import Items, NonNegative, Real
 from variates.core.limits import Limits
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
 from variates.distributions import Constant, Distribution, Normal
 from variates.distributions.base import AnyDistribution
-from variates.distributions.slots import require_scalar
-from variates.distributions.standard_normal import normals
+from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.sampling.standard_normal import normals
 from variates.processes.block import PathBlock
 from variates.processes.series import autoregression
 from variates.processes.series.autoregression import Autoregression
 from variates.processes.slots import draw_rows, moments_of
 from variates.processes.stepped import Stepped
+from variates.specs.fields import Items, NonNegative, Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 
 class Arma(Stepped):

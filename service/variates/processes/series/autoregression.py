@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
-from variates.core.blas import one_blas_thread
-from variates.core.compiler import kernel
 from variates.core.errors import SpecError
+from variates.jit.compiler import kernel
+from variates.numerics.blas import one_blas_thread
 
 _NEAREST_TO_ONE = decimal.Decimal("0.99999999999999")
 _FORGOTTEN = 1e-13

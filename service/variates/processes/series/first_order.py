@@ -7,20 +7,21 @@ import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import SMALL_BLOCK, Matrix
-from variates.core.compiler import elementwise, kernel
 from variates.core.domain import Domain
-from variates.core.fields import Positive, real
 from variates.core.limits import Limits
-from variates.core.maths.exponential import log_of_positive
-from variates.core.preparation import Preparation
-from variates.core.source import Source
-from variates.core.spec import method
-from variates.distributions import Normal, slots, standard_normal
+from variates.distributions import Normal
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponential_quantile
+from variates.distributions.sampling import slots, standard_normal
+from variates.jit.compiler import elementwise, kernel
+from variates.numerics.maths.exponential import log_of_positive
 from variates.processes.block import PathBlock
 from variates.processes.slots import draw_rows, moments_of
 from variates.processes.stepped import Stepped
+from variates.specs.fields import Positive, real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.source import Source
 
 _STANDARD_NORMAL: Any = {"type": "normal"}
 

@@ -1,0 +1,110 @@
+"""A law given by a formula for its density."""
+
+import math
+from functools import cached_property, partial
+from typing import Annotated, Any, Literal
+
+from variates.core.arrays import Floats
+from variates.core.domain import REAL, Domain
+from variates.core.errors import SpecError
+from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
+from variates.distributions.continuous.uniform import check_interval
+from variates.distributions.sampling import slots
+from variates.distributions.sampling.envelopes import ProposalHat, StepHat
+from variates.expressions.formula import Formula, FormulaText, read_formula
+from variates.specs.family import OneOf
+from variates.specs.fields import Positive, Real
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method
+from variates.streams.rejection import check_acceptance, fill_by_rejection
+from variates.streams.source import Source
+
+
+def _read_pdf(value: Any) -> Formula:
+    pdf = read_formula(value, "x")
+    return pdf if isinstance(pdf, Formula) else Formula(repr(pdf), "x")
+
+
+class Density(Distribution):
+    """Any law, from an expression in proportion to its density.
+
+    On an interval the envelope comes from interval arithmetic, so it cannot miss a narrow peak. A
+    density that is negative, undefined or unbounded there is refused with the place. With a
+    proposal, pdf ≤ bound × its density must hold on its support, and a violation is an error.
+    """
+
+    type: Literal["density"] = "density"
+    pdf: Annotated[str, OneOf(_read_pdf, FormulaText, Positive)]
+    """An expression in x, at any scale."""
+    low: Real | None = None
+    """The interval's lower end."""
+    high: Real | None = None
+    """The interval's upper end."""
+    proposal: AnyDistribution | None = None
+    """A law to propose from: with `bound`, in place of `low` and `high`."""
+    bound: Positive | None = None
+    """A number with pdf ≤ bound × the proposal's density."""
+
+    alternatives = (("low", "high"), ("proposal", "bound"))
+    examples = [
+        {"pdf": "x^3 * (1 - x)^2", "low": 0, "high": 1},
+        {"pdf": "exp(-x^2/2)", "proposal": {"type": "exponential"}, "bound": 1.65},
+    ]
+
+    def check(self) -> None:
+        if self.proposal:
+            slots.require_scalar(self.proposal, "proposal")
+        else:
+            check_interval(*self.support())
+
+    def prepare(self, preparation: Preparation) -> None:
+        assert isinstance(self.pdf, Formula)
+        preparation.spend(StepHat.setup_cost(self.pdf), "pdf")
+        if self.proposal:
+            preparation.reproducible = "rounding"  # the test uses the proposal's density
+            assert self.bound
+            hat = ProposalHat(self.pdf, self.proposal, self.bound, self.blaming, preparation)
+            check_acceptance(hat.acceptance, "lower the bound, or match the proposal", "bound")
+            self.settle(_hat=hat)
+        elif not self._hat.acceptance:
+            raise SpecError("is 0 all over the interval; check low and high", "pdf")
+        else:
+            check_acceptance(self._hat.acceptance, "narrow the interval to its mass", "pdf")
+
+    @cached_property
+    def _hat(self) -> StepHat | ProposalHat:
+        assert isinstance(self.pdf, Formula)
+        return StepHat(self.pdf, *self.support(), partial(self.blaming, "pdf"))
+
+    @property
+    def domain(self) -> Domain:
+        return self.proposal.domain if self.proposal else REAL
+
+    @property
+    def nature(self) -> Nature:
+        return self.proposal.nature if self.proposal else "continuous"
+
+    def cost(self) -> float:
+        return self._hat.attempt_cost / self._hat.acceptance
+
+    @method("rejection")
+    def _by_rejection(self, source: Source, out: Floats) -> None:
+        """Propose a point under the envelope, and keep it if it lies under the density.
+
+        With a proposal, draws agree across CPUs to rounding error.
+        """
+        fill_by_rejection(source, out, self._hat.attempt, 1 / self._hat.acceptance)
+
+    def support(self) -> tuple[float, float]:
+        if self.low is None or self.high is None:
+            return self.proposal.support() if self.proposal else (-math.inf, math.inf)
+        return self.low, self.high
+
+    def reach(self) -> float:
+        return self.proposal.reach() if self.proposal else super().reach()
+
+    def moments(self) -> Moments:
+        return self._hat.moments() if isinstance(self._hat, StepHat) else Moments()
+
+    def log_pdf(self, x: Floats) -> Floats:
+        return self._hat.log_pdf(x) if isinstance(self._hat, StepHat) else super().log_pdf(x)

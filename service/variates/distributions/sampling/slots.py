@@ -1,0 +1,45 @@
+"""What a spec may ask of the laws that fill its slots."""
+
+from variates.core.errors import Path, SpecError
+from variates.distributions.base import Distribution
+from variates.specs.preparation import Preparation
+
+
+def require_numbers(law: Distribution, *path: str | int) -> None:
+    if law.domain.kind == "label":
+        raise SpecError("draws text labels, but numbers are needed here; remove the quotes", *path)
+
+
+def require_scalar(law: Distribution, *path: str | int) -> None:
+    """A law of single numbers."""
+    require_numbers(law, *path)
+    if law.domain.width is not None:
+        raise SpecError(f"{law.type} draws vectors, but a law of single numbers is needed", *path)
+
+
+def require_cdf(law: Distribution, user: str, remedy: str, *path: str | int) -> None:
+    """Refuse at the very part of `law` that has no cdf."""
+    if (lacking := law.lacks_cdf()) is not None:
+        part = next(part for where, part in law.walk() if where == lacking)
+        detail = f"{user} needs a cdf and a quantile function, and this {part.type} has neither"
+        raise SpecError(f"{detail}; {remedy}", *path, *lacking)
+
+
+def first_lacking_cdf(holder: Distribution) -> Path | None:
+    """`lacks_cdf`, for a law that has a cdf wherever its parts do."""
+    for path, part in holder.parts():
+        if isinstance(part, Distribution) and (lacking := part.lacks_cdf()) is not None:
+            return (*path, *lacking)
+    return None
+
+
+def prepare_quantiles(law: Distribution, preparation: Preparation, *path: str | int) -> None:
+    """For a law whose quantile function is used in place of its own sampler."""
+    preparation.spend(law.inverse_setup_cost(), *path)
+    for where, part in law.walk(path):
+        if isinstance(part, Distribution) and part.method not in (
+            "inversion",
+            part.choose_method(),
+        ):
+            detail = f"{part.method} is not used, as this law is drawn by its quantile function"
+            preparation.warn(detail, *where, "method")

@@ -1,0 +1,162 @@
+"""Parsing an expression, by precedence climbing, into steps that each use earlier ones.
+
+From the loosest binding: `or`, `and`, `not`, comparisons, `+ -`, `* / %`, a sign, `^`, `[index]`.
+Comparisons chain, so `0 < t < 1` means what it does on paper.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from variates.core.errors import unknown_name
+from variates.expressions.tokens import Token, fault_at, tokenize
+
+Arities = Mapping[str, Collection[int]]
+
+FUNCTIONS: Arities = {
+    **dict.fromkeys(("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil"), (1,)),
+    "where": (3,),
+    "min": (2,),
+    "max": (2,),
+}
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+_CONSTANTS = {"pi": math.pi, "e": math.e}
+_SPELT_OTHERWISE = {"ln": "log(x)", "pow": "a^b", "if": "where(condition, a, b)"}
+_NOT, _COMPARISON, _SIGN = 3, 4, 7
+_BINDING = {
+    "or": 1,
+    "and": 2,
+    "+": 5,
+    "-": 5,
+    "*": 6,
+    "/": 6,
+    "%": 6,
+    "^": 8,
+    "**": 8,
+    **dict.fromkeys(COMPARISONS, _COMPARISON),
+}
+_DEEPEST = 100
+
+
+class Step(NamedTuple):
+    """An operator or function, or else `number`, `name`, `label` or `index` with its `value`."""
+
+    operation: str
+    operands: tuple[int, ...]
+    """The places of earlier steps."""
+    value: float | str | None
+    position: int
+
+
+class _Parser:
+    def __init__(self, text: str, functions: Arities) -> None:
+        self._tokens = tokenize(text)[::-1]
+        self._functions = functions
+        self._places: dict[object, int] = {}
+        self.steps: list[Step] = []
+
+    def _emit(
+        self, operation: str, at: Token, *operands: int, value: float | str | None = None
+    ) -> int:
+        """A repeated part is kept once: it costs less, and x * x is seen to be a square."""
+        place = self._places.setdefault((operation, operands, value), len(self.steps))
+        if place == len(self.steps):
+            self.steps.append(Step(operation, operands, value, at.position))
+        return place
+
+    def _accept(self, text: str) -> bool:
+        found = self._tokens[-1].text == text
+        if found:
+            self._tokens.pop()
+        return found
+
+    def expect(self, text: str) -> None:
+        if not self._accept(text):
+            token = self._tokens[-1]
+            wanted = f"an operator or {f'{text!r}' if text else 'the end'}"
+            hint = "; write * to multiply" if token.kind != "symbol" or token.text == "(" else ""
+            hint = "; a decimal takes a point" if token.text == "," else hint
+            hint = "; close the bracket" if token.kind == "end" else hint
+            hint = "; write where(condition, a, b)" if token.text == "if" else hint
+            raise fault_at(token.position, f"expected {wanted}, not {token}{hint}")
+
+    def expression(self, binding: int, depth: int) -> int:
+        """Read as far as the operators bind more tightly than `binding`."""
+        if depth > _DEEPEST:
+            detail = f"this is nested more than {_DEEPEST} deep; flatten it"
+            raise fault_at(self._tokens[-1].position, detail)
+        left, compared = self._operand(depth + 1), None
+        while (strength := _BINDING.get(self._tokens[-1].text, 0)) > binding:
+            token = self._tokens.pop()
+            symbol = "^" if token.text == "**" else token.text
+            right = self.expression(_SIGN if symbol == "^" else strength, depth + 1)
+            if strength == _COMPARISON and compared is not None:
+                left = self._emit("and", token, left, self._emit(symbol, token, compared, right))
+            else:
+                left = self._emit(symbol, token, left, right)
+            compared = right if strength == _COMPARISON else None
+        return left
+
+    def _operand(self, depth: int) -> int:
+        token = self._tokens.pop()
+        if token.text == "not":
+            return self._emit("not", token, self.expression(_NOT, depth))
+        if token.text in ("+", "-"):
+            operand = self.expression(_SIGN, depth)
+            return operand if token.text == "+" else self._emit("negate", token, operand)
+        place = self._atom(token, depth)
+        while self._accept("["):
+            index = self._tokens.pop()
+            if not (index.kind == "number" and index.text.isdigit() and len(index.text) < 10):
+                raise fault_at(index.position, f"an index is a whole number from 0, not {index}")
+            self.expect("]")
+            place = self._emit("index", index, place, value=int(index.text))
+        return place
+
+    def _atom(self, token: Token, depth: int) -> int:
+        if token.kind == "number":
+            if math.isinf(number := float(token.text)):
+                raise fault_at(token.position, f"{token} is above the largest float, 1.8e308")
+            return self._emit("number", token, value=number)
+        if token.kind == "label":
+            return self._emit("label", token, value=token.text[1:-1])
+        if token.text in _CONSTANTS:
+            return self._emit("number", token, value=_CONSTANTS[token.text])
+        if token.kind == "name" and token.text not in _BINDING:
+            if self._accept("("):
+                return self._call(token, depth)
+            if token.text in self._functions:
+                raise fault_at(token.position, f"{token} is a function; write {token.text}(...)")
+            return self._emit("name", token, value=token.text)
+        if token.text != "(":
+            raise fault_at(token.position, f"expected a number, a name or '(', not {token}")
+        inner = self.expression(0, depth)
+        self.expect(")")
+        return inner
+
+    def _call(self, name: Token, depth: int) -> int:
+        if name.text in _SPELT_OTHERWISE:
+            detail = f"unknown function {name}; write {_SPELT_OTHERWISE[name.text]}"
+            raise fault_at(name.position, detail)
+        if name.text not in self._functions:
+            detail = unknown_name("function", name.text, self._functions)
+            hint = f"; to multiply, write {name.text} * (...)" if len(name.text) == 1 else ""
+            raise fault_at(name.position, f"unknown function {name}{hint}" if hint else detail)
+        arguments = [self.expression(0, depth)]
+        while self._accept(","):
+            arguments.append(self.expression(0, depth))
+        self.expect(")")
+        if len(arguments) not in (arities := self._functions[name.text]):
+            counts = " or ".join(map(str, arities))
+            noun = "argument" if counts == "1" else "arguments"
+            raise fault_at(name.position, f"{name} takes {counts} {noun}, not {len(arguments)}")
+        return self._emit(name.text, name, *arguments)
+
+
+def parse(text: str, functions: Arities = FUNCTIONS) -> tuple[Step, ...]:
+    """The steps of `text`. The last gives its value. Names are left for the caller to check."""
+    parser = _Parser(text, functions)
+    parser.expression(0, 0)
+    parser.expect("")
+    return tuple(parser.steps)

@@ -1,0 +1,1 @@
+"""Portable maths, tail probabilities, root finding and linear algebra."""

@@ -1,0 +1,111 @@
+"""What Brownian motion and its exponential share: their dimensions and their correlated noise."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated
+
+import numpy as np
+
+from variates.core.arrays import Cube, Floats, Matrix
+from variates.core.domain import Domain
+from variates.core.errors import SpecError
+from variates.distributions.sampling.standard_normal import normal_rows, normals
+from variates.jit.compiler import kernel
+from variates.numerics import covariance
+from variates.numerics.products import LinearMap
+from variates.processes.block import PathBlock
+from variates.processes.gaussian.given import Point, one_or_list
+from variates.processes.gaussian.grid import Gridded
+from variates.specs.fields import Counting, NonNegative, RealMatrix
+from variates.specs.preparation import Preparation
+from variates.streams.source import Source
+
+_LISTABLE = ("initial", "drift", "volatility", "correlation")
+
+
+@kernel
+def add_trend(times: Floats, initial: Floats, trend: Floats, volatility: Floats, w: Cube) -> None:
+    """Turn W into initial + trend t + volatility W."""
+    if w.shape[2] == 1:  # the same, in a loop that vectorises
+        start, slope, scale = initial[0], trend[0], volatility[0]
+        for row in w.reshape(w.shape[:2]):
+            for j in range(times.size):
+                row[j] = (start + slope * times[j]) + scale * row[j]
+        return
+    for path in range(len(w)):
+        for j in range(times.size):
+            for k in range(w.shape[2]):
+                w[path, j, k] = (initial[k] + trend[k] * times[j]) + volatility[k] * w[path, j, k]
+
+
+class Diffusion(Gridded):
+    """A process in one dimension, or in several with correlated noise."""
+
+    initial: Point = 0.0
+    """The value at time 0, or one for each dimension."""
+    drift: Point = 0.0
+    """The change in the mean per unit of time, or one for each dimension."""
+    volatility: Annotated[float | tuple[float, ...], one_or_list(NonNegative)] = 1.0
+    """The standard deviation after one unit of time, or one for each dimension."""
+    dimension: Counting = 1
+    """The number of components. It follows from any list, and each point of x is then a list."""
+    correlation: RealMatrix | None = None
+    """The correlation matrix of the components' noise, which may be singular."""
+
+    @property
+    def _lengths(self) -> dict[str, int]:
+        values = ((name, getattr(self, name)) for name in _LISTABLE)
+        return {name: len(value) for name, value in values if isinstance(value, tuple)}
+
+    def check(self) -> None:
+        super().check()
+        covariance.check_square(self.correlation or (), "correlation")
+        covariance.check_unit_diagonal(self.correlation or (), "correlation")
+        named = {"dimension": self.dimension} if "dimension" in self.model_fields_set else {}
+        (leader, size), *others = [*named.items(), *self._lengths.items()] or [("", 1)]
+        for name, length in others:
+            if length != size:
+                detail = f"has length {length}, but {leader} gives {size} dimensions"
+                raise SpecError(f"{detail}; make them agree", name)
+        self.settle(dimension=size)
+
+    def prepare(self, preparation: Preparation) -> None:
+        field = next(iter(self._lengths), "dimension")
+        preparation.limits.enforce("max_dimension", self.dimension, "use fewer", field)
+        super().prepare(preparation)
+        if self.correlation:
+            covariance.account_for_factor(self.dimension, preparation, "correlation")
+            _ = self.factor
+
+    @cached_property
+    def domain(self) -> Domain:
+        return Domain("real", self.dimension if self._lengths or self.dimension > 1 else None)
+
+    def cost(self) -> float:
+        return super().cost() + self.fixed_points * (self.factor.cost if self.factor else 0)
+
+    def each(self, value: float | tuple[float, ...]) -> Floats:
+        """A field's value for every dimension."""
+        return np.full(self.dimension, value)
+
+    @cached_property
+    def factor(self) -> LinearMap | None:
+        if not self.correlation:
+            return None
+        return LinearMap(covariance.factor_covariance(np.array(self.correlation), "correlation"))
+
+    def noise(self, source: Source, rows: Callable[[Source, int], Matrix] = normal_rows) -> Floats:
+        """A row for each address, with unit variances and the given correlation."""
+        if not self.factor:
+            plain = self.dimension == 1 and rows is normal_rows
+            return normals(source) if plain else rows(source, self.dimension)
+        out = np.empty((source.size, self.dimension))
+        self.factor.apply(rows(source, self.factor.inputs), out)
+        return out
+
+    def shaped(self, values: Floats) -> Floats:
+        """Without the axis of dimensions, if points are scalars."""
+        return values.reshape(*values.shape[:-1], *self.domain.shape)
+
+    def block_of(self, x: Cube) -> PathBlock:
+        return PathBlock.on_grid(self.grid, self.shaped(x))

@@ -1,0 +1,1 @@
+"""Validated input: models, their fields, families of types, schemas and preparation."""

@@ -1,0 +1,101 @@
+"""Registries of spec types, and the fields that hold any member of one."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Generic, TypeVar
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from variates.core.errors import SpecError, quote, unknown_name
+from variates.specs.fields import to_name
+from variates.specs.spec import Spec
+
+Member = TypeVar("Member", bound=Spec)
+
+FAMILY_KEY = "x-family"
+"""Marks a slot in a JSON schema. `core.schemas` swaps it for a reference to the family."""
+
+FAMILIES: dict[str, "Family[Any]"] = {}
+
+
+class Family(Generic[Member]):
+    """The types that can fill one kind of slot, by name.
+
+    `Annotated[Base, family]` is a field that takes any of them. Unlike a pydantic union it is
+    looked up at run time, so members can nest, and it puts no tag in an error's path.
+    """
+
+    def __init__(self, title: str, noun: str) -> None:
+        self.title = title
+        self.noun = noun
+        self._members: dict[str, type[Member]] = {}
+        FAMILIES[title] = self
+
+    def enrol(self, cls: type[Member]) -> None:
+        """Add `cls` if it declares a `type` of its own, as abstract bases do not."""
+        name = cls.__pydantic_fields__["type"].default
+        inherited = any(
+            issubclass(cls, member) and name == member_name for member_name, member in self
+        )
+        if isinstance(name, str) and not inherited:
+            if name in self._members:
+                raise TypeError(f"there is already a {self.noun} called {name}")
+            self._members[name] = cls
+
+    def __iter__(self) -> Iterator[tuple[str, type[Member]]]:
+        return iter(sorted(self._members.items()))
+
+    def __contains__(self, name: Any) -> bool:
+        return isinstance(name, str) and to_name(name) in self._members
+
+    def parse(self, data: Any) -> Member:
+        """The member that `data` describes."""
+        member = self._members.get(data.type) if isinstance(data, Spec) else None
+        if member and isinstance(data, member):
+            return data
+        if not isinstance(data, Mapping):
+            name = to_name(data) if isinstance(data, str) else None
+            example = name if name in self._members else next(iter(self._members))
+            raise SpecError(
+                f'must be a {self.noun}, such as {{"type": "{example}", ...}}, not {quote(data)}'
+            )
+        if "type" not in data:
+            raise SpecError(f"is required: one of {', '.join(sorted(self._members))}", "type")
+        name = to_name(data["type"])
+        if not isinstance(name, str) or name not in self._members:
+            raise SpecError(self._unknown(name), "type")
+        return self._members[name].parse({**data, "type": name})
+
+    def _unknown(self, name: Any) -> str:
+        for other in FAMILIES.values():
+            if isinstance(name, str) and name in other._members:
+                return f"'{name}' is a {other.noun}, and a {self.noun} is needed here"
+        return unknown_name(self.noun, name, sorted(self._members))
+
+    def __get_pydantic_core_schema__(self, _source: Any, _handler: Any) -> CoreSchema:
+        return _plain_schema(self.parse)
+
+    def __get_pydantic_json_schema__(self, _schema: Any, _handler: Any) -> dict[str, Any]:
+        return {FAMILY_KEY: self.title}
+
+
+class OneOf:
+    """Metadata for a field of several shapes, which `read` tells apart and validates.
+
+    A pydantic union would report a fault once for each shape, with the shape's name in its path.
+    The `shapes` serve the JSON schema alone.
+    """
+
+    def __init__(self, read: Callable[[Any], Any], *shapes: Any) -> None:
+        self._read = read
+        self._shapes = shapes
+
+    def __get_pydantic_core_schema__(self, _source: Any, build: GetCoreSchemaHandler) -> CoreSchema:
+        shapes = core_schema.union_schema([build.generate_schema(shape) for shape in self._shapes])
+        return _plain_schema(self._read, shapes)
+
+
+def _plain_schema(read: Callable[[Any], Any], shapes: CoreSchema | None = None) -> CoreSchema:
+    return core_schema.no_info_plain_validator_function(
+        read, json_schema_input_schema=shapes, serialization=core_schema.simple_ser_schema("any")
+    )

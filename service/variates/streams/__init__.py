@@ -1,0 +1,1 @@
+"""Where uniforms come from: the generator, its addresses, and rejection over them."""

@@ -1,0 +1,91 @@
+"""The one interface through which a sampler gets its uniforms."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
+from variates.streams.addresses import Addresses, Grid, Listed, list_points
+from variates.streams.philox import DRAW_STRIDE, derive_children
+from variates.streams.stream import Stream
+
+
+class Source(NamedTuple):
+    """A batch of addresses, each with its own endless supply of uniforms, numbered from 0.
+
+    A source never advances: asking twice gives the same numbers. A sampler that calls another
+    hands it a `role` of its own, and one that calls another repeatedly hands it `children`.
+    """
+
+    stream: Stream
+    addresses: Addresses
+    role_name: str = ""
+    depth: int = 0
+
+    @classmethod
+    def of_items(cls, stream: Stream, first: int, count: int) -> "Source":
+        return cls(stream, Grid(first, count))
+
+    @property
+    def size(self) -> int:
+        return self.addresses.size
+
+    def fill(self, out: Floats, draw: int = 0) -> None:
+        """Write uniform number `draw` of each address into `out`."""
+        self.stream.fill(self.role_name, self.addresses, draw, out)
+
+    def uniforms(self, draw: int = 0) -> Floats:
+        """Uniform number `draw` of each address."""
+        out = np.empty(self.size)
+        self.fill(out, draw)
+        return out
+
+    def uniform_rows(self, width: int, first: int = 0) -> Matrix:
+        """A row for each address, of its uniforms number `first` to `first + width - 1`."""
+        spread = self.addresses.spread(first * DRAW_STRIDE, width, DRAW_STRIDE)
+        return self._at(spread).uniforms().reshape(self.size, width)
+
+    def role(self, *names: str | int) -> "Source":
+        """The same addresses under a key of their own, named for a place in the spec."""
+        parts = (self.role_name, *names) if self.role_name else names
+        return Source(self.stream, self.addresses, "/".join(map(str, parts)), self.depth)
+
+    def take(self, indices: Ints) -> "Source":
+        """Some of the addresses."""
+        return self._at(self.addresses.take(indices))
+
+    def positions(self, first: int, width: int) -> "Source":
+        """For each path in turn, its positions `first` to `first + width - 1`."""
+        return self._at(self.addresses.spread(first, width, 1))
+
+    def points(self, offsets: Ints, start: int, stop: int) -> "Source":
+        """Points `start` to `stop - 1` of paths laid end to end, each at its own position."""
+        listed = Listed(np.empty(stop - start, np.int64), np.empty(stop - start, np.int64))
+        list_points(*self.addresses.listed(), offsets, start, *listed)
+        return self._at(listed)
+
+    def children(self, first: int, width: int) -> "Source":
+        """For each address in turn, its children `first` to `first + width - 1`.
+
+        A child is one attempt, term or call. Child 0 shares its parent's uniforms, so a sampler
+        that uses children draws nothing else under the same role.
+        """
+        addresses = self.addresses
+        if (first, width) != (0, 1):
+            addresses = addresses.spread(first * DRAW_STRIDE, width, DRAW_STRIDE).listed()
+            derive_children(self.depth, *addresses)
+        return Source(self.stream, addresses, self.role_name, self.depth + 1)
+
+    def spans(self, length: int, numbers_each: int = 1) -> Iterator[tuple[int, int]]:
+        """Split `length` positions, draws or children into (first, width) pieces that fit in cache.
+
+        The split depends on the batch, so a sampler's result must not: sum in order, not by piece.
+        """
+        width = max(1, 4 * BLOCK_SIZE // max(1, self.size * numbers_each))
+        if length <= width + width // 2:  # not worth a second, small piece
+            width = max(1, length)
+        return ((first, min(width, length - first)) for first in range(0, length, width))
+
+    def _at(self, addresses: Addresses) -> "Source":
+        return Source(self.stream, addresses, self.role_name, self.depth)

@@ -1,0 +1,65 @@
+"""Streams: pure functions from a role and an address to a uniform."""
+
+import hashlib
+import struct
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.meter import Meter
+from variates.streams.addresses import Addresses, Listed
+from variates.streams.philox import DRAW_STRIDE, Key
+
+
+class Stream(Protocol):
+    """Where every sampler's randomness comes from."""
+
+    def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
+        """Write uniform number `draw` of each address, strictly inside (0, 1), into `out`."""
+
+
+@lru_cache(maxsize=1024)
+def derive_key(*parts: str) -> Key:
+    """The first two little-endian words of SHA-256 over the parts, each prefixed by its length."""
+    encoded = (part.encode() for part in parts)
+    message = b"".join(len(part).to_bytes(4, "little") + part for part in encoded)
+    return struct.unpack_from("<II", hashlib.sha256(message).digest())
+
+
+@dataclass(frozen=True, slots=True)
+class PhiloxStream:
+    """Independent uniforms, under a key for each seed, stream name and role."""
+
+    seed: str
+    name: str = ""
+
+    def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
+        addresses.fill(derive_key(self.seed, self.name, role), draw * DRAW_STRIDE, out)
+
+
+@dataclass(frozen=True, slots=True)
+class AntitheticStream:
+    """Item 2k + 1 gets 1 - u wherever item 2k gets u from the `plain` stream."""
+
+    plain: Stream
+
+    def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
+        items, places = addresses.listed()
+        self.plain.fill(role, Listed(items & ~1, places), draw, out)
+        out -= items & 1
+        np.abs(out, out=out)
+
+
+@dataclass(frozen=True, slots=True)
+class MeteredStream:
+    """Reports each batch, so that even one huge item can be paused or stopped."""
+
+    plain: Stream
+    meter: Meter
+
+    def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
+        self.meter.charge(out.size)
+        self.plain.fill(role, addresses, draw, out)
