@@ -168,7 +168,7 @@ def test_the_cache_is_bounded_and_changes_nothing():
         assert first.content == again.content
         for mean in range(40):
             http.post("/v1/variates", json={"distribution": spec("normal", mean=mean)})
-        assert 0 < http.app.state.replies.cache.size <= 10**6
+        assert 0 < http.app.state.handlers.cache.size <= 10**6
         text = '{"distribution": {"type": "exponential", "mean": %s}}'
         statuses = [
             http.post("/v1/variates", content=text % v).status_code

@@ -5,7 +5,7 @@ import json
 from variates.processes import Process
 from variates.specs.family import FAMILIES
 from variates.specs.schemas import examples_of, standalone_schema
-from variates.specs.spec import Sampler
+from variates.specs.spec import Drawable
 
 _OPENING = """# Catalogue
 
@@ -73,7 +73,7 @@ def _section(name, cls):
         parts = (("series", cls.series), ("outcome", cls.outcomes))
         rows = ((f"`{n}`", kind, text) for kind, part in parts for n, text in part.items())
         yield _table(("Field", "Kind", "Meaning"), rows)
-    if issubclass(cls, Sampler):
+    if issubclass(cls, Drawable):
         rows = (
             (f"`{m.name}`", m.reproducible + ("" if m.exact else ", approximate"), m.description)
             for m in cls.methods.values()

@@ -10,7 +10,7 @@ import variates
 from tests.harness import spec
 from tests.harness.streams import RecordingStream
 from variates.streams import philox
-from variates.streams.addresses import Grid
+from variates.streams.addresses import Consecutive
 from variates.streams.source import Source
 from variates.streams.stream import AntitheticStream, PhiloxStream, derive_key
 
@@ -72,7 +72,7 @@ def test_a_key_hashes_length_prefixed_parts():
     draw=st.integers(0, 2**30),
 )
 def test_every_loop_gives_the_uniform_of_the_definition(first, rows, width, position, draw):
-    grid, key = Grid(first, rows, position, width, 1), derive_key("s", "n", "r")
+    grid, key = Consecutive(first, rows, position, width, 1), derive_key("s", "n", "r")
     by_grid, by_list = np.empty((2, rows * width))
     PhiloxStream("s", "n").fill("r", grid, draw, by_grid)
     PhiloxStream("s", "n").fill("r", grid.listed(), draw, by_list)

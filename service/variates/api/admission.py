@@ -15,8 +15,8 @@ from typing import TypeVar
 
 from variates.api.problems import OverloadError
 from variates.api.settings import Settings
-from variates.core.meter import RUNNING, Meter
-from variates.estimation.parallel import usable_cores
+from variates.core.cores import usable_cores
+from variates.core.meter import Meter, reporting_to
 
 Result = TypeVar("Result")
 
@@ -118,14 +118,13 @@ class Ticket(Meter):
 
     def _work(self, function: Callable[[], Result]) -> Result:
         self._take_turn()
-        before = RUNNING.set(self)
         try:
             self._check_wanted()
-            result = function()
+            with reporting_to(self):
+                result = function()
             self._check_wanted()
             return result
         finally:
-            RUNNING.reset(before)
             self._admission.turns.release()
 
     def start(self, function: Callable[[], Result]) -> asyncio.Future[Result]:

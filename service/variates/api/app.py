@@ -13,7 +13,7 @@ from variates import __version__
 from variates.api import draw_routes, estimate_routes, info_routes
 from variates.api.admission import Admission
 from variates.api.contract import build_openapi
-from variates.api.handlers import Replies
+from variates.api.handlers import Handlers
 from variates.api.metrics import Metrics
 from variates.api.middleware import Observe, RequireKey, Shortcut, StripRoot
 from variates.api.pages import add_pages
@@ -80,7 +80,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.settings, app.state.metrics = settings, Metrics()
     app.state.admission = Admission(settings, app.state.metrics.record_load)
-    app.state.replies, app.state.log = Replies(settings), RequestLog()
+    app.state.handlers, app.state.log = Handlers(settings), RequestLog()
     for routes in (draw_routes, estimate_routes, info_routes):
         app.include_router(routes.router)
     add_pages(app)

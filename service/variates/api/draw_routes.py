@@ -8,7 +8,7 @@ from variates.api import contract
 from variates.api.handlers import DrawJob
 from variates.api.inputs import document_of_query, read_query, refuse_parameters
 from variates.api.negotiation import choose_format
-from variates.api.streaming import Answer
+from variates.api.streaming import ComputedResponse
 from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.drawing.requests import PathsRequest, VariatesRequest
 
@@ -23,7 +23,9 @@ def _draw(request: Request, kind: type[DrawJob]) -> Response:
     else:
         fields = (PathsRequest if kind is PathsJob else VariatesRequest).__pydantic_fields__
         document = document_of_query(query, fields, kind.field, request.path_params["type"])
-    return Answer(request, partial(request.app.state.replies.draw, kind, output), document, True)
+    return ComputedResponse(
+        request, partial(request.app.state.handlers.draw, kind, output), document, True
+    )
 
 
 @router.post("/variates", summary="Draw from a distribution", **contract.POST_VARIATES)

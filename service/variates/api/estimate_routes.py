@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from variates.api import contract
 from variates.api.inputs import read_query, refuse_parameters
 from variates.api.negotiation import choose_format
-from variates.api.streaming import Answer
+from variates.api.streaming import ComputedResponse
 from variates.formats import SUMMARY_FORMATS, Format
 
 router = APIRouter(prefix="/v1", tags=["Estimates"])
@@ -26,10 +26,12 @@ async def estimate(request: Request) -> Response:
 
     As NDJSON it sends running estimates a few times a second, and the last has `"done": true`.
     """
-    return Answer(request, partial(request.app.state.replies.estimate, _output(request)))
+    return ComputedResponse(request, partial(request.app.state.handlers.estimate, _output(request)))
 
 
 @router.post("/option-prices", summary="Price a European option", **contract.OPTION_PRICES)
 async def price_option(request: Request) -> Response:
     """The discounted mean payoff under geometric Brownian motion, beside Black and Scholes's."""
-    return Answer(request, partial(request.app.state.replies.price_option, _output(request)))
+    return ComputedResponse(
+        request, partial(request.app.state.handlers.price_option, _output(request))
+    )

@@ -10,8 +10,8 @@ import orjson
 from variates.api.admission import NotSmallError, SmallOnly
 from variates.api.settings import Settings
 from variates.api.spec_cache import SMALL_COST, Entry, SpecCache, key_of
+from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE
-from variates.core.meter import Meter
 from variates.core.results import Estimates, Meta
 from variates.drawing.description import DescribeRequest, describe
 from variates.drawing.jobs import PathsJob, VariatesJob
@@ -63,7 +63,7 @@ def _longest_label(job: DrawJob) -> int:
     return max((len(str(label)) for domain in domains for label in domain.labels), default=0)
 
 
-class Replies:
+class Handlers:
     def __init__(self, settings: Settings) -> None:
         self._settings, self.cache = settings, SpecCache(settings.cache_bytes)
 
@@ -74,16 +74,16 @@ class Replies:
         entry = self.cache.get(key := key_of(field, body[field]))
         return {**body, field: entry.spec} if entry else body, key, entry
 
-    def draw(self, kind: type[DrawJob], output: Format, body: Any, meter: Meter) -> Reply:
+    def draw(self, kind: type[DrawJob], output: Format, body: Any) -> Reply:
         body, key, entry = self._look_up(body, kind.field)
-        hurried = isinstance(meter, SmallOnly)
+        hurried = isinstance(meter.current(), SmallOnly)
         if (
             hurried
             and key
             and not (entry.simple or entry.quick if entry else _is_flat(body[kind.field]))
         ):
             raise NotSmallError
-        job = kind.read(body, self._settings, meter)
+        job = kind.read(body, self._settings)
         entry = entry or self.cache.put(key, job)
         small = (
             job.count * (job.prepared.item_cost + _COST_OF_WRITING * job.numbers_each) <= SMALL_COST
@@ -114,21 +114,21 @@ class Replies:
 
         return Reply(chunks(), output, headers)
 
-    def estimate(self, output: Format, body: Any, meter: Meter) -> Reply:
+    def estimate(self, output: Format, body: Any) -> Reply:
         field = "process" if isinstance(body, dict) and body.get("process") else "distribution"
         body, key, entry = self._look_up(body, field)
-        estimator = Estimator(EstimateRequest.read(body, self._settings), self._settings, meter)
+        estimator = Estimator(EstimateRequest.read(body, self._settings), self._settings)
         if not entry:
             self.cache.put(key, estimator.job)
         return self._estimate(estimator, lambda result: result, output)
 
-    def price_option(self, output: Format, body: Any, meter: Meter) -> Reply:
+    def price_option(self, output: Format, body: Any) -> Reply:
         option = OptionRequest.read(body, self._settings)
-        estimator = Estimator(option.as_estimate(), self._settings, meter)
+        estimator = Estimator(option.as_estimate(), self._settings)
         return self._estimate(estimator, option.price, output)
 
-    def describe(self, body: Any, meter: Meter) -> Reply:
-        told = describe(DescribeRequest.read(body, self._settings), self._settings, meter)
+    def describe(self, body: Any) -> Reply:
+        told = describe(DescribeRequest.read(body, self._settings), self._settings)
         return Reply(iter([Chunk(orjson.dumps(told), last=True)]), JSON, {})
 
 

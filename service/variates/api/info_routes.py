@@ -9,7 +9,7 @@ from fastapi.responses import PlainTextResponse
 from variates.api import contract, metrics
 from variates.api.inputs import read_query, refuse_parameters
 from variates.api.response_shapes import Status
-from variates.api.streaming import Answer
+from variates.api.streaming import ComputedResponse
 from variates.drawing.catalog import catalog
 
 router = APIRouter()
@@ -30,7 +30,7 @@ async def get_catalog() -> Response:
 async def describe_spec(request: Request) -> Response:
     """The spec with its defaults filled in, and what theory knows of it. Nothing is drawn."""
     refuse_parameters(read_query(request))
-    return Answer(request, request.app.state.replies.describe)
+    return ComputedResponse(request, request.app.state.handlers.describe)
 
 
 @router.get("/healthz", summary="Liveness", tags=["Operations"])

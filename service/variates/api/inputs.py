@@ -10,9 +10,10 @@ from fastapi import Request
 
 from variates.api.problems import BodyTooLargeError, OverloadError, StalledError
 from variates.api.settings import Settings
+from variates.core import meter
 from variates.core.errors import LimitError, SpecError, quote
 from variates.core.json_input import MalformedJsonError, read_json
-from variates.core.meter import Meter, checkpoint
+from variates.core.meter import checkpoint
 
 _COST_OF_A_BYTE = 50
 _BYTES_PER_BYTE = 32  # of the objects that JSON can decode to
@@ -24,10 +25,10 @@ class Document(NamedTuple):
     """A request's JSON, which is decoded only where that work is allowed."""
 
     size: int
-    decode: Callable[[Meter], Any]
+    decode: Callable[[], Any]
 
 
-def _decode(text: bytes, meter: Meter) -> Any:
+def _decode(text: bytes) -> Any:
     meter.reserve(_BYTES_PER_BYTE * len(text))
     if len(text) > _MOST_LISTS and (lists := text.count(b"[")) > _MOST_LISTS:  # read with no pause
         detail = f"{lists:,} lists in the body is over the limit of {_MOST_LISTS:,}"
@@ -35,7 +36,7 @@ def _decode(text: bytes, meter: Meter) -> Any:
     return read_json(text, checkpoint if len(text) > _LONG_BODY else None)
 
 
-async def read_document(request: Request, settings: Settings, meter: Meter) -> Document:
+async def read_document(request: Request, settings: Settings) -> Document:
     """The body, whatever its Content-Type, or a refusal as soon as it is known to be too large."""
 
     def enforce(size: int, figure: str) -> None:
@@ -126,4 +127,4 @@ def document_of_query(
     query: dict[str, str], drawing_fields: Collection[str], subject: str, spec_type: str
 ) -> Document:
     size = sum(map(len, query.values()))
-    return Document(size, lambda _: _body_of_query(query, drawing_fields, subject, spec_type))
+    return Document(size, lambda: _body_of_query(query, drawing_fields, subject, spec_type))

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from variates.api.problems import UnknownFormatError
 from variates.core.errors import quote, unknown_name
+from variates.core.reading import to_name
 from variates.formats import FORMATS, Format
-from variates.specs.fields import to_name
 
 
 def _preferences(accept: str) -> dict[str, float]:

@@ -59,7 +59,7 @@ def serve(host: str, port: int, workers: int) -> None:
     with ExitStack() as cleanup:
         if workers > 1:
             from variates.api.app import warm_up
-            from variates.estimation.parallel import usable_cores
+            from variates.core.cores import usable_cores
 
             warm_up()  # once, rather than in every worker at the same time
             folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="variates-"))

@@ -13,10 +13,10 @@ from variates.api.admission import Admission, NotSmallError, SmallOnly, StoppedE
 from variates.api.handlers import Reply
 from variates.api.inputs import Document, read_document
 from variates.api.problems import OverloadError, problem_of
-from variates.core.meter import UNMETERED, Meter
+from variates.core.meter import reporting_to
 from variates.formats.base import Chunk
 
-Make = Callable[[Any, Meter], Reply]
+Make = Callable[[Any], Reply]
 """From a request's decoded body."""
 
 SMALL_BODY = 2048
@@ -34,7 +34,7 @@ def _whole(reply: Reply, data: bytes | memoryview) -> Response:
     return Response(data, 200, reply.headers, reply.output.media_type)
 
 
-class Answer(Response):
+class ComputedResponse(Response):
     """The response to a request that computes, whose body is `document` or is yet to be read.
 
     A small one is made on the event loop if `hurry` allows. Otherwise each chunk is made on the
@@ -53,16 +53,16 @@ class Answer(Response):
         admission: Admission = scope["app"].state.admission
         declared = self._request.headers.get("content-length")
         if self._hurry and not self._document and declared and int(declared) <= SMALL_BODY:
-            self._document = await read_document(self._request, admission.settings, UNMETERED)
+            self._document = await read_document(self._request, admission.settings)
         if self._hurry and self._document and self._document.size <= SMALL_BODY:
             with suppress(NotSmallError):
-                reply = self._make(self._document.decode(meter := SmallOnly()), meter)
-                data = b"".join([chunk.data for chunk in reply.chunks])
+                with reporting_to(SmallOnly()):
+                    reply = self._make(self._document.decode())
+                    data = b"".join([chunk.data for chunk in reply.chunks])
                 return await _whole(reply, data)(scope, receive, send)
         with Ticket(admission) as ticket:
-            document = self._document or await read_document(
-                self._request, admission.settings, ticket
-            )
+            with reporting_to(ticket):
+                document = self._document or await read_document(self._request, admission.settings)
             watch = asyncio.create_task(_stop_on_disconnect(receive, ticket))
             try:
                 with suppress(StoppedError):
@@ -74,7 +74,7 @@ class Answer(Response):
         self, document: Document, ticket: Ticket, scope: Scope, send: Send
     ) -> None:
         def begin() -> tuple[Reply, Chunk]:
-            reply = self._make(document.decode(ticket), ticket)
+            reply = self._make(document.decode())
             return reply, next(reply.chunks)
 
         try:

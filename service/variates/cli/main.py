@@ -44,7 +44,7 @@ def _write(pieces: Iterable["Piece"]) -> None:
 
 def _estimates(backend: "Local | Remote", body: dict[str, Any], output: str) -> Iterator["Piece"]:
     from variates.cli.backends import Piece, remarks_on
-    from variates.specs.fields import to_whole
+    from variates.core.reading import to_whole
 
     for result in backend.estimate(body):
         count = to_whole(body.get("count", 10_000))
@@ -58,7 +58,7 @@ def _estimates(backend: "Local | Remote", body: dict[str, Any], output: str) -> 
 
 
 def _catalog(catalog: Any, name: str | None, output: str | None) -> str:
-    from variates.specs.fields import to_name
+    from variates.core.reading import to_name
 
     if name:
         names = {entry["type"] for entries in catalog.values() for entry in entries}

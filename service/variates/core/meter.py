@@ -1,10 +1,16 @@
-"""How a request's work and memory are reported to whoever runs it."""
+"""How a request's work and memory are reported to whoever runs it.
 
+The server gives each request a `Meter`, through which it shares the cores and stops abandoned work.
+Code reports through this module's functions, which do nothing when no meter is in force.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 
 class Meter:
-    """Told of work and memory before they are used. A server's meter raises to stop a request."""
+    """Told of work and memory before they are used. It may pause the caller, or raise to stop it."""
 
     def charge(self, cost: float) -> None:
         """Work is about to be done, in uniforms that would take as long."""
@@ -14,11 +20,29 @@ class Meter:
 
 
 UNMETERED = Meter()
-
-RUNNING: ContextVar[Meter] = ContextVar("meter", default=UNMETERED)
+_current: ContextVar[Meter] = ContextVar("meter", default=UNMETERED)
+current = _current.get
 """The meter of the request that this thread is working on."""
 
 
+@contextmanager
+def reporting_to(meter: Meter) -> Iterator[None]:
+    before = _current.set(meter)
+    try:
+        yield
+    finally:
+        _current.reset(before)
+
+
+def charge(cost: float) -> None:
+    """Report work. Never call this, or `checkpoint`, while holding a lock: it may wait for a turn."""
+    current().charge(cost)
+
+
+def reserve(size: float) -> None:
+    current().reserve(size)
+
+
 def checkpoint() -> None:
-    """In a long loop whose work is already accounted for, let the request pause or stop."""
-    RUNNING.get().charge(0)
+    """In a long loop whose work is already reported, let the request pause or stop."""
+    current().charge(0)

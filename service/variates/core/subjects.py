@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from variates.specs.fields import to_name
+from variates.core.reading import to_name
 
 
 def field_among(spec: Any, distributions: Collection[str], processes: Collection[str]) -> str:

@@ -13,7 +13,7 @@ from variates.numerics.inverse import SETUP_EVALUATIONS, TYPICAL_EVALUATIONS, In
 from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails
 from variates.specs.family import Family
-from variates.specs.spec import Sampler
+from variates.specs.spec import Drawable
 from variates.streams.source import Source
 
 DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution")
@@ -31,7 +31,7 @@ class Moments(NamedTuple):
     variance: Any = math.nan
 
 
-class Distribution(Sampler):
+class Distribution(Drawable):
     """A law of numbers, labels or vectors.
 
     A subclass that declares a `type` is registered. Its `@method` functions take `(source, out)`

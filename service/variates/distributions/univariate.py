@@ -35,7 +35,7 @@ class Univariate(Distribution):
 
     def prepare(self, preparation: Preparation) -> None:
         if self.method == "inversion" and self.inversion_cost() > 1:
-            preparation.spend(self.inverse_setup_cost())
+            preparation.charge(self.inverse_setup_cost())
 
     def inversion_cost(self) -> float:
         return self.invert_cost()

@@ -9,7 +9,7 @@ from variates.core.results import Reproducibility
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
 from variates.specs.schemas import examples_of, standalone_schema
-from variates.specs.spec import Sampler
+from variates.specs.spec import Drawable
 
 
 class MethodEntry(TypedDict):
@@ -46,7 +46,7 @@ class Catalog(TypedDict):
     processes: list[ProcessEntry]
 
 
-def _entry(name: str, cls: type[Sampler]) -> DistributionEntry:
+def _entry(name: str, cls: type[Drawable]) -> DistributionEntry:
     return DistributionEntry(
         type=name,
         summary=inspect.cleandoc(cls.__doc__ or "").partition("\n")[0],

@@ -11,14 +11,14 @@ from variates.core.arrays import MAX_INTEGER, Floats
 from variates.core.domain import Domain, Label
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
-from variates.core.meter import UNMETERED, Meter
+from variates.core.reading import to_real
 from variates.core.results import Reproducibility
 from variates.distributions import Distribution
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling import quadrature
 from variates.drawing.requests import Request
 from variates.processes.base import AnyProcess
-from variates.specs.fields import Items, Probability, Value, to_real
+from variates.specs.fields import Items, Probability, Value
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation, working_on
 
@@ -104,8 +104,8 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
     domain = law.domain
     ordered = law.lacks_cdf() is None and domain.kind != "label"
     if ordered:
-        work.spend(law.tails_cost() * (x.size + _BISECTIONS * p.size))
-    work.spend(quadrature.moments_cost(law))
+        work.charge(law.tails_cost() * (x.size + _BISECTIONS * p.size))
+    work.charge(quadrature.moments_cost(law))
     mean, variance = law.moments()
     return {
         "mean": mean,
@@ -118,11 +118,11 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
     }
 
 
-def describe(request: DescribeRequest, limits: Limits, meter: Meter = UNMETERED) -> Description:
+def describe(request: DescribeRequest, limits: Limits) -> Description:
     spec = request.distribution or request.process
     assert spec
     path = ("distribution" if request.distribution else "process",)
-    work = Preparation(spec, path, limits, meter)
+    work = Preparation(spec, path, limits)
     if isinstance(spec, Distribution):
         x, p = _points(request.at, spec.domain), np.array(request.probabilities, np.float64)
         with working_on(spec, path):

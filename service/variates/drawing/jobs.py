@@ -10,7 +10,6 @@ from variates.core.arrays import BLOCK_SIZE, MAX_INTEGER, Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, unknown_name
 from variates.core.limits import Limits
-from variates.core.meter import UNMETERED, Meter
 from variates.core.results import Meta
 from variates.distributions import Distribution
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
@@ -20,11 +19,11 @@ from variates.numerics.maths.bits import from_bits
 from variates.processes import Process
 from variates.processes.block import PathBlock, PathLayout
 from variates.specs.preparation import prepare, working_on
-from variates.specs.spec import Sampler
+from variates.specs.spec import Drawable
 from variates.streams.source import Source
-from variates.streams.stream import AntitheticStream, MeteredStream, PhiloxStream, Stream
+from variates.streams.stream import AntitheticStream, PhiloxStream, Stream
 
-Subject = TypeVar("Subject", bound=Sampler)
+Subject = TypeVar("Subject", bound=Drawable)
 
 _SPLIT_IT = "lower the count, and ask for the rest by offset"
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
@@ -60,7 +59,7 @@ class Job(Generic[Subject]):
     numbers_each: float
     """How many numbers of an item are asked for."""
 
-    def __init__(self, spec: Subject, request: DrawRequest, limits: Limits, meter: Meter) -> None:
+    def __init__(self, spec: Subject, request: DrawRequest, limits: Limits) -> None:
         self.spec, self.limits = spec, limits
         self.first, self.count = request.offset, request.count
         self.reached = self.first
@@ -68,9 +67,8 @@ class Job(Generic[Subject]):
         self.seeded = request.seed is not None
         seed = fresh_seed() if request.seed is None else request.seed
         stream: Stream = PhiloxStream(str(seed), str(request.stream))
-        stream = AntitheticStream(stream) if request.sampling == "antithetic" else stream
-        self.stream = stream if meter is UNMETERED else MeteredStream(stream, meter)
-        self.prepared = prepare(spec, (self.field,), limits, meter)
+        self.stream = AntitheticStream(stream) if request.sampling == "antithetic" else stream
+        self.prepared = prepare(spec, (self.field,), limits)
         self.meta = Meta(
             seed=seed,
             stream=request.stream,
@@ -111,18 +109,16 @@ class VariatesJob(Job[Distribution]):
 
     field = "distribution"
 
-    def __init__(
-        self, law: Distribution, request: DrawRequest, limits: Limits, meter: Meter = UNMETERED
-    ) -> None:
-        super().__init__(law, request, limits, meter)
+    def __init__(self, law: Distribution, request: DrawRequest, limits: Limits) -> None:
+        super().__init__(law, request, limits)
         self.domain = law.domain
         self.numbers_each = self.domain.size
         self._checked = law.can_overflow
 
     @classmethod
-    def read(cls, body: Any, limits: Limits, meter: Meter = UNMETERED) -> Self:
+    def read(cls, body: Any, limits: Limits) -> Self:
         request = VariatesRequest.read(body, limits)
-        return cls(request.distribution, request, limits, meter).for_output()
+        return cls(request.distribution, request, limits).for_output()
 
     def _fill(self, first: int, out: Floats) -> None:
         with working_on(self.spec, (self.field,)):
@@ -177,10 +173,9 @@ class PathsJob(Job[Process]):
         process: Process,
         request: DrawRequest,
         limits: Limits,
-        meter: Meter = UNMETERED,
         fields: tuple[str, ...] | None = None,
     ) -> None:
-        super().__init__(process, request, limits, meter)
+        super().__init__(process, request, limits)
         whole, points = process.layout, process.expected_points()
         self.layout = _select(whole, fields)
         """The fields that were asked for. A block may hold more."""
@@ -189,9 +184,9 @@ class PathsJob(Job[Process]):
         self._widest = points * max(domain.size for domain in whole.series.values()) + 1
 
     @classmethod
-    def read(cls, body: Any, limits: Limits, meter: Meter = UNMETERED) -> Self:
+    def read(cls, body: Any, limits: Limits) -> Self:
         request = PathsRequest.read(body, limits)
-        return cls(request.process, request, limits, meter, request.fields).for_output()
+        return cls(request.process, request, limits, request.fields).for_output()
 
     def simulate(self, first: int, count: int) -> PathBlock:
         with working_on(self.spec, (self.field,)):

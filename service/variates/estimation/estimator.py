@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
-from variates.core.meter import UNMETERED, Meter
+from variates.core.meter import UNMETERED
 from variates.core.results import Estimates, Meta
 from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.estimation.frames import Points
@@ -55,15 +56,15 @@ def _power_of_two_leaves(items: float) -> int:
 class Estimator:
     """`measure` may run anywhere, in any order. `add` takes its runs in order."""
 
-    def __init__(self, request: EstimateRequest, limits: Limits, meter: Meter = UNMETERED) -> None:
+    def __init__(self, request: EstimateRequest, limits: Limits) -> None:
         self.request, self.done, self._tree = request, 0, Tree()
         self.job: VariatesJob | PathsJob
         if request.distribution:
-            self.job = VariatesJob(request.distribution, request, limits, meter)
+            self.job = VariatesJob(request.distribution, request, limits)
             names, points = {"x": Shape.of(self.job.domain)}, 1.0
         else:
             assert request.process
-            self.job = PathsJob(request.process, request, limits, meter)
+            self.job = PathsJob(request.process, request, limits)
             (series, outcomes), points = self.job.layout, request.process.expected_points()
             names = {n: Shape.of(d, n in series) for n, d in {**series, **outcomes}.items()}
         self._parts: list[list[tuple[Path, Measure]]] = []
@@ -83,7 +84,7 @@ class Estimator:
         limits.enforce("max_quantile_values", kept, "lower the count, or drop them", "quantiles")
         widest = max(measure.numbers for _, measure in self._measures)
         # Long blocks let threads overlap, unless a long expression would then hold too much.
-        longest_block = BLOCK_SIZE * (4 if meter is UNMETERED else 1)
+        longest_block = BLOCK_SIZE * (4 if meter.current() is UNMETERED else 1)
         self._block = int(np.clip(4 * _MOST_HELD * (points + 1) / widest, 2**12, longest_block))
         at_once = max(2, min(request.count, self._block / (points + 1)))
         meter.reserve(24.0 * kept + 8 * widest * at_once)

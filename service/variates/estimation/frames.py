@@ -49,7 +49,7 @@ class Points:
         return name == "t" or bool(np.any(self.process.slope(name, self.block) != 0))
 
 
-class Moments:
+class Instants:
     """Some points of a block, or moments that are some time after them."""
 
     def __init__(
@@ -74,7 +74,7 @@ class Moments:
         return value if self._owners is None else value.mapped(lambda part: part[self._owners])
 
 
-Frame = Points | Moments
+Frame = Points | Instants
 
 
 @kernel
@@ -90,7 +90,7 @@ def _locate(
         points[path], elapsed[path] = offsets[path] + passed - 1, since if since > slack else 0.0
 
 
-def moments_at(every: Points, times: Floats) -> tuple[Moments, Bools]:
+def instants_at(every: Points, times: Floats) -> tuple[Instants, Bools]:
     """Each path at its own time, and which paths do not reach that time."""
     block, shared = every.block, "t" in every.block.shared
     points, elapsed = np.empty(len(block), np.int64), np.empty(len(block))
@@ -99,4 +99,4 @@ def moments_at(every: Points, times: Floats) -> tuple[Moments, Bools]:
     outside = points < every.offsets[:-1]
     if not every.process.lists_events:
         outside |= (points == every.offsets[1:] - 1) & (elapsed > 0)
-    return Moments(every, points, None, np.where(outside, 0.0, elapsed)), outside
+    return Instants(every, points, None, np.where(outside, 0.0, elapsed)), outside

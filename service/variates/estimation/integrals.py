@@ -7,7 +7,7 @@ import numpy as np
 from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.errors import SpecError
 from variates.estimation.along import Along
-from variates.estimation.frames import Moments, Points
+from variates.estimation.frames import Instants, Points
 from variates.estimation.reductions import summarise
 from variates.estimation.values import Value, as_columns, or_false
 
@@ -31,8 +31,8 @@ def _rule(values: Floats) -> Floats:
 def _adaptive(along: Along, every: Points, points: Ints, lengths: Floats) -> Floats:
     """Halve each stretch until two rules agree, and bounds leave no room for a jump or a spike."""
 
-    def moments(stretch: Ints, elapsed: Floats) -> Moments:
-        return Moments(every, points[stretch], every.owners[points[stretch]], elapsed)
+    def moments(stretch: Ints, elapsed: Floats) -> Instants:
+        return Instants(every, points[stretch], every.owners[points[stretch]], elapsed)
 
     stretch, starts, widths = np.arange(points.size), np.zeros(points.size), lengths
     for depth in range(_DEEPEST + 1):

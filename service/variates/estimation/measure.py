@@ -9,7 +9,7 @@ from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
 from variates.estimation import integrals, reductions
 from variates.estimation.along import Along
-from variates.estimation.frames import Moments, Points, moments_at
+from variates.estimation.frames import Instants, Points, instants_at
 from variates.estimation.shapes import Checked, Shape, reduces
 from variates.estimation.values import Value, any_null, combine, or_false
 from variates.expressions.formula import COST_OF_A_STEP
@@ -71,7 +71,7 @@ class Measure:
         if name in _AT_ONE_POINT:
             index = int(step.value or 0)
             points = every.offsets[1:] - 1 if name == "last" else every.offsets[:-1] + index
-            return reductions.null_where(along.at(Moments(every, points)), every.lengths <= index)
+            return reductions.null_where(along.at(Instants(every, points)), every.lengths <= index)
         if name == "integral":
             return integrals.integral(along, every)
         value = along.at(every)
@@ -86,7 +86,7 @@ class Measure:
     def _at(self, step: Step, along: Along, every: Points) -> Value:
         time = along.items[step.operands[1]]
         times = time.filled(len(every.block)).data
-        frame, outside = moments_at(every, times)
+        frame, outside = instants_at(every, times)
         if not np.ndim(time.data) and outside.any() and "t" in every.block.shared:
             first, last = every.block.shared["t"][[0, -1]]
             detail = f"time {time.data:.10g} is outside the grid, from {first:.10g} to {last:.10g}"

@@ -1,6 +1,5 @@
 """Running an estimate on every core, or on a cluster."""
 
-import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -8,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from typing import Any, Protocol, cast
 
+from variates.core.cores import usable_cores
 from variates.estimation.estimator import SHORT_RUN, Estimator, Run
 
 _LONG_RUN = 2**29  # about a second, beside which a scheduler's overhead is nothing
@@ -20,10 +20,6 @@ class Executor(Protocol):
 
     @property
     def submit(self) -> Callable[..., Any]: ...
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @lru_cache(maxsize=1)

@@ -6,20 +6,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from variates.core.errors import SpecError, quote
+from variates.core.reading import MAX_LABEL_LENGTH, to_real, to_text
 from variates.distributions.base import AnyDistribution
 from variates.drawing.requests import DrawRequest
 from variates.expressions.formula import FormulaText
 from variates.processes.base import AnyProcess
 from variates.specs.family import OneOf
-from variates.specs.fields import (
-    MAX_LABEL_LENGTH,
-    Counting,
-    Items,
-    Probability,
-    real,
-    to_real,
-    to_text,
-)
+from variates.specs.fields import Counting, Items, Probability, real
 from variates.specs.model import Model
 
 DEFAULT_COUNT = 10_000

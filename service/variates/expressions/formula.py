@@ -11,11 +11,11 @@ from pydantic import Field
 from variates.core.arrays import Bools, Floats
 from variates.core.errors import SpecError, quote, unknown_name
 from variates.core.meter import checkpoint
+from variates.core.reading import to_real
 from variates.expressions import intervals, pointwise
 from variates.expressions.intervals import Interval
 from variates.expressions.parser import Step, parse
 from variates.expressions.tokens import fault_at
-from variates.specs.fields import to_real
 
 FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "expression"})]
 """How a formula appears in a schema."""

@@ -6,12 +6,12 @@ import numpy as np
 
 from variates.core.arrays import SMALL_BLOCK, Floats
 from variates.core.domain import INTEGER, Domain, Label
+from variates.core.reading import looks_like_number
 from variates.drawing.jobs import PathsJob, VariatesJob
 from variates.formats.base import Chunk, Format, mark_last
 from variates.formats.cells import Cells
 from variates.formats.splice import Pieces, splice
 from variates.processes.block import PathBlock
-from variates.specs.fields import looks_like_number
 
 _FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 

@@ -46,8 +46,8 @@ def check_unit_diagonal(rows: Sequence[Sequence[float]], *path: str | int) -> No
 
 def account_for_factor(size: int, preparation: Preparation, field: str) -> None:
     """Before `factor_covariance`: its work and memory at their worst, and its reproducibility."""
-    preparation.spend(size**3 / 8 + 20 * size * size, field)
-    preparation.hold(64.0 * size * size)
+    preparation.charge(size**3 / 8 + 20 * size * size, field)
+    preparation.reserve(64.0 * size * size)
     if size > PORTABLE_DIMENSION:
         preparation.reproducible = "rounding"
 

@@ -11,7 +11,7 @@ from variates.core.limits import Limits
 from variates.processes.block import PathBlock, PathLayout
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
-from variates.specs.spec import Sampler
+from variates.specs.spec import Drawable
 from variates.streams.source import Source
 
 PROCESSES: Family["Process"] = Family("Process", "process")
@@ -19,7 +19,7 @@ PROCESSES: Family["Process"] = Family("Process", "process")
 _MOST_DESCRIBED = 10_001
 
 
-class Process(Sampler):
+class Process(Drawable):
     """A law of paths.
 
     A subclass that declares a `type` is registered. Its `@method` functions take
@@ -74,7 +74,7 @@ class Process(Sampler):
         return block
 
 
-class OnGrid(Process):
+class FixedTimes(Process):
     """A process whose paths share their times, and have one other series, `x`."""
 
     between: ClassVar[Literal["linear", "constant"]] = "linear"

@@ -10,7 +10,7 @@ from variates.core.errors import SpecError
 from variates.distributions import Distribution, Truncated
 from variates.distributions.base import Moments
 from variates.distributions.sampling.quadrature import moments_cost
-from variates.distributions.sampling.trial_runs import pilot_draws, pilot_share
+from variates.distributions.sampling.trial_runs import trial_draws, trial_share
 from variates.specs.preparation import Preparation
 from variates.streams.rejection import fill_by_rejection
 from variates.streams.source import Source
@@ -19,7 +19,7 @@ Draw = Callable[[Source], Floats]
 """Gives one item for each address."""
 
 _MOST_NEGATIVE = 0.01
-_PILOT_DRAWS = 2048
+_TRIAL_DRAWS = 2048
 
 
 def draw_rows(draw: Draw, source: Source, length: int, shape: tuple[int, ...] = ()) -> Floats:
@@ -43,7 +43,7 @@ def draw_points(draw: Draw, source: Source, offsets: Ints, shape: tuple[int, ...
 
 
 def moments_of(law: Distribution, preparation: Preparation) -> Moments:
-    preparation.spend(moments_cost(law))
+    preparation.charge(moments_cost(law))
     return law.moments()
 
 
@@ -59,7 +59,7 @@ class Amount:
             mass = math.exp(law.tails_before(np.zeros(1)).lower[0])
             figure = f"{100 * mass:.3g}%"
         else:
-            share = pilot_share(law, lambda x: x < 0, preparation, 100 * _PILOT_DRAWS)
+            share = trial_share(law, lambda x: x < 0, preparation, 100 * _TRIAL_DRAWS)
             mass = share.estimate or 3 / share.draws
             figure = f"{'about' if share.hits else 'under'} {100 * mass:.2g}%"
         if mass > _MOST_NEGATIVE * (1 + 1e-9):
@@ -96,5 +96,5 @@ class Amount:
 
     def rough_mean(self, preparation: Preparation, cap: float = math.inf) -> float:
         """The mean of min(X, cap) to a few percent, which serves where the true mean diverges."""
-        values = next(pilot_draws(self.law, preparation, _PILOT_DRAWS))
+        values = next(trial_draws(self.law, preparation, _TRIAL_DRAWS))
         return float(np.clip(values, 0.0, cap).mean())

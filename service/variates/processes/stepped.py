@@ -6,7 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER
-from variates.processes.base import OnGrid
+from variates.processes.base import FixedTimes
 from variates.processes.block import PathLayout
 from variates.specs.fields import Natural
 from variates.specs.preparation import Preparation
@@ -14,7 +14,7 @@ from variates.specs.preparation import Preparation
 _MOST_LAGS = 1000
 
 
-class Stepped(OnGrid):
+class Stepped(FixedTimes):
     """A process with a point at each of t = 0, 1, ..., steps."""
 
     steps: Natural

@@ -7,7 +7,7 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from variates.core.errors import SpecError, quote, unknown_name
-from variates.specs.fields import to_name
+from variates.core.reading import to_name
 from variates.specs.spec import Spec
 
 Member = TypeVar("Member", bound=Spec)

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
-from variates.core.meter import UNMETERED, Meter
 from variates.core.results import Reproducibility
-from variates.specs.spec import Sampler, Spec
+from variates.specs.spec import Drawable, Spec
 
 _MAX_WARNINGS = 10
 _BYTES_PER_POINT = 80
@@ -74,8 +74,8 @@ class working_on:
 class Preparation:
     """One pass over a spec's tree, parts first, which gathers what a response's `meta` reports."""
 
-    def __init__(self, root: Spec, path: Path, limits: Limits, meter: Meter = UNMETERED) -> None:
-        self.limits, self._meter = limits, meter
+    def __init__(self, root: Spec, path: Path, limits: Limits) -> None:
+        self.limits = limits
         self.exact = True
         self.reproducible: Reproducibility = "bytes"
         self.cost = 0.0
@@ -88,28 +88,28 @@ class Preparation:
                 self._prepare(part)
 
     def _prepare(self, part: Spec) -> None:
-        if isinstance(part, Sampler):
+        if isinstance(part, Drawable):
             self.exact &= part.chosen.exact
             if part.chosen.reproducible == "rounding":
                 self.reproducible = "rounding"
-        with part.blaming():
+        with part.errors_at():
             part.prepare(self)
 
-    def spend(self, cost: float, *path: str | int) -> None:
+    def charge(self, cost: float, *path: str | int) -> None:
         """Account for set-up work before doing it."""
         self.cost += cost
         self.limits.enforce("max_draws", self.cost, "the set-up alone is too large", *path)
-        self._meter.charge(cost)
+        meter.charge(cost)
 
-    def hold(self, size: float) -> None:
+    def reserve(self, size: float) -> None:
         """Account for bytes of memory before taking them."""
         self.memory += size
-        self._meter.reserve(size)
+        meter.reserve(size)
 
     def make_room(self, numbers: float, remedy: str, *path: str | int) -> None:
         """Account for a path or vector this long, with its tables and temporary arrays."""
         self.limits.enforce("max_points", numbers, remedy, *path)
-        self.hold(numbers * _BYTES_PER_POINT)
+        self.reserve(numbers * _BYTES_PER_POINT)
 
     def warn(self, detail: str, *path: str | int) -> None:
         """Tell the user of something done on their behalf, at a field of the current spec."""
@@ -135,13 +135,13 @@ class Prepared(NamedTuple):
     memory: float
 
 
-def prepare(spec: Sampler, path: Path, limits: Limits, meter: Meter) -> Prepared:
+def prepare(spec: Drawable, path: Path, limits: Limits) -> Prepared:
     """Prepare a spec for drawing. It remembers the result, so drawing from it again is cheap."""
     found: Prepared | None = spec.__dict__.get("_prepared")
     if found and found.limits is limits and found.path == path:
         meter.reserve(found.memory)
         return found
-    work = Preparation(spec, path, limits, meter)
+    work = Preparation(spec, path, limits)
     with working_on(spec, path):
         each = spec.cost()
         remedy = "that is for a single item, so use a cheaper method or smaller parameters"

@@ -9,7 +9,7 @@ from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from variates.specs.family import FAMILIES, FAMILY_KEY, Family
-from variates.specs.spec import Sampler, Spec
+from variates.specs.spec import Drawable, Spec
 
 Schema = dict[str, Any]
 
@@ -25,7 +25,7 @@ class _Generator(GenerateJsonSchema):
             del properties["type"]["default"]
             built["required"] = ["type", *built.get("required", ())]
             built["examples"] = examples_of(cls)
-        if issubclass(cls, Sampler):
+        if issubclass(cls, Drawable):
             properties["method"] = {**properties.pop("method"), "enum": list(cls.methods)}
             del properties["method"]["default"]
         singles = [(name,) for name in getattr(cls, "exclusive", ())]

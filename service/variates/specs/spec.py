@@ -37,7 +37,7 @@ class Spec(Model):
         return error
 
     @contextmanager
-    def blaming(self, *path: str | int) -> Iterator[None]:
+    def errors_at(self, *path: str | int) -> Iterator[None]:
         """Make the errors raised here point into this spec, at `path`."""
         try:
             yield
@@ -86,7 +86,7 @@ def method(
     return mark
 
 
-class Sampler(Spec):
+class Drawable(Spec):
     """A spec that can be drawn from, by one of its `@method` functions."""
 
     method: Annotated[str, NAME] = ""

@@ -34,7 +34,7 @@ class Listed(NamedTuple):
         philox.fill_listed(key, self.items, self.places, shift, out)
 
 
-class Grid(NamedTuple):
+class Consecutive(NamedTuple):
     """Consecutive items, each at `width` evenly spaced places: the common case, and the fastest."""
 
     first_item: int
@@ -60,14 +60,14 @@ class Grid(NamedTuple):
     def spread(self, shift: int, width: int, stride: int) -> "Addresses":
         if self.width > 1:
             return self.listed().spread(shift, width, stride)
-        return Grid(self.first_item, self.rows, self.first_place + shift, width, stride)
+        return Consecutive(self.first_item, self.rows, self.first_place + shift, width, stride)
 
     def fill(self, key: philox.Key, shift: int, out: Floats) -> None:
         table = out.reshape(self.rows, self.width, copy=False)
         philox.fill_grid(key, self.first_item, self.first_place + shift, self.stride, table)
 
 
-Addresses = Listed | Grid
+Addresses = Listed | Consecutive
 
 
 @kernel

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
-from variates.streams.addresses import Addresses, Grid, Listed, list_points
+from variates.streams.addresses import Addresses, Consecutive, Listed, list_points
 from variates.streams.philox import DRAW_STRIDE, derive_children
 from variates.streams.stream import Stream
 
@@ -25,7 +26,7 @@ class Source(NamedTuple):
 
     @classmethod
     def of_items(cls, stream: Stream, first: int, count: int) -> "Source":
-        return cls(stream, Grid(first, count))
+        return cls(stream, Consecutive(first, count))
 
     @property
     def size(self) -> int:
@@ -33,6 +34,7 @@ class Source(NamedTuple):
 
     def fill(self, out: Floats, draw: int = 0) -> None:
         """Write uniform number `draw` of each address into `out`."""
+        meter.charge(out.size)  # so that even one huge item can be paused or stopped
         self.stream.fill(self.role_name, self.addresses, draw, out)
 
     def uniforms(self, draw: int = 0) -> Floats:

@@ -9,7 +9,6 @@ from typing import Protocol
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.meter import Meter
 from variates.streams.addresses import Addresses, Listed
 from variates.streams.philox import DRAW_STRIDE, Key
 
@@ -51,15 +50,3 @@ class AntitheticStream:
         self.plain.fill(role, Listed(items & ~1, places), draw, out)
         out -= items & 1
         np.abs(out, out=out)
-
-
-@dataclass(frozen=True, slots=True)
-class MeteredStream:
-    """Reports each batch, so that even one huge item can be paused or stopped."""
-
-    plain: Stream
-    meter: Meter
-
-    def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
-        self.meter.charge(out.size)
-        self.plain.fill(role, addresses, draw, out)

@@ -6,6 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError, quote
+from variates.core.reading import looks_like_number, to_name, to_whole
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived
 from variates.distributions.sampling import slots
@@ -15,7 +16,7 @@ from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails, log_complement
 from variates.specs.family import OneOf
-from variates.specs.fields import Counting, looks_like_number, to_name, to_whole, whole
+from variates.specs.fields import Counting, whole
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.source import Source

@@ -12,7 +12,7 @@ from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
 from variates.distributions.sampling import slots
 from variates.distributions.sampling.quadrature import numerical_moments
-from variates.distributions.sampling.trial_runs import pilot_share
+from variates.distributions.sampling.trial_runs import trial_share
 from variates.numerics.tails import Tails
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
@@ -20,7 +20,7 @@ from variates.specs.spec import method
 from variates.streams.rejection import check_acceptance, fill_by_rejection
 from variates.streams.source import Source
 
-_FEWEST_PILOT_HITS = 10
+_FEWEST_TRIAL_HITS = 10
 _COARSE = 1e-6
 _TOO_COARSE = 1e-3
 
@@ -76,9 +76,9 @@ class Truncated(Derived):
     def prepare(self, preparation: Preparation) -> None:
         super().prepare(preparation)
         if self.lacks_cdf() is not None:
-            share = pilot_share(self.of, self._holds, preparation)
-            rare = share.hits < _FEWEST_PILOT_HITS
-            rate = 2 * _FEWEST_PILOT_HITS / share.draws if rare else share.estimate
+            share = trial_share(self.of, self._holds, preparation)
+            rare = share.hits < _FEWEST_TRIAL_HITS
+            rate = 2 * _FEWEST_TRIAL_HITS / share.draws if rare else share.estimate
             check_acceptance(rate, "widen the range", self._field, bound="under " * rare)
             self.settle(_acceptance=rate)
             return

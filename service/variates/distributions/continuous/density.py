@@ -10,7 +10,7 @@ from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.continuous.uniform import check_interval
 from variates.distributions.sampling import slots
-from variates.distributions.sampling.envelopes import ProposalHat, StepHat
+from variates.distributions.sampling.envelopes import ProposalEnvelope, StepEnvelope
 from variates.expressions.formula import Formula, FormulaText, read_formula
 from variates.specs.family import OneOf
 from variates.specs.fields import Positive, Real
@@ -59,22 +59,22 @@ class Density(Distribution):
 
     def prepare(self, preparation: Preparation) -> None:
         assert isinstance(self.pdf, Formula)
-        preparation.spend(StepHat.setup_cost(self.pdf), "pdf")
+        preparation.charge(StepEnvelope.setup_cost(self.pdf), "pdf")
         if self.proposal:
             preparation.reproducible = "rounding"  # the test uses the proposal's density
             assert self.bound
-            hat = ProposalHat(self.pdf, self.proposal, self.bound, self.blaming, preparation)
+            hat = ProposalEnvelope(self.pdf, self.proposal, self.bound, self.errors_at, preparation)
             check_acceptance(hat.acceptance, "lower the bound, or match the proposal", "bound")
-            self.settle(_hat=hat)
-        elif not self._hat.acceptance:
+            self.settle(_envelope=hat)
+        elif not self._envelope.acceptance:
             raise SpecError("is 0 all over the interval; check low and high", "pdf")
         else:
-            check_acceptance(self._hat.acceptance, "narrow the interval to its mass", "pdf")
+            check_acceptance(self._envelope.acceptance, "narrow the interval to its mass", "pdf")
 
     @cached_property
-    def _hat(self) -> StepHat | ProposalHat:
+    def _envelope(self) -> StepEnvelope | ProposalEnvelope:
         assert isinstance(self.pdf, Formula)
-        return StepHat(self.pdf, *self.support(), partial(self.blaming, "pdf"))
+        return StepEnvelope(self.pdf, *self.support(), partial(self.errors_at, "pdf"))
 
     @property
     def domain(self) -> Domain:
@@ -85,7 +85,7 @@ class Density(Distribution):
         return self.proposal.nature if self.proposal else "continuous"
 
     def cost(self) -> float:
-        return self._hat.attempt_cost / self._hat.acceptance
+        return self._envelope.attempt_cost / self._envelope.acceptance
 
     @method("rejection")
     def _by_rejection(self, source: Source, out: Floats) -> None:
@@ -93,7 +93,7 @@ class Density(Distribution):
 
         With a proposal, draws agree across CPUs to rounding error.
         """
-        fill_by_rejection(source, out, self._hat.attempt, 1 / self._hat.acceptance)
+        fill_by_rejection(source, out, self._envelope.attempt, 1 / self._envelope.acceptance)
 
     def support(self) -> tuple[float, float]:
         if self.low is None or self.high is None:
@@ -104,7 +104,11 @@ class Density(Distribution):
         return self.proposal.reach() if self.proposal else super().reach()
 
     def moments(self) -> Moments:
-        return self._hat.moments() if isinstance(self._hat, StepHat) else Moments()
+        return self._envelope.moments() if isinstance(self._envelope, StepEnvelope) else Moments()
 
     def log_pdf(self, x: Floats) -> Floats:
-        return self._hat.log_pdf(x) if isinstance(self._hat, StepHat) else super().log_pdf(x)
+        return (
+            self._envelope.log_pdf(x)
+            if isinstance(self._envelope, StepEnvelope)
+            else super().log_pdf(x)
+        )

@@ -9,12 +9,13 @@ from pydantic import BeforeValidator
 
 from variates.core.arrays import Floats
 from variates.core.domain import Domain, encode_values
+from variates.core.reading import to_real, to_value
 from variates.distributions.base import Moments, Nature
 from variates.distributions.sampling.atoms import Atoms
 from variates.distributions.sampling.weighted import Weighted
 from variates.distributions.univariate import Univariate
 from variates.numerics.tails import Tails
-from variates.specs.fields import SomeItems, Value, to_real, to_value
+from variates.specs.fields import SomeItems, Value
 from variates.specs.spec import method
 from variates.streams.source import Source
 

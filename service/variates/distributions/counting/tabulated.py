@@ -52,8 +52,8 @@ class Tabulated(Discrete):
             preparation.reproducible = "rounding"
             super().prepare(preparation)
         elif self.method == "inversion":
-            preparation.spend(50 * self._length)
-            preparation.hold(2**18 + 40 * self._length)
+            preparation.charge(50 * self._length)
+            preparation.reserve(2**18 + 40 * self._length)
 
     @method("inversion")
     def _by_inversion(self, source: Source, out: Floats) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
 from variates.core.errors import SpecError
 from variates.distributions.base import Distribution, Moments
-from variates.distributions.sampling.trial_runs import pilot_draws
+from variates.distributions.sampling.trial_runs import trial_draws
 from variates.expressions.envelope import density_envelope
 from variates.expressions.formula import Formula
 from variates.expressions.integral import Integral, integrate
@@ -25,7 +25,7 @@ from variates.numerics.probabilities import ChoiceTable, choose
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
 
-Blame = Callable[..., AbstractContextManager[None]]
+ErrorsAt = Callable[..., AbstractContextManager[None]]
 """Makes errors point at a field of the spec."""
 
 _ROUNDING = 1e-9
@@ -49,12 +49,12 @@ def _place(
     return int(found)
 
 
-class StepHat:
+class StepEnvelope:
     """A step function over an interval."""
 
-    def __init__(self, pdf: Formula, low: float, high: float, blame: Blame) -> None:
-        self._pdf, self._blame, self._ends = pdf, blame, (low, high)
-        with blame():
+    def __init__(self, pdf: Formula, low: float, high: float, errors_at: ErrorsAt) -> None:
+        self._pdf, self._errors_at, self._ends = pdf, errors_at, (low, high)
+        with errors_at():
             self._edges, self._heights, means = density_envelope(pdf, low, high)
         unit, widths = self._heights.max() or 1.0, np.diff(self._edges)
         areas = self._heights / unit * widths
@@ -79,7 +79,7 @@ class StepHat:
         source.fill(tests[1], 2)
         table = self._table.cumulative, self._table.guide
         doubts = doubts[: _place(table, self._cells, out, tests, doubts)]
-        with self._blame():
+        with self._errors_at():
             out[doubts[tests[1, doubts] >= non_negative_at(self._pdf, out[doubts])]] = np.nan
 
     @cached_property
@@ -105,23 +105,28 @@ class StepHat:
         return Moments(mean, np.sum(masses * (x - mean) ** 2))
 
 
-class ProposalHat:
+class ProposalEnvelope:
     """A multiple of another law's density. It is searched for violations before any draw."""
 
     def __init__(
-        self, pdf: Formula, proposal: Distribution, bound: float, blame: Blame, work: Preparation
+        self,
+        pdf: Formula,
+        proposal: Distribution,
+        bound: float,
+        errors_at: ErrorsAt,
+        work: Preparation,
     ) -> None:
-        self._pdf, self._proposal, self._bound, self._blame = pdf, proposal, bound, blame
+        self._pdf, self._proposal, self._bound, self._errors_at = pdf, proposal, bound, errors_at
         self.attempt_cost = proposal.cost() + proposal.tails_cost() + pdf.cost
-        work.spend(SEARCH_EVALUATIONS * proposal.tails_cost() / 4, "proposal")
-        points = next(pilot_draws(proposal, work))
+        work.charge(SEARCH_EVALUATIONS * proposal.tails_cost() / 4, "proposal")
+        points = next(trial_draws(proposal, work))
         if np.isnan(proposal.log_pdf(points[:1])).any():
             detail = f"this {proposal.type} has no known density; propose from a law that has"
             raise SpecError(detail, "proposal")
         self.acceptance = float(self._chances(points).mean())
         if proposal.nature == "continuous":
             if not proposal.has_gaps:
-                with blame("pdf"):
+                with errors_at("pdf"):
                     check_non_negative(pdf, points.min(), points.max())
             low, high = np.clip(proposal.support(), -_LARGEST, _LARGEST)
             search(low, high, self._suspicion, lambda x: self._ratios(x, pdf.at(x)))
@@ -133,7 +138,7 @@ class ProposalHat:
         meaningful = (values > _NEGLIGIBLE_DENSITY) & (values < np.inf) & (log_density > -np.inf)
         if (over := meaningful & (ratios > 1 + _ROUNDING)).any():
             worst = np.where(over, ratios, 0).argmax()
-            with self._blame("bound"):
+            with self._errors_at("bound"):
                 raise SpecError(
                     f"is too low: at x = {x[worst]:.10g}, pdf is "
                     f"{ratios[worst] * self._bound:.10g} times the proposal's density; raise it, "
@@ -149,7 +154,7 @@ class ProposalHat:
         )
 
     def _chances(self, x: Floats) -> Floats:
-        with self._blame("pdf"):
+        with self._errors_at("pdf"):
             values = non_negative_at(self._pdf, x)
         return np.nan_to_num(np.minimum(self._ratios(x, values), 1.0))
 

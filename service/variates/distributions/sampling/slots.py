@@ -35,7 +35,7 @@ def first_lacking_cdf(holder: Distribution) -> Path | None:
 
 def prepare_quantiles(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     """For a law whose quantile function is used in place of its own sampler."""
-    preparation.spend(law.inverse_setup_cost(), *path)
+    preparation.charge(law.inverse_setup_cost(), *path)
     for where, part in law.walk(path):
         if isinstance(part, Distribution) and part.method not in (
             "inversion",

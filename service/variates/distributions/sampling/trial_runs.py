@@ -16,14 +16,14 @@ _FEWEST_DRAWS = 16
 _ENOUGH_HITS = 400
 
 
-def pilot_draws(
+def trial_draws(
     law: Distribution, preparation: Preparation, most: float = _BUDGET
 ) -> Iterator[Floats]:
     """Blocks of draws, until there are `most` or a fixed budget of work is spent."""
     total = max(_FEWEST_DRAWS, int(min(most, _BUDGET / law.cost())))
     for first in range(0, total, SMALL_BLOCK):
         count = min(SMALL_BLOCK, total - first)
-        preparation.spend(count * law.cost())
+        preparation.charge(count * law.cost())
         yield law.draw(Source.of_items(PhiloxStream("pilot"), first, count))
 
 
@@ -36,7 +36,7 @@ class Share(NamedTuple):
         return self.hits / self.draws
 
 
-def pilot_share(
+def trial_share(
     law: Distribution,
     event: Callable[[Floats], Bools],
     preparation: Preparation,
@@ -44,7 +44,7 @@ def pilot_share(
 ) -> Share:
     """How often a draw is in `event`, to about 5% unless that is rare."""
     hits = draws = 0
-    for values in pilot_draws(law, preparation, most):
+    for values in trial_draws(law, preparation, most):
         hits, draws = hits + int(np.count_nonzero(event(values))), draws + len(values)
         if hits >= _ENOUGH_HITS:
             break

@@ -101,7 +101,7 @@ class MultivariateNormal(Distribution):
         preparation.limits.enforce("max_dimension", size, "use a smaller matrix", field)
         covariance.account_for_factor(size, preparation, field)
         if self.given:
-            preparation.spend(conditioning_cost(size, len(self.given.indices)), "given")
+            preparation.charge(conditioning_cost(size, len(self.given.indices)), "given")
         _ = self._law
 
     @cached_property
@@ -112,7 +112,7 @@ class MultivariateNormal(Distribution):
         factor = factor if self.sd is None else np.array(self.sd)[:, None] * factor
         if self.given:
             known, values = np.array(self.given.indices), np.array(self.given.values)
-            with self.blaming("given"):
+            with self.errors_at("given"):
                 mean, factor, _ = condition(mean, factor, known, values)
         return mean, LinearMap(factor)
 

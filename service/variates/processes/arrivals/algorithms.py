@@ -127,7 +127,7 @@ class BernoulliGrid:
     def __init__(self, arrivals: Arrivals, step: float, preparation: Preparation) -> None:
         cells = (arrivals.horizon - arrivals.start) / step
         preparation.make_room(cells, "lengthen the step", "step")
-        preparation.spend(cells * arrivals.function.cost, "step")
+        preparation.charge(cells * arrivals.function.cost, "step")
         edges = arrivals.start + step * np.arange(max(1, math.ceil(cells - _SLACK)) + 1.0)
         edges[-1] = arrivals.horizon
         if not (np.diff(edges) > 0).all():

@@ -112,7 +112,7 @@ class FormulaRate(RateFunction):
 
     def __init__(self, formula: Formula, start: float, horizon: float, owner: Spec) -> None:
         self._formula, self._owner, self.cost = formula, owner, formula.cost + 4
-        with owner.blaming("rate"):
+        with owner.errors_at("rate"):
             edges, self._heights, means = rate_envelope(formula, start, horizon)
         self._edges = np.minimum(edges, horizon)
         widths, self.cells = np.diff(self._edges), means.size
@@ -120,7 +120,7 @@ class FormulaRate(RateFunction):
         self.total, self.ceiling = float(np.sum(means * widths)), float(self._areas[-1])
 
     def at(self, times: Floats) -> Floats:
-        with self._owner.blaming("rate"):
+        with self._owner.errors_at("rate"):
             return non_negative_at(self._formula, times)
 
     @cached_property
@@ -144,9 +144,9 @@ def rate_function(
     rate: float | str | RateTable, start: float, horizon: float, owner: Spec, work: Preparation
 ) -> RateFunction:
     if isinstance(rate, Formula):
-        work.spend(3 * SEARCH_EVALUATIONS * (rate.cost + 1), "rate")
+        work.charge(3 * SEARCH_EVALUATIONS * (rate.cost + 1), "rate")
         function = FormulaRate(rate, start, horizon, owner)
-        work.hold(_BYTES_PER_CELL * function.cells)
+        work.reserve(_BYTES_PER_CELL * function.cells)
         return function
     if isinstance(rate, RateTable):
         return LinearRate(rate.intensity(start), start, horizon)

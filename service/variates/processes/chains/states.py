@@ -10,19 +10,13 @@ from pydantic import TypeAdapter
 from variates.core.arrays import Floats, Ints, Matrix
 from variates.core.domain import Domain, Label, encode_values
 from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.reading import looks_like_number, to_name, to_value
 from variates.numerics import probabilities
 from variates.numerics.probabilities import ChoiceTable
 from variates.processes.base import Process
 from variates.processes.chains.stationary import closed_classes, stationary_law
 from variates.specs.family import OneOf
-from variates.specs.fields import (
-    NonNegative,
-    SomeItems,
-    Value,
-    looks_like_number,
-    to_name,
-    to_value,
-)
+from variates.specs.fields import NonNegative, SomeItems, Value
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
 
@@ -93,12 +87,12 @@ class FiniteChain(Process):
     def prepare_states(self, preparation: Preparation, matrix_field: str) -> None:
         size = len(self.states)
         preparation.limits.enforce("max_dimension", size, "use fewer states", matrix_field)
-        preparation.spend(10 * size * size, matrix_field)
+        preparation.charge(10 * size * size, matrix_field)
         if isinstance(self.initial, tuple):
             if probabilities.needs_warning(total := probabilities.total(self.initial)):
                 preparation.warn(f"they sum to {total:.10g}, and were rescaled to 1", "initial")
         elif self.initial not in self.states:
-            preparation.spend(size**3 / 16 + 1e6, "initial")
+            preparation.charge(size**3 / 16 + 1e6, "initial")
         _ = self.initial_law
 
     @cached_property
@@ -146,7 +140,7 @@ class FiniteChain(Process):
 
     def theory_of(self, t: Floats, laws: Matrix, preparation: Preparation) -> dict[str, Any]:
         """The theory of a chain that has these laws at these times."""
-        preparation.spend(len(self.states) ** 3 / 16)
+        preparation.charge(len(self.states) ** 3 / 16)
         domain, values = self.encoded_states
         mean = laws @ values * (np.nan if domain.kind == "label" else 1.0)
         variance = np.sum(laws * (values - mean[:, None]) ** 2, axis=1)

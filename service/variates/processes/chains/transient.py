@@ -13,7 +13,7 @@ _SERIES_TERMS = 12
 
 def _product(a: Matrix, b: Matrix, preparation: Preparation) -> Matrix:
     """Of stochastic matrices. Rows are rescaled, or squaring would let their sums drift."""
-    preparation.spend(a.size * len(b) / 16 + 5000)
+    preparation.charge(a.size * len(b) / 16 + 5000)
     with one_blas_thread():
         product = a @ b
     return np.asarray(product / product.sum(axis=1, keepdims=True))
@@ -52,7 +52,7 @@ def transition_over(rates: Matrix, time: float, preparation: Preparation) -> tup
 
 def evolve(law: Floats, step: Matrix, steps: int, preparation: Preparation) -> Matrix:
     """The law after 0, 1, ..., `steps` steps."""
-    preparation.spend(steps * (step.size / 4 + 1000))
+    preparation.charge(steps * (step.size / 4 + 1000))
     laws = np.empty((steps + 1, law.size))
     laws[0] = law
     with one_blas_thread():

@@ -13,7 +13,7 @@ from variates.numerics.blas import one_blas_thread
 from variates.numerics.covariance import PORTABLE_DIMENSION
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import gauss_markov, wiener
-from variates.processes.gaussian.correlated import Diffusion, add_trend
+from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.gauss_markov import GaussMarkov
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import even_spacing
@@ -26,7 +26,7 @@ def _signs(source: Source, width: int) -> Matrix:
     return np.sign(source.uniform_rows(width) - 0.5)
 
 
-class Brownian(Diffusion):
+class Brownian(CorrelatedMotion):
     """Continuous random motion, with independent normal increments.
 
     X(t) = initial + drift t + volatility W(t). The law on the grid is exact at any spacing, and
@@ -57,7 +57,7 @@ class Brownian(Diffusion):
     def prepare(self, preparation: Preparation) -> None:
         super().prepare(preparation)
         if self.given:
-            preparation.spend(gauss_markov.SETUP_COST * self.fixed_points * self.dimension)
+            preparation.charge(gauss_markov.SETUP_COST * self.fixed_points * self.dimension)
             _ = self._conditioned
             self._check_reachable(self.given.on(self.grid))
 

@@ -10,7 +10,7 @@ from variates.core.limits import Limits
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import wiener
 from variates.processes.gaussian.given import Known
-from variates.processes.gaussian.scalar import GridLaw, MarkovLaw, ScalarGaussian
+from variates.processes.gaussian.scalar import GaussianPaths, MarkovPaths, ScalarGaussian
 from variates.specs.fields import NonNegative, Positive, Real
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -50,9 +50,9 @@ class BrownianBridge(ScalarGaussian):
         share = times[:, None] / (self.horizon or 1.0)
         return np.where(share < 1, self.initial + (self.final - self.initial) * share, self.final)
 
-    def _build_law(self, preparation: Preparation) -> GridLaw:
+    def _build_law(self, preparation: Preparation) -> GaussianPaths:
         end = Known(np.array([self.horizon]), np.array([[self.final]]))
-        return MarkovLaw(
+        return MarkovPaths(
             self.grid, self._mean, wiener.transition, self.volatility, end, preparation
         )
 

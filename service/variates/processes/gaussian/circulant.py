@@ -22,8 +22,8 @@ def fast_length(least: int) -> int:
 
 def account(half: int, each: float, preparation: Preparation) -> None:
     """Before an embedding of `half` lags, each of which takes `each` work."""
-    preparation.hold(64.0 * half)
-    preparation.spend(half * (each + 40))
+    preparation.reserve(64.0 * half)
+    preparation.charge(half * (each + 40))
 
 
 @kernel

@@ -15,7 +15,7 @@ from variates.numerics import covariance
 from variates.numerics.products import LinearMap
 from variates.processes.block import PathBlock
 from variates.processes.gaussian.given import Point, one_or_list
-from variates.processes.gaussian.grid import Gridded
+from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import Counting, NonNegative, RealMatrix
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
@@ -38,7 +38,7 @@ def add_trend(times: Floats, initial: Floats, trend: Floats, volatility: Floats,
                 w[path, j, k] = (initial[k] + trend[k] * times[j]) + volatility[k] * w[path, j, k]
 
 
-class Diffusion(Gridded):
+class CorrelatedMotion(ContinuousTime):
     """A process in one dimension, or in several with correlated noise."""
 
     initial: Point = 0.0

@@ -8,17 +8,18 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from variates.core.arrays import Floats
+from variates.core.reading import to_real
 from variates.numerics.maths import exp, sin
 from variates.specs.family import Family
-from variates.specs.fields import NonNegative, Positive, to_real
+from variates.specs.fields import NonNegative, Positive
 from variates.specs.spec import Spec
 
-KERNELS: Family["Kernel"] = Family("Kernel", "covariance kernel")
+COVARIANCES: Family["StationaryCovariance"] = Family("Kernel", "covariance kernel")
 
 _UNCORRELATED = 1e4  # in length scales; it keeps inf × 0 out of the formulas
 
 
-class Kernel(Spec):
+class StationaryCovariance(Spec):
     """A covariance that depends on the distance between two times alone."""
 
     variance: NonNegative = 1.0
@@ -30,7 +31,7 @@ class Kernel(Spec):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
-        KERNELS.enrol(cls)
+        COVARIANCES.enrol(cls)
 
     @abstractmethod
     def correlation(self, d: Floats) -> Floats:
@@ -43,7 +44,7 @@ class Kernel(Spec):
         return self.variance * self.correlation(self.scaled(np.abs(s - t)))
 
 
-class SquaredExponential(Kernel):
+class SquaredExponential(StationaryCovariance):
     """Infinitely smooth paths: exp(-d² / 2) at d length scales."""
 
     type: Literal["squared_exponential"] = "squared_exponential"
@@ -52,7 +53,7 @@ class SquaredExponential(Kernel):
         return exp(-0.5 * d * d)
 
 
-class ExponentialKernel(Kernel):
+class ExponentialKernel(StationaryCovariance):
     """Rough, Markov paths: exp(-d) at d length scales."""
 
     type: Literal["exponential"] = "exponential"
@@ -61,7 +62,7 @@ class ExponentialKernel(Kernel):
         return exp(-d)
 
 
-class Matern(Kernel):
+class Matern(StationaryCovariance):
     """Paths of a chosen smoothness.
 
     With r = sqrt(2 nu) d at d length scales, it is exp(-r) times 1, 1 + r or 1 + r + r²/3.

@@ -67,7 +67,7 @@ def _matrix_of(function: Covariance, times: Floats) -> Matrix:
     return matrix
 
 
-class DenseLaw:
+class DensePaths:
     """x = mean + C Z. It takes O(n³) to prepare, and O(n²) for a path."""
 
     def __init__(
@@ -88,7 +88,7 @@ class DenseLaw:
             fault = error.faults[0].detail.partition(";")[0]
             raise not_a_covariance(f"on this grid, {fault}") from None
         if known:
-            preparation.spend(conditioning_cost(times.size, known.times.size), "given")
+            preparation.charge(conditioning_cost(times.size, known.times.size), "given")
             try:
                 places = np.searchsorted(times, known.times)
                 values = known.values[:, 0].copy()
@@ -110,7 +110,7 @@ class DenseLaw:
         size = np.union1d(grid, known.times).size if known else grid.size
         remedy = "use a coarser grid, or a method that needs no matrix"
         preparation.limits.enforce("max_dense_points", size, remedy, field)
-        preparation.spend(size * size * each, field)
+        preparation.charge(size * size * each, field)
         covariance.account_for_factor(size, preparation, field)
 
     def draw(self, source: Source) -> Floats:

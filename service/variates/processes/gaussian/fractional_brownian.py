@@ -12,9 +12,9 @@ from variates.numerics.maths import power
 from variates.numerics.maths.exponential import exp, expm1, log1p, log_of_positive
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import circulant
-from variates.processes.gaussian.dense import DenseLaw
+from variates.processes.gaussian.dense import DensePaths
 from variates.processes.gaussian.grid import even_spacing
-from variates.processes.gaussian.scalar import Conditionable, GridLaw
+from variates.processes.gaussian.scalar import Conditionable, GaussianPaths
 from variates.specs.fields import NonNegative, real
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -59,7 +59,7 @@ def _sum_rows(noise: Matrix, scale: float, first: int, x: Matrix) -> None:
             x[path, j + 1] = scale * total
 
 
-class _CirculantLaw:
+class _CirculantPaths:
     def __init__(self, spec: "FractionalBrownian", step: float, preparation: Preparation) -> None:
         self._grid, self._first = spec.grid, round(spec.grid[0] / step)
         self._hurst, self._volatility = spec.hurst, spec.volatility
@@ -125,13 +125,13 @@ class FractionalBrownian(Conditionable):
         both = np.minimum(power(s, a), power(t, a)) + joined
         return np.where(early > 0, 0.5 * self.volatility * self.volatility * both, 0.0)
 
-    def _build_law(self, preparation: Preparation) -> GridLaw:
+    def _build_law(self, preparation: Preparation) -> GaussianPaths:
         if self.method == "circulant":
-            return _CirculantLaw(self, self._step or 0.0, preparation)
+            return _CirculantPaths(self, self._step or 0.0, preparation)
         if not np.isfinite(self._covariance(self.grid[-1:], self.grid[-1:])).all():
             raise SpecError("the variance overflows the largest float; lower it", "volatility")
-        DenseLaw.account(self.grid, self.known, 20, preparation, self.grid_field)
-        return DenseLaw(self.grid, np.zeros_like, self._covariance, self.known, preparation)
+        DensePaths.account(self.grid, self.known, 20, preparation, self.grid_field)
+        return DensePaths(self.grid, np.zeros_like, self._covariance, self.known, preparation)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         lags = np.empty(min(self.fixed_points, 1001))

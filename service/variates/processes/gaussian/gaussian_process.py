@@ -12,10 +12,10 @@ from variates.core.limits import Limits
 from variates.expressions.formula import Formula, FormulaText, read_formula
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import structured
-from variates.processes.gaussian.covariances import KERNELS, Kernel
-from variates.processes.gaussian.dense import DenseLaw, at_times
+from variates.processes.gaussian.covariances import COVARIANCES, StationaryCovariance
+from variates.processes.gaussian.dense import DensePaths, at_times
 from variates.processes.gaussian.grid import even_spacing
-from variates.processes.gaussian.scalar import Conditionable, GridLaw, MarkovLaw
+from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, MarkovPaths
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Real
 from variates.specs.preparation import Preparation
@@ -25,11 +25,11 @@ from variates.streams.source import Source
 _KERNEL_COST = 15.0
 
 
-def _read_covariance(value: Any) -> float | str | Kernel:
+def _read_covariance(value: Any) -> float | str | StationaryCovariance:
     if isinstance(value, Mapping | Spec):
-        return KERNELS.parse(value)
-    if value in KERNELS:
-        return KERNELS.parse({"type": value})
+        return COVARIANCES.parse(value)
+    if value in COVARIANCES:
+        return COVARIANCES.parse({"type": value})
     return read_formula(value, "s", "t")
 
 
@@ -47,8 +47,10 @@ class GaussianProcess(Conditionable):
     ] = 0.0
     """A number, or an expression in t."""
     covariance: Annotated[
-        float | str | Kernel,
-        OneOf(_read_covariance, Annotated[Kernel, KERNELS], FormulaText, NonNegative),
+        float | str | StationaryCovariance,
+        OneOf(
+            _read_covariance, Annotated[StationaryCovariance, COVARIANCES], FormulaText, NonNegative
+        ),
     ]
     """A kernel, or an expression in s and t."""
 
@@ -71,7 +73,7 @@ class GaussianProcess(Conditionable):
         return values
 
     def _covariance(self, s: Floats, t: Floats) -> Floats:
-        if not isinstance(self.covariance, Formula | Kernel):
+        if not isinstance(self.covariance, Formula | StationaryCovariance):
             return np.full(np.broadcast_shapes(s.shape, t.shape), self.covariance)
         values = self.covariance.at(s, t)
         if (odd := ~np.isfinite(values)).any():
@@ -87,17 +89,17 @@ class GaussianProcess(Conditionable):
         """The work of one covariance."""
         return _KERNEL_COST + (self.covariance.cost if isinstance(self.covariance, Formula) else 0)
 
-    def _build_law(self, preparation: Preparation) -> GridLaw:
+    def _build_law(self, preparation: Preparation) -> GaussianPaths:
         if isinstance(self.mean, Formula):
-            preparation.spend(self.fixed_points * self.mean.cost, "mean")
+            preparation.charge(self.fixed_points * self.mean.cost, "mean")
         if self.method == "circulant":
             return self._stationary_law(preparation)
         if self.method == "markov":
             return self._markov_law(preparation)
-        DenseLaw.account(self.grid, self.known, self._each, preparation, self.grid_field)
-        return DenseLaw(self.grid, self._mean, self._covariance, self.known, preparation)
+        DensePaths.account(self.grid, self.known, self._each, preparation, self.grid_field)
+        return DensePaths(self.grid, self._mean, self._covariance, self.known, preparation)
 
-    def _stationary_law(self, preparation: Preparation) -> GridLaw:
+    def _stationary_law(self, preparation: Preparation) -> GaussianPaths:
         grid, formula = self.grid, self.covariance
         if not (step := even_spacing(grid)):
             raise SpecError(
@@ -106,18 +108,18 @@ class GaussianProcess(Conditionable):
         if isinstance(formula, Formula) and not structured.depends_on_lag_alone(formula):
             remedy = "write it in terms of s - t, which shows that it is stationary"
             preparation.limits.enforce("max_dense_points", grid.size, remedy, "covariance")
-            preparation.spend(grid.size * grid.size * self._each, "covariance")
+            preparation.charge(grid.size * grid.size * self._each, "covariance")
             structured.check_stationary(self._covariance, grid)
         parts = self._mean(grid), self._covariance, self._each
-        return structured.StationaryLaw(grid, step, *parts, preparation)
+        return structured.StationaryPaths(grid, step, *parts, preparation)
 
-    def _markov_law(self, preparation: Preparation) -> GridLaw:
+    def _markov_law(self, preparation: Preparation) -> GaussianPaths:
         known = self.known
         times = np.union1d(self.grid, known.times) if known else self.grid
-        preparation.spend(30 * self._each * max(times.size, min(times.size, 512) ** 2 / 8))
+        preparation.charge(30 * self._each * max(times.size, min(times.size, 512) ** 2 / 8))
         structured.check_markov(self._covariance, times)
         transition = partial(structured.markov_transition, self._covariance)
-        return MarkovLaw(
+        return MarkovPaths(
             self.grid, lambda t: self._mean(t)[:, None], transition, 1.0, known, preparation
         )
 

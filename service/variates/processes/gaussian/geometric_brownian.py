@@ -12,7 +12,7 @@ from variates.jit.compiler import interleaved, kernel
 from variates.numerics.maths import exp
 from variates.processes.block import PathBlock
 from variates.processes.gaussian import wiener
-from variates.processes.gaussian.correlated import Diffusion, add_trend
+from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import NonNegative, Positive
 from variates.specs.preparation import Preparation
@@ -32,7 +32,7 @@ def _grow(initial: Floats, exponents: Cube) -> None:
         exponents *= initial
 
 
-class GeometricBrownian(Diffusion):
+class GeometricBrownian(CorrelatedMotion):
     """A positive price whose logarithm is a Brownian motion.
 
     S(t) = initial exp((drift - volatility²/2) t + volatility W(t)), so the mean grows at the rate

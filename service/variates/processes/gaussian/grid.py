@@ -8,7 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
-from variates.processes.base import OnGrid
+from variates.processes.base import FixedTimes
 from variates.processes.block import PathLayout
 from variates.specs.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
 from variates.specs.preparation import Preparation
@@ -16,7 +16,7 @@ from variates.specs.preparation import Preparation
 _SHORTEST_STEP = 1e-300
 
 
-class Gridded(OnGrid):
+class ContinuousTime(FixedTimes):
     """A process in continuous time, observed at evenly spaced times or at given ones."""
 
     horizon: Positive | None = 1.0

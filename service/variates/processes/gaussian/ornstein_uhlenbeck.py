@@ -7,11 +7,12 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError, quote
 from variates.core.limits import Limits
+from variates.core.reading import looks_like_number, to_name, to_real
 from variates.numerics.maths import exp, expm1
 from variates.processes.block import PathBlock
-from variates.processes.gaussian.scalar import Conditionable, GridLaw, MarkovLaw
+from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, MarkovPaths
 from variates.specs.family import OneOf
-from variates.specs.fields import NonNegative, Positive, Real, looks_like_number, to_name, to_real
+from variates.specs.fields import NonNegative, Positive, Real
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -58,9 +59,9 @@ class OrnsteinUhlenbeck(Conditionable):
         variances = np.where(decay > -1e-17, elapsed, -0.5 * expm1(2 * decay) / self.reversion)
         return exp(decay) * (s >= 0), variances
 
-    def _build_law(self, preparation: Preparation) -> GridLaw:
+    def _build_law(self, preparation: Preparation) -> GaussianPaths:
         parts = self._mean, self._transition, self.volatility, self.known
-        return MarkovLaw(self.grid, *parts, preparation)
+        return MarkovPaths(self.grid, *parts, preparation)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         theory = super().theory(preparation)

@@ -11,12 +11,12 @@ from variates.distributions.sampling.standard_normal import normals
 from variates.processes.block import PathBlock
 from variates.processes.gaussian.gauss_markov import SETUP_COST, GaussMarkov, Mean, Transition
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
-from variates.processes.gaussian.grid import Gridded
+from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
 
 
-class GridLaw(Protocol):
+class GaussianPaths(Protocol):
     cost: float
     """The work for one path."""
 
@@ -27,7 +27,7 @@ class GridLaw(Protocol):
         """The mean and variance at each point."""
 
 
-class MarkovLaw:
+class MarkovPaths:
     """`GaussMarkov` in one dimension."""
 
     def __init__(
@@ -39,7 +39,7 @@ class MarkovLaw:
         known: Known | None,
         preparation: Preparation,
     ) -> None:
-        preparation.spend(SETUP_COST * grid.size)
+        preparation.charge(SETUP_COST * grid.size)
         self._law = GaussMarkov(grid, mean, transition, np.array([scale]), known)
         self._scale, self.cost = scale, 4.0 * grid.size
 
@@ -51,14 +51,14 @@ class MarkovLaw:
         return mean[:, 0], variance[:, 0]
 
 
-class ScalarGaussian(Gridded):
+class ScalarGaussian(ContinuousTime):
     """A Gaussian process in one dimension. Each `@method` returns `self._paths(source)`."""
 
     if TYPE_CHECKING:
-        _law: ClassVar[GridLaw]
+        _law: ClassVar[GaussianPaths]
 
     @abstractmethod
-    def _build_law(self, preparation: Preparation) -> GridLaw:
+    def _build_law(self, preparation: Preparation) -> GaussianPaths:
         """The law on the grid, by the chosen method."""
 
     def prepare(self, preparation: Preparation) -> None:

@@ -47,7 +47,7 @@ def check_stationary(function: Covariance, grid: Floats) -> None:
             )
 
 
-class StationaryLaw:
+class StationaryPaths:
     """A mean plus a stationary process, on an even grid."""
 
     def __init__(

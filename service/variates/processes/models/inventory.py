@@ -150,7 +150,7 @@ class Inventory(Driven):
             _orders_each=demands.rough_mean(preparation, margin) / margin if margin else 1.0,
         )
         preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
-        preparation.hold(80 * self.expected_points())  # for the running totals
+        preparation.reserve(80 * self.expected_points())  # for the running totals
 
     @property
     def layout(self) -> PathLayout:

@@ -58,10 +58,10 @@ class Arma(Stepped):
         limits = preparation.limits
         for field in ("ar", "ma"):
             limits.enforce("max_dimension", len(getattr(self, field)), "lower the order", field)
-        preparation.spend(autoregression.setup_cost(len(self.ar)), "ar")
+        preparation.charge(autoregression.setup_cost(len(self.ar)), "ar")
         recursion, burn_in = self._recursion, 0
         if self.noise and not isinstance(self.noise, Normal):
-            preparation.spend(limits.max_points * len(self.ar), "ar")
+            preparation.charge(limits.max_points * len(self.ar), "ar")
             burn_in = recursion.burn_in(limits.max_points)
             remedy = "the burn-in is that long or longer, so use normal noise or a shorter memory"
             limits.enforce("max_points", burn_in, remedy, "ar")
@@ -85,7 +85,7 @@ class Arma(Stepped):
         return (self.fixed_points + self._burn_in + self._held) * each
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
-        preparation.spend(5000 * (self.lags.size + len(self.ma)))
+        preparation.charge(5000 * (self.lags.size + len(self.ma)))
         weights, order = np.array([1.0, *self.ma]), len(self.ma)
         inner = self._recursion.autocovariance(self.lags.size - 1 + order)
         both_ways = np.concatenate([inner[order:0:-1], inner])
