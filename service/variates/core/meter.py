@@ -10,7 +10,7 @@ from contextvars import ContextVar
 
 
 class Meter:
-    """Told of work and memory before they are used. It may pause the caller, or raise to stop it."""
+    """Told of work and memory before they are used. It may pause the caller, or stop it."""
 
     def charge(self, cost: float) -> None:
         """Work is about to be done, in uniforms that would take as long."""
@@ -35,7 +35,7 @@ def reporting_to(meter: Meter) -> Iterator[None]:
 
 
 def charge(cost: float) -> None:
-    """Report work. Never call this, or `checkpoint`, while holding a lock: it may wait for a turn."""
+    """Report work. This may wait for a turn, as `checkpoint` may, so never hold a lock here."""
     current().charge(cost)
 
 

@@ -1,7 +1,6 @@
 """What every distribution offers: filling an array, and its theory."""
 
 import math
-from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
 from variates.core.errors import Path
+from variates.core.memo import memoized
 from variates.numerics.inverse import SETUP_EVALUATIONS, TYPICAL_EVALUATIONS, Inverse
 from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails
@@ -125,7 +125,7 @@ class Distribution(Drawable):
             ends = self.inverse.bisect(np.array([-_NEGLIGIBLE_ODDS, _NEGLIGIBLE_ODDS]))
         return float(np.abs(ends).max())
 
-    @cached_property
+    @memoized
     def inverse(self) -> Inverse:
         whole = self.domain.kind != "real"
         return Inverse(lambda x: self.tails(x).odds, *self.support(), whole)

@@ -1,10 +1,9 @@
 """The places along a block of paths at which an expression in its series is evaluated."""
 
-from functools import cached_property
-
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
+from variates.core.memo import memoized
 from variates.estimation.values import Value
 from variates.jit.compiler import kernel
 from variates.processes import Process
@@ -19,12 +18,12 @@ class Points:
         self.process, self.block, self.offsets = process, block, block.offsets
         self.lengths = np.diff(block.offsets)
 
-    @cached_property
+    @memoized
     def owners(self) -> Ints:
         """The path of each point."""
         return np.repeat(np.arange(len(self.block)), self.lengths)
 
-    @cached_property
+    @memoized
     def _tiled_times(self) -> Floats:
         return self.block.field("t")
 

@@ -1,11 +1,10 @@
 """The base of processes in discrete time."""
 
-from functools import cached_property
-
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER
+from variates.core.memo import memoized
 from variates.processes.base import FixedTimes
 from variates.processes.block import PathLayout
 from variates.specs.fields import Natural
@@ -33,7 +32,7 @@ class Stepped(FixedTimes):
     def layout(self) -> PathLayout:
         return PathLayout({"t": INTEGER, "x": self.domain})
 
-    @cached_property
+    @memoized
     def grid(self) -> Floats:
         return np.arange(self.fixed_points, dtype=np.float64)
 

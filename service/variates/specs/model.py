@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from variates.core.errors import MAX_FAULTS, Fault, SpecError, quote, unknown_name
+from variates.core.memo import memoized
 
 _MESSAGES = {
     "missing": "is required",
@@ -51,6 +52,7 @@ class Model(BaseModel):
         use_attribute_docstrings=True,
         hide_input_in_errors=True,
         defer_build=True,
+        ignored_types=(memoized,),
     )
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()

@@ -19,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class Spec(Model):
     """A node of a request's tree, such as a law, a process or a rate function.
 
-    Costly tables are `cached_property`s, which `prepare` builds once it has checked the limits.
+    Costly tables are `memoized`, which `prepare` builds once it has checked the limits.
     """
 
     type: str

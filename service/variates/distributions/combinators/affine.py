@@ -1,7 +1,6 @@
 """Scaled and shifted variates."""
 
 import math
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from variates.core.arrays import MAX_INTEGER, Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
 from variates.distributions.sampling import slots
@@ -49,7 +49,7 @@ class Affine(Derived):
         super().prepare(preparation)
         check_exact_integers(self)
 
-    @cached_property
+    @memoized
     def domain(self) -> Domain:
         whole = all(x.is_integer() and abs(x) <= MAX_INTEGER for x in (self.scale, self.shift))
         return self.of.domain if whole else Domain("real", self.of.domain.width)

@@ -1,7 +1,7 @@
 """Mixtures."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.core.meter import checkpoint
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.combinators.base import Combinator, common_width, numeric_domain
@@ -56,13 +57,13 @@ class Mixture(Weighted, Combinator):
         Weighted.prepare(self, preparation)
         Combinator.prepare(self, preparation)
 
-    @cached_property
+    @memoized
     def domain(self) -> Domain:
         labels = tuple(dict.fromkeys(name for law in self.components for name in law.domain.labels))
         plain = numeric_domain(self.components)
         return Domain("label", plain.width, labels) if labels else plain
 
-    @cached_property
+    @memoized
     def _codes(self) -> list[Floats]:
         """For each component, where its labels stand among the mixture's."""
         places = {label: float(place) for place, label in enumerate(self.domain.labels)}
@@ -93,7 +94,7 @@ class Mixture(Weighted, Combinator):
     def tails_cost(self) -> float:
         return sum(law.tails_cost() for _, law in self._possible)
 
-    @cached_property
+    @memoized
     def nature(self) -> Nature:
         natures = {law.nature for _, law in self._possible}
         return natures.pop() if len(natures) == 1 else "mixed"

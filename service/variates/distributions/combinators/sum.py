@@ -1,7 +1,6 @@
 """Sums of independent variates."""
 
 import math
-from functools import cached_property
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import Path
+from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.combinators.base import (
     check_exact_integers,
@@ -63,7 +63,7 @@ class Sum(Distribution):
     def prepare(self, preparation: Preparation) -> None:
         check_exact_integers(self)
 
-    @cached_property
+    @memoized
     def domain(self) -> Domain:
         return numeric_domain(self._laws)
 
@@ -97,7 +97,7 @@ class Sum(Distribution):
         likely = np.max(np.abs(self.moments().mean)) + 12 * math.sqrt(self._copies) * each
         return float(np.fmin(self._copies * each, likely))
 
-    @cached_property
+    @memoized
     def nature(self) -> Nature:
         natures = {law.nature for law in self._laws}
         return "continuous" if "continuous" in natures else max(natures)

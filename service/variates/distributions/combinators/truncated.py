@@ -1,13 +1,13 @@
 """Laws that are conditioned on a range."""
 
 import math
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from variates.core.arrays import Bools, Floats
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
 from variates.distributions.sampling import slots
@@ -98,13 +98,13 @@ class Truncated(Derived):
         if self.method == "inversion" and math.isinf(self.of.support()[1]):
             check_exact_integers(self, self._field)
 
-    @cached_property
+    @memoized
     def _window(self) -> _Window:
         low, high = np.array(self._bounds)[:, None]
         before, through = self.of.tails_before(low), self.of.tails(high)
         return _Window(before, through, float(before.until(through)[0]))
 
-    @cached_property
+    @memoized
     def _acceptance(self) -> float:
         return math.exp(self._window.log_mass)
 
@@ -142,7 +142,7 @@ class Truncated(Derived):
     def moments(self) -> Moments:
         return numerical_moments(self) if self.lacks_cdf() is None else Moments()
 
-    @cached_property
+    @memoized
     def _support(self) -> tuple[float, float]:
         (least, most), (low, high) = self.of.support(), self._bounds
         low, high = max(least, low), min(most, high)

@@ -1,12 +1,13 @@
 """A law given by a formula for its density."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.continuous.uniform import check_interval
 from variates.distributions.sampling import slots
@@ -71,7 +72,7 @@ class Density(Distribution):
         else:
             check_acceptance(self._envelope.acceptance, "narrow the interval to its mass", "pdf")
 
-    @cached_property
+    @memoized
     def _envelope(self) -> StepEnvelope | ProposalEnvelope:
         assert isinstance(self.pdf, Formula)
         return StepEnvelope(self.pdf, *self.support(), partial(self.errors_at, "pdf"))

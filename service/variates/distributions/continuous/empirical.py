@@ -1,6 +1,5 @@
 """Continuous laws with a piecewise-linear cdf."""
 
-from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, IntMatrix, Matrix
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Moments, Nature
 from variates.distributions.univariate import ClosedForm
 from variates.jit.compiler import kernel
@@ -68,11 +68,11 @@ class Empirical(ClosedForm):
             detail = f"must end at 1, not {self.cumulative[-1]:.10g}"
             raise SpecError(detail, "cumulative", len(points) - 1)
 
-    @cached_property
+    @memoized
     def _points(self) -> Floats:
         return np.sort(np.array(self.data or self.values) + 0.0)
 
-    @cached_property
+    @memoized
     def _table(self) -> ChoiceTable:
         levels = np.array(self.cumulative) if self.cumulative else np.arange(self._points.size)
         return ChoiceTable(np.diff(levels, prepend=0))
@@ -81,7 +81,7 @@ class Empirical(ClosedForm):
     def _levels(self) -> Floats:
         return np.asarray(self._table.cumulative[0])
 
-    @cached_property
+    @memoized
     def nature(self) -> Nature:
         spans = np.diff(self._points)[np.diff(self._levels) > 0]
         return "continuous" if spans.all() else "mixed" if spans.any() else "discrete"

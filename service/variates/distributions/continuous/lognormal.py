@@ -1,12 +1,12 @@
 """The lognormal law."""
 
 import math
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.sampling import standard_normal
 from variates.distributions.univariate import ClosedForm
@@ -35,7 +35,7 @@ class Lognormal(ClosedForm):
     alternatives = (("log_mean", "log_sd"), ("mean", "sd"))
     examples = [{"log_mean": 1, "log_sd": 0.5}, {"mean": 10, "sd": 4}]
 
-    @cached_property
+    @memoized
     def _normal(self) -> tuple[float, float]:
         """The mean and standard deviation of ln X."""
         if self.mean is None or self.sd is None:

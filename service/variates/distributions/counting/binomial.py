@@ -1,6 +1,5 @@
 """The Bernoulli and binomial laws."""
 
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.counting.finite import Finite
 from variates.distributions.counting.tabulated import Tabulated
@@ -46,7 +46,7 @@ class Bernoulli(Finite):
     def domain(self) -> Domain:
         return INTEGER
 
-    @cached_property
+    @memoized
     def atoms(self) -> Atoms:
         return Atoms(np.array([0.0, 1.0]), np.array([1 - self.p, self.p]))
 

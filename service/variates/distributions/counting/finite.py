@@ -1,7 +1,6 @@
 """Laws on a list of values: `constant` and `categorical`."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,6 +8,7 @@ from pydantic import BeforeValidator
 
 from variates.core.arrays import Floats
 from variates.core.domain import Domain, encode_values
+from variates.core.memo import memoized
 from variates.core.reading import to_real, to_value
 from variates.distributions.base import Moments, Nature
 from variates.distributions.sampling.atoms import Atoms
@@ -75,11 +75,11 @@ class Constant(Finite):
 
     examples = [{"value": 2.5}]
 
-    @cached_property
+    @memoized
     def domain(self) -> Domain:
         return encode_values([to_value(self.value)])[0]
 
-    @cached_property
+    @memoized
     def atoms(self) -> Atoms:
         return Atoms(np.array([self.value]), np.ones(1))
 
@@ -107,7 +107,7 @@ class Categorical(Weighted, Finite):
     def check(self) -> None:
         self.check_weights(len(self.values), "values")
 
-    @cached_property
+    @memoized
     def _encoded(self) -> tuple[Domain, Floats]:
         return encode_values(self.values)
 
@@ -115,7 +115,7 @@ class Categorical(Weighted, Finite):
     def domain(self) -> Domain:
         return self._encoded[0]
 
-    @cached_property
+    @memoized
     def atoms(self) -> Atoms:
         return Atoms(self._encoded[1], self.chances)
 

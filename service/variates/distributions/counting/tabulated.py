@@ -1,11 +1,11 @@
 """The base of counting laws that are inverted through a table of their masses."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.memo import memoized
 from variates.distributions.univariate import Discrete
 from variates.numerics.maths import exp
 from variates.numerics.probabilities import ChoiceTable
@@ -27,7 +27,7 @@ class Tabulated(Discrete):
         """How far the upper tail runs for each factor of e, if it falls only geometrically."""
         return 1.0
 
-    @cached_property
+    @memoized
     def _range(self) -> tuple[int, int]:
         """The values outside which the mass is far below the stream's resolution."""
         (mean, variance), (low, high) = self.moments(), self.support()
@@ -42,7 +42,7 @@ class Tabulated(Discrete):
     def has_short_table(self) -> bool:
         return self._length <= _LONGEST_DEFAULT_TABLE
 
-    @cached_property
+    @memoized
     def _table(self) -> tuple[ChoiceTable, Floats]:
         values = self._range[0] + np.arange(self._length, dtype=np.float64)
         return ChoiceTable(exp(self.log_mass(values))), values

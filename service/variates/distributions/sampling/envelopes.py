@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cached_property
 
 import numpy as np
 
 from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
 from variates.distributions.sampling.trial_runs import trial_draws
 from variates.expressions.envelope import density_envelope
@@ -82,7 +82,7 @@ class StepEnvelope:
         with self._errors_at():
             out[doubts[tests[1, doubts] >= non_negative_at(self._pdf, out[doubts])]] = np.nan
 
-    @cached_property
+    @memoized
     def _integral(self) -> Integral | None:
         return integrate(self._pdf, self._edges)
 

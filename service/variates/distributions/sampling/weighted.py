@@ -1,11 +1,10 @@
 """The `probabilities` | `weights` pair of fields, for laws that choose among options."""
 
-from functools import cached_property
-
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.numerics import probabilities
 from variates.numerics.probabilities import ChoiceTable
@@ -44,13 +43,13 @@ class Weighted(Distribution):
     def _given(self) -> tuple[float, ...]:
         return self.probabilities or self.weights or ()
 
-    @cached_property
+    @memoized
     def chances(self) -> Floats:
         """The probabilities, summing to 1."""
         scaled: Floats = np.array(self._given) / max(self._given)
         return scaled / probabilities.total(scaled.tolist())
 
-    @cached_property
+    @memoized
     def table(self) -> ChoiceTable:
         return ChoiceTable(self._given)
 

@@ -1,12 +1,12 @@
 """The Dirichlet law."""
 
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.domain import Domain
+from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import Shape, gammas
@@ -53,7 +53,7 @@ class Dirichlet(Distribution):
 
     examples = [{"alpha": [2, 3, 5]}]
 
-    @cached_property
+    @memoized
     def _shapes(self) -> Floats:
         return np.array(self.alpha)
 

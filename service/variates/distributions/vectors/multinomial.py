@@ -1,6 +1,5 @@
 """The multinomial law."""
 
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.sampling import transformed_rejection
 from variates.distributions.sampling.weighted import Weighted
@@ -40,7 +40,7 @@ class Multinomial(Weighted):
     def cost(self) -> float:
         return 4 * transformed_rejection.COST * self.chances.size
 
-    @cached_property
+    @memoized
     def _splits(self) -> list[tuple[Floats, Floats]]:
         """Level by level from the root of a tree of neighbours, each pair's two shares."""
         splits, masses = [], self.chances

@@ -1,6 +1,5 @@
 """The multivariate normal law."""
 
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
 from variates.distributions.sampling.standard_normal import normal_rows
 from variates.jit.compiler import kernel
@@ -104,7 +104,7 @@ class MultivariateNormal(Distribution):
             preparation.charge(conditioning_cost(size, len(self.given.indices)), "given")
         _ = self._law
 
-    @cached_property
+    @memoized
     def _law(self) -> tuple[Floats, LinearMap]:
         """The mean and the factor C."""
         mean = np.array(self.mean)

@@ -1,6 +1,5 @@
 """Shuffles, and samples without replacement."""
 
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats, IntMatrix, Matrix
 from variates.core.domain import INTEGER, Domain, encode_values
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
 from variates.distributions.counting.discrete_uniform import choose_indices
 from variates.jit.compiler import inline, kernel
@@ -90,7 +90,7 @@ class Permutation(Distribution):
     def _size(self) -> int:
         return self.size or self._count
 
-    @cached_property
+    @memoized
     def _encoded(self) -> tuple[Domain, Floats | None]:
         return encode_values(self.values) if self.values else (INTEGER, None)
 

@@ -1,13 +1,14 @@
 """The five ways to draw the events of a Poisson process on a window."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
+from variates.core.memo import memoized
 from variates.distributions.continuous.exponential import exponentials
 from variates.distributions.sampling.transformed_rejection import poissons
 from variates.expressions.formula import Formula
@@ -67,7 +68,7 @@ class Arrivals:
     def thinning_cost(self) -> float:
         return (self.function.ceiling + 2) * (self.function.cost + 4)
 
-    @cached_property
+    @memoized
     def exact_total(self) -> float:
         """Λ(horizon), or NaN if the rate is too intricate to integrate."""
         return float(self.function.cumulative(np.array([self.horizon]))[0])

@@ -3,13 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.expressions.envelope import rate_envelope
 from variates.expressions.formula import Formula, FormulaText, read_formula
 from variates.expressions.integral import Integral, integrate
@@ -123,7 +123,7 @@ class FormulaRate(RateFunction):
         with self._owner.errors_at("rate"):
             return non_negative_at(self._formula, times)
 
-    @cached_property
+    @memoized
     def integral(self) -> Integral | None:
         return integrate(self._formula, self._edges)
 

@@ -1,7 +1,6 @@
 """The continuous-time Markov chain."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
@@ -10,6 +9,7 @@ from variates.core.arrays import Bools, Floats, IntMatrix, Ints, Matrix
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
+from variates.core.memo import memoized
 from variates.distributions.continuous.exponential import exponentials
 from variates.jit.compiler import kernel
 from variates.numerics import probabilities
@@ -116,17 +116,17 @@ class ContinuousMarkovChain(FiniteChain):
         preparation.make_room(jumps + 2, remedy, "horizon")
         self.settle(_jumps=jumps)
 
-    @cached_property
+    @memoized
     def rates(self) -> Matrix:
         rates = np.array(self.generator_matrix) + 0.0
         np.fill_diagonal(rates, 0.0)
         return np.asarray(rates)
 
-    @cached_property
+    @memoized
     def _exits(self) -> Floats:
         return np.cumsum(self.rates, axis=1)[:, -1].copy()
 
-    @cached_property
+    @memoized
     def _table(self) -> ChoiceTable:
         return ChoiceTable(self.rates + np.diag(self._exits == 0))
 

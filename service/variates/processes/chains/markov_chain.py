@@ -1,6 +1,5 @@
 """The discrete-time Markov chain."""
 
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +8,7 @@ from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
 from variates.core.domain import Domain
 from variates.core.errors import Fault, SpecError
 from variates.core.limits import Limits
+from variates.core.memo import memoized
 from variates.jit.compiler import kernel
 from variates.numerics import probabilities
 from variates.numerics.covariance import check_square
@@ -89,15 +89,15 @@ class MarkovChain(FiniteChain, Stepped):
                 detail = f"row sums to {total:.10g}, and was rescaled to 1"
                 preparation.warn(detail, "transition_matrix", row)
 
-    @cached_property
+    @memoized
     def _sums(self) -> list[float]:
         return [probabilities.total(row) for row in self.transition_matrix]
 
-    @cached_property
+    @memoized
     def rates(self) -> Matrix:
         return np.asarray(np.array(self.transition_matrix) / np.array(self._sums)[:, None])
 
-    @cached_property
+    @memoized
     def _table(self) -> ChoiceTable:
         return ChoiceTable(self.rates)
 

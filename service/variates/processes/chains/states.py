@@ -1,7 +1,6 @@
 """The `states` and `initial` fields that finite chains share."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from pydantic import TypeAdapter
 from variates.core.arrays import Floats, Ints, Matrix
 from variates.core.domain import Domain, Label, encode_values
 from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.memo import memoized
 from variates.core.reading import looks_like_number, to_name, to_value
 from variates.numerics import probabilities
 from variates.numerics.probabilities import ChoiceTable
@@ -95,21 +95,21 @@ class FiniteChain(Process):
             preparation.charge(size**3 / 16 + 1e6, "initial")
         _ = self.initial_law
 
-    @cached_property
+    @memoized
     def encoded_states(self) -> tuple[Domain, Floats]:
         return encode_values(self.states)
 
-    @cached_property
+    @memoized
     def _closed_classes(self) -> list[Ints]:
         return closed_classes(self.rates)
 
-    @cached_property
+    @memoized
     def stationary(self) -> Floats | None:
         """The stationary probabilities, or None if they are not unique."""
         classes = self._closed_classes
         return stationary_law(self.rates, classes[0]) if len(classes) == 1 else None
 
-    @cached_property
+    @memoized
     def initial_law(self) -> Floats:
         if isinstance(self.initial, tuple):
             return np.asarray(np.array(self.initial) / probabilities.total(self.initial))
@@ -130,7 +130,7 @@ class FiniteChain(Process):
             )
         return self.stationary
 
-    @cached_property
+    @memoized
     def _initial_table(self) -> ChoiceTable:
         return ChoiceTable(self.initial_law)
 

@@ -1,7 +1,7 @@
 """Brownian motion with drift."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
+from variates.core.memo import memoized
 from variates.numerics.blas import one_blas_thread
 from variates.numerics.covariance import PORTABLE_DIMENSION
 from variates.processes.block import PathBlock
@@ -84,7 +85,7 @@ class Brownian(CorrelatedMotion):
             detail = "is impossible: the correlation is singular, and ties the components together"
             raise SpecError(f"{detail}; correct it", "given", "values", int(index))
 
-    @cached_property
+    @memoized
     def _conditioned(self) -> GaussMarkov:
         assert self.given
         known, scales = self.given.on(self.grid), self.each(self.volatility)

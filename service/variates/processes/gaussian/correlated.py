@@ -1,7 +1,6 @@
 """What Brownian motion and its exponential share: their dimensions and their correlated noise."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions.sampling.standard_normal import normal_rows, normals
 from variates.jit.compiler import kernel
 from variates.numerics import covariance
@@ -77,7 +77,7 @@ class CorrelatedMotion(ContinuousTime):
             covariance.account_for_factor(self.dimension, preparation, "correlation")
             _ = self.factor
 
-    @cached_property
+    @memoized
     def domain(self) -> Domain:
         return Domain("real", self.dimension if self._lengths or self.dimension > 1 else None)
 
@@ -88,7 +88,7 @@ class CorrelatedMotion(ContinuousTime):
         """A field's value for every dimension."""
         return np.full(self.dimension, value)
 
-    @cached_property
+    @memoized
     def factor(self) -> LinearMap | None:
         if not self.correlation:
             return None

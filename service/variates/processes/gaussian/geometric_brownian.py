@@ -1,6 +1,5 @@
 """Geometric Brownian motion."""
 
-from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Cube, Floats
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
+from variates.core.memo import memoized
 from variates.jit.compiler import interleaved, kernel
 from variates.numerics.maths import exp
 from variates.processes.block import PathBlock
@@ -53,7 +53,7 @@ class GeometricBrownian(CorrelatedMotion):
         {"initial": [100, 80], "volatility": 0.3, "correlation": [[1, 0.6], [0.6, 1]], "steps": 52},
     ]
 
-    @cached_property
+    @memoized
     def _exponent(self) -> tuple[Floats, Floats, Floats]:
         """Its initial value, trend and volatility."""
         volatility = self.each(self.volatility)

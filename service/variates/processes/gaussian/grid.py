@@ -1,6 +1,5 @@
 """The base of processes that are observed on a grid of times."""
 
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.processes.base import FixedTimes
 from variates.processes.block import PathLayout
 from variates.specs.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
@@ -50,7 +50,7 @@ class ContinuousTime(FixedTimes):
     def layout(self) -> PathLayout:
         return PathLayout({"t": REAL, "x": self.domain})
 
-    @cached_property
+    @memoized
     def grid(self) -> Floats:
         """The times. Samplers read these alone, so both ways of giving them share one path."""
         if self.times is not None:

@@ -1,13 +1,13 @@
 """The ARMA(p, q) series."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
 from variates.core.arrays import Matrix
 from variates.core.limits import Limits
+from variates.core.memo import memoized
 from variates.distributions import Constant, Distribution, Normal
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
@@ -68,11 +68,11 @@ class Arma(Stepped):
             preparation.exact &= not burn_in
         self.settle(_burn_in=burn_in)
 
-    @cached_property
+    @memoized
     def _recursion(self) -> Autoregression:
         return Autoregression(self.ar)
 
-    @cached_property
+    @memoized
     def _noise(self) -> Distribution:
         return self.noise or (Normal(sd=self.sd) if self.sd else Constant(value=0.0))
 
