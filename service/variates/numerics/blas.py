@@ -7,25 +7,38 @@ from functools import cache
 from typing import Any
 
 import numpy  # noqa: F401  (its BLAS must be loaded to be found)
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import OpenBLASController, ThreadpoolController
 
 _lock = threading.Lock()
 _users = 0
-_restore: Any = None
+_original_counts: list[int] = []
 
 
 @cache
-def _controller() -> Any:
-    return ThreadpoolController()
+def _libraries() -> list[Any]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+def _set_threads(counts: list[int]) -> None:
+    # threadpoolctl lets one thread own OpenBLAS's limit, and ignores the others in silence. So
+    # take the ownership, and leave it free for the caller's own use of threadpoolctl.
+    OpenBLASController.clear_controlling_thread(force=True)
+    for library, count in zip(_libraries(), counts, strict=True):
+        library.set_num_threads(count)
+    OpenBLASController.clear_controlling_thread()
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The setting is process-wide, so it is put back only when the last thread has finished."""
-    global _users, _restore
+    """Every caller sets the limit, as some builds keep one for each thread.
+
+    Others keep one for the process, so it is put back only when the last caller has finished.
+    """
+    global _users
     with _lock:
         if not _users:
-            _restore = _controller().limit(limits=1, user_api="blas").restore_original_limits
+            _original_counts[:] = [library.get_num_threads() for library in _libraries()]
+        _set_threads([1] * len(_original_counts))
         _users += 1
     try:
         yield
@@ -33,4 +46,4 @@ def one_blas_thread() -> Iterator[None]:
         with _lock:
             _users -= 1
             if not _users:
-                _restore()
+                _set_threads(_original_counts)
