@@ -8,7 +8,6 @@ import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import update_wrapper
-from pathlib import Path
 from typing import Any, TypeVar, cast, get_args, get_origin, overload
 
 import numba
@@ -58,12 +57,9 @@ def _interleaving(vectors: int) -> Iterator[None]:
 class _Kernel:
     """A function that is compiled, or read from disk, on first use, for one signature only."""
 
-    def __init__(
-        self, function: Callable[..., Any], annotations: list[Any], origin: Callable[..., Any]
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], annotations: list[Any]) -> None:
         self._function = function
         self._signature = tuple(map(_numba_type, annotations))
-        self._source = Path(inspect.getfile(origin))
         self._compiled: Any = None
         self.interleave = 0
         _kernels.append(self)
@@ -72,7 +68,7 @@ class _Kernel:
         with global_compiler_lock:
             if self._compiled is None:
                 dispatcher = numba.njit(**_OPTIONS)(self._function)
-                dispatcher._cache = DiskCache(self._function, self._source)
+                dispatcher._cache = DiskCache(self._function, self._signature, self.interleave)
                 with _interleaving(self.interleave):
                     dispatcher.compile(self._signature)
                 dispatcher.disable_compile()
@@ -85,7 +81,7 @@ class _Kernel:
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls, with the signature that its annotations give."""
-    compiled = _Kernel(function, _parameters(function), function)
+    compiled = _Kernel(function, _parameters(function))
     return cast(Function, update_wrapper(compiled, function))
 
 
@@ -115,7 +111,7 @@ class elementwise:
         # Numba names cache files and linker symbols after the function.
         loop.__qualname__ = f"{function.__module__}.{function.__name__}"
         parameters = tuple.__class_getitem__(tuple(_parameters(function)[1:]))
-        self._loop = _Kernel(loop, [Floats, parameters], function)
+        self._loop = _Kernel(loop, [Floats, parameters])
         update_wrapper(self, function)
         extending.overload(self, jit_options=_INLINE_OPTIONS, strict=False)(lambda *_: function)
 
