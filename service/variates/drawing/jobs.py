@@ -14,7 +14,8 @@ from variates.core.results import Meta
 from variates.distributions import Distribution
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
 from variates.drawing.seeds import fresh_seed
-from variates.jit.compiler import elementwise, kernel
+from variates.jit.compiler import kernel
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import from_bits
 from variates.processes import Process
 from variates.processes.block import PathBlock, PathLayout

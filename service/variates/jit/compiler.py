@@ -1,6 +1,6 @@
-"""The three ways in which code is compiled: `kernel`, `inline` and `elementwise`.
+"""Compiling loops that Python calls (`kernel`), and the helpers that they call (`inline`).
 
-None uses `fastmath`, so the compiler may vectorise but never reorder or fuse arithmetic, and the
+Neither uses `fastmath`, so the compiler may vectorise but never reorder or fuse arithmetic, and the
 results are the same bytes on every CPU.
 """
 
@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import update_wrapper
-from typing import Any, TypeVar, cast, get_args, get_origin, overload
+from typing import Any, TypeVar, cast, get_args, get_origin
 
 import numba
 import numpy as np
@@ -16,7 +16,6 @@ from llvmlite import binding as llvm
 from numba import extending, types
 from numba.core.compiler_lock import global_compiler_lock
 
-from variates.core.arrays import Floats
 from variates.jit.cache import DiskCache
 from variates.jit.wide_vectors import WideCompiler
 
@@ -24,9 +23,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # NumPy's error model has no test for division by zero, which would keep loops from vectorising.
 _OPTIONS = {"error_model": "numpy", "nogil": True, "pipeline_class": WideCompiler}
-_INLINE_OPTIONS = {**_OPTIONS, "forceinline": True}
+INLINE_OPTIONS = {**_OPTIONS, "forceinline": True}
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
-_kernels: list["_Kernel"] = []
+_kernels: list["Compiled"] = []
 
 
 def _numba_type(annotation: Any) -> Any:
@@ -54,7 +53,7 @@ def _interleaving(vectors: int) -> Iterator[None]:
             llvm.set_option("variates", "-force-vector-interleave=0")
 
 
-class _Kernel:
+class Compiled:
     """A function that is compiled, or read from disk, on first use, for one signature only."""
 
     def __init__(self, function: Callable[..., Any], annotations: list[Any]) -> None:
@@ -81,52 +80,19 @@ class _Kernel:
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls, with the signature that its annotations give."""
-    compiled = _Kernel(function, _parameters(function))
+    compiled = Compiled(function, _parameters(function))
     return cast(Function, update_wrapper(compiled, function))
 
 
 def interleaved(compiled: Function) -> Function:
     """Make a `kernel` work on four vectors at once, to hide a long chain of dependent steps."""
-    cast(_Kernel, compiled).interleave = 4
+    cast(Compiled, compiled).interleave = 4
     return compiled
 
 
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it. It is not for calling from Python."""
-    return cast(Function, extending.register_jitable(**_INLINE_OPTIONS)(function))
-
-
-class elementwise:
-    """A function of one float, then any fixed parameters, that is usable everywhere.
-
-    In a kernel it is inlined. From Python it takes a float or an array, in a vectorised loop.
-    """
-
-    def __init__(self, function: Callable[..., float]) -> None:
-        def loop(values: Floats, parameters: tuple[float, ...]) -> None:
-            for i in range(values.size):
-                values[i] = inlined(values[i], *parameters)
-
-        inlined = inline(function)
-        # Numba names cache files and linker symbols after the function.
-        loop.__qualname__ = f"{function.__module__}.{function.__name__}"
-        parameters = tuple.__class_getitem__(tuple(_parameters(function)[1:]))
-        self._loop = _Kernel(loop, [Floats, parameters])
-        update_wrapper(self, function)
-        extending.overload(self, jit_options=_INLINE_OPTIONS, strict=False)(lambda *_: function)
-
-    def in_place(self, values: Floats, *parameters: float) -> None:
-        """Replace each of `values`, a contiguous array of any shape, by its image."""
-        self._loop(values.reshape(-1, copy=False), parameters)
-
-    @overload
-    def __call__(self, x: float, *parameters: float) -> float: ...
-    @overload
-    def __call__(self, x: Floats, *parameters: float) -> Floats: ...
-    def __call__(self, x: float | Floats, *parameters: float) -> float | Floats:
-        values = np.array(x, dtype=np.float64, order="C")
-        self.in_place(values, *parameters)
-        return values if isinstance(x, np.ndarray) else float(values)
+    return cast(Function, extending.register_jitable(**INLINE_OPTIONS)(function))
 
 
 def load_kernels() -> None:

@@ -15,7 +15,6 @@ from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
 from variates.jit.compiler import kernel
 from variates.numerics.blas import one_blas_thread
-from variates.specs.preparation import Preparation
 
 PORTABLE_DIMENSION = 64
 """Up to here a factor is the same bytes on every CPU. Beyond, it comes from LAPACK."""
@@ -44,12 +43,9 @@ def check_unit_diagonal(rows: Sequence[Sequence[float]], *path: str | int) -> No
             raise SpecError(detail, *path, index, index)
 
 
-def account_for_factor(size: int, preparation: Preparation, field: str) -> None:
-    """Before `factor_covariance`: its work and memory at their worst, and its reproducibility."""
-    preparation.charge(size**3 / 8 + 20 * size * size, field)
-    preparation.reserve(64.0 * size * size)
-    if size > PORTABLE_DIMENSION:
-        preparation.reproducible = "rounding"
+def factor_cost(size: int) -> float:
+    """The work of `factor_covariance` at its worst."""
+    return size**3 / 8 + 20 * size * size
 
 
 @kernel

@@ -9,6 +9,7 @@ from variates.core import meter
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
 from variates.core.results import Reproducibility
+from variates.numerics import covariance
 from variates.specs.spec import Drawable, Spec
 
 _MAX_WARNINGS = 10
@@ -110,6 +111,13 @@ class Preparation:
         """Account for a path or vector this long, with its tables and temporary arrays."""
         self.limits.enforce("max_points", numbers, remedy, *path)
         self.reserve(numbers * _BYTES_PER_POINT)
+
+    def make_room_for_factor(self, size: int, *path: str | int) -> None:
+        """Account for factoring a covariance matrix: its work, memory and reproducibility."""
+        self.charge(covariance.factor_cost(size), *path)
+        self.reserve(64.0 * size * size)
+        if size > covariance.PORTABLE_DIMENSION:
+            self.reproducible = "rounding"
 
     def warn(self, detail: str, *path: str | int) -> None:
         """Tell the user of something done on their behalf, at a field of the current spec."""

@@ -8,7 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.univariate import ClosedForm
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive

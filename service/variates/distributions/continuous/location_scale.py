@@ -11,7 +11,7 @@ from variates.distributions.base import Moments
 from variates.distributions.continuous.exponential import exponentials
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.univariate import ClosedForm
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log1p, log_of_positive
 from variates.numerics.maths.trigonometry import sin_cos_pi
 from variates.numerics.tails import LOG_HALF, Tails

@@ -11,7 +11,7 @@ from variates.distributions.base import Moments
 from variates.distributions.continuous import normal_methods
 from variates.distributions.sampling import standard_normal
 from variates.distributions.univariate import ClosedForm
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.normal import (
     centre_quantile,
     normal_quantile,

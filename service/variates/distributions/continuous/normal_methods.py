@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.jit.compiler import elementwise, kernel
+from variates.jit.compiler import kernel
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import polynomial
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.maths.trigonometry import sin_cos_pi

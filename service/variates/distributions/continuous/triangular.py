@@ -10,7 +10,7 @@ from variates.core.errors import SpecError
 from variates.distributions.base import Moments
 from variates.distributions.continuous.uniform import check_interval
 from variates.distributions.univariate import ClosedForm
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics.tails import Tails
 from variates.specs.fields import Real
 from variates.specs.spec import method

@@ -9,7 +9,7 @@ from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.distributions.base import Moments
 from variates.distributions.univariate import ClosedForm
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics.tails import Tails
 from variates.specs.fields import Real
 

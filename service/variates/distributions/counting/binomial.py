@@ -14,7 +14,7 @@ from variates.distributions.counting.tabulated import Tabulated
 from variates.distributions.sampling import transformed_rejection
 from variates.distributions.sampling.atoms import Atoms
 from variates.distributions.sampling.convolution import check_terms, convolve
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails

@@ -14,7 +14,7 @@ from variates.distributions.sampling import standard_gamma, transformed_rejectio
 from variates.distributions.sampling.convolution import check_terms, convolve
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Discrete
-from variates.jit.compiler import elementwise
+from variates.jit.elementwise import elementwise
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.maths.exponential import log, log1p, log_of_positive

@@ -99,7 +99,7 @@ class MultivariateNormal(Distribution):
     def prepare(self, preparation: Preparation) -> None:
         size, field = len(self.mean), self._matrix_field
         preparation.limits.enforce("max_dimension", size, "use a smaller matrix", field)
-        covariance.account_for_factor(size, preparation, field)
+        preparation.make_room_for_factor(size, field)
         if self.given:
             preparation.charge(conditioning_cost(size, len(self.given.indices)), "given")
         _ = self._law

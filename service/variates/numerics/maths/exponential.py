@@ -2,7 +2,8 @@
 
 import math
 
-from variates.jit.compiler import elementwise, inline
+from variates.jit.compiler import inline
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import ROUNDER, from_bits, polynomial, power_of_two, to_bits
 
 # ln 2 in two parts. The first has 32 significant bits, so its product with an exponent is exact.

@@ -6,7 +6,8 @@ Here the large terms cancel on paper, so the absolute error stays near 1e-14 at 
 
 import math
 
-from variates.jit.compiler import elementwise, inline
+from variates.jit.compiler import inline
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import polynomial
 from variates.numerics.maths.exponential import ATANH_SERIES, log, log1p
 

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.jit.compiler import elementwise, inline, kernel
+from variates.jit.compiler import inline, kernel
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import polynomial
 from variates.numerics.maths.exponential import log, log_of_positive
 

@@ -2,7 +2,8 @@
 
 import math
 
-from variates.jit.compiler import elementwise, inline
+from variates.jit.compiler import inline
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import ROUNDER, polynomial, to_bits
 from variates.numerics.maths.exact import two_product, two_sum
 

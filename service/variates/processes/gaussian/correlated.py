@@ -74,7 +74,7 @@ class CorrelatedMotion(ContinuousTime):
         preparation.limits.enforce("max_dimension", self.dimension, "use fewer", field)
         super().prepare(preparation)
         if self.correlation:
-            covariance.account_for_factor(self.dimension, preparation, "correlation")
+            preparation.make_room_for_factor(self.dimension, "correlation")
             _ = self.factor
 
     @memoized

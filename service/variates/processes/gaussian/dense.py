@@ -111,7 +111,7 @@ class DensePaths:
         remedy = "use a coarser grid, or a method that needs no matrix"
         preparation.limits.enforce("max_dense_points", size, remedy, field)
         preparation.charge(size * size * each, field)
-        covariance.account_for_factor(size, preparation, field)
+        preparation.make_room_for_factor(size, field)
 
     def draw(self, source: Source) -> Floats:
         x = np.empty((source.size, self._mean.size))

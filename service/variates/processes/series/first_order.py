@@ -13,7 +13,8 @@ from variates.distributions import Normal
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponential_quantile
 from variates.distributions.sampling import slots, standard_normal
-from variates.jit.compiler import elementwise, kernel
+from variates.jit.compiler import kernel
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive
 from variates.processes.block import PathBlock
 from variates.processes.slots import draw_rows, moments_of
