@@ -1,51 +1,27 @@
 """Cutting a JSON array of numbers at its commas, 64 bytes at a time."""
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import extending, types
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from variates.core.arrays import Buffer, Ints, Text
 from variates.formats.splice import as_text
 from variates.jit.compiler import kernel
-from variates.jit.intrinsics import copy_items
+from variates.jit.intrinsics import copy_items, count_ones, matching_bytes, trailing_zeros
 
 _COMMA = ord(",")
-_STRIDE = 64
+_STRIDE = 64  # what `matching_bytes` reads
 _LONGEST_NUMBER = 32  # at least; a copy of a fixed length needs no branch
 _LONGEST_JOINT = 16
-
-
-def _define_mask(_context: Any, text: Any, at: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        lanes = ir.VectorType(ir.IntType(8), _STRIDE)
-        start = builder.gep(context.make_array(text)(context, builder, values[0]).data, [values[1]])
-        loaded = builder.load(builder.bitcast(start, lanes.as_pointer()), align=1)
-        matches = builder.icmp_unsigned("==", loaded, ir.Constant(lanes, [_COMMA] * _STRIDE))
-        return builder.bitcast(matches, ir.IntType(_STRIDE))
-
-    return types.uint64(text, at), generate
-
-
-def _define_count(_context: Any, bits: Any) -> Any:
-    return types.int64(bits), lambda _context, builder, _signature, values: builder.ctpop(values[0])
-
-
-_commas_as_bits = extending.intrinsic(_define_mask)
-_count_ones = extending.intrinsic(_define_count)
 
 
 @kernel
 def _find(text: Text, places: Ints) -> None:
     found, whole = 1, text.size - text.size % _STRIDE
     for at in range(0, whole, _STRIDE):
-        bits = _commas_as_bits(text, at)
-        count, slot = _count_ones(bits), found
+        bits = matching_bytes(text, at, _COMMA)
+        count, slot = count_ones(bits), found
         while slot < found + count:
             for _ in range(4):  # the usual most, written whether or not they are there
-                places[np.uint64(slot)] = at + np.int64(trailing_zeros(bits))
+                places[np.uint64(slot)] = at + trailing_zeros(bits)
                 bits, slot = bits & (bits - np.uint64(1)), slot + 1
         found += count
     for at in range(whole, text.size):

@@ -1,24 +1,11 @@
 """Floats as bit patterns, and polynomials: the building blocks of portable maths, for kernels."""
 
-from typing import Any
-
-from numba import extending, types
-
 from variates.jit.compiler import inline
+from variates.jit.intrinsics import from_bits as from_bits
+from variates.jit.intrinsics import to_bits as to_bits
 
 ROUNDER = 1.5 * 2.0**52
 """Adding this rounds a float below 2^51 to a whole number, held in the sum's low bits."""
-
-
-def _bit_cast(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
-
-    return extending.intrinsic(lambda _context, _value: (target(source), generate))
-
-
-to_bits = _bit_cast(types.float64, types.int64)
-from_bits = _bit_cast(types.int64, types.float64)
 
 
 @inline
