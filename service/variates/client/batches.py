@@ -10,6 +10,7 @@ import numpy as np
 from nanoarrow.ipc import InputStream
 from numpy.typing import NDArray
 
+from variates.core.arrays import keep_freed_memory
 from variates.core.results import Meta, Ragged
 
 Column = NDArray[Any] | Ragged
@@ -60,6 +61,7 @@ class BatchReader:
     meta: Meta
 
     def __init__(self) -> None:
+        keep_freed_memory()
         self._pending, self._opening = bytearray(), b""
         self.ended = False
 

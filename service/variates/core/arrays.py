@@ -1,5 +1,6 @@
 """Array types. All are C-contiguous, and a kernel's signature is read from them."""
 
+from functools import cache
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -35,6 +36,12 @@ Bools = Annotated[NDArray[np.bool_], Layout("bool", 1)]
 Buffer = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
 Text = Annotated[NDArray[np.uint8], Layout("uint8", 1, readonly=True)]
 
-# glibc hands freed memory back to the system until it has seen a large block freed. Without this,
-# every block's temporary arrays would be paged in afresh.
-np.empty(2**22 - 2**10)
+
+@cache
+def keep_freed_memory() -> None:
+    """Call before working on blocks, or each one's temporary arrays would be paged in afresh.
+
+    glibc hands freed memory back to the system until it has seen a large block freed, so this shows
+    it one, of nearly the 32 MiB that is the most it heeds. The pages are never touched.
+    """
+    np.empty(2**22 - 2**10)

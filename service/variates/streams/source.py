@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core import meter
-from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
+from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix, keep_freed_memory
 from variates.streams.addresses import Addresses, Consecutive, Listed, list_points
 from variates.streams.philox import DRAW_STRIDE, derive_children
 from variates.streams.stream import Stream
@@ -26,6 +26,7 @@ class Source(NamedTuple):
 
     @classmethod
     def of_items(cls, stream: Stream, first: int, count: int) -> "Source":
+        keep_freed_memory()  # every drawing starts here
         return cls(stream, Consecutive(first, count))
 
     @property
