@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
 from variates.core.limits import DEFAULT_LIMITS, Limits
 from variates.core.results import Estimates, Paths
@@ -16,7 +17,7 @@ from variates.drawing.paths import collect
 from variates.drawing.requests import field_of
 from variates.estimation.estimator import Estimator
 from variates.estimation.parallel import Executor, run_in_parallel
-from variates.estimation.requests import DEFAULT_COUNT, EstimateRequest
+from variates.estimation.requests import EstimateRequest
 from variates.processes import Process
 
 Sampling = Literal["independent", "antithetic"]
@@ -69,7 +70,7 @@ def simulate(
 def estimate(
     spec: Distribution | Process | Mapping[str, Any],
     measures: Mapping[str, str | Mapping[str, Sequence[str]]],
-    count: int = DEFAULT_COUNT,
+    count: int = ESTIMATE_COUNT,
     *,
     seed: int | str | None = None,
     stream: int | str = "",

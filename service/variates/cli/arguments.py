@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from variates import __version__
+from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import VariatesError, quote
 from variates.core.json_input import MalformedJsonError, read_json
 
@@ -64,7 +65,9 @@ def parser() -> argparse.ArgumentParser:
     _add_drawing(add("sample", "draw from a distribution"), "json ndjson csv arrow npy", 1)
     _add_drawing(paths := add("paths", "simulate a process"), "json ndjson csv arrow npy", 1)
     paths.add_argument("--fields", help="the series and outcomes to give, with commas between")
-    _add_drawing(estimate := add("estimate", "estimate means, with errors"), "json ndjson", 10_000)
+    _add_drawing(
+        estimate := add("estimate", "estimate means, with errors"), "json ndjson", ESTIMATE_COUNT
+    )
     estimate.add_argument(
         "--measure", "-m", action="append", metavar="[NAME=]EXPRESSION", help="repeatable"
     )

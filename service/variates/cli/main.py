@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from variates.cli.arguments import UsageError, parser, request_of
+from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import VariatesError, unknown_name
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def _estimates(backend: "Local | Remote", body: dict[str, Any], output: str) -> 
     from variates.core.reading import to_whole
 
     for result in backend.estimate(body):
-        count = to_whole(body.get("count", 10_000))
+        count = to_whole(body.get("count", ESTIMATE_COUNT))
         done, text = result["meta"]["count"] == count, ""
         if output == "ndjson":
             text = json.dumps({**result, "done": done}, separators=(",", ":")) + "\n"

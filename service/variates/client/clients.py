@@ -20,6 +20,7 @@ from variates.client.calls import (
     join,
     refusal_in,
 )
+from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
 from variates.core.results import Estimates, Paths
 from variates.core.subjects import field_in_catalog
@@ -101,7 +102,11 @@ class Client:
         return paths
 
     def estimate(
-        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+        self,
+        spec: AnySpec,
+        measures: Measures,
+        count: int = ESTIMATE_COUNT,
+        **options: Unpack[Estimating],
     ) -> Estimates:
         *_, result = self.iter_estimate(spec, measures, count, **options)
         warn_caller(result["meta"]["warnings"])
@@ -122,7 +127,11 @@ class Client:
         return self.run(base.simulate_call(process, count, options))
 
     def iter_estimate(
-        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+        self,
+        spec: AnySpec,
+        measures: Measures,
+        count: int = ESTIMATE_COUNT,
+        **options: Unpack[Estimating],
     ) -> Iterator[Estimates]:
         """Running estimates, a few each second. The last is the answer."""
         body = {**_subject(spec, self.catalog()), "measures": measures, "count": count, **options}
@@ -201,7 +210,11 @@ class AsyncClient:
         return paths
 
     async def estimate(
-        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+        self,
+        spec: AnySpec,
+        measures: Measures,
+        count: int = ESTIMATE_COUNT,
+        **options: Unpack[Estimating],
     ) -> Estimates:
         results = [each async for each in self.iter_estimate(spec, measures, count, **options)]
         warn_caller(results[-1]["meta"]["warnings"])
@@ -222,7 +235,11 @@ class AsyncClient:
         return self._run(base.simulate_call(process, count, options))
 
     async def iter_estimate(
-        self, spec: AnySpec, measures: Measures, count: int = 10_000, **options: Unpack[Estimating]
+        self,
+        spec: AnySpec,
+        measures: Measures,
+        count: int = ESTIMATE_COUNT,
+        **options: Unpack[Estimating],
     ) -> AsyncIterator[Estimates]:
         subject = _subject(spec, await self.catalog())
         async for each in self._run(

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import SpecError, quote
 from variates.core.reading import MAX_LABEL_LENGTH, to_real, to_text
 from variates.distributions.base import AnyDistribution
@@ -15,7 +16,6 @@ from variates.specs.family import OneOf
 from variates.specs.fields import Counting, Items, Probability, real
 from variates.specs.model import Model
 
-DEFAULT_COUNT = 10_000
 MOST_MEASURES = 256
 
 
@@ -58,7 +58,7 @@ def _read_measures(value: Any) -> dict[str, str | Ratio]:
 class SummaryRequest(DrawRequest):
     """Which items to summarise, and how."""
 
-    count: Counting = DEFAULT_COUNT
+    count: Counting = ESTIMATE_COUNT
     """The number of items."""
     confidence: Annotated[float, real(gt=0, lt=1)] = 0.95
     """The chance that an interval holds the true mean."""

@@ -1,0 +1,3 @@
+"""Defaults that the service, the library, the client and the command line must agree on."""
+
+ESTIMATE_COUNT = 10_000
