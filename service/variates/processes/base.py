@@ -8,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats, Ints
 from variates.core.domain import REAL, Domain
 from variates.core.limits import Limits
+from variates.distributions.base import Distribution
 from variates.processes.block import PathBlock, PathLayout
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
@@ -37,6 +38,9 @@ class Process(Drawable):
 
     lists_events: ClassVar[bool] = False
     """Whether a path's points are events alone, with none that marks the end of its window."""
+
+    event_series: ClassVar[tuple[str, ...]] = ()
+    """Series that describe each event, and hold 0 at the points that mark the window's ends."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -69,6 +73,33 @@ class Process(Drawable):
         """How fast a series moves after each point, or None for a straight line to the next."""
         return None if self.between == "linear" else 0.0
 
+    @property
+    def runs_between_events(self) -> bool:
+        """Whether a path is known at every moment, from a point at each event and at each end."""
+        return not self.lists_events
+
+    @property
+    def window_end(self) -> float | None:
+        """The horizon, or None if a path is known only as far as its last point."""
+        return getattr(self, "horizon", None)
+
+    def is_random(self, name: str) -> bool:
+        """False only if a field is the same in every path."""
+        return name != "count" or self.fixed_points is None
+
+    def has_atoms(self, name: str) -> bool:
+        """Whether a field may take one value with a positive chance, so that it can tie."""
+        return self.runs_between_events or self.has_discrete_law
+
+    @property
+    def has_discrete_law(self) -> bool:
+        laws = (part for _, part in self.parts() if isinstance(part, Distribution))
+        return any(law.nature != "continuous" for law in laws)
+
+    def grid_remedy(self, names: set[str]) -> str | None:
+        """What to do if the extremes of these series can fall unseen between points, else None."""
+        return None
+
     def simulate(self, source: Source, limits: Limits) -> PathBlock:
         block: PathBlock = self.algorithm(source, limits)
         return block
@@ -88,6 +119,16 @@ class FixedTimes(Process):
     def domain(self) -> Domain:
         """The type of `x`."""
         return REAL
+
+    @property
+    def runs_between_events(self) -> bool:
+        return False
+
+    def is_random(self, name: str) -> bool:
+        return name != "t" and all(getattr(self, s, 1) != 0 for s in ("volatility", "sd"))
+
+    def has_atoms(self, name: str) -> bool:
+        return self.has_discrete_law or not self.is_random(name)
 
     @property
     def described(self) -> Ints:

@@ -35,6 +35,7 @@ class CompoundPoisson(Windowed):
         "jump": "The size of each jump.",
         "x": "The running total.",
     }
+    event_series = ("jump",)
     outcomes = {"count": "The number of jumps.", "total": "The sum of the jumps."}
     examples = [{"rate": 1, "horizon": 10, "jump": {"type": "gamma", "shape": 7}}]
 
@@ -56,6 +57,9 @@ class CompoundPoisson(Windowed):
 
     def cost(self) -> float:
         return self.events_cost() + self.expected_points() * (self.jump.cost() + 2)
+
+    def has_atoms(self, name: str) -> bool:
+        return name == "t" or self.has_discrete_law
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         t, counts = self._arrivals.expected_counts()

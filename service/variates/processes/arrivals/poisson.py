@@ -107,6 +107,9 @@ class PoissonProcess(Windowed):
         events = self._grid.times.size if self.step else self.events_cost()
         return events + (self.expected_points() * self.marks.cost() if self.marks else 0)
 
+    def has_atoms(self, name: str) -> bool:
+        return self.step is not None if name == "t" else self.has_discrete_law
+
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         """`mean` and `variance` are those of the count up to each time."""
         if self.horizon is None:

@@ -72,6 +72,9 @@ class ContinuousTime(FixedTimes):
         """1 if the grid starts at 0, where a process with a known start draws nothing."""
         return int(self.grid[0] == 0)
 
+    def grid_remedy(self, names: set[str]) -> str | None:
+        return "a finer grid makes the bias smaller" if any(map(self.is_random, names)) else None
+
     def cost(self) -> float:
         return 4.0 * self.fixed_points * self.domain.size
 
