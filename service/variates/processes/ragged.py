@@ -10,6 +10,7 @@ from variates.core.arrays import BLOCK_SIZE, Bools, Floats, Ints
 from variates.core.limits import Limits
 from variates.jit.compiler import kernel
 from variates.jit.intrinsics import copy_items
+from variates.numerics.units import Unit, add
 from variates.streams.source import Source
 
 _BATCH_HEADROOM = 32 * BLOCK_SIZE
@@ -71,12 +72,12 @@ def offsets_with_ends(offsets: Ints) -> Ints:
 
 
 @kernel
-def accumulate(offsets: Ints, values: Floats, out: Floats) -> None:
+def accumulate(offsets: Ints, values: Floats, unit: Unit, out: Floats) -> None:
     """Write each path's running sums. `out` may be `values`."""
     for path in range(offsets.size - 1):
         total = 0.0
         for i in range(np.uint64(offsets[path]), np.uint64(offsets[path + 1])):
-            total += values[i]
+            total = add(total, values[i], unit)
             out[i] = total
 
 

@@ -11,6 +11,8 @@ from variates.distributions import Distribution, Truncated
 from variates.distributions.base import Moments
 from variates.distributions.sampling.quadrature import moments_cost
 from variates.distributions.sampling.trial_runs import trial_draws, trial_share
+from variates.numerics.units import Unit
+from variates.processes.ties import drawing_in
 from variates.specs.preparation import Preparation
 from variates.streams.rejection import fill_by_rejection
 from variates.streams.source import Source
@@ -86,9 +88,8 @@ class Amount:
         law = Truncated(of=self.law, low=0.0) if self._conditioned else self.law
         return moments_of(law, preparation)
 
-    def allowing_for_rounding(self, total: float) -> float:
-        """What a sum that should equal `total` can reach. Twenty times 0.1 is just over 2."""
-        return total if self.law.nature == "continuous" else total * (1 + 1e-9)
+    def drawing_in(self, unit: Unit) -> Draw:
+        return drawing_in(unit, self.law, self.draw)
 
     def usable_mean(self, preparation: Preparation) -> float:
         mean = self.moments(preparation).mean

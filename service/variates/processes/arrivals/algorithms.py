@@ -13,6 +13,7 @@ from variates.distributions.continuous.exponential import exponentials
 from variates.distributions.sampling.transformed_rejection import poissons
 from variates.expressions.formula import Formula
 from variates.jit.compiler import kernel
+from variates.numerics.units import NO_UNIT, ROUNDING, common_unit, snap
 from variates.processes.arrivals.events import (
     Events,
     at_events,
@@ -78,6 +79,19 @@ class Arrivals:
         times = np.linspace(self.start, self.horizon, _DESCRIBED_TIMES)
         return times, np.append(0.0, self.function.cumulative(times[1:]))
 
+    def rate_at_middles(self, edges: Floats, step: float) -> Floats:
+        """The rate at the middle of each step, which on paper may be just where the rate jumps."""
+        middles = 0.5 * edges[:-1] + 0.5 * edges[1:]
+        errors = ROUNDING * (abs(self.start) + np.abs(middles))
+        if isinstance(table := self._rate, RateTable):  # whose new rate holds at a knot itself
+            if table.period:
+                errors += ROUNDING * (abs(table.times[0]) + table.period)
+            middles += np.minimum(errors, np.diff(edges) / 4)
+        elif isinstance(self._rate, Formula):
+            unit = common_unit(np.array([self.start, step, self.horizon]) / 2)
+            middles = snap(middles, unit, ROUNDING * abs(self.start))
+        return self.function.at(middles)
+
     def _tidied(self, events: Events) -> Events:
         keep_in_window(*events, self.start, self.horizon)
         return events
@@ -116,7 +130,7 @@ class Arrivals:
             limits.enforce("max_points", counts.max(), "a path grew by chance; shorten the horizon")
         offsets = offsets_of(counts if count is None else np.full(source.size, count))
         masses = draw_points(exponentials, source, offsets)
-        accumulate(offsets, masses, masses)
+        accumulate(offsets, masses, NO_UNIT, masses)
         _scale_to_total(offsets, exponentials(source.role("last gap")), self.exact_total, masses)
         self.function.invert(masses)
         return self._tidied(Events(offsets, masses))
@@ -129,13 +143,14 @@ class BernoulliGrid:
         cells = (arrivals.horizon - arrivals.start) / step
         preparation.make_room(cells, "lengthen the step", "step")
         preparation.charge(cells * arrivals.function.cost, "step")
-        edges = arrivals.start + step * np.arange(max(1, math.ceil(cells - _SLACK)) + 1.0)
+        error = min(ROUNDING * max(abs(arrivals.start), abs(arrivals.horizon)) / step, 0.25)
+        edges = arrivals.start + step * np.arange(max(1, math.ceil(cells - _SLACK - error)) + 1.0)
         edges[-1] = arrivals.horizon
         if not (np.diff(edges) > 0).all():
             raise SpecError(
                 "is too short for floats to resolve at these times; lengthen it", "step"
             )
-        rates = arrivals.function.at(0.5 * edges[:-1] + 0.5 * edges[1:])
+        rates = arrivals.rate_at_middles(edges, step)
         if (peak := rates.max()) * step > 1 + _SLACK:
             place = edges[rates.argmax() + 1]
             detail = f"rate × step is {peak * step:.6g} at t = {place:.10g}, and cannot be above 1"

@@ -1,17 +1,19 @@
 """The compound Poisson process."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
 from variates.core.domain import INTEGER, REAL
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
+from variates.numerics.units import Unit
 from variates.processes.arrivals.events import Events
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import accumulate, counts_of, offsets_with_ends, with_ends
 from variates.processes.slots import draw_points, moments_of
+from variates.processes.ties import drawing_in, unit_of
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
@@ -39,6 +41,9 @@ class CompoundPoisson(Windowed):
     outcomes = {"count": "The number of jumps.", "total": "The sum of the jumps."}
     examples = [{"rate": 1, "horizon": 10, "jump": {"type": "gamma", "shape": 7}}]
 
+    if TYPE_CHECKING:
+        _unit: ClassVar[Unit]
+
     def check(self) -> None:
         self.check_window(self.horizon)
         require_scalar(self.jump, "jump")
@@ -46,6 +51,7 @@ class CompoundPoisson(Windowed):
     def prepare(self, preparation: Preparation) -> None:
         self.prepare_arrivals(self.horizon, preparation)
         preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
+        self.settle(_unit=unit_of(self.jump))
 
     @property
     def layout(self) -> PathLayout:
@@ -69,9 +75,10 @@ class CompoundPoisson(Windowed):
 
     def _block(self, source: Source, events: Events) -> PathBlock:
         inner, offsets = events.offsets, offsets_with_ends(events.offsets)
-        jumps = with_ends(inner, draw_points(self.jump.draw, source.role("jump"), inner), 0.0, 0.0)
+        drawn = draw_points(drawing_in(self._unit, self.jump), source.role("jump"), inner)
+        jumps = with_ends(inner, drawn, 0.0, 0.0)
         x = np.empty_like(jumps)
-        accumulate(offsets, jumps, x)
+        accumulate(offsets, jumps, self._unit, x)
         times = with_ends(inner, events.times, self.start, self.horizon)
         outcomes = {"count": counts_of(inner), "total": x[offsets[1:] - 1]}
         return PathBlock(offsets, {"t": times, "jump": jumps, "x": x}, outcomes)

@@ -8,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Bools, Floats, Ints, Matrix
 from variates.core.limits import Limits
 from variates.jit.compiler import kernel
+from variates.numerics.units import NO_UNIT, Unit, add, on_paper
 from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
 from variates.processes.slots import Draw, draw_rows
 from variates.streams.source import Source
@@ -25,13 +26,18 @@ class Events(NamedTuple):
 
 @kernel
 def _add_gaps(
-    gaps: Matrix, end: float, rows: Ints, clocks: Floats, counts: Ints, finished: Bools, out: Floats
+    gaps: Matrix,
+    end: float,
+    unit: Unit,
+    rows: Ints,
+    clocks: Floats,
+    growth: tuple[Ints, Bools, Floats],
 ) -> None:
-    written = np.uint64(0)
+    (counts, finished, out), written = growth, np.uint64(0)
     for i in range(rows.size):
         clock, before = clocks[rows[i]], written
         for j in range(gaps.shape[1]):  # no early exit: its branch could not be predicted
-            clock += gaps[i, j]
+            clock = add(clock, gaps[i, j], unit)
             out[written] = clock
             written += np.uint64(clock <= end)
         clocks[rows[i]] = clock
@@ -40,15 +46,21 @@ def _add_gaps(
 
 
 def sum_until(
-    source: Source, gaps: Draw, end: float, expected: float, limits: Limits, refine: Refine | None
+    source: Source,
+    gaps: Draw,
+    end: float,
+    expected: float,
+    limits: Limits,
+    refine: Refine | None,
+    unit: Unit = NO_UNIT,
 ) -> tuple[Ints, list[Floats]]:
     """The offsets and running sums of each path's gaps, up to `end`. Gap j has position j."""
-    clocks = np.zeros(source.size)
+    clocks, end = np.zeros(source.size), on_paper(end, unit)
 
     def advance(window: Source, rows: Ints) -> Growth:
         counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
         drawn, times = gaps(window), np.empty(window.size)
-        _add_gaps(drawn.reshape(rows.size, -1), end, rows, clocks, counts, finished, times)
+        _add_gaps(drawn.reshape(rows.size, -1), end, unit, rows, clocks, (counts, finished, times))
         growth = Growth(counts, finished, (times,))
         return refine(window, drawn, growth) if refine else growth
 
@@ -62,15 +74,16 @@ def events_until(
     expected: float,
     limits: Limits,
     refine: Refine | None = None,
+    unit: Unit = NO_UNIT,
 ) -> Events:
-    offsets, (times,) = sum_until(source, gaps, end, expected, limits, refine)
+    offsets, (times,) = sum_until(source, gaps, end, expected, limits, refine, unit)
     return Events(offsets, times)
 
 
-def first_events(source: Source, gaps: Draw, count: int) -> Events:
+def first_events(source: Source, gaps: Draw, count: int, unit: Unit = NO_UNIT) -> Events:
     """The first `count` running sums of each path's gaps."""
     offsets, times = np.arange(source.size + 1) * count, draw_rows(gaps, source, count).reshape(-1)
-    accumulate(offsets, times, times)
+    accumulate(offsets, times, unit, times)
     return Events(offsets, times)
 
 

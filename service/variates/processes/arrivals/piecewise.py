@@ -8,6 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
+from variates.numerics.units import ROUNDING
 from variates.processes.arrivals.intensity import Intensity
 from variates.specs.family import Family
 from variates.specs.fields import NonNegative, Positive, Real, SomeItems, check_increasing
@@ -41,7 +42,8 @@ class RateTable(Spec):
                 "rates",
             )
         span = self.times[-1] - self.times[0]
-        if self.period is not None and span > self.period * (1 + 2.0**-50):
+        error = ROUNDING * max(abs(self.times[0]), abs(self.times[-1]), span)
+        if self.period is not None and span > self.period + error:
             raise SpecError(f"must be at least the span of the times, {span:.10g}", "period")
 
     @abstractmethod
@@ -95,7 +97,12 @@ class PiecewiseConstant(RateTable):
 
 
 class PiecewiseLinear(RateTable):
-    """A rate that runs in a straight line from each time to the next."""
+    """A rate that runs in a straight line from each time to the next.
+
+    After the last time it stays level. With a `period`, it stays level until the period ends, and
+    then jumps to the first rate. For a line back instead, add a last time at the end of the period,
+    with the first rate.
+    """
 
     type: Literal["piecewise_linear"] = "piecewise_linear"
 

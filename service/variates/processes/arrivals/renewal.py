@@ -10,11 +10,13 @@ from variates.core.errors import SpecError
 from variates.core.limits import Limits
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
+from variates.numerics.units import Unit
 from variates.processes.arrivals.events import events_until, first_events
 from variates.processes.base import Process
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import counts_of
 from variates.processes.slots import Amount
+from variates.processes.ties import unit_of
 from variates.specs.fields import Natural, Positive
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -58,6 +60,7 @@ class Renewal(Process):
     if TYPE_CHECKING:
         _gaps: ClassVar[Amount]
         _expected: ClassVar[float]
+        _unit: ClassVar[Unit]
 
     def check(self) -> None:
         require_scalar(self.interarrival, "interarrival")
@@ -71,7 +74,7 @@ class Renewal(Process):
             expected = expected_renewals(gaps, self.horizon, preparation)
         else:
             preparation.make_room(expected, "ask for fewer", "arrivals")
-        self.settle(_gaps=gaps, _expected=expected)
+        self.settle(_gaps=gaps, _expected=expected, _unit=unit_of(self.interarrival))
 
     @property
     def layout(self) -> PathLayout:
@@ -95,11 +98,12 @@ class Renewal(Process):
     @method("interarrival")
     def _by_interarrival(self, source: Source, limits: Limits) -> PathBlock:
         """Add up the gaps."""
-        source = source.role("interarrival")
+        source, gaps = source.role("interarrival"), self._gaps.drawing_in(self._unit)
         if self.horizon:
-            end = self._gaps.allowing_for_rounding(self.horizon)
-            events = events_until(source, self._gaps.draw, end, self._expected, limits)
+            events = events_until(
+                source, gaps, self.horizon, self._expected, limits, unit=self._unit
+            )
             np.minimum(events.times, self.horizon, out=events.times)
         else:
-            events = first_events(source, self._gaps.draw, self.arrivals or 0)
+            events = first_events(source, gaps, self.arrivals or 0, self._unit)
         return PathBlock(events.offsets, {"t": events.times}, {"count": counts_of(events.offsets)})

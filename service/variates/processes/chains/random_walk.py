@@ -1,7 +1,7 @@
 """The random walk."""
 
 import math
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,9 +13,11 @@ from variates.core.limits import Limits
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_numbers
 from variates.jit.compiler import kernel
+from variates.numerics.units import Unit, add
 from variates.processes.block import PathBlock
 from variates.processes.slots import moments_of
 from variates.processes.stepped import Stepped
+from variates.processes.ties import drawing_in, unit_of
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -25,12 +27,12 @@ _COIN: Any = {"type": "categorical", "values": [-1, 1]}
 
 
 @kernel
-def _walk(increments: Cube, first: int, floor: float, x: Cube) -> None:
+def _walk(increments: Cube, first: int, floor: float, unit: Unit, x: Cube) -> None:
     for path in range(len(x)):
         for axis in range(x.shape[2]):
             level = x[path, first, axis]
             for j in range(increments.shape[1]):
-                level += increments[path, j, axis]
+                level = add(level, increments[path, j, axis], unit)
                 level = floor if level < floor else level
                 x[path, np.uint64(first + j + 1), axis] = level
 
@@ -56,10 +58,17 @@ class RandomWalk(Stepped):
         {"increment": {"type": "normal", "mean": -0.1}, "floor": 0, "steps": 100},
     ]
 
+    if TYPE_CHECKING:
+        _unit: ClassVar[Unit]
+
     def check(self) -> None:
         require_numbers(self.increment, "increment")
         if self.floor is not None and self.initial < self.floor:
             raise SpecError(f"must be at least the floor ({self.floor:.16g})", "initial")
+
+    def prepare(self, preparation: Preparation) -> None:
+        super().prepare(preparation)
+        self.settle(_unit=unit_of(self.increment, levels=(self.initial, self.floor or 0.0)))
 
     @property
     def domain(self) -> Domain:
@@ -82,8 +91,8 @@ class RandomWalk(Stepped):
         """Add the steps in order."""
         size, floor = self.domain.size, -math.inf if self.floor is None else self.floor
         x = np.empty((source.size, self.fixed_points, size))
-        x[:, 0] = self.initial
+        x[:, 0], draw = self.initial, drawing_in(self._unit, self.increment)
         for first, width in source.spans(self.steps, size):
-            increments = self.increment.draw(source.role("increment").positions(first, width))
-            _walk(increments.reshape(-1, width, size), first, floor, x)
+            increments = draw(source.role("increment").positions(first, width))
+            _walk(increments.reshape(-1, width, size), first, floor, self._unit, x)
         return PathBlock.on_grid(self.grid, x.reshape(*x.shape[:2], *self.domain.shape))

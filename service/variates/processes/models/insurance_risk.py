@@ -12,10 +12,12 @@ from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
 from variates.jit.compiler import kernel
+from variates.numerics.units import NO_UNIT, Unit, add
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
+from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -25,6 +27,7 @@ from variates.streams.source import Source
 @kernel
 def _pay_claims(
     terms: tuple[float, float, float],
+    unit: Unit,
     claims: tuple[Ints, Floats, Floats],
     offsets: Ints,
     series: Matrix,
@@ -40,8 +43,8 @@ def _pay_claims(
     for path in range(starts.size - 1):
         t[at], x[at], paid, ruined = 0.0, reserve, 0.0, False
         for i in range(starts[path], starts[path + 1]):
-            at, paid = at + 1, paid + sizes[i]
-            t[at], x[at] = times[i], (reserve + premium_rate * times[i]) - paid
+            at, paid = at + 1, add(paid, sizes[i], unit)
+            t[at], x[at] = times[i], add(reserve + premium_rate * times[i], -paid, unit)
             if x[at] <= 0.0:
                 ruined = True
                 break
@@ -50,7 +53,7 @@ def _pay_claims(
         outcomes[2, path] = abs(x[at]) if ruined else math.nan
         if not ruined:
             at += 1
-            t[at], x[at] = horizon, (reserve + premium_rate * horizon) - paid
+            t[at], x[at] = horizon, add(reserve + premium_rate * horizon, -paid, unit)
         at += 1
         offsets[path + 1] = at
 
@@ -91,6 +94,7 @@ class InsuranceRisk(Driven):
 
     if TYPE_CHECKING:
         _claims: ClassVar[Amount]
+        _unit: ClassVar[Unit]
 
     def check(self) -> None:
         require_scalar(self.claim, "claim")
@@ -98,7 +102,9 @@ class InsuranceRisk(Driven):
     def prepare(self, preparation: Preparation) -> None:
         super().prepare(preparation)
         preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
-        self.settle(_claims=Amount(self.claim, preparation, "claim"))
+        # With premiums, the reserve at a claim has a density, and is never exactly 0.
+        unit = NO_UNIT if self.premium_rate else unit_of(self.claim, levels=(self.reserve,))
+        self.settle(_claims=Amount(self.claim, preparation, "claim"), _unit=unit)
 
     @property
     def layout(self) -> PathLayout:
@@ -132,11 +138,11 @@ class InsuranceRisk(Driven):
     def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
         """Pay the claims in turn."""
         starts, times = self._arrivals.draw(source.role("arrivals"), limits)
-        sizes = draw_points(self._claims.draw, source.role("claim"), starts)
+        sizes = draw_points(self._claims.drawing_in(self._unit), source.role("claim"), starts)
         offsets, series = np.zeros_like(starts), np.empty((2, times.size + 2 * source.size))
         outcomes, terms = (
             np.empty((3, source.size)),
             (self.reserve, self.premium_rate, self.horizon),
         )
-        _pay_claims(terms, (starts, times, sizes), offsets, series, outcomes)
+        _pay_claims(terms, self._unit, (starts, times, sizes), offsets, series, outcomes)
         return self.layout.block(offsets, series, outcomes)

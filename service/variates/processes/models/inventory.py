@@ -12,10 +12,12 @@ from variates.core.limits import Limits
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
 from variates.jit.compiler import kernel
+from variates.numerics.units import NO_UNIT, Unit, add, on_paper
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
+from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -28,6 +30,7 @@ Four = tuple[float, float, float, float]
 def _trade(
     policy: Four,
     prices: Four,
+    units: tuple[Unit, Unit, Unit],
     draws: tuple[Ints, Floats, Floats, Floats],
     offsets: Ints,
     series: Matrix,
@@ -35,6 +38,7 @@ def _trade(
 ) -> None:
     (reorder_point, up_to, initial, horizon), (starts, times, demands, leads) = policy, draws
     price, holding_cost, order_cost, unit_cost = prices
+    stock_unit, policy_unit, time_unit = units
     at = 0
     for path in range(starts.size - 1):
         customer, placed, delivered, ended = starts[path], 0, 0, False
@@ -42,7 +46,7 @@ def _trade(
         sold = wanted = ordering = holding = 0.0
         while True:
             if level < reorder_point and placed == delivered:
-                due, ordered_at = now + leads[starts[path] + path + placed], level
+                due, ordered_at = add(now, leads[starts[path] + path + placed], time_unit), level
                 placed += 1
             series[0, at], series[1, at], series[2, at] = now, level, price * sold
             series[3, at], series[4, at] = ordering, holding
@@ -52,15 +56,21 @@ def _trade(
                 break
             waiting = customer < starts[path + 1]
             arrival = times[customer] if waiting else horizon
+            if not waiting and due < math.inf and not add(due, -horizon, time_unit):
+                due = horizon
             holding += holding_cost * level * (min(due, arrival) - now)
             now = min(due, arrival)
             if due <= arrival:
-                level = up_to - (ordered_at - level)  # exactly full if nothing was sold meanwhile
+                # If the opening stock has sold out, the policy alone sets the level.
+                unit = policy_unit if ordered_at == initial and not level else stock_unit
+                # Exactly full if nothing was sold meanwhile.
+                level = add(up_to, -add(ordered_at, -level, unit), unit)
                 ordering += order_cost + unit_cost * (up_to - ordered_at)
                 delivered, due = delivered + 1, math.inf
             elif waiting:
                 sale = min(level, demands[customer])
-                level, sold, wanted = level - sale, sold + sale, wanted + demands[customer]
+                level, sold = add(level, -sale, stock_unit), add(sold, sale, stock_unit)
+                wanted = add(wanted, demands[customer], stock_unit)
                 customer += 1
             else:
                 ended = True
@@ -129,6 +139,7 @@ class Inventory(Driven):
         _demands: ClassVar[Amount]
         _leads: ClassVar[Amount]
         _orders_each: ClassVar[float]
+        _units: ClassVar[tuple[Unit, Unit, Unit]]
 
     def check(self) -> None:
         require_scalar(self.demand, "demand")
@@ -149,8 +160,15 @@ class Inventory(Driven):
             _leads=Amount(self.lead_time, preparation, "lead_time"),
             _orders_each=demands.rough_mean(preparation, margin) / margin if margin else 1.0,
         )
+        stock_unit = unit_of(self.demand, levels=self._levels)
+        policy_unit = unit_of(levels=self._levels) if stock_unit == NO_UNIT else stock_unit
+        self.settle(_units=(stock_unit, policy_unit, unit_of(self.lead_time)))
         preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
         preparation.reserve(80 * self.expected_points())  # for the running totals
+
+    @property
+    def _levels(self) -> tuple[float, float, float]:
+        return self.reorder_point, self.order_up_to, self.initial or 0.0
 
     @property
     def layout(self) -> PathLayout:
@@ -181,13 +199,19 @@ class Inventory(Driven):
     def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
         """Take customers and deliveries in order of time."""
         starts, times = self._arrivals.draw(source.role("arrivals"), limits)
-        demands = draw_points(self._demands.draw, source.role("demand"), starts)
+        stock_unit, policy_unit, time_unit = self._units
+        demands = draw_points(self._demands.drawing_in(stock_unit), source.role("demand"), starts)
         # Every order but the first needs a sale of its own, which bounds their number.
         most_orders = starts + np.arange(starts.size)
-        leads = draw_points(self._leads.draw, source.role("lead_time"), most_orders)
+        leads = draw_points(
+            self._leads.drawing_in(time_unit), source.role("lead_time"), most_orders
+        )
         offsets, outcomes = np.zeros_like(starts), np.empty((3, source.size))
         series = np.empty((6, times.size + leads.size + 2 * source.size))
-        policy = self.reorder_point, self.order_up_to, self.initial or 0.0, self.horizon
+        low, high, initial = (on_paper(level, policy_unit) for level in self._levels)
+        policy = low, high, initial, self.horizon
         prices = self.price, self.holding_cost, self.order_cost, self.unit_cost
-        _trade(policy, prices, (starts, times, demands, leads), offsets, series, outcomes)
+        _trade(
+            policy, prices, self._units, (starts, times, demands, leads), offsets, series, outcomes
+        )
         return self.layout.block(offsets, series, outcomes)

@@ -14,6 +14,7 @@ from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponentials
 from variates.distributions.sampling.slots import require_scalar
+from variates.numerics.units import NO_UNIT, Unit
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.events import at_events, sum_until
 from variates.processes.arrivals.rates import Rate
@@ -22,8 +23,9 @@ from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
 from variates.processes.base import Process
 from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models import waiting_line
-from variates.processes.ragged import Growth
+from variates.processes.ragged import Growth, accumulate
 from variates.processes.slots import Amount, Draw, draw_points, draw_rows
+from variates.processes.ties import unit_of
 from variates.specs.fields import Counting, Natural, Positive
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
@@ -87,6 +89,8 @@ class Queue(Process):
         _varying: ClassVar[Arrivals | None]
         _expected: ClassVar[float]
         _arrival_rate: ClassVar[float]
+        _gap_unit: ClassVar[Unit]
+        _wait_unit: ClassVar[Unit]
 
     def check(self) -> None:
         for path, law in (("interarrival", self.interarrival), ("service", self.service)):
@@ -119,6 +123,10 @@ class Queue(Process):
         services = Amount(self.service, preparation, "service")
         self.settle(_services=services, _gaps=gaps, _varying=varying)
         self.settle(_expected=expected, _arrival_rate=rate)
+        self.settle(
+            _gap_unit=unit_of(gaps.law) if gaps else NO_UNIT,
+            _wait_unit=unit_of(gaps.law, self.service) if gaps else NO_UNIT,
+        )
         if (utilisation := rate * services.usable_mean(preparation) / self.servers) >= 1 - 1e-12:
             detail = f"the utilisation is {utilisation:.4g}, so the queue is overloaded"
             preparation.warn(f"{detail} and has no steady state", "service")
@@ -166,28 +174,35 @@ class Queue(Process):
             gaps[firsts] = times[firsts]
             return offsets, times, gaps
         mean = 1 / self._arrival_rate if self._arrival_rate else math.inf
-        draw: Draw = self._gaps.draw if self._gaps else partial(exponentials, mean=mean)
+        unit = self._gap_unit
+        draw: Draw = self._gaps.drawing_in(unit) if self._gaps else partial(exponentials, mean=mean)
         if self.horizon:
-            end = self._gaps.allowing_for_rounding(self.horizon) if self._gaps else self.horizon
             offsets, (times, gaps) = sum_until(
-                source, draw, end, self._expected, limits, _keep_gaps
+                source, draw, self.horizon, self._expected, limits, _keep_gaps, unit
             )
             return offsets, np.minimum(times, self.horizon, out=times), gaps
         rows = draw_rows(draw, source, self.customers or 0)
-        return np.arange(source.size + 1) * rows.shape[1], None, rows.reshape(-1)
+        offsets, gaps = np.arange(source.size + 1) * rows.shape[1], rows.reshape(-1)
+        if unit == self._wait_unit == NO_UNIT:
+            return offsets, None, gaps
+        times = np.empty_like(gaps)
+        accumulate(offsets, gaps, unit, times)
+        return offsets, times, gaps
 
     @method("event_loop")
     def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
         """Lindley's recursion on one server; on several, a heap of the times when each is free."""
         offsets, times, gaps = self._arrive(source.role("interarrival"), limits)
-        draw, theirs = self._services.draw, source.role("service")
+        draw, theirs = self._services.drawing_in(self._wait_unit), source.role("service")
         if self.customers is None:
             services = draw_points(draw, theirs, offsets)
         else:
             services = draw_rows(draw, theirs, self.customers).reshape(-1)
         line = np.empty_like(gaps) if times is None else times, gaps, services, np.empty_like(gaps)
         outcomes = np.empty((3, source.size))
-        if self.servers == 1:
+        if self._wait_unit != NO_UNIT:
+            waiting_line.serve_with_ties(offsets, line, self._wait_unit, self.servers, outcomes)
+        elif self.servers == 1:
             waiting_line.serve_singly(offsets, line, times is not None, outcomes)
         else:
             waiting_line.serve_jointly(offsets, line, times is not None, self.servers, outcomes)

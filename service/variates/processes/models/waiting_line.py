@@ -8,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats, Ints, Matrix
 from variates.jit.compiler import inline, kernel
 from variates.numerics import incomplete
+from variates.numerics.units import Unit, add
 
 Line = tuple[Floats, Floats, Floats, Floats]
 """The series `t`, `wait`, `service` and `sojourn`."""
@@ -63,6 +64,37 @@ def serve_jointly(offsets: Ints, line: Line, timed: bool, servers: int, outcomes
             begins = max(free[0], clock)
             _replace_least(free, begins + service[i])
             t[i], wait[i], sojourn[i] = clock, begins - clock, (begins - clock) + service[i]
+            waits, sojourns = waits + wait[i], sojourns + sojourn[i]
+        _summarise(path, count, waits, sojourns, outcomes)
+
+
+@kernel
+def serve_with_ties(offsets: Ints, line: Line, unit: Unit, servers: int, outcomes: Matrix) -> None:
+    """`serve_jointly` for when a customer can arrive just as a server comes free. `t` is given.
+
+    The clock starts again after as many customers as there are servers, and keeps what each sum
+    loses, so that a wait is as precise late in a path as early.
+    """
+    t, wait, service, sojourn = line
+    room = np.empty(min(servers, t.size))
+    for path in range(offsets.size - 1):
+        count = offsets[path + 1] - offsets[path]
+        free = room[:count]
+        free[:] = 0.0
+        clock = lost = waits = sojourns = 0.0
+        since_restart = 0
+        for i in range(offsets[path], offsets[path + 1]):
+            lost += min(clock, wait[i]) - ((clock + wait[i]) - max(clock, wait[i]))
+            clock += wait[i]
+            now = clock + lost
+            since_restart += 1
+            wait[i] = max(add(free[0], -now, unit), 0.0)
+            sojourn[i] = add(wait[i], service[i], unit)
+            if since_restart == servers:
+                for server in range(free.size):
+                    free[server] = max(add(free[server], -now, unit), 0.0)
+                clock, lost, now, since_restart = 0.0, 0.0, 0.0, 0
+            _replace_least(free, now + sojourn[i])
             waits, sojourns = waits + wait[i], sojourns + sojourn[i]
         _summarise(path, count, waits, sojourns, outcomes)
 
