@@ -1,16 +1,18 @@
 """What is wrong with a request, and where."""
 
-import difflib
 import json
 import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
+from variates.core.hints import TYPE_KINDS, hint_for
+
 Path = tuple[str | int, ...]
 
 MAX_FAULTS = 20
 _LONGEST_QUOTE = 40
-_LONGEST_LIST = 12
+_SHORT_LIST = 12
+_LONGEST_LIST = 50
 
 
 class Fault(NamedTuple):
@@ -93,16 +95,19 @@ def quote(value: Any) -> str:
     return kinds.get(type(value), f"a value of type {type(value).__name__}")
 
 
-def unknown_name(kind: str, name: Any, valid: Iterable[str]) -> str:
-    """A message for a name that is not among the valid ones, with the nearest of them."""
+def unknown_name(kind: str, name: Any, valid: Iterable[str], owner: Any = None) -> str:
+    """A message for a name that is not among the valid ones, with the one meant, if that is plain.
+
+    For a field, `owner` is the type of its spec, which decides what a word like `sigma` means.
+    """
     names = list(valid)
-    few = len(names) <= _LONGEST_LIST
-    by_folded = {each.casefold(): each for each in names}
-    typed = str(name)[:_LONGEST_QUOTE].casefold() if isinstance(name, str) else ""
-    nearest = difflib.get_close_matches(typed, by_folded, n=1, cutoff=0.5 if few else 0.0)
-    message = f"unknown {kind} {quote(name)}"
-    if nearest:
-        message += f"; did you mean {quote(by_folded[nearest[0]])}?"
-    if few:
-        message += f"{' The' if nearest else '; the'} choices are {', '.join(map(_shorten, names))}"
-    return message
+    meant, remark = hint_for(kind, name, names, owner)
+    sentences = [f"did you mean {quote(meant)}?"] if meant else []
+    if remark:
+        sentences.append(f"{remark}.")
+    if len(names) <= (_SHORT_LIST if meant or kind in TYPE_KINDS else _LONGEST_LIST):
+        sentences.append(f"The choices are {', '.join(map(_shorten, names))}")
+    elif kind in TYPE_KINDS and not meant:
+        sentences.append("The catalogue lists them all")
+    advice = " ".join(sentences).removesuffix(".") if remark else " ".join(sentences)
+    return f"unknown {kind} {quote(name)}" + (advice and f"; {advice[0].lower()}{advice[1:]}")

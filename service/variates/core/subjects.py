@@ -1,23 +1,26 @@
 """Telling a distribution from a process, for callers that take either."""
 
-import difflib
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from variates.core.hints import hint_for
 from variates.core.reading import to_name
 
 
 def field_among(spec: Any, distributions: Collection[str], processes: Collection[str]) -> str:
     """The field of a request that holds `spec`. A `poisson` with a rate is a process.
 
-    A misspelt type goes where its nearest name would, so that the refusal suggests that name.
+    An unknown type goes where the one meant would, so that the refusal suggests that name. If none
+    is plainly meant, it goes by its fields.
     """
     if not isinstance(spec, Mapping):
         return "process" if hasattr(spec, "simulate") else "distribution"
-    name = str(to_name(spec.get("type")))[:100]
-    if name not in distributions and name not in processes:
-        name = difflib.get_close_matches(name, sorted({*distributions, *processes}), 1, 0)[0]
-    timed = "rate" in spec and ("horizon" in spec or "arrivals" in spec or "mean" not in spec)
+    name = to_name(spec.get("type"))
+    if not isinstance(name, str) or (name not in distributions and name not in processes):
+        name = hint_for("type", name, sorted({*distributions, *processes})).name
+    timed = "horizon" in spec or "arrivals" in spec or ("rate" in spec and "mean" not in spec)
+    if not name:
+        return "process" if "horizon" in spec or "steps" in spec else "distribution"
     return (
         "process" if name in processes and (name not in distributions or timed) else "distribution"
     )

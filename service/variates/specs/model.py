@@ -105,7 +105,10 @@ class Model(BaseModel):
         if not isinstance(data, Mapping):
             raise SpecError(f"must be an object with {', '.join(fields)}, not {quote(data)}")
         unknown = islice((name for name in data if name not in fields), MAX_FAULTS)
-        faults = [Fault((str(name),), unknown_name("field", name, fields)) for name in unknown]
+        owner = fields["type"].default if "type" in fields else None
+        faults = [
+            Fault((str(name),), unknown_name("field", name, fields, owner)) for name in unknown
+        ]
         try:
             model = handler({name: data[name] for name in fields if name in data})
         except ValidationError as error:
