@@ -3,6 +3,8 @@
 Each heavy request holds a `Ticket` and computes on a pool thread. Only `threads` of those run at
 once; they take turns of a few milliseconds, changing over whenever a sampler asks for uniforms. The
 same moment is where a request that has been abandoned stops.
+
+So no lock may be held while work is reported: the request that gets the turn might wait for it.
 """
 
 import asyncio
@@ -13,7 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from variates.api.problems import OverloadError
+from variates.api.problems import OverloadError, StuckError
 from variates.api.settings import Settings
 from variates.core.cores import usable_cores
 from variates.core.meter import Meter, reporting_to
@@ -61,7 +63,17 @@ class Admission:
         self.tickets: set[Ticket] = set()
         self.computing = 0
         """The tickets that want a core. One that waits for its reader or writer does not."""
+        self.advanced_at = time.monotonic()
+        """When one of them last got anywhere, or the first of them arrived."""
         self._reserved, self._lock = 0.0, threading.Lock()
+
+    def check_advancing(self) -> None:
+        still = time.monotonic() - self.advanced_at
+        if self.computing and still > self.settings.stuck_seconds:
+            raise StuckError(
+                f"no heavy request has advanced for {still:.0f} s (stuck_seconds), "
+                f"with {self.computing} waiting; restart the server"
+            )
 
     def change_reserved(self, size: float) -> None:
         with self._lock:
@@ -107,14 +119,16 @@ class Ticket(Meter):
 
     def charge(self, cost: float) -> None:
         turns = self._admission.turns
-        if turns.waiting and time.monotonic() > self._turn_ends:
+        now = self._admission.advanced_at = time.monotonic()
+        if turns.waiting and now > self._turn_ends:
             turns.release()
             self._take_turn()
         self._check_wanted()
 
     def _take_turn(self) -> None:
         self._admission.turns.acquire()
-        self._turn_ends = time.monotonic() + _TURN_SECONDS
+        now = self._admission.advanced_at = time.monotonic()
+        self._turn_ends = now + _TURN_SECONDS
 
     def _work(self, function: Callable[[], Result]) -> Result:
         self._take_turn()
@@ -135,6 +149,8 @@ class Ticket(Meter):
                 raise OverloadError("too many requests are computing at once (max_active)")
             self.reserve(_BYTES_FOR_BLOCKS)
             self._admitted = True
+        if not admission.computing:
+            admission.advanced_at = time.monotonic()
         admission.computing += 1
         future = asyncio.wrap_future(admission.pool.submit(self._work, function))
         future.add_done_callback(self._finish)

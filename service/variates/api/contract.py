@@ -168,6 +168,14 @@ DESCRIBE = _operation(
     (400, 401, 408, 413, 422, 503),
     requestBody=_body(DescribeRequest, DISTRIBUTIONS, "normal", at=[0, 1], probabilities=[0.975]),
 )
+PROBE: dict[str, Any] = {
+    "responses": {
+        503: {
+            "description": "Heavy requests are waiting, and none has advanced for a long time.",
+            "content": {problems.MEDIA_TYPE: {"schema": _reference(problems.Problem)}},
+        }
+    }
+}
 CATALOG = _operation(_document(Catalog), (401,))
 
 _SUMMARY_FORMAT = {**_FORMAT, "schema": {"type": "string", "enum": list(SUMMARY_FORMATS)}}

@@ -33,15 +33,17 @@ async def describe_spec(request: Request) -> Response:
     return ComputedResponse(request, request.app.state.handlers.describe)
 
 
-@router.get("/healthz", summary="Liveness", tags=["Operations"])
-async def get_health() -> Status:
-    """Answers while the process is serving."""
+@router.get("/healthz", summary="Liveness", tags=["Operations"], **contract.PROBE)
+async def get_health(request: Request) -> Status:
+    """Answers while the process is serving, and fails if its heavy requests are stuck."""
+    request.app.state.admission.check_advancing()
     return Status(status="ok")
 
 
-@router.get("/readyz", summary="Readiness", tags=["Operations"])
-async def get_readiness() -> Status:
-    """Answers once the kernels are loaded. The port does not open before that."""
+@router.get("/readyz", summary="Readiness", tags=["Operations"], **contract.PROBE)
+async def get_readiness(request: Request) -> Status:
+    """As /healthz, since the port does not open before the kernels are loaded."""
+    request.app.state.admission.check_advancing()
     return Status(status="ready")
 
 

@@ -53,6 +53,10 @@ class OverloadError(RuntimeError):
     """A sound request that the server has no room for now."""
 
 
+class StuckError(RuntimeError):
+    """A worker whose heavy requests have all stopped advancing."""
+
+
 _HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
     408: {"Connection": "close"},
@@ -67,6 +71,7 @@ _KINDS: dict[type[Exception], tuple[int, str, str]] = {
     SpecError: (422, "invalid-request", "Invalid request"),
     LimitError: (422, "over-limit", "Over a limit"),
     OverloadError: (503, "overloaded", "Busy; try again"),
+    StuckError: (503, "stuck", "Stuck; restart it"),
 }
 EXPECTED = tuple(_KINDS)
 

@@ -46,6 +46,7 @@ class Settings(BaseSettings, Limits):
     threads: int | None = Field(None, ge=1, le=4096)
     cache_bytes: int = Field(2**28, ge=0)
     stall_seconds: Seconds = 30
+    stuck_seconds: Seconds = 120
     drain_seconds: int = Field(20, ge=0, le=86_400)
     keep_alive_seconds: int = Field(75, ge=1, le=86_400)
     api_keys: Annotated[tuple[Annotated[SecretStr, Field(min_length=1)], ...], *_LIST] = ()
