@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +14,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.harness import spec
-from tests.harness.servers import replica, serving, wait_until
+from tests.harness.servers import free_port, replica, serving, wait_until
 from variates.api.settings import Settings, SettingsError, unknown_variables
 
 BODY = {"distribution": spec("normal"), "seed": "a-secret-seed"}
@@ -124,22 +126,51 @@ def test_several_workers_log_each_request_and_count_them_all(tmp_path):
     assert "secret" not in text
 
 
-def test_sigterm_lets_short_work_finish_and_breaks_off_the_rest():
+def is_refused(url):
+    try:
+        socket.create_connection(("127.0.0.1", httpx.URL(url).port), 5).close()
+    except ConnectionError:
+        return True
+    return False
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_sigterm_closes_the_port_lets_short_work_finish_and_breaks_off_the_rest(workers):
     short = {**BODY, "count": 10**6}
     long = {**BODY, "count": 10**10, "measures": {"m": "x"}}
     with (
-        replica(drain_seconds=4) as server,
+        replica("--workers", workers, drain_seconds=4) as server,
         httpx.Client(base_url=server.url, trust_env=False, timeout=60) as http,
         http.stream("POST", "/v1/variates?format=npy", json=short) as finishing,
         http.stream("POST", "/v1/estimates?format=ndjson", json=long) as broken,
     ):
         server.terminate()
+        wait_until(lambda: is_refused(server.url), 3)
         assert len(finishing.read()) > 8 * 10**6
         lines = []
         with pytest.raises(httpx.RemoteProtocolError):
             lines.extend(broken.iter_lines())
         assert json.loads(lines[-1])["error"]["status"] == 503
-        server.wait(30)
+        assert server.wait(30) in (0, -signal.SIGTERM)
+
+
+@pytest.mark.parametrize("failure", ["SystemExit(3)", "OSError()"])
+def test_a_worker_that_cannot_start_fails_the_start(tmp_path, failure):
+    # Each worker imports the main module afresh, under another name.
+    (tmp_path / "start.py").write_text(f"""
+from variates.api import app
+from variates.cli.main import main
+
+def fail():
+    raise {failure}
+
+app.warm_up, app.create_app = lambda: None, fail
+if __name__ == "__main__":
+    main(["serve", "--port", "{free_port()}", "--workers", "2"])
+""")
+    ended = subprocess.run([sys.executable, tmp_path / "start.py"], capture_output=True, timeout=60)
+    assert ended.returncode == 3
+    assert b"a worker failed to start" in ended.stderr
 
 
 def test_a_log_that_nobody_reads_stops_nothing():

@@ -6,13 +6,14 @@ import os
 import platform
 import sys
 import tempfile
-from contextlib import ExitStack
 from typing import Any
 
 import uvicorn
 
 from variates.api.connection import Connection
 from variates.api.settings import Settings, unknown_variables
+from variates.api.supervisor import Supervisor
+from variates.core.cores import usable_cores
 
 _M_ARENA_MAX = -8
 _GIL_SECONDS = 0.0005  # the longest that a computing thread keeps the event loop waiting
@@ -56,16 +57,16 @@ def serve(host: str, port: int, workers: int) -> None:
     settings = Settings.from_environment()
     for warning in unknown_variables():
         print(f"variates: {warning}", file=sys.stderr)
-    with ExitStack() as cleanup:
-        if workers > 1:
-            from variates.api.app import warm_up
-            from variates.core.cores import usable_cores
+    factory = f"{__name__}:create_worker"
+    config = {"factory": True, "host": host, "port": port, "workers": workers, **options(settings)}
+    if workers <= 1:
+        return uvicorn.run(factory, **config)
+    from variates.api.app import warm_up
 
-            warm_up()  # once, rather than in every worker at the same time
-            folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="variates-"))
-            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
-            os.environ.setdefault(
-                "VARIATES_THREADS", str(settings.threads or -(-usable_cores() // workers))
-            )
-        where: dict[str, Any] = {"host": host, "port": port, "workers": workers}
-        uvicorn.run(f"{__name__}:create_worker", factory=True, **where, **options(settings))
+    warm_up()  # once, rather than in every worker at the same time
+    with tempfile.TemporaryDirectory(prefix="variates-") as folder:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        os.environ.setdefault(
+            "VARIATES_THREADS", str(settings.threads or -(-usable_cores() // workers))
+        )
+        return Supervisor(uvicorn.Config(factory, **config)).run()
