@@ -1,7 +1,7 @@
 """deploy/nginx.conf, run by nginx in front of two replicas. Only addresses and folders change."""
 
 import json
-from contextlib import ExitStack
+import socket
 from pathlib import Path
 
 import httpx
@@ -15,24 +15,38 @@ from tests.harness.servers import free_port, program, replica, running, wait_unt
 NORMAL, COUNT = spec("normal"), 3_000_000
 
 
+def nginx_before(urls, folder):
+    nginx, port = program("nginx"), free_port()
+    text = (Path(__file__).parents[2] / "deploy/nginx.conf").read_text()
+    servers = (f"server {httpx.URL(url).netloc.decode()} max_fails=0;" for url in urls)
+    changes = {
+        "server variates:8000 max_fails=0;": " ".join(servers),
+        "listen 8080;": f"listen 127.0.0.1:{port};",
+        "/tmp/": f"{folder}/",
+    }
+    for old, new in changes.items():
+        assert old in text
+        text = text.replace(old, new)
+    (folder / "nginx.conf").write_text(text)
+    return running([nginx, "-e", "stderr", "-c", folder / "nginx.conf", "-g", "daemon off;"], port)
+
+
 @pytest.fixture
 def proxy(tmp_path):
-    nginx, port = program("nginx"), free_port()
-    with ExitStack() as started:
-        replicas = [started.enter_context(replica()) for _ in range(2)]
-        text = (Path(__file__).parents[2] / "deploy/nginx.conf").read_text()
-        servers = (f"server {each.url.removeprefix('http://')} max_fails=0;" for each in replicas)
-        changes = {
-            "server variates:8000 max_fails=0;": " ".join(servers),
-            "listen 8080;": f"listen 127.0.0.1:{port};",
-            "/tmp/": f"{tmp_path}/",
-        }
-        for old, new in changes.items():
-            assert old in text
-            text = text.replace(old, new)
-        (tmp_path / "nginx.conf").write_text(text)
-        command = [nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf", "-g", "daemon off;"]
-        yield started.enter_context(running(command, port)).url, replicas
+    with replica() as a, replica() as b, nginx_before([a.url, b.url], tmp_path) as nginx:
+        yield nginx.url, [a, b]
+
+
+def test_a_replica_that_never_accepts_is_passed_over(http, tmp_path):
+    with (
+        socket.create_server(("127.0.0.1", 0), backlog=0) as silent,
+        socket.create_connection(silent.getsockname()),  # fills its queue, so the next get no reply
+        nginx_before([f"http://127.0.0.1:{silent.getsockname()[1]}", http.base_url], tmp_path) as n,
+        httpx.Client(base_url=n.url, trust_env=False, timeout=30) as proxied,
+    ):
+        replies = [proxied.post("/v1/variates", json={"distribution": NORMAL}) for _ in range(2)]
+    assert [reply.status_code for reply in replies] == [200, 200]
+    assert max(reply.elapsed.total_seconds() for reply in replies) > 1.9  # one did try it
 
 
 def kill_the_busy_one(replicas):
