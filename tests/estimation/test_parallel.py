@@ -1,7 +1,11 @@
 """The answer is the same however the items are split, and wherever they are drawn."""
 
+import multiprocessing
+import pickle
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from distributed import Client, LocalCluster
@@ -87,3 +91,37 @@ def test_a_cluster_gives_the_local_answer_though_a_worker_is_killed(cluster):
 def test_an_error_on_a_worker_keeps_its_pointer(cluster):
     with pytest.raises(variates.SpecError, match="/measures/m: is undefined"):
         variates.estimate(spec("normal"), {"m": "log(x)"}, seed=1, executor=cluster)
+
+
+def assert_the_spec_travels_once(executor, monkeypatch):
+    data = [i / 7 for i in range(50_000)]
+    question = (spec("empirical", data=data), {"m": "x"}, 40_000_000)
+    sizes, submit = [], executor.submit
+
+    def weigh_and_submit(*arguments):
+        sizes.append(len(pickle.dumps(arguments)))
+        return submit(*arguments)
+
+    monkeypatch.setattr(executor, "submit", weigh_and_submit)
+    remote = variates.estimate(*question, seed=1, executor=executor)
+    assert remote == variates.estimate(*question, seed=1)
+    assert len(sizes) > 4
+    assert sum(sizes) < 1.5 * len(pickle.dumps(data))
+
+
+def test_a_cluster_is_sent_a_large_spec_once(cluster, monkeypatch):
+    assert_the_spec_travels_once(cluster, monkeypatch)
+
+
+def test_a_process_pool_is_sent_a_large_spec_once(monkeypatch):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert_the_spec_travels_once(pool, monkeypatch)
+
+
+def test_the_manuals_cluster_example_is_within_its_limits(monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/clients.md").read_text()
+    example = page.partition("### On a cluster")[2].split("```")[1].removeprefix("py")
+    cluster = Mock(**{"submit.side_effect": ConnectionError("it got as far as the cluster")})
+    monkeypatch.setattr("distributed.Client", lambda _address: cluster)
+    with pytest.raises(ConnectionError, match="as far as"):
+        exec(example, {})
