@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from variates import distributions, processes
-    from variates.client.calls import ServiceError
     from variates.client.clients import AsyncClient, Client
+    from variates.client.failures import ServiceError
     from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
     from variates.core.results import Paths, Ragged
@@ -41,7 +41,7 @@ _HOMES = {
     "SpecWarning": "core.errors",
     "AsyncClient": "client.clients",
     "Client": "client.clients",
-    "ServiceError": "client.calls",
+    "ServiceError": "client.failures",
     "Limits": "core.limits",
     "Paths": "core.results",
     "Ragged": "core.results",

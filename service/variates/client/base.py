@@ -1,12 +1,18 @@
 """What the two clients share: their options, and the call that each method stands for."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import httpx
 from typing_extensions import TypedDict
 
-from variates.client.calls import DrawCall, ServiceError
+from variates.client.calls import DocumentCall, DrawCall, EstimateCall
+from variates.client.failures import ServiceError
+from variates.core.subjects import field_in_catalog
+
+_CONNECT_SECONDS = 10
+
+Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
 AnySpec = Any
 """A dict, or a spec object of the library."""
@@ -30,7 +36,7 @@ class Estimating(Drawing, total=False):
     quantiles: Sequence[float]
 
 
-def http_options(url: str, api_key: str | None, timeout: float) -> dict[str, Any]:
+def _base_url(url: str) -> httpx.URL:
     try:
         base = httpx.URL(url if "://" in url else f"http://{url}")
         base.host.encode("idna")
@@ -38,10 +44,54 @@ def http_options(url: str, api_key: str | None, timeout: float) -> dict[str, Any
         raise ServiceError(f"the URL is not valid: {error}") from None
     if base.scheme not in ("http", "https") or not base.host:
         raise ServiceError("the URL must be like http://127.0.0.1:8000")
-    if api_key and not api_key.strip().isprintable():
+    return base
+
+
+def _key_header(api_key: str, authorization_is_taken: bool) -> dict[bytes, bytes]:
+    key = api_key.strip()
+    if not key.isprintable():
         raise ServiceError("the API key holds a line break or another control character")
-    headers = {"authorization": f"Bearer {api_key.strip()}".encode()} if api_key else {}
-    return {"base_url": base, "headers": headers, "timeout": httpx.Timeout(timeout, connect=10)}
+    if authorization_is_taken:  # by a proxy's own password, say
+        return {b"x-api-key": key.encode()}
+    return {b"authorization": f"Bearer {key}".encode()}
+
+
+class BaseClient(Generic[Http]):
+    _http_class: type[Http]
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        api_key: str | None = None,
+        retries: int = 8,
+        timeout: float | httpx.Timeout | None = 300,
+        **options: Any,
+    ) -> None:
+        base, headers = _base_url(url), httpx.Headers(options.pop("headers", None))
+        if api_key:
+            taken = bool("authorization" in headers or options.get("auth") or base.userinfo)
+            headers.update(_key_header(api_key, taken))
+        if not isinstance(timeout, httpx.Timeout):
+            timeout = httpx.Timeout(timeout, connect=_CONNECT_SECONDS)
+        chosen: dict[str, Any] = {"base_url": base, "headers": headers, "timeout": timeout}
+        self._http: Http = self._http_class(**chosen | options)
+        self._retries, self._catalog = retries, None
+
+
+def catalog_call() -> DocumentCall:
+    return DocumentCall("v1/catalog", None, {"distributions", "processes"})
+
+
+def _subject(spec: AnySpec, catalog: Any) -> dict[str, AnySpec]:
+    return {field_in_catalog(spec, catalog): spec}
+
+
+def describe_call(
+    spec: AnySpec, catalog: Any, at: Sequence[float | str], probabilities: Sequence[float]
+) -> DocumentCall:
+    body = {**_subject(spec, catalog), "at": at, "probabilities": probabilities}
+    return DocumentCall("v1/describe", body, {"spec", "warnings"})
 
 
 def sample_call(distribution: AnySpec, count: int, options: Drawing) -> DrawCall:
@@ -50,3 +100,10 @@ def sample_call(distribution: AnySpec, count: int, options: Drawing) -> DrawCall
 
 def simulate_call(process: AnySpec, count: int, options: Simulating) -> DrawCall:
     return DrawCall("v1/paths", {"process": process, "count": count, **options})
+
+
+def estimate_call(
+    spec: AnySpec, catalog: Any, measures: Measures, count: int, options: Estimating
+) -> EstimateCall:
+    body = {**_subject(spec, catalog), "measures": measures, "count": count, **options}
+    return EstimateCall(body)

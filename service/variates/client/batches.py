@@ -72,6 +72,8 @@ class BatchReader:
             if self.ended or len(self._pending) < header_end:
                 return
             end = header_end + _body_length(bytes(self._pending[_PREFIX:header_end]))
+            if end < header_end:
+                raise ValueError("a message has a negative length")
             if len(self._pending) < end:
                 return
             message = bytes(self._pending[:end])

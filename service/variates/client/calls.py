@@ -5,64 +5,27 @@ import numbers
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
 from decimal import Decimal
-from email.utils import parsedate_to_datetime
 from typing import Any, Generic, TypeVar
 from urllib.parse import unquote
 
 import httpx
 
 from variates.client.batches import BatchReader, concatenate
-from variates.core.errors import Fault, LimitError, SpecError, VariatesError, quote
+from variates.client.failures import PassingError, ServiceError, error_of, foreign
+from variates.core.errors import SpecError, VariatesError, quote
 from variates.core.results import Estimates, Meta, Paths
 
 Result = TypeVar("Result")
 
-_PASSING = (408, 429, 502, 503, 504)
 _LONGEST_BACKOFF = 8.0
-
-
-class ServiceError(VariatesError):
-    """A call failed for a reason other than its spec. `status` is None if nothing answered."""
-
-    def __init__(self, detail: str, problem: Mapping[str, Any] | None = None) -> None:
-        super().__init__(detail)
-        self.problem = problem or {}
-        self.status: int | None = self.problem.get("status")
-
-
-class PassingError(ServiceError):
-    """One that another attempt may not meet. The server asked for a pause of `seconds`."""
-
-    seconds = 0.0
-
-
-def error_of(problem: Mapping[str, Any]) -> Exception:
-    """A refused spec raises what the library would."""
-    if problem.get("errors"):
-        kind = LimitError if str(problem.get("type")).endswith("over-limit") else SpecError
-        return kind.of(Fault.at(each["pointer"], each["detail"]) for each in problem["errors"])
-    error = PassingError if problem["status"] in _PASSING else ServiceError
-    return error(f"{problem['status']}: {problem.get('detail')}", problem)
-
-
-def _seconds_in(retry_after: str) -> float:
-    if retry_after.isdecimal():
-        return float(retry_after)
-    try:
-        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
-    except (TypeError, ValueError):
-        return 0.0
-
-
-def refusal_in(reply: httpx.Response) -> Exception:
-    described = reply.headers.get("content-type", "").startswith("application/problem+json")
-    problem = reply.json() if described else {"detail": reply.reason_phrase}
-    error = error_of({**problem, "status": reply.status_code})
-    if isinstance(error, PassingError):
-        error.seconds = _seconds_in(reply.headers.get("retry-after", ""))
-    return error
+_LONGEST_WAIT = 300.0
+_LASTING = (
+    httpx.TooManyRedirects,
+    httpx.InvalidURL,
+    httpx.UnsupportedProtocol,
+    httpx.LocalProtocolError,
+)
 
 
 def _plain(value: Any) -> Any:
@@ -80,6 +43,9 @@ def _plain(value: Any) -> Any:
 
 class Call(ABC, Generic[Result]):
     """A request whose every attempt uses the seed of the first."""
+
+    opening = b""
+    """How this service's answer starts."""
 
     def __init__(self, route: str, body: Mapping[str, Any] | None, output: str | None) -> None:
         self._route, self._output = route, output
@@ -100,44 +66,70 @@ class Call(ABC, Generic[Result]):
         )
 
     def begin(self, reply: httpx.Response) -> None:
+        self._unchecked = self.opening
         if self.body is not None and "variates-seed" in reply.headers:
             self.body["seed"] = unquote(reply.headers["variates-seed"])
 
-    @abstractmethod
-    def feed(self, data: bytes) -> Iterator[Result]: ...
+    def read(self, data: bytes | None) -> Iterator[Result]:
+        """What these bytes complete, or with None, what the end of the response does."""
+        if data and self._unchecked:
+            if not data.startswith(self._unchecked[: len(data)]):
+                raise foreign()
+            self._unchecked = self._unchecked[len(data) :]
+        try:
+            yield from self._end() if data is None else self._feed(data)
+        except (VariatesError, MemoryError):
+            raise
+        except Exception as error:  # each parser has its own kinds
+            raise PassingError("the response is damaged") from error
 
-    def end(self) -> Iterator[Result]:
-        """After the last byte. It raises `PassingError` if the response was not whole."""
+    @abstractmethod
+    def _feed(self, data: bytes) -> Iterator[Result]: ...
+
+    def _end(self) -> Iterator[Result]:
+        """It raises `PassingError` if the response was not whole."""
         return iter(())
 
     def pause_after(self, error: Exception, retries: int) -> float:
         """The seconds to wait before the next attempt, or an error if there is to be none."""
         self.failures += 1
-        if self.failures > retries:
-            detail = (
-                f"{str(error) or type(error).__name__} (gave up after {self.failures} attempts)"
-            )
-            raise ServiceError(detail, getattr(error, "problem", None)) from error
-        backoff = min(0.05 * 2.0 ** min(self.failures, 20), _LONGEST_BACKOFF)
-        # Jitter, from the system so as to leave the caller's own generator alone.
-        return max(0.0, getattr(error, "seconds", 0.0)) + backoff * random.SystemRandom().random()
+        asked = max(0.0, getattr(error, "seconds", 0.0))
+        if isinstance(error, _LASTING):
+            why = "another attempt would not help"
+        elif asked > _LONGEST_WAIT:
+            why = f"Retry-After asks for {asked:.6g} s, which is too long to wait"
+        elif self.failures > retries:
+            why = f"gave up after {self.failures} attempts"
+        else:
+            backoff = min(0.05 * 2.0 ** min(self.failures, 20), _LONGEST_BACKOFF)
+            # Jitter, from the system so as to leave the caller's own generator alone.
+            return asked + backoff * random.SystemRandom().random()
+        detail = f"{str(error) or type(error).__name__} ({why})"
+        raise ServiceError(detail, getattr(error, "problem", None)) from error
 
 
 class DocumentCall(Call[Any]):
-    """One JSON document."""
+    """One JSON object, which is this service's if it has the `keys`."""
+
+    opening = b"{"
+
+    def __init__(self, route: str, body: Mapping[str, Any] | None, keys: set[str]) -> None:
+        super().__init__(route, body, None)
+        self._keys = keys
 
     def begin(self, reply: httpx.Response) -> None:
+        super().begin(reply)
         self._text = bytearray()
 
-    def feed(self, data: bytes) -> Iterator[Any]:
+    def _feed(self, data: bytes) -> Iterator[Any]:
         self._text += data
         return iter(())
 
-    def end(self) -> Iterator[Any]:
-        try:
-            yield json.loads(self._text)
-        except ValueError:
-            raise ServiceError("the answer is not JSON; check the URL") from None
+    def _end(self) -> Iterator[Any]:
+        document = json.loads(self._text)
+        if not self._keys <= document.keys():
+            raise foreign()
+        yield document
 
 
 class DownloadCall(Call[bytes]):
@@ -146,11 +138,14 @@ class DownloadCall(Call[bytes]):
     _begun = False
 
     def begin(self, reply: httpx.Response) -> None:
-        self.seed = unquote(reply.headers.get("variates-seed", ""))
+        if "variates-seed" not in reply.headers:
+            raise foreign()
+        super().begin(reply)
+        self.seed = unquote(reply.headers["variates-seed"])
         warnings = unquote(reply.headers.get("variates-warnings", ""))
         self.warnings = warnings.split(" | ") if warnings else []
 
-    def feed(self, data: bytes) -> Iterator[bytes]:
+    def _feed(self, data: bytes) -> Iterator[bytes]:
         self._begun = True
         yield data
 
@@ -164,6 +159,8 @@ class DownloadCall(Call[bytes]):
 class DrawCall(Call[Paths]):
     """Blocks of items, with variates named `value`. It resumes after the last whole block."""
 
+    opening = b"\xff\xff\xff\xff"
+
     def __init__(self, route: str, body: Mapping[str, Any]) -> None:
         super().__init__(route, body, "arrow")
         self._fresh = True
@@ -172,21 +169,25 @@ class DrawCall(Call[Paths]):
         super().begin(reply)
         self._reader, self._taken = BatchReader(), 0
 
-    def feed(self, data: bytes) -> Iterator[Paths]:
+    def _feed(self, data: bytes) -> Iterator[Paths]:
         assert self.body
         for columns in self._reader.feed(data):
             meta, count = self._reader.meta, len(next(iter(columns.values())))
             first, self._taken = meta["offset"] + self._taken, self._taken + count
+            if not self._fresh and first != self.body["offset"]:
+                raise PassingError("the response did not resume where it was asked to")
             self.body.update(offset=first + count, count=meta["count"] - self._taken)
             columns.pop("index", None)
             self._fresh, self.failures = False, 0
             yield Paths({**meta, "offset": first, "count": count}, columns)
 
-    def end(self) -> Iterator[Paths]:
+    def _end(self) -> Iterator[Paths]:
         if not self._reader.ended:
             raise PassingError("the response broke off")
+        columns = {} if self._taken else self._reader.columns()
+        if self._taken != self._reader.meta["count"]:
+            raise PassingError("the response lacks some items")
         if self._fresh:  # a count of 0 still has fields and types
-            columns = self._reader.columns()
             columns.pop("index", None)
             yield Paths(self._reader.meta, columns)
 
@@ -200,6 +201,8 @@ def join(blocks: list[Paths]) -> Paths:
 class EstimateCall(Call[Estimates]):
     """Running estimates, which also keep a proxy from timing out. A new attempt starts afresh."""
 
+    opening = b'{"'
+
     def __init__(self, body: Mapping[str, Any]) -> None:
         super().__init__("v1/estimates", body, "ndjson")
 
@@ -207,15 +210,17 @@ class EstimateCall(Call[Estimates]):
         super().begin(reply)
         self._rest, self._done = b"", False
 
-    def feed(self, data: bytes) -> Iterator[Estimates]:
+    def _feed(self, data: bytes) -> Iterator[Estimates]:
         *lines, self._rest = (self._rest + data).split(b"\n")
         for line in map(json.loads, lines):
-            if "error" in line:
+            if isinstance(line.get("error"), dict) and "status" in line["error"]:
                 raise error_of(line["error"])
+            if not {"meta", "estimates", "done"} <= line.keys():
+                raise foreign()
             self._done = line.pop("done")
             yield line
 
-    def end(self) -> Iterator[Estimates]:
+    def _end(self) -> Iterator[Estimates]:
         if not self._done:
             raise PassingError("the response broke off")
         return iter(())

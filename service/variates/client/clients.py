@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import aclosing, closing
+from contextlib import aclosing, closing, suppress
 from typing import Any, Self, Unpack
 
 import httpx
@@ -11,46 +11,25 @@ from numpy.typing import NDArray
 
 from variates.client import base
 from variates.client.base import AnySpec, Drawing, Estimating, Measures, Simulating
-from variates.client.calls import (
-    Call,
-    DocumentCall,
-    EstimateCall,
-    PassingError,
-    Result,
-    join,
-    refusal_in,
-)
+from variates.client.calls import Call, Result, join
+from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
 from variates.core.results import Estimates, Paths
-from variates.core.subjects import field_in_catalog
 
-_PASSING = (httpx.TransportError, PassingError)
-
-
-def _subject(spec: AnySpec, catalog: Any) -> dict[str, AnySpec]:
-    return {field_in_catalog(spec, catalog): spec}
+_FAILURES = (httpx.RequestError, httpx.InvalidURL, PassingError)
 
 
-class Client:
+class Client(base.BaseClient[httpx.Client]):
     """A connection to the service.
 
     It waits as `Retry-After` asks, and resumes a broken stream under the same seed. It gives up
     with `ServiceError` after `retries` more attempts that gain nothing. A refused spec raises
-    `SpecError`. `timeout` is the longest silence, in seconds, and other options go to httpx.
+    `SpecError`. `timeout` is the longest silence, in seconds, or an `httpx.Timeout`. Other options
+    go to httpx.
     """
 
-    def __init__(
-        self,
-        url: str,
-        *,
-        api_key: str | None = None,
-        retries: int = 8,
-        timeout: float = 300,
-        **options: Any,
-    ) -> None:
-        self._http = httpx.Client(**base.http_options(url, api_key, timeout) | options)
-        self._retries, self._catalog = retries, None
+    _http_class = httpx.Client
 
     def close(self) -> None:
         self._http.close()
@@ -66,27 +45,28 @@ class Client:
             try:
                 with closing(self._http.send(call.request(self._http), stream=True)) as reply:
                     if reply.status_code != 200:
-                        reply.read()
+                        if has_problem(reply):
+                            with suppress(httpx.RequestError):
+                                reply.read()
                         raise refusal_in(reply)
                     call.begin(reply)
                     for data in reply.iter_bytes():
-                        yield from call.feed(data)
-                yield from call.end()
+                        yield from call.read(data)
+                yield from call.read(None)
                 return
-            except _PASSING as error:
+            except _FAILURES as error:
                 time.sleep(call.pause_after(error, self._retries))
 
     def catalog(self) -> Any:
         """Every type that the service has."""
         if self._catalog is None:
-            (self._catalog,) = self.run(DocumentCall("v1/catalog", None, None))
+            (self._catalog,) = self.run(base.catalog_call())
         return self._catalog
 
     def describe(
         self, spec: AnySpec, *, at: Sequence[float | str] = (), probabilities: Sequence[float] = ()
     ) -> Any:
-        body = {**_subject(spec, self.catalog()), "at": at, "probabilities": probabilities}
-        (description,) = self.run(DocumentCall("v1/describe", body, None))
+        (description,) = self.run(base.describe_call(spec, self.catalog(), at, probabilities))
         return description
 
     def sample(
@@ -134,24 +114,13 @@ class Client:
         **options: Unpack[Estimating],
     ) -> Iterator[Estimates]:
         """Running estimates, a few each second. The last is the answer."""
-        body = {**_subject(spec, self.catalog()), "measures": measures, "count": count, **options}
-        return self.run(EstimateCall(body))
+        return self.run(base.estimate_call(spec, self.catalog(), measures, count, options))
 
 
-class AsyncClient:
+class AsyncClient(base.BaseClient[httpx.AsyncClient]):
     """`Client`, for asyncio."""
 
-    def __init__(
-        self,
-        url: str,
-        *,
-        api_key: str | None = None,
-        retries: int = 8,
-        timeout: float = 300,
-        **options: Any,
-    ) -> None:
-        self._http = httpx.AsyncClient(**base.http_options(url, api_key, timeout) | options)
-        self._retries, self._catalog = retries, None
+    _http_class = httpx.AsyncClient
 
     async def aclose(self) -> None:
         await self._http.aclose()
@@ -169,16 +138,18 @@ class AsyncClient:
                     await self._http.send(call.request(self._http), stream=True)
                 ) as reply:
                     if reply.status_code != 200:
-                        await reply.aread()
+                        if has_problem(reply):
+                            with suppress(httpx.RequestError):
+                                await reply.aread()
                         raise refusal_in(reply)
                     call.begin(reply)
                     async for data in reply.aiter_bytes():
-                        for result in call.feed(data):
+                        for result in call.read(data):
                             yield result
-                for result in call.end():
+                for result in call.read(None):
                     yield result
                 return
-            except _PASSING as error:
+            except _FAILURES as error:
                 await asyncio.sleep(call.pause_after(error, self._retries))
 
     async def _all(self, call: Call[Result]) -> list[Result]:
@@ -186,14 +157,14 @@ class AsyncClient:
 
     async def catalog(self) -> Any:
         if self._catalog is None:
-            (self._catalog,) = await self._all(DocumentCall("v1/catalog", None, None))
+            (self._catalog,) = await self._all(base.catalog_call())
         return self._catalog
 
     async def describe(
         self, spec: AnySpec, *, at: Sequence[float | str] = (), probabilities: Sequence[float] = ()
     ) -> Any:
-        body = {**_subject(spec, await self.catalog()), "at": at, "probabilities": probabilities}
-        return (await self._all(DocumentCall("v1/describe", body, None)))[0]
+        call = base.describe_call(spec, await self.catalog(), at, probabilities)
+        return (await self._all(call))[0]
 
     async def sample(
         self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
@@ -241,8 +212,6 @@ class AsyncClient:
         count: int = ESTIMATE_COUNT,
         **options: Unpack[Estimating],
     ) -> AsyncIterator[Estimates]:
-        subject = _subject(spec, await self.catalog())
-        async for each in self._run(
-            EstimateCall({**subject, "measures": measures, "count": count, **options})
-        ):
+        call = base.estimate_call(spec, await self.catalog(), measures, count, options)
+        async for each in self._run(call):
             yield each
