@@ -19,7 +19,11 @@ def test_a_generated_client_type_checks(tmp_path):
     schema = HERE.parents[1] / "openapi/openapi.json"
     shutil.copy(HERE / "sample.ts", tmp_path)
     generate = [TOOLS / ".bin/openapi-typescript", schema, "--output", "schema.ts"]
-    for command in (generate, [TOOLS / ".bin/tsc", "--strict", "--noEmit", "sample.ts"]):
+    manual = (HERE.parents[1] / "docs/clients.md").read_text()
+    (tmp_path / "manual.ts").write_text(manual.partition("```ts")[2].partition("```")[0])
+    (tmp_path / "node_modules").symlink_to(TOOLS)
+    options = ["--strict", "--noEmit", "--module", "preserve", "--target", "es2022"]
+    for command in (generate, [TOOLS / ".bin/tsc", *options, "sample.ts", "manual.ts"]):
         subprocess.run(command, cwd=tmp_path, check=True)
 
 
