@@ -5,6 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
+from scipy import special
 
 from variates.numerics import maths
 
@@ -36,8 +37,41 @@ def exact_normal_quantile(p):
 
 
 ANGLES = [signed(across(1e-300, 1, 200)), signed(across(0.1, 2**48)), np.pi / 2 * np.arange(1, 500)]
+POSITIVE = [across(5e-324, 1.7e308), across(0.5, 2), 1 + signed(across(1e-16, 0.1, 200))]
+SMALL = signed(across(5e-324, 1, 300))
+HYPERBOLIC = [SMALL, signed(across(1e-9, 710.47)), np.array([710.475])]
+SINES = [SMALL, RNG.uniform(-1, 1, 1000), signed(1 - across(1e-16, 0.1, 200))]
+
+
+def exact_lgamma(x):
+    return mpmath.loggamma(x).real
+
 
 ACCURACY = [
+    ("log2", lambda x: mpmath.log(x, 2), POSITIVE, 1),
+    ("log10", mpmath.log10, POSITIVE, 1),
+    ("sinh", mpmath.sinh, HYPERBOLIC, 8),
+    ("cosh", mpmath.cosh, HYPERBOLIC, 8),
+    ("tanh", mpmath.tanh, HYPERBOLIC, 4),
+    ("asin", mpmath.asin, SINES, 4),
+    ("acos", mpmath.acos, SINES, 4),
+    ("atan", mpmath.atan, [*SINES, signed(across(1, 1e308, 200)), across(1, 10)], 4),
+    ("erf", mpmath.erf, [SMALL, RNG.uniform(-7, 7, 1500)], 8),
+    ("erfc", mpmath.erfc, [SMALL, RNG.uniform(-7, 28, 1500)], 10),
+    ("normal_cdf", mpmath.ncdf, [SMALL, RNG.uniform(-40, 9, 1500)], 10),
+    (
+        "lgamma",
+        exact_lgamma,
+        [
+            SMALL,
+            RNG.uniform(-2, 30, 1000),
+            *(zero + signed(across(1e-15, 0.5, 200)) for zero in (1, 2)),
+            across(20, 2.5e305, 200),
+            np.array([2.558e305, 0.5 - 2.0**51]),
+            -across(20, 1e11, 200),
+        ],
+        16,
+    ),
     ("sin", mpmath.sin, ANGLES, 1),
     ("cos", mpmath.cos, ANGLES, 1),
     ("tan", mpmath.tan, ANGLES, 2.5),
@@ -80,12 +114,55 @@ def test_accuracy(name, reference, ranges, ulps):
         ("log1p", [-1, -2, INF, NAN, 0], [-INF, NAN, INF, NAN, 0]),
         ("exp", [709.8, 1e300, INF, -746, -INF, NAN, 0], [INF, INF, INF, 0, 0, NAN, 1]),
         ("expm1", [709.8, INF, -800, -INF, NAN, 0], [INF, INF, -1, -1, NAN, 0]),
+        ("lgamma", [1, 2, 0, -0.0, -3, -1e300, 3e305, INF, -INF, NAN], [0, 0, *[INF] * 7, NAN]),
         ("sin", [0, 1e15, INF, NAN], [0, NAN, NAN, NAN]),
         ("normal_quantile", [0, 0.5, 1, NAN], [-INF, 0, INF, NAN]),
     ],
 )
 def test_limits(name, x, expected):
     np.testing.assert_array_equal(getattr(maths, name)(np.array(x, float)), expected)
+
+
+SPECIAL = signed(np.array([0, 5e-324, 1, 2, 711, 1e308, INF, NAN]))
+TWINS = {"erf": special.erf, "erfc": special.erfc, "normal_cdf": special.ndtr} | {
+    name: getattr(np, name)
+    for name in ["log2", "log10", "sinh", "cosh", "tanh", "asin", "acos", "atan", "atan2"]
+}
+
+
+@pytest.mark.parametrize("name", TWINS)
+@np.errstate(all="ignore")
+def test_special_values_and_signs(name):
+    arguments = (SPECIAL[:, None], SPECIAL) if name == "atan2" else (SPECIAL,)
+    got, expected = getattr(maths, name)(*arguments), TWINS[name](*arguments)
+    np.testing.assert_allclose(got, expected, rtol=2e-15)
+    assert ((np.signbit(got) == np.signbit(expected)) | np.isnan(expected)).all()
+
+
+def test_logarithms_of_powers_are_whole():
+    twos, tens = np.arange(-1074, 1024), range(-307, 309)
+    assert (maths.log2(np.ldexp(1.0, twos)) == twos).all()
+    assert (maths.log10(np.array([float(f"1e{n}") for n in tens])) == tens).all()
+
+
+def test_atan2():
+    y, x = (RNG.permuted(signed(np.append(across(5e-324, 1e308), across(1, 9)))) for _ in "yx")
+    assert worst_error(maths.atan2(y, x), mpmath.atan2, y, x) <= 4
+
+
+def test_lgamma_beside_its_negative_zeros_and_poles():
+    beside = signed(across(4e-15, 0.5, 40))
+    centres = [-2.4570247382208006, -2.7476826467274127, -3.14358088834998, *range(-22, 0)]
+    x = np.add.outer(centres, beside).ravel()
+    with mpmath.workprec(200):
+        exact = [float(exact_lgamma(each)) for each in x]
+    np.testing.assert_allclose(maths.lgamma(x), exact, rtol=2e-15, atol=1e-16)
+
+
+def test_power_takes_any_mix_of_numbers_and_arrays():
+    assert maths.power(2.0, 3.0) == 8
+    assert maths.power(2.0, np.arange(3)).tolist() == [1, 2, 4]
+    assert maths.power(np.arange(3), 2.0).tolist() == [0, 1, 4]
 
 
 @pytest.mark.parametrize("size", [1, 17, 1024, 5000])

@@ -38,7 +38,7 @@ def _where(condition: Any, a: Any, b: Any) -> Any:
 def _power(base: Any, exponent: Any) -> Any:
     if np.ndim(exponent) == 0 and exponent in (2, 0.5):
         return base * base if exponent == 2 else np.sqrt(base)
-    return maths.power(base, exponent)
+    return maths.power(np.asarray(base), exponent)
 
 
 def _portable(function: Operation) -> Operation:

@@ -48,7 +48,7 @@ class elementwise:
     """A function of one float and then any parameters.
 
     In a kernel it is inlined. From Python it runs a vectorised loop over a float or an array, and
-    each parameter is a number or an array that broadcasts to it.
+    each parameter is a number or an array that broadcasts with it.
     """
 
     def __init__(self, function: Callable[..., float]) -> None:
@@ -72,10 +72,14 @@ class elementwise:
         self._loop(values.reshape(-1, copy=False), arrays)
 
     @overload
-    def __call__(self, x: float, *parameters: float) -> float: ...
+    def __call__(self, x: float, /, *parameters: float) -> float: ...
     @overload
-    def __call__(self, x: Floats, *parameters: Parameter) -> Floats: ...
-    def __call__(self, x: Parameter, *parameters: Parameter) -> Parameter:
+    def __call__(self, x: Floats, /, *parameters: Parameter) -> Floats: ...
+    @overload
+    def __call__(self, x: float, first: Floats, /, *parameters: Parameter) -> Floats: ...
+    def __call__(self, x: Parameter, /, *parameters: Parameter) -> Parameter:
+        if any(isinstance(each, np.ndarray) for each in parameters):
+            x = np.broadcast_arrays(x, *parameters)[0]
         values = np.array(x, dtype=np.float64, order="C")
         self.in_place(values, *parameters)
         return values if isinstance(x, np.ndarray) else float(values)

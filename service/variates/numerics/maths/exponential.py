@@ -46,7 +46,8 @@ def _log_of_parts(k: float, f: float, correction: float) -> float:
 
 
 @inline
-def _with_log_limits(x: float, finite_result: float) -> float:
+def with_log_limits(x: float, finite_result: float) -> float:
+    """A logarithm of x, given its value where x is positive and finite."""
     result = finite_result if x < math.inf else x
     result = -math.inf if x == 0.0 else result
     return math.nan if x < 0.0 else result
@@ -63,7 +64,7 @@ def log_of_positive(x: float) -> float:
 def log(x: float) -> float:
     """The natural logarithm."""
     k, f = split_any_exponent(x)
-    return _with_log_limits(x, _log_of_parts(k, f, 0.0))
+    return with_log_limits(x, _log_of_parts(k, f, 0.0))
 
 
 @elementwise
@@ -74,7 +75,7 @@ def log1p(x: float) -> float:
     lost = 1.0 - (rounded - x) if x > 1.0 else x - (rounded - 1.0)
     near_zero = k == 0.0  # there x itself is the exact f
     result = _log_of_parts(k, x if near_zero else f, 0.0 if near_zero else lost / rounded)
-    return _with_log_limits(rounded, result)
+    return with_log_limits(rounded, result)
 
 
 @inline

@@ -1,11 +1,11 @@
-"""Powers, to a few units in the last place; about 20 where the result nears the floats' ends."""
+"""Powers, and the logarithms to bases 2 and 10: all need ln x to more than a float's digits."""
 
 import math
 
 import numpy as np
 
-from variates.core.arrays import Floats
-from variates.jit.compiler import inline, kernel
+from variates.jit.compiler import inline
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import polynomial
 from variates.numerics.maths.exact import two_product, two_sum
 from variates.numerics.maths.exponential import (
@@ -14,6 +14,7 @@ from variates.numerics.maths.exponential import (
     LN2_LOW,
     exp_of_sum,
     split_any_exponent,
+    with_log_limits,
 )
 
 
@@ -31,8 +32,12 @@ def _long_log(x: float) -> tuple[float, float]:
     return two_sum(high, series + (low + (k * LN2_LOW + 2.0 * s_rest * (1.0 + square))))
 
 
-@inline
-def _power(x: float, y: float) -> float:
+@elementwise
+def power(x: float, y: float) -> float:
+    """x^y, to a few units in the last place; about 20 where the result nears the floats' ends.
+
+    A negative x needs a whole y, and NaN in either gives NaN.
+    """
     size, whole = abs(x), y == np.floor(y)
     log_high, log_low = _long_log(size)
     exponent, rest = two_product(log_high, min(max(y, -1e30), 1e30))
@@ -47,14 +52,19 @@ def _power(x: float, y: float) -> float:
     return math.nan if math.isnan(x) | math.isnan(y) else result
 
 
-@kernel
-def _raise_in_place(bases: Floats, exponents: Floats) -> None:
-    for i in range(bases.size):
-        bases[i] = _power(bases[i], exponents[i])
+@inline
+def _log_times(x: float, factor: float, factor_rest: float) -> float:
+    """ln x times a factor in two parts, rounded once, so that a whole result is exact."""
+    high, low = _long_log(x)
+    product, rest = two_product(high, factor)
+    return with_log_limits(x, product + (rest + (high * factor_rest + low * factor)))
 
 
-def power(x: Floats | float, y: Floats | float) -> Floats:
-    """x^y. A negative x needs a whole y, and NaN in either gives NaN."""
-    bases, exponents = (np.array(each, np.float64, order="C") for each in np.broadcast_arrays(x, y))
-    _raise_in_place(bases.reshape(-1), exponents.reshape(-1))
-    return bases
+@elementwise
+def log2(x: float) -> float:
+    return _log_times(x, 1.4426950408889634, 2.0355273740931033e-17)
+
+
+@elementwise
+def log10(x: float) -> float:
+    return _log_times(x, 0.4342944819032518, 1.098319650216765e-17)

@@ -70,7 +70,7 @@ class _CirculantPaths:
         self._noise = circulant.Embedding(
             covariances
         )  # it is definite at every H (Craigmile, 2003)
-        self._scale, self.cost = spec.volatility * power(step, spec.hurst).item(), self._noise.cost
+        self._scale, self.cost = spec.volatility * power(step, spec.hurst), self._noise.cost
 
     def draw(self, source: Source) -> Floats:
         x = np.empty((source.size, self._grid.size))
