@@ -5,6 +5,7 @@ from scipy import stats
 import variates
 from tests.harness import spec
 from tests.harness.statistics import FALSE_ALARM
+from variates.estimation.summaries import FIELDS, Summary, summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
@@ -78,7 +79,7 @@ def test_antithetic_errors_come_from_the_pairs():
     got = estimate(NORMAL, "exp(x)", sampling="antithetic")
     assert got["standard_error"] == pytest.approx(stats.sem(pairs.mean(axis=1)), rel=1e-12)
     assert (got["sd"], got["n"]) == pytest.approx((pairs.std(ddof=1), 1000), rel=1e-12)
-    assert not got["warnings"]
+    assert "pairing" not in got["warnings"]
 
 
 def test_a_huge_mean_does_not_swamp_the_spread():
@@ -93,12 +94,98 @@ def test_a_huge_mean_does_not_swamp_the_spread():
         (NORMAL, "max(x - 9, 0)", {}, "no width"),
         (NORMAL, "100 * (x > 9)", {}, "no width"),
         (NORMAL, {"ratio": ["x > 9", "x > 0"]}, {}, "no width"),
+        (NORMAL, "100 * (x < 9)", {}, "was 100 for every item"),
+        (NORMAL, {"ratio": ["x > 1", "x > 0.99999"]}, {}, "no width"),
+        (NORMAL, "x > 0", {"sampling": "antithetic"}, "every pair cancelled"),
         (NORMAL, {"ratio": ["x", "x > 9"]}, {}, "denominator sums to 0"),
         (spec("poisson", rate=0, horizon=1), "last(t)", {}, "null for every item"),
     ],
 )
 def test_warnings(subject, measure, more, words):
     assert words in estimate(subject, measure, **more)["warnings"]
+
+
+def tail_mean(z):
+    """E max(Z - z, 0)."""
+    return stats.norm.pdf(z) - z * stats.norm.sf(z)
+
+
+def honest_share(subject, measure, exact, more):
+    results = [estimate(subject, measure, seed=seed, **more) for seed in range(300)]
+    return np.mean([bool(r["warnings"]) or r["ci_low"] <= exact <= r["ci_high"] for r in results])
+
+
+PAIRED = {"sampling": "antithetic"}
+
+
+@pytest.mark.parametrize("hits", [0.17, 1, 3, 8, 20])
+@pytest.mark.parametrize(
+    "case",
+    [
+        lambda p: (UNIFORM, f"x < {p}", p, {}),
+        lambda p: (UNIFORM, f"100 * (x > {p})", 100 * (1 - p), {}),
+        lambda p: (UNIFORM, f"1e9 + 0.1 * (x < {p})", 1e9 + 0.1 * p, {}),
+        lambda p: (UNIFORM, {"ratio": [f"{p} < x < 0.5", "x < 0.5"]}, 1 - 2 * p, {}),
+        lambda p: (UNIFORM, {"ratio": [f"x < {p}", f"x < {2 * p}"]}, 0.5, {}),
+        lambda p: (NORMAL, f"max(x - {stats.norm.isf(p)}, 0)", tail_mean(stats.norm.isf(p)), {}),
+        lambda p: (
+            spec("categorical", values=[5, 1e6], weights=[1 - p, p]),
+            "x",
+            5 + p * (1e6 - 5),
+            {},
+        ),
+        lambda p: (spec("bernoulli", p=0.5 + p), "x", 0.5 + p, PAIRED),
+        lambda p: (UNIFORM, f"7 * (x < {0.5 + p})", 7 * (0.5 + p), PAIRED),
+        lambda p: (NORMAL, f"min(x, {stats.norm.isf(p)})", -tail_mean(stats.norm.isf(p)), PAIRED),
+    ],
+)
+def test_an_interval_that_rests_on_few_items_covers_or_warns(case, hits):
+    assert honest_share(*case(hits / 1000)) >= 0.9
+
+
+@pytest.mark.parametrize("p", [0.004, 0.008, 0.02])
+def test_rare_large_values_among_small_ones_cover_or_warn(p):
+    """Much rarer ones are often missed altogether, and such a sample shows no sign of them."""
+    assert honest_share(UNIFORM, f"x + 1000 * (x < {p})", 0.5 + 1000 * p, {}) >= 0.9
+
+
+@pytest.mark.parametrize("sampling", ["independent", "antithetic"])
+@pytest.mark.parametrize("ratio", [False, True])
+def test_skewness_is_that_of_the_residuals(sampling, ratio):
+    a, b = stats.lognorm.rvs(1, size=(2, 1000), random_state=1)
+    a[::7], summaries = np.nan, np.empty((2, FIELDS))
+    summarise(a, b if ratio else None, sampling == "antithetic", summaries)
+    b = np.where(np.isnan(a), 0, b if ratio else 1)
+    mean = np.nansum(a) / b.sum()
+    misses = a - mean * b
+    misses = np.nansum(misses.reshape(-1, 2), axis=1) if sampling == "antithetic" else misses
+    exact = stats.skew(misses, nan_policy="omit")
+    assert Summary(*summaries[1]).skewness(mean) == pytest.approx(exact, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("subject", "measure", "more"),
+    [
+        (NORMAL, "x", {"count": 5}),
+        (NORMAL, "x", PAIRED),
+        (spec("normal", mean=5.1), "x", PAIRED),
+        (UNIFORM, "exp(x)", PAIRED),
+        (NORMAL, "x > 1", PAIRED),
+        (NORMAL, "x > 9", {}),
+        (NORMAL, "100 * (x > 1.5)", {}),
+        (NORMAL, "max(x - 1, 0)", {}),
+        (NORMAL, "5", {}),
+        (NORMAL, {"ratio": ["x > 1", "x > 0"]}, {}),
+        (spec("constant", value=3), "x", {}),
+        (spec("exponential"), "x", {}),
+        (spec("binomial", trials=10, p=0.3), "x", {"count": 100}),
+        (spec("lognormal"), "x", {"count": 10_000}),
+        (spec("normal", mean=1e9, sd=1e-3), "x", {}),
+        (spec("discrete_uniform", low=10**15, high=10**15 + 1), "x", {}),
+    ],
+)
+def test_ordinary_intervals_get_no_warning(subject, measure, more):
+    assert not any(estimate(subject, measure, seed=s, **more)["warnings"] for s in range(30))
 
 
 def test_one_item_has_no_error():

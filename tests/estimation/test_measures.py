@@ -81,7 +81,7 @@ def reserve_at(path, time):
         (MARKED, "mean(t)", lambda p: p["t"].mean() if p["count"] else None),
         (MARKED, "last(mark) == 'a'", lambda p: p["count"] and p["mark"][-1] == "a"),
         (MARKED, "t[1] - first(t)", lambda p: p["t"][1] - p["t"][0] if p["count"] > 1 else None),
-        (MARKED, "at(t, 5)", lambda p: 5 if p["count"] else None),
+        (MARKED, "at(t, 2)", lambda p: 2 if p["count"] else None),
         (JUMPS, "at(x, 17.5)", lambda p: latest(p, "x", 17.5)),
         (JUMPS, "integral(x)", lambda p: stepwise(p, np.asarray)),
         (JUMPS, "integral(x * cos(t))", lambda p: stepwise(p, np.sin)),

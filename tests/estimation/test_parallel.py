@@ -28,6 +28,11 @@ RISK = spec(
     horizon=9,
 )
 MEASURES = {"p": "ruined", "when": "ruin_time", "pooled": {"ratio": ["integral(x)", "last(t)"]}}
+SEARCHES = {
+    "peak": "max(x * exp(-t / 3))",
+    "crossing": "first_time(x == 4)",
+    "tie": "at(x, 0.1 + 0.2) > 2.45",
+}
 
 
 @settings(max_examples=25)
@@ -37,7 +42,13 @@ MEASURES = {"p": "ruined", "when": "ruin_time", "pooled": {"ratio": ["integral(x
     sampling=st.sampled_from(["independent", "antithetic"]),
 )
 def test_the_size_of_a_run_plays_no_part(pairs, work, sampling):
-    body = {"process": RISK, "measures": MEASURES, "seed": 1, "offset": 10, "sampling": sampling}
+    body = {
+        "process": RISK,
+        "measures": MEASURES | SEARCHES,
+        "seed": 1,
+        "offset": 10,
+        "sampling": sampling,
+    }
     request = EstimateRequest.parse({**body, "count": 2 * pairs, "quantiles": [0.3]})
     reports = []
     for each in (2**work, 2**40):

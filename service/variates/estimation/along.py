@@ -26,25 +26,33 @@ class Along(NamedTuple):
     def names(self) -> set[str]:
         return {str(step.value) for step in self.steps.values() if step.operation == "name"}
 
-    def _every_step(self, frame: Frame) -> dict[int, Value]:
+    def every_step(
+        self,
+        frame: Frame,
+        read: Callable[[int, str], Value] | None = None,
+        operate: Callable[[int, list[Value]], Value] | None = None,
+    ) -> dict[int, Value]:
+        """By place. `read` and `operate` stand in for reading a series and for `apply`."""
         done: dict[int, Value] = {}
         for place, step in self.steps.items():
             if step.operation == "name":
-                done[place] = Value(frame.series(str(step.value)))
+                name = str(step.value)
+                done[place] = read(place, name) if read else Value(frame.series(name))
                 continue
             done |= {i: frame.spread(self.items[i]) for i in step.operands if i not in done}
-            done[place] = self.apply(step, [done[i] for i in step.operands])
+            operands = [done[i] for i in step.operands]
+            done[place] = operate(place, operands) if operate else self.apply(step, operands)
         return done
 
     def at(self, frame: Frame) -> Value:
-        return self._every_step(frame)[max(self.steps)]
+        return self.every_step(frame)[max(self.steps)]
 
     def between(self, start: Frame, end: Frame) -> tuple[Interval, Bools]:
         """Bounds between pairs of moments that no point separates, and where the value may jump.
 
         A series is straight there. A step on vectors or nulls is judged by its two ends alone.
         """
-        left, right = self._every_step(start), self._every_step(end)
+        left, right = self.every_step(start), self.every_step(end)
         ends = ((place, left[place].data, right[place].data) for place in left)
         bounds = {place: Interval(np.minimum(a, b), np.maximum(a, b)) for place, a, b in ends}
         jumps: Any = np.False_

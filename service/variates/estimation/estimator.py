@@ -14,11 +14,12 @@ from variates.core.limits import Limits
 from variates.core.meter import UNMETERED
 from variates.core.results import Estimates, Meta
 from variates.drawing.jobs import PathsJob, VariatesJob
+from variates.estimation.evaluation import Evaluation
 from variates.estimation.frames import Points
 from variates.estimation.intervals import estimate_of
-from variates.estimation.measure import Measure
+from variates.estimation.measure import Measure, Notes
 from variates.estimation.requests import EstimateRequest, Ratio
-from variates.estimation.shapes import Shape
+from variates.estimation.subjects import Subject
 from variates.estimation.summaries import FIELDS, LEAF, Summary, Tree, summarise
 from variates.estimation.values import Value
 
@@ -37,6 +38,8 @@ class Run(NamedTuple):
     """Of the items and of the units, for each measure."""
     values: Matrix | None
     """A row for each measure, if quantiles are wanted."""
+    notes: list[Notes]
+    """For each expression."""
 
 
 @contextmanager
@@ -61,12 +64,12 @@ class Estimator:
         self.job: VariatesJob | PathsJob
         if request.distribution:
             self.job = VariatesJob(request.distribution, request, limits)
-            names, points = {"x": Shape.of(self.job.domain)}, 1.0
+            subject = Subject(request.distribution)
         else:
             assert request.process
             self.job = PathsJob(request.process, request, limits)
-            (series, outcomes), points = self.job.layout, request.process.expected_points()
-            names = {n: Shape.of(d, n in series) for n, d in {**series, **outcomes}.items()}
+            subject = Subject(request.process)
+        points = subject.points
         self._parts: list[list[tuple[Path, Measure]]] = []
         for name, given in request.measures.items():
             self._parts.append([])
@@ -75,8 +78,9 @@ class Estimator:
                 with _blaming(path):
                     limits.enforce("max_expression", len(text), "shorten it")
                     meter.charge(5000 * len(text))
-                    self._parts[-1].append((path, Measure(text, names, points)))
+                    self._parts[-1].append((path, Measure(text, subject)))
         self._measures = [part for parts in self._parts for part in parts]
+        self._notes = [Notes() for _ in self._measures]
         extra = sum(measure.cost + 1 for _, measure in self._measures)
         self.item_cost = self.job.prepared.item_cost + extra
         self.job.enforce_cost(extra)
@@ -109,20 +113,22 @@ class Estimator:
             }
             yield first, len(block), outcomes, Points(self.job.spec, block)
 
-    def _values(self, items: range) -> Matrix:
+    def _values(self, items: range, notes: list[Notes]) -> Matrix:
         values = np.empty((len(self._measures), len(items)))
         for first, count, scalars, points in self._inputs(items):
-            for (path, measure), row in zip(self._measures, values, strict=True):
+            for (path, measure), row, own in zip(self._measures, values, notes, strict=True):
                 with _blaming(path):
-                    measure.evaluate(scalars, points, first, row[first - items.start :][:count])
+                    out = row[first - items.start :][:count]
+                    Evaluation(measure, scalars, points, own).write(first, out)
         return values
 
     def measure(self, items: range) -> Run:
         """Summarise one of `ranges`."""
         size, tree = _power_of_two_leaves(_MOST_HELD / (len(self._measures) + 1)), Tree()
         kept = np.empty((len(self._parts), len(items))) if self.request.quantiles else None
+        notes = [Notes() for _ in self._measures]
         for start in range(0, len(items), size):
-            rows = iter(self._values(items[start : start + size]))
+            rows = iter(self._values(items[start : start + size], notes))
             summaries = np.empty((len(self._parts), 2, FIELDS))
             for index, parts in enumerate(self._parts):
                 a, b = next(rows), next(rows) if len(parts) == 2 else None
@@ -130,10 +136,12 @@ class Estimator:
                 if kept is not None:
                     kept[index, start : start + size] = a if b is None else np.nan
             tree.add(summaries)
-        return Run(items, tree.total(), kept)
+        return Run(items, tree.total(), kept, notes)
 
     def add(self, run: Run) -> None:
         self._tree.add(run.summaries)
+        for total, notes in zip(self._notes, run.notes, strict=True):
+            total.update(notes)
         if run.values is not None:
             self._kept[:, self.done : self.done + len(run.items)] = run.values
         self.done += len(run.items)
@@ -165,12 +173,15 @@ class Estimator:
     def report(self) -> Estimates:
         """Of the items so far, which `meta.count` counts. Quantiles come only at the end."""
         estimates, warnings = {}, list(self.job.meta["warnings"])
+        for (path, measure), notes in zip(self._measures, self._notes, strict=True):
+            warnings += [str(Fault(path, each)) for each in measure.warnings(notes)]
         rows = zip(self.request.measures, self._parts, self._tree.total(), self._kept, strict=True)
         for name, parts, summaries, kept in rows:
             items, units = (Summary(*row) for row in summaries.tolist())
             with _blaming(("measures", name)):
+                measures = [measure for _, measure in parts]
                 estimates[name], warning = estimate_of(
-                    items, units, self.request.confidence, len(parts) == 2, parts[0][1].counts
+                    items, units, self.request.confidence, measures
                 )
             warnings += [str(Fault(("measures", name), warning))] if warning else []
             if self.request.quantiles and self.finished:

@@ -17,6 +17,7 @@ class Points:
     def __init__(self, process: Process, block: PathBlock) -> None:
         self.process, self.block, self.offsets = process, block, block.offsets
         self.lengths = np.diff(block.offsets)
+        self._slopes: dict[str, Floats | float | None] = {"t": 1.0}
 
     @memoized
     def owners(self) -> Ints:
@@ -43,9 +44,14 @@ class Points:
             return np.zeros((points.size, *values.shape[1:]))
         return values.take(points, axis=0, mode="clip")
 
+    def slope(self, name: str) -> Floats | float | None:
+        if name not in self._slopes:
+            self._slopes[name] = self.process.slope(name, self.block)
+        return self._slopes[name]
+
     def moves(self, name: str) -> bool:
         """Whether a series changes between its points."""
-        return name == "t" or bool(np.any(self.process.slope(name, self.block) != 0))
+        return bool(np.any(self.slope(name) != 0))
 
 
 class Instants:
@@ -56,17 +62,19 @@ class Instants:
     ) -> None:
         self._every, self._points, self._owners, self._elapsed = every, points, owners, elapsed
 
+    def slope(self, name: str) -> Floats | float | None:
+        slope = self._every.slope(name)
+        return slope.take(self._points, mode="clip") if isinstance(slope, np.ndarray) else slope
+
     def series(self, name: str) -> Floats:
         every, points, elapsed = self._every, self._points, self._elapsed
         values = every.pick(name, points)
         if elapsed is None:
             return values
-        slope = 1.0 if name == "t" else every.process.slope(name, every.block)
-        if slope is None:
+        if (rates := self.slope(name)) is None:
             gaps = every.pick("t", points + 1) - every.pick("t", points)
             shares = np.where(elapsed > 0, elapsed / gaps, 0.0)
             return np.asarray(values + ((every.pick(name, points + 1) - values).T * shares).T)
-        rates = slope.take(points, mode="clip") if isinstance(slope, np.ndarray) else slope
         return np.asarray((values.T + rates * elapsed).T)
 
     def spread(self, value: Value) -> Value:
@@ -96,6 +104,8 @@ def instants_at(every: Points, times: Floats) -> tuple[Instants, Bools]:
     t = block.shared["t"] if shared else block.series["t"]
     _locate(every.offsets, t, shared, np.ascontiguousarray(times), points, elapsed)
     outside = points < every.offsets[:-1]
-    if not every.process.lists_events:
+    if every.process.lists_events and (end := every.process.window_end) is not None:
+        outside |= times - end > SAME_TIME * abs(end)
+    else:
         outside |= (points == every.offsets[1:] - 1) & (elapsed > 0)
     return Instants(every, points, None, np.where(outside, 0.0, elapsed)), outside

@@ -63,9 +63,12 @@ def _adaptive(along: Along, every: Points, points: Ints, lengths: Floats) -> Flo
     return totals
 
 
-def integral(along: Along, every: Points) -> Value:
-    """By the trapezium rule on a grid, and otherwise exactly, or to about 1e-10."""
-    value, t = along.at(every), every.series("t")
+def integral(along: Along, every: Points, value: Value) -> Value:
+    """By the trapezium rule on a grid, and otherwise exactly, or to about 1e-10.
+
+    `value` is the integrand at every point.
+    """
+    t = every.series("t")
     lengths, heights = np.append(np.diff(t), 0.0)[: t.size], as_columns(value.data)
     lengths[every.offsets[1:][every.lengths > 0] - 1] = 0.0
     lasting = np.flatnonzero(lengths)

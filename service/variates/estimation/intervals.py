@@ -6,10 +6,16 @@ from scipy import special
 
 from variates.core.errors import SpecError
 from variates.core.results import Estimate
+from variates.estimation.measure import Measure
 from variates.estimation.summaries import Summary
 from variates.numerics.maths import normal_quantile
 
 _SMALLEST_SPREAD = 1e-140  # its square, over any count, is still a normal float
+_FEW, _VERY_FEW = 10, 3.5
+_FEW_IN_A_DENOMINATOR = 30
+_FEW_FOR_WILSON = 2  # it covers as little as 84% when the hits expected are a fraction of one
+_LOPSIDED = 4.0  # twice the skewness of an exponential law
+_ROUNDING = 2.0**-49
 
 
 def _student(units: float, confidence: float) -> float:
@@ -40,11 +46,73 @@ def _check_range(items: Summary, units: Summary) -> None:
         raise SpecError("is so small that its square underflows; multiply it by a constant")
 
 
+def _never_varied(mean: float, items: Summary, units: Summary, ratio: bool) -> bool:
+    """Whether the units differ by no more than the rounding in a pair's sum or in a ratio."""
+    if not ratio and items.least == items.most:
+        return True
+    if not ratio and units.units == items.units:
+        return False
+    size = math.sqrt(items.squares_around(0.0))
+    cancels = ratio or units.squares_around(mean) < 1e-6 * items.squares_around(mean)
+    return cancels and math.sqrt(units.squares_around(mean)) <= _ROUNDING * size
+
+
+def _rests_on_few(mean: float, units: Summary, ratio: bool) -> bool:
+    """Whether a few units, out of many, carry the spread or the denominator.
+
+    Student's interval needs n / skewness² to be large, and for a rare event that is about its hits.
+    """
+    carriers = units.sum_b / units.sum_bb * units.sum_b
+    if ratio and carriers < min(_FEW_IN_A_DENOMINATOR, units.units / 4):
+        return True
+    skewness = abs(units.skewness(mean))
+    if skewness < 2 or (hits := units.units / skewness / skewness) >= _FEW:
+        return False
+    if skewness > _LOPSIDED and (ratio or hits < _VERY_FEW):
+        return True
+    return not ratio and _is_bunched(mean, units)
+
+
+def _is_bunched(mean: float, units: Summary) -> bool:
+    """Whether most units are at one end of their range, unlike those of a merely skewed law."""
+    scale = units.units / units.sum_b
+    variance = units.squares_around(mean) / units.units * scale * scale
+    below, above = mean - units.least * scale, units.most * scale - mean
+    two_valued = math.isclose(variance, below * above, rel_tol=1e-6)  # the most that there can be
+    return two_valued or min(below, above) < 0.4 * math.sqrt(variance)
+
+
+def _doubt(
+    mean: float, items: Summary, units: Summary, measures: list[Measure], indicator: bool
+) -> str:
+    """Why the interval may cover less often than it says, or ""."""
+    ratio, unit = len(measures) == 2, "item" if units.units == items.units else "pair"
+    few = f"its interval rests on a few {unit}s that differ from the rest, and may be too narrow"
+    if indicator and units.squares_around(mean) >= 0.75 * items.squares_around(mean):
+        rarer = min(items.sum_a, items.units - items.sum_a)
+        return (
+            f"{few}; raise the count" if 0 < rarer <= min(_FEW_FOR_WILSON, items.units / 10) else ""
+        )
+    if not _never_varied(mean, items, units, ratio):
+        return f"{few}; raise the count" if _rests_on_few(mean, units, ratio) else ""
+    if not any(each.can_surprise for each in measures):
+        return ""
+    if ratio or items.least == items.most:
+        return f"was {mean:.10g} for every item, so its interval has no width; raise the count"
+    return (
+        "every pair cancelled, so its interval allows for none that does not; "
+        "sample independently, or raise the count"
+    )
+
+
 def estimate_of(
-    items: Summary, units: Summary, confidence: float, ratio: bool, counts: bool
+    items: Summary, units: Summary, confidence: float, measures: list[Measure]
 ) -> tuple[Estimate, str]:
-    """With a warning, or "". A measure that `counts` is an indicator if it has only been 0 or 1."""
-    n = int(items.units)
+    """Of one measure or the ratio of two, with a warning or "".
+
+    A measure that `counts` is an indicator if it has only been 0 or 1.
+    """
+    n, ratio, counts = int(items.units), len(measures) == 2, measures[0].counts
     mean = error = low = high = sd = None
     warning = "" if n else "is null for every item, so nothing is known of it"
     if n:
@@ -67,9 +135,12 @@ def estimate_of(
             warning = (
                 f"pairing made the error {error / plain:.3g} times larger; sample independently"
             )
-    if mean is not None and not (ratio or items.others) and (counts or not constant):
+    indicator = not (ratio or items.others) and (counts or not constant)
+    if mean is not None and indicator:
         low, high = wilson(mean, _effective_n(mean, error or 0.0, items, units), confidence)
-    elif mean == 0 and items.least == items.most:
+    if mean is not None and units.units > 1 and units.sum_bb:
+        warning = _doubt(mean, items, units, measures, indicator) or warning
+    if mean == 0 and items.least == items.most and not indicator:
         warning = "was 0 for every item, so its interval has no width; raise the count"
     estimate = Estimate(
         mean=mean,

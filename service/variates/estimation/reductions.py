@@ -42,7 +42,7 @@ def first_true(offsets: Ints, conditions: Floats, points: Ints) -> None:
 
 
 def _each(operation: str, offsets: Ints, data: Floats) -> Floats:
-    columns = as_columns(np.ascontiguousarray(data, np.float64))
+    columns = as_columns(np.require(data, np.float64, ["C", "W"]))
     out = np.empty((offsets.size - 1, columns.shape[1]))
     if operation in ("min", "max"):
         _greatest(offsets, columns, 1.0 if operation == "max" else -1.0, out)
@@ -57,7 +57,7 @@ def null_where(value: Value, missing: Bools) -> Value:
     """With the rows that are `missing` null as well."""
     if not missing.any():
         return value
-    return Value(value.data, any_null(value.null, np.broadcast_to(missing, value.data.T.shape).T))
+    return value._replace(null=any_null(value.null, np.broadcast_to(missing, value.data.T.shape).T))
 
 
 def summarise(operation: str, offsets: Ints, value: Value) -> Value:

@@ -48,11 +48,27 @@ class Checked:
         self._names = names
         self.steps: list[Step] = []
         self.shapes: list[Shape] = []
+        self._cones: dict[int, list[int]] = {}
         places: list[int] = []
         for step in parse(text, _FUNCTIONS):
             self._add(step._replace(operands=tuple(places[each] for each in step.operands)))
             places.append(len(self.steps) - 1)
         self._check_result()
+
+    def cone(self, place: int) -> list[int]:
+        """The steps in a series that lead to this one, in order."""
+        if place not in self._cones:
+            needed = {place}
+            for earlier in range(place, -1, -1):
+                if earlier in needed:
+                    operands = self.steps[earlier].operands
+                    needed.update(each for each in operands if self.shapes[each].series)
+            self._cones[place] = sorted(needed)
+        return self._cones[place]
+
+    def series_in(self, place: int) -> set[str]:
+        steps = (self.steps[each] for each in self.cone(place))
+        return {str(step.value) for step in steps if step.operation == "name"}
 
     def _check_result(self) -> None:
         result = self.shapes[-1]

@@ -3,7 +3,7 @@
 Every estimate is a ratio Σa / Σb over independent units. A plain measure has b = 1; an antithetic
 pair is one unit, with the sums of its two items. Besides the sums, a summary holds the
 least-squares slope of a on b and the squares around that line, which merge without cancellation
-(Chan's update).
+(Chan's update). The cubes around it show when a few units carry all the spread.
 
 Leaves of `LEAF` items are the base of a binary tree, so a run of 2^k leaves can be summarised
 anywhere, and the answer does not depend on blocks, threads or machines.
@@ -19,7 +19,7 @@ from variates.jit.compiler import inline, kernel
 
 LEAF = 64
 
-Row = tuple[float, float, float, float, float, float, float, float, float]
+Row = tuple[float, ...]
 
 
 class Summary(NamedTuple):
@@ -33,10 +33,28 @@ class Summary(NamedTuple):
     most: float
     others: float
     """The number of a that are neither 0 nor 1."""
+    sum_mmm: float
+    """With m = a - slope b, the sum of m³. The next three are those of m²b, mb² and b³."""
+    sum_mmb: float
+    sum_mbb: float
+    sum_bbb: float
+
+    def squares_around(self, ratio: float) -> float:
+        return self.squares + self.sum_bb * (ratio - self.slope) * (ratio - self.slope)
+
+    def skewness(self, ratio: float) -> float:
+        """Of a - ratio b over the units. It is 0 if the cubes have left the range of floats."""
+        turn, variance = ratio - self.slope, self.squares_around(ratio) / self.units
+        cubes = self.sum_mmm - turn * (
+            3 * self.sum_mmb - turn * (3 * self.sum_mbb - turn * self.sum_bbb)
+        )
+        if not (variance and math.isfinite(cubes)):
+            return 0.0
+        return cubes / self.units / variance / math.sqrt(variance)
 
     def variance_of_ratio(self, ratio: float) -> float:
         """By the delta method. It needs two units."""
-        around = self.squares + self.sum_bb * (ratio - self.slope) * (ratio - self.slope)
+        around = self.squares_around(ratio)
         return around / self.sum_b / self.sum_b * (self.units / (self.units - 1))
 
 
@@ -55,10 +73,29 @@ def _leaf(a: Floats, b: Floats) -> Row:
         sum_a, sum_b, sum_ab, sum_bb = sum_a + x, sum_b + y, sum_ab + x * y, sum_bb + y * y
         least, most = a[i] if a[i] < least else least, a[i] if a[i] > most else most
     slope = sum_ab / sum_bb if sum_bb else 0.0
-    for i in range(a.size):
-        miss = a[i] - slope * (b[i] if b.size else 1.0)
-        squares += miss * miss if a[i] == a[i] else 0.0
-    return units, sum_a, sum_b, sum_bb, slope, squares, least, most, others
+    mmm = mmb = mbb = bbb = 0.0
+    if not b.size:  # the usual case, in which three of the sums are known
+        for i in range(a.size):
+            miss = a[i] - slope if a[i] == a[i] else 0.0
+            squares, mmm = squares + miss * miss, mmm + miss * miss * miss
+        mmb, bbb = squares, units
+    for i in range(b.size):
+        y = b[i] if a[i] == a[i] else 0.0
+        miss = a[i] - slope * y if a[i] == a[i] else 0.0
+        squares, mmm = squares + miss * miss, mmm + miss * miss * miss
+        mmb, mbb, bbb = mmb + miss * miss * y, mbb + miss * y * y, bbb + y * y * y
+    return units, sum_a, sum_b, sum_bb, slope, squares, least, most, others, mmm, mmb, mbb, bbb
+
+
+@inline
+def _turned(row: Floats, turn: float) -> tuple[float, float, float]:
+    """The sums of m³, m²b and mb² around a line whose slope is greater by `turn`."""
+    mmm, mmb, mbb, bbb = row[9], row[10], row[11], row[12]
+    return (
+        mmm - turn * (3 * mmb - turn * (3 * mbb - turn * bbb)),
+        mmb - turn * (2 * mbb - turn * bbb),
+        mbb - turn * bbb,
+    )
 
 
 @inline
@@ -68,8 +105,11 @@ def _merge(left: Floats, right: Floats) -> None:
     gap = right[4] - left[4]
     left[5] += right[5] + (gap * share) * (gap * left[3])
     left[4] += gap * share
+    ours, theirs = _turned(left, gap * share), _turned(right, gap * share - gap)
+    for field in range(3):
+        left[9 + field] = ours[field] + theirs[field]
     left[6], left[7] = min(left[6], right[6]), max(left[7], right[7])
-    for field in (0, 1, 2, 3, 8):
+    for field in (0, 1, 2, 3, 8, 12):
         left[field] += right[field]
 
 

@@ -17,6 +17,8 @@ class Value(NamedTuple):
 
     data: Any
     null: Any = None
+    error: Any = None
+    """A bound on the rounding error, where `rounding` keeps track of it."""
 
     def mapped(self, change: Any) -> "Value":
         """With the same change of rows made to the data and to the nulls."""

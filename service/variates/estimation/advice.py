@@ -1,0 +1,98 @@
+"""Warnings that a measure very likely answers another question than the one that was meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from variates.estimation.frames import Points
+from variates.estimation.shapes import Checked, reduces
+from variates.estimation.values import Value, as_columns, or_false
+from variates.expressions.parser import Step
+from variates.processes import Process
+
+SEARCHES = ("max", "min", "first_time")
+
+
+def _padding(step: Step, name: str) -> str:
+    call = f"{name}[0]" if step.operation == "point" else f"{step.operation}(...)"
+    remedy = {
+        "mean": f"use sum({name}) / count, or a ratio of the two",
+        "first": f"the first event's is {name}[1]",
+        "point": f"the first event's is {name}[1]",
+        "last": f"the last event's is at({name}, max(t * ({name} != 0)))",
+    }.get(step.operation, f"leave them out with where({name} != 0, ...)")
+    return f"{call} includes the ends of the window, where {name} is 0 with no event; {remedy}"
+
+
+def _over_time(step: Step, names: set[str], process: Process) -> str | None:
+    operation = step.operation
+    if operation in SEARCHES and (remedy := process.grid_remedy(names)):
+        return f"{operation}(...) sees only the grid's points, not the path between them; {remedy}"
+    at_an_end = operation in ("first", "last") or (operation == "point" and not step.value)
+    if (padded := names.intersection(process.event_series)) and (at_an_end or operation == "mean"):
+        return _padding(step, min(padded))
+    if operation == "mean" and process.runs_between_events:
+        return (
+            "mean(...) averages over the events and the ends of the window, however long each "
+            "lasts; the average over time is integral(...) / (last(t) - first(t))"
+        )
+    return None
+
+
+def _across(step: Step, inner: set[str], process: Process) -> str | None:
+    """For a reduction of a vector that came from the `inner` reductions of a series."""
+    if step.operation in ("first", "last"):
+        inner = inner & {"sum", "mean", "min", "max"}
+    elif step.operation in ("min", "max") and not process.lists_events:
+        inner = inner & {"sum", "mean"}
+    else:
+        return None
+    return (
+        f"{min(inner)}(...) runs over time for each component, and then {step.operation}(...) runs "
+        "over the components; to combine components at each time, index them, as in x[0] + x[1]"
+        if inner
+        else None
+    )
+
+
+def before_drawing(checked: Checked, process: Process) -> Iterator[tuple[int, str]]:
+    """Each warning that the text alone calls for, with its position."""
+    sources: list[set[str]] = []  # for each vector, the reductions over time that gave it
+    for step, shape in zip(checked.steps, checked.shapes, strict=True):
+        inner, detail = set().union(*(sources[each] for each in step.operands)), None
+        if reduces(step) and checked.shapes[step.operands[0]].series:
+            inner = {step.operation}
+            if not shape.series:
+                detail = _over_time(step, checked.series_in(step.operands[0]), process)
+        elif reduces(step):
+            detail = _across(step, inner, process)
+        sources.append(inner if shape.width else set())
+        if detail:
+            yield step.position, detail
+
+
+def about_padding(step: Step, names: set[str], value: Value, every: Points) -> str | None:
+    """A warning if the points that mark the window's ends have changed a reduction of `value`."""
+    process, operation = every.process, step.operation
+    if not process.runs_between_events or operation == "mean":
+        return None
+    data, firsts, lasts = as_columns(or_false(value)), every.offsets[:-1], every.offsets[1:] - 1
+    if not (padded := names.intersection(process.event_series)):
+        if (
+            operation != "sum"
+            or not data[lasts[every.pick("t", lasts) == process.window_end]].any()
+        ):
+            return None
+        return (
+            "sum(...) counts the point that closes the window, which is no event; leave it out "
+            "with * (t < last(t)), or use integral(...) for a total over time"
+        )
+    if operation in ("sum", "first_time"):
+        changed = data[firsts].any() or data[lasts].any()
+    else:
+        scores = data * (1.0 if operation == "max" else -1.0)
+        ends = np.maximum(scores[firsts], scores[lasts])
+        scores[firsts] = scores[lasts] = -np.inf
+        events = np.maximum.reduceat(scores, firsts)
+        changed = ((ends > events) & (events > -np.inf)).any()
+    return _padding(step, min(padded)) if changed else None

@@ -1,0 +1,159 @@
+"""Running a measure on one block of items."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.errors import SpecError
+from variates.core.meter import checkpoint
+from variates.estimation import advice, integrals, reductions, rounding, searches
+from variates.estimation.along import Along
+from variates.estimation.frames import Frame, Instants, Points, instants_at
+from variates.estimation.measure import AT_ONE_POINT, DECIDED, NEARLY_DECIDED, Measure, Notes
+from variates.estimation.shapes import reduces
+from variates.estimation.values import Value, any_null, combine, or_false
+from variates.expressions.parser import Step
+from variates.expressions.tokens import fault_at
+
+_ERROR_OF_AN_INTEGRAL = 1e-10
+_ERROR_OF_A_SEARCH = 2.0**-44
+
+
+def _apply(step: Step, operands: list[Value]) -> Value:
+    checkpoint()
+    if reduces(step):
+        return reductions.of_components(step.operation, int(step.value or 0), operands[0])
+    return combine(step.operation, operands)
+
+
+class Evaluation:
+    """Steps that give one value for each item run once. Those in a series run in each reduction."""
+
+    def __init__(
+        self, measure: Measure, scalars: Mapping[str, Value], every: Points | None, notes: Notes
+    ) -> None:
+        self._measure, self._scalars, self._every, self._notes = measure, scalars, every, notes
+        self._items: dict[int, Value] = {}
+
+    def _operate(self, place: int, operands: list[Value]) -> Value:
+        """Apply a step that is no reduction over time, and keep track of rounding."""
+        step = self._measure.steps[place]
+        result = _apply(step, operands)
+        if step.operation in rounding.DECISIONS:
+            decided, nearly = rounding.count_close_calls(step.operation, operands)
+            if decided or nearly:
+                self._notes.update({(place, DECIDED): decided, (place, NEARLY_DECIDED): nearly})
+        if place not in self._measure.watched or step.operation in ("index", "first", "last"):
+            return result
+        if not reduces(step):
+            return rounding.with_error(
+                result, rounding.of_operation(step.operation, operands, result)
+            )
+        rows, width = operands[0].data.shape
+        offsets, flat = np.arange(rows + 1) * width, operands[0].mapped(np.ravel)
+        error = rounding.of_reduction(step.operation, offsets, flat, result)
+        return rounding.with_error(result, error)
+
+    def _error_of(self, name: str, values: Floats | None = None) -> Any:
+        return self._measure.subject.error_of(name, values, self._every)
+
+    def _at_places(self, along: Along, frame: Frame, missing: Any = np.False_) -> Value:
+        """As `along.at`, keeping track of rounding, except in rows that are `missing`."""
+
+        def read(place: int, name: str) -> Value:
+            value = reductions.null_where(Value(frame.series(name)), missing)
+            if place not in self._measure.watched:
+                return value
+            return rounding.with_error(value, frame.spread(Value(self._error_of(name))).data)
+
+        return along.every_step(frame, read, self._operate)[max(along.steps)]
+
+    def _reduce(self, place: int, every: Points) -> Value:
+        measure, step = self._measure, self._measure.steps[place]
+        cone = {each: measure.steps[each] for each in measure.checked.cone(step.operands[0])}
+        name, along = step.operation, Along(cone, self._items, _apply)
+        if name == "at":
+            return self._at(step, along, every)
+        if name in AT_ONE_POINT:
+            index = int(step.value or 0)
+            points = every.offsets[1:] - 1 if name == "last" else every.offsets[:-1] + index
+            missing = every.lengths <= index
+            value = self._at_places(along, Instants(every, points), missing)
+            return reductions.null_where(value, missing)
+        value, watched = self._at_places(along, every), place in measure.watched
+        if name == "integral":
+            result = integrals.integral(along, every, value)
+            tracked = watched and value.error is not None
+            return result._replace(
+                error=_ERROR_OF_AN_INTEGRAL * abs(result.data) if tracked else None
+            )
+        if warning := advice.about_padding(step, along.names, value, every):
+            self._notes[place, warning] += 1
+        between = measure.searches_between(step) and any(map(every.moves, along.names))
+        if name == "first_time":
+            result = self._first_time(along, every, value, between)
+            error = self._error_of("t") if watched else None
+        else:
+            result = reductions.summarise(name, every.offsets, value)
+            error = rounding.of_reduction(name, every.offsets, value, result) if watched else None
+            if between:
+                result, unbounded = searches.extreme(name, along, every, result)
+                if unbounded:
+                    warning = f"{name}(...) seems to be unbounded between two points; cap it"
+                    self._notes[place, warning] += 1
+        if name == "first_time" and measure.searches_between(step) and error is not None:
+            error = error + _ERROR_OF_A_SEARCH * np.abs(result.data)
+        return rounding.with_error(result, error)
+
+    def _first_time(self, along: Along, every: Points, value: Value, between: bool) -> Value:
+        met = or_false(value)
+        points = np.empty(len(every.block), np.int64)
+        reductions.first_true(every.offsets, np.ascontiguousarray(met), points)
+        undefined = np.isnan(met[points]) if met.size else False
+        result = Value(np.where(undefined, np.nan, every.pick("t", points)), points < 0)
+        return searches.first_time(along, every, points, result) if between else result
+
+    def _at(self, step: Step, along: Along, every: Points) -> Value:
+        time = along.items[step.operands[1]]
+        times = time.filled(len(every.block)).data
+        frame, outside = instants_at(every, times)
+        if not np.ndim(time.data) and outside.any() and "t" in every.block.shared:
+            first, last = every.block.shared["t"][[0, -1]]
+            detail = f"time {time.data:.10g} is outside the grid, from {first:.10g} to {last:.10g}"
+            raise fault_at(step.position, f"{detail}; choose a time within it")
+        undefined = np.isnan(times)
+        missing = any_null(outside & ~undefined, time.null)
+        value = self._at_places(along, frame, missing)
+        value = value._replace(data=np.where(undefined, np.nan, value.data.T).T)
+        return reductions.null_where(value, missing)
+
+    def _value_of(self, place: int) -> Value:
+        step = self._measure.steps[place]
+        if step.operation == "number":
+            number = np.float64(step.value)
+            return Value(number, error=rounding.of_number(number))
+        if step.operation == "name":
+            value = self._scalars[str(step.value)]
+            if place not in self._measure.watched:
+                return value
+            return rounding.with_error(value, self._error_of(str(step.value), value.data))
+        if self._every and self._measure.shapes[step.operands[0]].series:
+            return self._reduce(place, self._every)
+        return self._operate(place, [self._items[each] for each in step.operands])
+
+    def write(self, first: int, out: Floats) -> None:
+        """Write the value of each item from index `first` on, with NaN for null."""
+        steps, shapes = self._measure.steps, self._measure.shapes
+        for place, (step, shape) in enumerate(zip(steps, shapes, strict=True)):
+            if not shape.series and step.operation != "label":
+                self._items[place] = self._value_of(place)
+        out[:], null, _ = self._items[len(steps) - 1]
+        sound = np.isfinite(out) if null is None else np.isfinite(out) | null
+        if not sound.all():
+            kind = "undefined" if np.isnan(out[sound.argmin()]) else "infinite"
+            index = first + int(sound.argmin())
+            raise SpecError(f"is {kind} for item {index}; guard it with where(...)")
+        if null is not None:
+            out[null] = np.nan

@@ -1,0 +1,66 @@
+"""What measures need to know of the fields that they are measures of."""
+
+from typing import Any
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.memo import memoized
+from variates.distributions.base import Distribution
+from variates.estimation import rounding
+from variates.estimation.frames import Points
+from variates.estimation.reductions import summarise
+from variates.estimation.shapes import Shape
+from variates.estimation.values import Value
+from variates.processes import Process
+
+_ERROR_OF_A_DRAW = 2.0**-45  # enough for a sum of a few thousand equal terms
+
+
+class Subject:
+    """A distribution, whose one field is `x`, or a process."""
+
+    def __init__(self, spec: Distribution | Process) -> None:
+        self.process = spec if isinstance(spec, Process) else None
+        if isinstance(spec, Process):
+            (series, outcomes), self.points = spec.layout, spec.expected_points()
+            self._laws = [part for _, part in spec.parts() if isinstance(part, Distribution)]
+        else:
+            series, outcomes, self.points, self._laws = {}, {"x": spec.domain}, 1.0, [spec]
+        self._domains = {**series, **outcomes}
+        self.shapes = {name: Shape.of(d, name in series) for name, d in self._domains.items()}
+
+    def is_random(self, name: str) -> bool:
+        if self.process:
+            return self.process.is_random(name)
+        low, high = self._laws[0].support()
+        return low < high
+
+    def _has_atoms(self, name: str) -> bool:
+        return (
+            self.process.has_atoms(name) if self.process else self._laws[0].nature != "continuous"
+        )
+
+    def is_smooth(self, name: str) -> bool:
+        """Whether a field is continuous, with no rare part that a sample could miss altogether."""
+        real = self._domains[name].kind == "real" and not self._has_atoms(name)
+        return real and not any(law.has_gaps for law in self._laws)
+
+    @memoized
+    def _size(self) -> float:
+        atomic = (law for law in self._laws if law.nature != "continuous" and not law.domain.labels)
+        return max(map(rounding.size_of, atomic), default=0.0)
+
+    def error_of(self, name: str, values: Floats | None, every: Points | None) -> Any:
+        """A bound on each item's rounding error in a field. A series is given without `values`."""
+        if self._domains[name].kind != "real":
+            return rounding.EXACT
+        if not self._has_atoms(name):
+            return None
+        if every and name in every.block.shared:
+            return 2 * rounding.EPSILON * np.abs(every.block.shared[name]).max()
+        if values is None:
+            assert every
+            values = summarise("max", every.offsets, Value(np.abs(every.series(name)))).data
+        sizes = np.abs(values) + (0.0 if name == "t" else self._size)
+        return rounding.of_sums(sizes, every.lengths) if every else _ERROR_OF_A_DRAW * sizes
