@@ -20,7 +20,7 @@ from variates.api.pages import add_pages
 from variates.api.problems import handle_problems
 from variates.api.request_log import RequestLog
 from variates.api.settings import Settings
-from variates.jit.compiler import load_kernels
+from variates.jit.loading import load_kernels
 
 _DESCRIPTION = """Seeded random variates, stochastic-process paths and Monte Carlo estimates.
 
@@ -32,7 +32,7 @@ _EXPOSED = ("Variates-Seed", "Variates-Warnings", "Retry-After", "X-Request-ID")
 
 def warm_up() -> None:
     """Do the work that would otherwise fall on the first requests."""
-    print("Loading kernels; the first start compiles them, for about a minute.", file=sys.stderr)
+    print("Loading kernels; the first start compiles them, for up to a minute.", file=sys.stderr)
     load_kernels()
     info_routes.catalog_json()
 

@@ -12,7 +12,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
+from uuid import uuid4
 
 from numba.core import config, serialize
 from numba.core.caching import NullCache
@@ -33,8 +35,18 @@ def _folders() -> list[Path]:
     return [Path(__file__).parent / "__pycache__" / "kernels", Path(home, "variates", "kernels")]
 
 
+def can_write() -> bool:
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with TemporaryFile(dir=folder, buffering=0) as probe:
+                probe.write(b"a full disk may still take an empty file")
+            return True
+    return False
+
+
 def _write_whole(file: Path, data: bytes) -> None:
-    draft = file.with_suffix(f".{os.getpid()}.draft")
+    draft = file.with_suffix(f".{uuid4().hex}.draft")  # containers can share a process id
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(data)
@@ -52,9 +64,8 @@ class DiskCache(NullCache):  # type: ignore[misc]
         name = f"{function.__module__}.{function.__qualname__}".replace("variates.", "")
         cpu = hashlib.sha256(repr(machine).encode()).hexdigest()[:8]
         self._stem = f"{name.replace('<locals>.', '')}-{cpu}"
-        self._files = [
-            at / f"{self._stem}-{fingerprint(function, options)}.bin" for at in _folders()
-        ]
+        self.name = f"{self._stem}-{fingerprint(function, options)}"
+        self._files = [folder / f"{self.name}.bin" for folder in _folders()]
 
     def _intact_copies(self) -> Iterator[bytes]:
         for file in self._files:

@@ -4,6 +4,7 @@ Neither uses `fastmath`, so the compiler may vectorise but never reorder or fuse
 results are the same bytes on every CPU.
 """
 
+import gc
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,16 +17,23 @@ from llvmlite import binding as llvm
 from numba import extending, types
 from numba.core.compiler_lock import global_compiler_lock
 
+from variates.core.memo import memoized
 from variates.jit.cache import DiskCache
-from variates.jit.wide_vectors import WideCompiler
+from variates.jit.pipeline import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # NumPy's error model has no test for division by zero, which would keep loops from vectorising.
-_OPTIONS = {"error_model": "numpy", "nogil": True, "pipeline_class": WideCompiler}
+_OPTIONS = {
+    "error_model": "numpy",
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Pipeline,
+}
 INLINE_OPTIONS = {**_OPTIONS, "forceinline": True}
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
-_kernels: list["Compiled"] = []
+KERNELS: list["Compiled"] = []
+"""All that have been imported so far."""
 
 
 def _numba_type(annotation: Any) -> Any:
@@ -53,6 +61,18 @@ def _interleaving(vectors: int) -> Iterator[None]:
             llvm.set_option("variates", "-force-vector-interleave=0")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Numba makes so many objects that Python would keep searching them all for cycles."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Compiled:
     """A function that is compiled, or read from disk, on first use, for one signature only."""
 
@@ -61,14 +81,20 @@ class Compiled:
         self._signature = tuple(map(_numba_type, annotations))
         self._compiled: Any = None
         self.interleave = 0
-        _kernels.append(self)
+        self.home: str = function.__module__
+        """The module that another process must import to have this kernel."""
+        KERNELS.append(self)
+
+    @memoized
+    def cache(self) -> DiskCache:
+        return DiskCache(self._function, self._signature, self.interleave)
 
     def load(self) -> Any:
         with global_compiler_lock:
             if self._compiled is None:
                 dispatcher = numba.njit(**_OPTIONS)(self._function)
-                dispatcher._cache = DiskCache(self._function, self._signature, self.interleave)
-                with _interleaving(self.interleave):
+                dispatcher._cache = self.cache
+                with _interleaving(self.interleave), _collector_paused():
                     dispatcher.compile(self._signature)
                 dispatcher.disable_compile()
                 self._compiled = dispatcher
@@ -93,9 +119,3 @@ def interleaved(compiled: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it. It is not for calling from Python."""
     return cast(Function, extending.register_jitable(**INLINE_OPTIONS)(function))
-
-
-def load_kernels() -> None:
-    """Load every kernel imported so far, so that no later call waits for the compiler."""
-    for each in _kernels:
-        each.load()

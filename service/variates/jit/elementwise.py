@@ -62,6 +62,7 @@ class elementwise:
         loop.__qualname__ = f"{function.__module__}.{function.__name__}"  # for linker symbols
         count = len(inspect.signature(function).parameters) - 1
         self._loop = Compiled(loop, [Floats, tuple.__class_getitem__((Floats,) * count)])
+        self._loop.home = function.__module__
         interleaved(self._loop)
         update_wrapper(self, function)
         extending.overload(self, jit_options=INLINE_OPTIONS, strict=False)(lambda *_: function)

@@ -18,7 +18,7 @@ import numpy as np
 
 _PLAIN = (type(None), bool, int, float, str, bytes, np.generic)
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
-_COMPILER_FILES = ("compiler.py", "wide_vectors.py")
+_COMPILER_FILES = ("compiler.py", "pipeline.py")
 
 
 def _is_ours(module: str | None) -> bool:
