@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import variates
+from tests.estimation.test_measures import SHOP
 from tests.harness import spec
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
@@ -11,17 +12,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 EXP, TWO = spec("exponential"), spec("constant", value=2)
 RISK = spec("insurance_risk", reserve=1, premium_rate=1, rate=1, claim=TWO, horizon=10)
 LINE = {**RISK, "rate": 0}  # x = 1 + t
-SHOP = spec(
-    "inventory",
-    reorder_point=2,
-    order_up_to=5,
-    rate=1,
-    demand=EXP,
-    lead_time=EXP,
-    horizon=6,
-    price=1,
-    holding_cost=0.5,
-)
 
 
 def estimate(process, measure, count=2):
