@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from variates.estimation.frames import Points
-from variates.estimation.shapes import Checked, reduces
-from variates.estimation.values import Value, as_columns, or_false
 from variates.expressions.parser import Step
+from variates.expressions.shapes import Checked, reduces
+from variates.expressions.values import Value, as_columns, or_false
 from variates.processes import Process
 
 SEARCHES = ("max", "min", "first_time")

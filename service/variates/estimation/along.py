@@ -8,11 +8,11 @@ import numpy as np
 
 from variates.core.arrays import Bools
 from variates.estimation.frames import Frame
-from variates.estimation.shapes import reduces
-from variates.estimation.values import Value, as_columns
 from variates.expressions import intervals
 from variates.expressions.intervals import Interval
 from variates.expressions.parser import Step
+from variates.expressions.shapes import reduces
+from variates.expressions.values import Value, as_columns
 
 
 class Along(NamedTuple):

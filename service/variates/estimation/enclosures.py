@@ -8,12 +8,12 @@ import numpy as np
 from variates.core.arrays import Bools, Floats
 from variates.estimation.along import Along
 from variates.estimation.frames import Instants
-from variates.estimation.slopes import STILL, Motion, slope_of
-from variates.estimation.values import Value, or_false
 from variates.expressions.intervals import OPERATIONS as RANGES
 from variates.expressions.intervals import Interval, choose
 from variates.expressions.parser import COMPARISONS, Step
+from variates.expressions.slopes import STILL, Motion, slope_of
 from variates.expressions.tokens import fault_at
+from variates.expressions.values import Value, or_false
 
 _LEVEL = 2.0**-40
 

@@ -21,7 +21,7 @@ from variates.estimation.measure import Measure, Notes
 from variates.estimation.requests import EstimateRequest, Ratio
 from variates.estimation.subjects import Subject
 from variates.estimation.summaries import FIELDS, LEAF, Summary, Tree, summarise
-from variates.estimation.values import Value
+from variates.expressions.values import Value
 
 SHORT_RUN = 2**24
 """The work of a run that takes a few hundredths of a second."""

@@ -8,14 +8,15 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
-from variates.estimation import advice, integrals, reductions, rounding, searches
+from variates.estimation import advice, integrals, rounding, searches
 from variates.estimation.along import Along
 from variates.estimation.frames import Frame, Instants, Points, instants_at
 from variates.estimation.measure import AT_ONE_POINT, DECIDED, NEARLY_DECIDED, Measure, Notes
-from variates.estimation.shapes import reduces
-from variates.estimation.values import Value, any_null, combine, or_false
+from variates.expressions import reductions
 from variates.expressions.parser import Step
+from variates.expressions.shapes import reduces
 from variates.expressions.tokens import fault_at
+from variates.expressions.values import Value, any_null, combine, or_false
 
 _ERROR_OF_AN_INTEGRAL = 1e-10
 _ERROR_OF_A_SEARCH = 2.0**-44

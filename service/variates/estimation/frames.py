@@ -4,7 +4,7 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
 from variates.core.memo import memoized
-from variates.estimation.values import Value
+from variates.expressions.values import Value
 from variates.jit.compiler import kernel
 from variates.processes import Process
 from variates.processes.block import PathBlock

@@ -8,8 +8,8 @@ from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.errors import SpecError
 from variates.estimation.along import Along
 from variates.estimation.frames import Instants, Points
-from variates.estimation.reductions import summarise
-from variates.estimation.values import Value, as_columns, or_false
+from variates.expressions.reductions import summarise
+from variates.expressions.values import Value, as_columns, or_false
 
 EVALUATIONS = 40
 """The typical number for each stretch between two points, where the integrand moves."""

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from variates.estimation import advice, integrals, rounding, searches
-from variates.estimation.shapes import Checked, reduces
 from variates.estimation.subjects import Subject
 from variates.expressions.formula import COST_OF_A_STEP
 from variates.expressions.parser import Step
+from variates.expressions.shapes import Checked, reduces
 
 AT_ONE_POINT = ("first", "last", "point", "at")
 

@@ -16,9 +16,9 @@ from variates.core import meter
 from variates.core.arrays import Floats, Ints
 from variates.distributions.base import Distribution
 from variates.distributions.sampling.quadrature import moments_cost
-from variates.estimation.reductions import summarise
-from variates.estimation.values import Value, any_null, as_columns, combine
 from variates.expressions.parser import COMPARISONS
+from variates.expressions.reductions import summarise
+from variates.expressions.values import Value, any_null, as_columns, combine
 
 EXACT = 0.0
 EPSILON = 2.0**-52

@@ -16,7 +16,7 @@ from variates.estimation.along import Along
 from variates.estimation.enclosures import Enclosure
 from variates.estimation.frames import Instants, Points
 from variates.estimation.rounding import nearest_decimal
-from variates.estimation.values import Value, or_false
+from variates.expressions.values import Value, or_false
 
 EVALUATIONS = 8
 """The typical number for each stretch."""

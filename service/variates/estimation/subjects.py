@@ -9,9 +9,9 @@ from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.estimation import rounding
 from variates.estimation.frames import Points
-from variates.estimation.reductions import summarise
-from variates.estimation.shapes import Shape
-from variates.estimation.values import Value
+from variates.expressions.reductions import summarise
+from variates.expressions.shapes import Shape
+from variates.expressions.values import Value
 from variates.processes import Process
 
 _ERROR_OF_A_DRAW = 2.0**-45  # enough for a sum of a few thousand equal terms

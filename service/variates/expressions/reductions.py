@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints, Matrix
-from variates.estimation.values import Value, any_null, as_columns
+from variates.expressions.values import Value, any_null, as_columns
 from variates.jit.compiler import kernel
 
 
