@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import variates
 from tests.harness import spec
+from tests.harness.plain_streams import plain_philox, plain_uniform
 from tests.harness.streams import RecordingStream
 from variates.streams import philox
 from variates.streams.addresses import Consecutive
@@ -27,22 +28,6 @@ KNOWN_ANSWERS = [
 
 def words(text):
     return [int(word, 16) for word in text.split()]
-
-
-def plain_philox(counter, key):
-    """The published definition, in Python's own integers."""
-    (a, b, c, d), (k, m) = counter, key
-    for _ in range(10):
-        (high0, low0), (high1, low1) = divmod(0xD2511F53 * a, 2**32), divmod(0xCD9E8D57 * c, 2**32)
-        a, b, c, d = high1 ^ b ^ k, low1, high0 ^ d ^ m, low0
-        k, m = (k + 0x9E3779B9) % 2**32, (m + 0xBB67AE85) % 2**32
-    return [a, b, c, d]
-
-
-def plain_uniform(key, item, position=0, draw=0):
-    block = plain_philox([item // 2 % 2**32, item // 2**33, position, draw], key)
-    high, low = block[2 * (item % 2) :][:2]
-    return (((high << 32 | low) >> 12) + 0.5) / 2**52
 
 
 @numba.njit

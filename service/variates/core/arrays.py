@@ -30,6 +30,8 @@ Matrix = Annotated[NDArray[np.float64], Layout("float64", 2)]
 Cube = Annotated[NDArray[np.float64], Layout("float64", 3)]
 Ints = Annotated[NDArray[np.int64], Layout("int64", 1)]
 IntMatrix = Annotated[NDArray[np.int64], Layout("int64", 2)]
+Words = Annotated[NDArray[np.uint32], Layout("uint32", 1)]
+WordMatrix = Annotated[NDArray[np.uint32], Layout("uint32", 2)]
 Parameter = float | NDArray[np.float64]
 """A number for every address, or an array with an entry for each."""
 Bools = Annotated[NDArray[np.bool_], Layout("bool", 1)]

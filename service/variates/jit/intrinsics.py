@@ -69,3 +69,14 @@ def _define_zeros(_context: Any, _bits: Any) -> Any:
 count_ones = extending.intrinsic(_define_ones)
 trailing_zeros = extending.intrinsic(_define_zeros)
 """The zeros below the lowest one of a 64-bit word, or 64 if it has none."""
+
+
+def _define_reversal(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.bitreverse(values[0])
+
+    return types.uint32(types.uint32), generate
+
+
+reverse_bits = extending.intrinsic(_define_reversal)
+"""A 32-bit word with its bits in the opposite order."""

@@ -48,7 +48,11 @@ class Consecutive(NamedTuple):
         return self.rows * self.width
 
     def listed(self) -> Listed:
-        return self.take(np.arange(self.size))
+        items = np.arange(self.first_item, self.first_item + self.rows)
+        if self.width == 1:
+            return Listed(items, np.full(self.rows, self.first_place))
+        places = self.first_place + self.stride * np.arange(self.width)
+        return Listed(items.repeat(self.width), np.tile(places, self.rows))
 
     def take(self, indices: Ints) -> Listed:
         if self.width == 1:

@@ -20,6 +20,7 @@ Block = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 SMALLEST_UNIFORM = 2.0**-53
 LARGEST_UNIFORM = 1.0 - SMALLEST_UNIFORM
 DRAW_STRIDE = 2**32
+CHILD_MARK = 1 << 62  # no item's index reaches this bit
 
 _WORD = np.uint64(0xFFFFFFFF)
 _WORD_BITS = np.uint64(32)
@@ -27,7 +28,6 @@ _MULTIPLIERS = np.uint64(0xD2511F53), np.uint64(0xCD9E8D57)
 _KEY_STEPS = np.uint64(0x9E3779B9), np.uint64(0xBB67AE85)
 _ONE_BITS = np.uint64(0x3FF0000000000000)
 _SHORTEST_VECTOR_ROW = 64
-_CHILD_MARK = 1 << 62  # no item's index reaches this bit
 
 
 @inline
@@ -72,7 +72,7 @@ def philox(key: Key, low: int, high: int) -> tuple[np.uint64, np.uint64]:
 
 
 @inline
-def _uniform(bits: np.uint64) -> float:
+def to_uniform(bits: np.uint64) -> float:
     """(k + ½) / 2^52 for the top 52 bits k: strictly inside (0, 1), with 1 - u exact."""
     one_to_two: float = from_bits(np.int64((bits >> np.uint64(12)) | _ONE_BITS))
     return one_to_two - LARGEST_UNIFORM
@@ -81,7 +81,7 @@ def _uniform(bits: np.uint64) -> float:
 @inline
 def _uniform_at(key: Key, item: int, place: int) -> float:
     even, odd = philox(key, item >> 1, place)
-    return _uniform(odd if item & 1 else even)
+    return to_uniform(odd if item & 1 else even)
 
 
 @interleaved
@@ -101,8 +101,8 @@ def _fill_column(key: Key, first_item: int, place: int, out: Floats) -> None:
     first_pair = (first_item + 1) >> 1
     for i in range(paired.size // 2):
         even, odd = philox(key, first_pair + i, place)
-        paired[2 * i] = _uniform(even)
-        paired[2 * i + 1] = _uniform(odd)
+        paired[2 * i] = to_uniform(even)
+        paired[2 * i + 1] = to_uniform(odd)
 
 
 @inline
@@ -119,8 +119,8 @@ def _fill_rows(key: Key, first_item: int, first_place: int, stride: int, out: Ma
             lower = out[row + 1]
             for j in range(width):
                 even, odd = philox(key, item >> 1, first_place + j * stride)
-                upper[j] = _uniform(even)
-                lower[j] = _uniform(odd)
+                upper[j] = to_uniform(even)
+                lower[j] = to_uniform(odd)
             row += 2
 
 
@@ -153,6 +153,6 @@ def derive_children(depth: int, items: Ints, places: Ints) -> None:
     for i in range(items.size):
         item, place = items[i], places[i]
         low, high = philox((depth, 0), item >> 1, place)
-        child = _CHILD_MARK | (np.int64(low >> np.uint64(3)) << 1) | (item & 1)
+        child = CHILD_MARK | (np.int64(low >> np.uint64(3)) << 1) | (item & 1)
         items[i] = child if place >> 32 else item
         places[i] = np.int64(high & _WORD) if place >> 32 else place
