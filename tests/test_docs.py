@@ -1,5 +1,6 @@
 """The manual's examples run, and say what is so."""
 
+import inspect
 import json
 import os
 import re
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import variates
 from tests.harness.servers import program
 from variates.streams.addresses import Listed
 from variates.streams.source import Source
@@ -75,19 +77,33 @@ def test_the_python_and_shell_examples_run(tmp_path):
     assert np.load(tmp_path / "paths.npy").shape == (10_000, 101)
 
 
-def test_the_new_law_of_the_architecture_page_works(tmp_path):
-    """In a process of its own, as it adds to the registry."""
-    check = """
+def test_the_examples_of_the_architecture_page_work(tmp_path):
+    """The law is the product's own. The process runs apart, as it adds to the registry."""
+    law, process = blocks("docs/architecture.md", "py")
+    assert law in Path(inspect.getfile(variates.distributions.Rayleigh)).read_text()
+    program = f"""
+from typing import Literal
+import numpy as np
 import variates
 from scipy import stats
 from tests.harness.statistics import assert_law
-beyond = {"type": "truncated", "of": {"type": "rayleigh", "scale": 2}, "low": 0}
-for law in (beyond, beyond["of"]):
-    assert_law(variates.sample(law, 100_000, seed=1), stats.rayleigh(scale=2))
+from variates.core.block import Block
+from variates.distributions.sampling.standard_normal import normals
+from variates.processes.slots import draw_rows
+from variates.processes.stepped import Stepped
+from variates.specs.spec import method
+from variates.streams.source import Source
+{process}
+x = variates.simulate({{"type": "drunkard", "steps": 9}}, 50_000, seed=1)["x"]
+assert_law(x[:, 9], stats.norm(0, 3))
 """
-    (tmp_path / "law.py").write_text(blocks("docs/architecture.md", "py")[0] + check)
-    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-    subprocess.run([sys.executable, tmp_path / "law.py"], env=environment, check=True)
+    (tmp_path / "process.py").write_text(program)
+    places = os.pathsep.join([str(Path(variates.__file__).parents[1]), str(ROOT)])
+    subprocess.run(
+        [sys.executable, tmp_path / "process.py"],
+        env={**os.environ, "PYTHONPATH": places},
+        check=True,
+    )
 
 
 @pytest.mark.parametrize(("seed", "stream", "offset"), [("42", "", 0), ("Zürich", "a", 10**15 + 1)])

@@ -63,8 +63,8 @@ def test_draws_agree_with_theory(case):
 def test_inversion_is_right_to_the_last_uniform(case):
     """No sample reaches a probability of 1e-16, so the extreme uniforms are fed in."""
     law = Reference.of(case.law)
-    low = draw_through(ItemStream(FAR_UNIFORMS), case.parsed, FAR_UNIFORMS.size)
-    high = draw_through(ItemStream(1 - FAR_UNIFORMS), case.parsed, FAR_UNIFORMS.size)
+    low = draw_through(ItemStream(FAR_UNIFORMS), case.given, FAR_UNIFORMS.size)
+    high = draw_through(ItemStream(1 - FAR_UNIFORMS), case.given, FAR_UNIFORMS.size)
     sides = [(low, law.cdf, 1), (high, law.sf, -1)][: 1 + law.resolves_upper_tail]
     centre = abs(low[-1]) if low[0] < 0 < high[0] or low[0] > 0 else 0  # x may be centre + offset
     for x, tail, sign in sides:
@@ -79,9 +79,9 @@ def test_inversion_is_right_to_the_last_uniform(case):
 @every_case(lambda case: case.gaussian)
 def test_a_gaussian_path_has_exactly_its_mean_and_covariance(case):
     stream, (mean, covariance) = BasisStream(), case.gaussian
-    draw_through(stream, case.parsed)
+    draw_through(stream, case.given)
     count = 1 + len(stream.places)
-    x = draw_through(stream, case.parsed, count).series["x"].reshape(count, -1)
+    x = draw_through(stream, case.given, count).series["x"].reshape(count, -1)
     columns, size = x[1:] - x[0], np.abs(covariance).max()
     np.testing.assert_allclose(x[0], mean, rtol=1e-9, atol=1e-7 * size**0.5)
     np.testing.assert_allclose(columns.T @ columns, covariance, rtol=0, atol=1e-9 * size)
@@ -97,19 +97,19 @@ def test_a_gaussian_path_has_exactly_its_mean_and_covariance(case):
     sizes=st.lists(st.integers(1, 90), min_size=2, max_size=3),
 )
 def test_values_do_not_depend_on_the_blocks(case, offset, sizes):
-    sizes = [min(size, 2) for size in sizes] if case.parsed.cost() > 20_000 else sizes
+    sizes = [min(size, 2) for size in sizes] if case.prepared.sampler.cost > 20_000 else sizes
     stream, firsts = PhiloxStream("blocks"), offset + np.cumsum([0, *sizes[:-1]])
-    whole = draw_through(stream, case.parsed, sum(sizes), offset)
+    whole = draw_through(stream, case.given, sum(sizes), offset)
     for first, size in zip(firsts.tolist(), sizes, strict=True):
-        part = arrays_of(draw_through(stream, case.parsed, size, first))
+        part = arrays_of(draw_through(stream, case.given, size, first))
         for name, values in arrays_of(whole[first - offset : first - offset + size]).items():
             assert part[name].tobytes() == values.tobytes(), name
 
 
-@every_case()
+@every_case(lambda case: "condition" not in case.spec)  # it reads the row that it keeps again
 def test_no_two_draws_share_an_address(case):
     stream = RecordingStream()
-    draw_through(stream, case.parsed, int(np.clip(20_000 / case.parsed.cost(), 2, 2000)))
+    draw_through(stream, case.given, int(np.clip(20_000 / case.prepared.sampler.cost, 2, 2000)))
     assert stream.repeats() == 0
 
 

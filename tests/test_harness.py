@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import variates
-from tests.harness import spec
+from tests.harness import Case, pins, spec
 from tests.harness.generated import GENERATED, ROOT
 from tests.harness.statistics import assert_law, assert_mean
 from tests.harness.streams import RecordingStream
@@ -71,3 +71,16 @@ def test_a_shared_address_is_noticed():
 def test_generated_files_are_current(name):
     fresh = (ROOT / name).read_text(encoding="utf-8") == GENERATED[name]()
     assert fresh, f"{name} is stale; run scripts/generate"
+
+
+def test_a_pin_changes_only_with_the_flag(tmp_path):
+    case, file = Case(spec("normal")), tmp_path / "distributions/normal.json"
+    pins.update([case], tmp_path)
+    true = file.read_text()
+    file.write_text(false := true.replace('"sha256": "', '"sha256": "0'))
+    for cases in ([case], []):
+        with pytest.raises(SystemExit, match="--rewrite"):
+            pins.update(cases, tmp_path)
+        assert file.read_text() == false
+    pins.update([case], tmp_path, ["normal"])
+    assert file.read_text() == true

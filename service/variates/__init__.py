@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from variates.client.failures import ServiceError
     from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
-    from variates.core.results import Paths, Ragged
+    from variates.core.results import Paths, Ragged, Table
     from variates.library import describe, estimate, sample, simulate
 
 __version__ = "0.1.0"
@@ -26,6 +26,7 @@ __all__ = [
     "ServiceError",
     "SpecError",
     "SpecWarning",
+    "Table",
     "describe",
     "distributions",
     "estimate",
@@ -45,6 +46,7 @@ _HOMES = {
     "Limits": "core.limits",
     "Paths": "core.results",
     "Ragged": "core.results",
+    "Table": "core.results",
 }
 
 

@@ -1,9 +1,7 @@
 """The core in process: the same values as the service gives, as NumPy arrays."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
-
-from numpy.typing import NDArray
+from typing import Any, Literal, cast
 
 from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
@@ -11,9 +9,9 @@ from variates.core.limits import DEFAULT_LIMITS, Limits
 from variates.core.results import Estimates, Paths
 from variates.distributions import Distribution
 from variates.drawing import description
+from variates.drawing.collecting import collect
 from variates.drawing.description import DescribeRequest, Description
-from variates.drawing.jobs import PathsJob, VariatesJob
-from variates.drawing.paths import collect
+from variates.drawing.jobs import Job
 from variates.drawing.requests import field_of
 from variates.estimation.estimator import Estimator
 from variates.estimation.parallel import Executor, run_in_parallel
@@ -23,48 +21,58 @@ from variates.processes import Process
 Sampling = Literal["independent", "antithetic"]
 
 
+def _which(count: int | None, offset: int, items: Sequence[int | str] | None) -> dict[str, Any]:
+    """The fields that choose items, without those that were left at their defaults."""
+    fields = {"count": count, "offset": offset or None, "items": items}
+    return {name: value for name, value in fields.items() if value is not None}
+
+
 def sample(
     distribution: Distribution | Mapping[str, Any],
-    count: int = 1,
+    count: int | None = None,
     *,
     seed: int | str | None = None,
     stream: int | str = "",
     offset: int = 0,
     sampling: Sampling = "independent",
+    items: Sequence[int | str] | None = None,
+    fields: Sequence[str] | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> NDArray[Any]:
-    """Items `offset` to `offset + count - 1` of a distribution under a seed.
+) -> Any:
+    """`count` items (1) of a distribution from `offset` on, or the `items` listed, under a seed.
 
-    The array has a row for each item, and holds floats, integers or (as objects) labels.
+    The array has a row for each item, and holds floats, integers or (as objects) labels. A record
+    gives a `Table`, with the variables named in `fields`.
     Raises `SpecError` for a request that the service would refuse.
     """
-    drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
-    body = {"distribution": distribution, "sampling": sampling, **drawing}
-    job = VariatesJob.read(body, limits)
+    drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
+    body = {"distribution": distribution, "sampling": sampling, "fields": fields, **drawing}
+    job = Job.read("distribution", body, limits)
     warn_caller(job.meta["warnings"])
-    return job.collect()
+    return collect(job)
 
 
 def simulate(
     process: Process | Mapping[str, Any],
-    count: int = 1,
+    count: int | None = None,
     *,
     seed: int | str | None = None,
     stream: int | str = "",
     offset: int = 0,
     sampling: Sampling = "independent",
+    items: Sequence[int | str] | None = None,
     fields: Sequence[str] | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Paths:
-    """Paths `offset` to `offset + count - 1` of a process under a seed, with the `fields` named.
+    """`count` paths (1) from `offset` on, or the `items` listed, with the `fields` named.
 
     Raises `SpecError` for a request that the service would refuse.
     """
-    drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
+    drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
     body = {"process": process, "sampling": sampling, "fields": fields, **drawing}
-    job = PathsJob.read(body, limits)
+    job = Job.read("process", body, limits)
     warn_caller(job.meta["warnings"])
-    return collect(job)
+    return cast(Paths, collect(job))
 
 
 def estimate(

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from variates import SpecError
 from variates.expressions.formula import Formula, read_formula
-from variates.expressions.intervals import OPERATIONS as INTERVAL_OPERATIONS
-from variates.expressions.pointwise import OPERATIONS
+from variates.expressions.operations import OPERATIONS
+from variates.expressions.parser import FUNCTIONS
 
 NAN = math.nan
 
@@ -75,9 +75,9 @@ def test_a_constant_is_folded_and_a_formula_survives_pickling():
         ("(1 + t", 7, "close the bracket"),
         ("1,5*t", 2, "a decimal takes a point"),
         ("1 + x", 5, "the choices are t"),
-        ("ln(t)", 1, "log(x)"),
+        ("ln(t)", 1, "'log'"),
         ("sine(t)", 1, "did you mean 'sin'"),
-        ("min(t)", 1, "takes 2 arguments"),
+        ("min(t)", 1, "takes 2 or more arguments"),
         ("sin t", 1, "write sin(...)"),
         ("t = 1", 3, "=="),
         ("1e999*t", 1, "largest float"),
@@ -110,15 +110,17 @@ NUMBERS = st.sampled_from([0, 1, -1, 2, -2, 3, -3, 0.5, math.pi / 2, 1e308, 5e-3
     -30, 30
 )
 ANY_FLOAT = NUMBERS | st.floats(allow_nan=False, allow_infinity=False)
-UNARY = ["-", "not ", "abs", "sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil"]
+UNARY = ["-", "not ", *(name for name, arities in FUNCTIONS.items() if 1 in arities)]
 BINARY = ["+", "-", "*", "/", "%", "^", "<", "<=", ">", ">=", "==", "!=", "and", "or"]
 TEXTS = st.recursive(
     st.just("t") | st.just("t") | ANY_FLOAT.map("({!r})".format),
     lambda part: (
         st.builds("({}({}))".format, st.sampled_from(UNARY), part)
         | st.builds("({} {} {})".format, part, st.sampled_from(BINARY), part)
-        | st.builds("{}({}, {})".format, st.sampled_from(["min", "max"]), part, part)
-        | st.builds("where({}, {}, {})".format, part, part, part)
+        | st.builds(
+            "{}({}, {})".format, st.sampled_from(["min", "max", "atan2", "round"]), part, part
+        )
+        | st.builds("{}({}, {}, {})".format, st.sampled_from(["where", "clip"]), part, part, part)
     ),
     max_leaves=6,
 )
@@ -162,7 +164,3 @@ def test_intervals_hold_at_every_awkward_pair_of_operands(operator):
     for a in [*parts, "(1/0)", "(0/0)"]:
         for b in [*parts, "(-1/0)"] if operator in BINARY else [""]:
             assert_encloses(f"{a} {operator} {b}" if b else f"{operator}({a})", points)
-
-
-def test_both_evaluators_know_the_same_operations():
-    assert set(OPERATIONS) == set(INTERVAL_OPERATIONS)

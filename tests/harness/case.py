@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any
 
 import variates
+from variates.core.limits import DEFAULT_LIMITS
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
-from variates.specs.preparation import Preparation
+from variates.specs.prepared import prepare
 
 
 def spec(type, **parameters):
@@ -68,14 +69,20 @@ class Case:
         return "processes" if self.process else "distributions"
 
     @cached_property
+    def given(self):
+        return (PROCESSES if self.process else DISTRIBUTIONS).parse(self.spec)
+
+    @property
+    def prepared(self):
+        return prepare(self.given, (), DEFAULT_LIMITS)
+
+    @property
     def parsed(self):
-        """The spec object, prepared."""
-        parsed = (PROCESSES if self.process else DISTRIBUTIONS).parse(self.spec)
-        Preparation(parsed, (), variates.Limits())
-        return parsed
+        """The spec object, with its expressions resolved."""
+        return self.prepared.spec
 
     def draw(self, count=None, **drawing):
         count = self.count or (50_000 if self.process else 1_000_000) if count is None else count
         return (variates.simulate if self.process else variates.sample)(
-            self.parsed, count, **drawing
+            self.given, count, **drawing
         )

@@ -1,9 +1,11 @@
 """Pinned draws: the one place where expected values are our own output, to guard its stability.
 
-`python -m tests.harness.pins` pins new cases and drops those that are gone. It changes an existing
-pin only for the types named as arguments, which is a break of the promise once they are released.
+`python -m tests.harness.pins` pins new cases. Pins are append-only: if one no longer holds, or its
+case is gone, it refuses and writes nothing. `--rewrite TYPE` overrides that for a type, which
+breaks a promise once its pins are released.
 """
 
+import argparse
 import hashlib
 import json
 import sys
@@ -14,8 +16,6 @@ import numpy as np
 
 from tests.harness.registry import CASES
 from tests.harness.streams import FAR_UNIFORMS, ItemStream, draw_through
-from variates.core.limits import DEFAULT_LIMITS
-from variates.specs.preparation import Preparation
 from variates.streams.stream import PhiloxStream
 
 ROOT = Path(__file__).parents[1] / "pins"
@@ -43,18 +43,18 @@ def arrays_of(drawn):
 
 def pin_of(case):
     """The digest of a long run or, for the `rounding` class, values from along it."""
-    reproducible = Preparation(case.parsed, (), DEFAULT_LIMITS).reproducible
-    count = int(np.clip(2e6 / case.parsed.cost(), 4, 1000 if case.process else 100_000))
+    reproducible = case.prepared.reproducible
+    count = int(np.clip(2e6 / case.prepared.sampler.cost, 4, 1000 if case.process else 100_000))
     count = 2 ** int(np.log2(count))
     return {"count": count, **measure(case, count, reproducible == "bytes")}
 
 
 def measure(case, count, digest):
-    arrays = arrays_of(draw_through(PhiloxStream("pins"), case.parsed, count))
+    arrays = arrays_of(draw_through(PhiloxStream("pins"), case.given, count))
     if digest:
         if case.law and case.monotone and case.parsed.method == "inversion":  # no run gets this far
             ends = np.concatenate([FAR_UNIFORMS, 1 - FAR_UNIFORMS])
-            arrays["ends"] = draw_through(ItemStream(ends), case.parsed, ends.size)
+            arrays["ends"] = draw_through(ItemStream(ends), case.given, ends.size)
         hashed = hashlib.sha256()
         for _, values in sorted(arrays.items()):
             hashed.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
@@ -68,10 +68,10 @@ def measure(case, count, digest):
     }
 
 
-def assert_pinned(case):
-    pin = read(file_of(case)).get(case.name)
+def assert_pinned(case, pins=None):
+    pin = (read(file_of(case)) if pins is None else pins).get(case.name)
     assert pin, f"{case.name} has no pin; run scripts/generate"
-    promised = Preparation(case.parsed, (), DEFAULT_LIMITS).reproducible
+    promised = case.prepared.reproducible
     assert ("sha256" in pin) == (promised == "bytes"), "the reproducibility class changed"
     now = measure(case, pin["count"], "sha256" in pin)
     assert now.get("sha256") == pin.get("sha256"), f"the draws of {case.name} changed"
@@ -80,18 +80,35 @@ def assert_pinned(case):
         np.testing.assert_allclose(now["values"][name], values, TOLERANCE, TOLERANCE * typical)
 
 
-def main(replaced):
-    warnings.simplefilter("ignore")
-    files = {}
-    for case in CASES:
-        file = file_of(case)
-        kept = None if case.spec["type"] in replaced else read(file).get(case.name)
-        files.setdefault(file, {})[case.name] = kept or pin_of(case)
-    for file, pins in files.items():
+def holds(case, pins):
+    try:
+        assert_pinned(case, pins)
+    except AssertionError:
+        return False
+    return True
+
+
+def update(cases, root, rewritten=()):
+    """Pin the new cases, or exit with the pins that would have to change."""
+    before = {file: read(file) for file in root.glob("*/*.json")}
+    kept = {file: pins for file, pins in before.items() if file.stem not in rewritten}
+    after, changed = {file: {} for file in before}, []
+    for case in cases:
+        pins = kept.get(file := root / file_of(case).relative_to(ROOT), {})
+        changed += [case.name] * (case.name in pins and not holds(case, pins))
+        after.setdefault(file, {})[case.name] = pins.get(case.name) or pin_of(case)
+    changed += [name for file, pins in kept.items() for name in pins.keys() - after[file].keys()]
+    if changed:
+        remedy = "Mend the code or restore the case. To correct a wrong result, use --rewrite TYPE."
+        sys.exit("\n".join(["These pins would change or go:", *changed, remedy]))
+    for file, pins in after.items():
         file.parent.mkdir(parents=True, exist_ok=True)
         lines = (f"{json.dumps(name)}:\n  {json.dumps(pin)}" for name, pin in pins.items())
         file.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser(prog="scripts/generate")
+    parser.add_argument("--rewrite", nargs="+", default=(), metavar="TYPE")
+    warnings.simplefilter("ignore")
+    update(CASES, ROOT, parser.parse_args().rewrite)

@@ -18,7 +18,13 @@ standard normal one. A uniform has 52 bits, so a draw by inversion stops at tail
 1.1e-16; `truncated` reaches further.
 """
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
-_NOUNS = {"string": "text", "object": "object", "number": "number", "integer": "integer"}
+_NOUNS = {
+    "string": "text",
+    "object": "object",
+    "number": "number",
+    "integer": "integer",
+    "boolean": "true or false",
+}
 
 
 def _cell(text):
@@ -45,6 +51,8 @@ def _kind(schema, definitions):
         return FAMILIES[schema["title"]].noun
     if "enum" in schema or "const" in schema:
         return ", ".join(f"`{option}`" for option in schema.get("enum") or [schema["const"]])
+    if isinstance(values := schema.get("additionalProperties"), dict):
+        return f"object of {_kind(values, definitions)}"
     if schema["type"] == "array":
         return f"list of {_kind(schema['items'], definitions)}"
     if isinstance(schema["type"], list):

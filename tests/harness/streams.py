@@ -4,9 +4,9 @@ import numpy as np
 from scipy import special
 
 from variates.core.limits import DEFAULT_LIMITS
-from variates.processes import Process
-from variates.specs.preparation import Preparation
+from variates.specs.prepared import prepare
 from variates.streams.philox import DRAW_STRIDE
+from variates.streams.rows import Rows
 from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream
 
@@ -74,10 +74,8 @@ class RecordingStream:
 
 
 def draw_through(stream, spec, count=1, first=0):
-    """An array of variates, or a `PathBlock`, from a parsed spec."""
-    Preparation(spec, (), DEFAULT_LIMITS)
-    source = Source.of_items(stream, first, count)
+    """An array of variates, or a `Block` of paths or rows, from a parsed spec."""
+    rows = Rows({"index": first + np.arange(count, dtype=float)}, count)
     with np.errstate(all="ignore"):
-        if isinstance(spec, Process):
-            return spec.simulate(source, DEFAULT_LIMITS)
-        return spec.draw(source)
+        source = Source.of_items(stream, first, count)._replace(rows=rows)
+        return prepare(spec, (), DEFAULT_LIMITS).sampler.draw(source)

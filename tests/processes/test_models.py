@@ -12,7 +12,7 @@ from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.events import Events
-from variates.specs.preparation import Preparation
+from variates.specs.prepared import prepare
 from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream
 
@@ -24,7 +24,7 @@ WHOLE = spec("discrete_uniform", low=0, high=3)
 
 def draws(law, role, path, count=400):
     source = Source.of_items(PhiloxStream("1"), path, 1).role(role).positions(0, count)
-    return DISTRIBUTIONS.parse(law).draw(source).tolist()
+    return prepare(DISTRIBUTIONS.parse(law), (), DEFAULT_LIMITS).sampler.draw(source).tolist()
 
 
 def assert_same(record, rows, names, **outcomes):
@@ -169,6 +169,6 @@ def test_a_queue_that_keeps_exact_pace_has_no_waits():
 )
 def test_warnings(service, words):
     process = PROCESSES.parse(spec("queue", rate=1, service=service, customers=1))
-    (warning,) = Preparation(process, (), DEFAULT_LIMITS).warnings
+    (warning,) = prepare(process, (), DEFAULT_LIMITS).warnings
     assert warning.startswith("/service")
     assert words in warning

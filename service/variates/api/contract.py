@@ -80,13 +80,13 @@ def _document(model: Any) -> Schema:
     return {"description": model.__doc__.partition("\n")[0], "content": content}
 
 
-def _stream(document: Any, line: Any, formats: Mapping[str, Format] = FORMATS) -> Schema:
+def _stream(document: Any, *lines: Any, formats: Mapping[str, Format] = FORMATS) -> Schema:
     success = _document(document)
     for each in formats.values():
         spelling = {} if each.media_type.startswith("text/") else {"format": "binary"}
         success["content"].setdefault(each.media_type, {"schema": {"type": "string", **spelling}})
-    lines = {"anyOf": [_reference(line), _reference(response_shapes.ErrorLine)]}
-    success["content"][FORMATS["ndjson"].media_type] = {"schema": lines}
+    line = {"anyOf": [*map(_reference, lines), _reference(response_shapes.ErrorLine)]}
+    success["content"][FORMATS["ndjson"].media_type] = {"schema": line}
     return {**success, "headers": _DRAW_HEADERS}
 
 
@@ -106,7 +106,7 @@ def _query(model: type[DrawRequest], family: Family[Any], example: Schema) -> li
     fields = standalone_schema(model)["properties"]
     del fields[family.noun]
     spec_type = {"type": "string", "enum": [name for name, _ in family]}
-    as_text = {"seed", "stream", "fields"}
+    as_text = {"seed", "stream", "fields", "items"}
     return [
         {
             "name": "type",
@@ -137,7 +137,9 @@ def _query(model: type[DrawRequest], family: Family[Any], example: Schema) -> li
     ]
 
 
-_VARIATES = _stream(response_shapes.VariatesResponse, response_shapes.VariateLine)
+_VARIATES = _stream(
+    response_shapes.VariatesResponse, response_shapes.VariateLine, response_shapes.Row
+)
 _PATHS = _stream(response_shapes.PathsResponse, response_shapes.PathRecord)
 _POST_FAILURES, _GET_FAILURES = (400, 401, 406, 408, 413, 422, 503), (400, 401, 404, 406, 422, 503)
 
@@ -200,13 +202,13 @@ _QUESTIONS = {
 _CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 1}
 
 ESTIMATES = _operation(
-    _stream(Estimates, response_shapes.EstimatesLine, SUMMARY_FORMATS),
+    _stream(Estimates, response_shapes.EstimatesLine, formats=SUMMARY_FORMATS),
     _POST_FAILURES,
     parameters=[_SUMMARY_FORMAT],
     requestBody=_body_with(EstimateRequest, _QUESTIONS),
 )
 OPTION_PRICES = _operation(
-    _stream(OptionPrice, response_shapes.OptionPriceLine, SUMMARY_FORMATS),
+    _stream(OptionPrice, response_shapes.OptionPriceLine, formats=SUMMARY_FORMATS),
     _POST_FAILURES,
     parameters=[_SUMMARY_FORMAT],
     requestBody=_body_with(OptionRequest, {"a call": {**_CALL, "count": 100_000, "seed": 42}}),

@@ -14,7 +14,7 @@ from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE
 from variates.core.results import Estimates, Meta
 from variates.drawing.description import DescribeRequest, describe
-from variates.drawing.jobs import PathsJob, VariatesJob
+from variates.drawing.jobs import Job
 from variates.estimation.estimator import Estimator
 from variates.estimation.options import OptionRequest
 from variates.estimation.requests import EstimateRequest
@@ -25,8 +25,6 @@ _LONGEST_WARNINGS_HEADER = 2000
 _READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
 _COST_OF_WRITING = 30
 _QUICK_SECONDS = 0.002
-
-DrawJob = VariatesJob | PathsJob
 
 
 class Reply(NamedTuple):
@@ -58,8 +56,8 @@ def _is_flat(spec: Any) -> bool:
     return not any(isinstance(part, dict) for part in inner)
 
 
-def _longest_label(job: DrawJob) -> int:
-    domains = [job.domain] if isinstance(job, VariatesJob) else job.layout.series.values()
+def _longest_label(job: Job) -> int:
+    domains = job.layout.domains.values()
     return max((len(str(label)) for domain in domains for label in domain.labels), default=0)
 
 
@@ -74,25 +72,23 @@ class Handlers:
         entry = self.cache.get(key := key_of(field, body[field]))
         return {**body, field: entry.spec} if entry else body, key, entry
 
-    def draw(self, kind: type[DrawJob], output: Format, body: Any) -> Reply:
-        body, key, entry = self._look_up(body, kind.field)
+    def draw(self, field: str, output: Format, body: Any) -> Reply:
+        body, key, entry = self._look_up(body, field)
         hurried = isinstance(meter.current(), SmallOnly)
         if (
             hurried
             and key
-            and not (entry.simple or entry.quick if entry else _is_flat(body[kind.field]))
+            and not (entry.simple or entry.quick if entry else _is_flat(body[field]))
         ):
             raise NotSmallError
-        job = kind.read(body, self._settings)
+        job = Job.read(field, body, self._settings)
         entry = entry or self.cache.put(key, job)
-        small = (
-            job.count * (job.prepared.item_cost + _COST_OF_WRITING * job.numbers_each) <= SMALL_COST
-        )
+        small = job.count * (job.sampler.cost + _COST_OF_WRITING * job.numbers_each) <= SMALL_COST
         if hurried and not small:
             raise NotSmallError
         at_once = min(job.count * job.numbers_each, max(job.numbers_each, BLOCK_SIZE))
         meter.reserve(16.0 * _longest_label(job) * at_once)
-        chunks = output.variates(job) if isinstance(job, VariatesJob) else output.paths(job)
+        chunks = output.write(job)
         chunks = _timed(chunks, entry) if small and not entry.simple else chunks
         return Reply(chunks, output, headers_of(job.meta, job.seeded))
 

@@ -12,17 +12,24 @@ from variates.estimation.options import OptionPrice
 Variate = float | str | list[float | str]
 
 
+@with_config(ConfigDict(extra="allow"))
+class Row(TypedDict):
+    """A record's row, which also has each variable: a number, a label, a list or null."""
+
+    index: int
+
+
 class VariatesResponse(TypedDict):
     """The draws, in order of index."""
 
     meta: Meta
-    values: list[Variate]
+    values: list[Variate | Row | None]
 
 
 class VariateLine(TypedDict):
     """One line of NDJSON."""
 
-    value: Variate
+    value: Variate | None
 
 
 @with_config(ConfigDict(extra="allow"))

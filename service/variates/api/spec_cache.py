@@ -47,9 +47,11 @@ class SpecCache:
                 self._entries.move_to_end(key)
             return entry
 
-    def put(self, key: bytes | None, job: Job[Any]) -> Entry:
+    def put(self, key: bytes | None, job: Job) -> Entry:
         size = _BYTES_PER_ENTRY + _BYTES_PER_KEY_BYTE * len(key or b"") + job.prepared.memory
-        entry = Entry(job.spec, size, job.prepared.cost <= SMALL_COST and not any(job.spec.parts()))
+        entry = Entry(
+            job.given, size, job.prepared.setup_cost <= SMALL_COST and not any(job.spec.parts())
+        )
         with self._lock:
             if key and key not in self._entries and size <= self._capacity / 2:
                 self._entries[key] = entry

@@ -62,9 +62,15 @@ def parser() -> argparse.ArgumentParser:
             command.add_argument("--url", default=os.environ.get("VARIATES_URL"), help=where)
         return command
 
-    _add_drawing(add("sample", "draw from a distribution"), "json ndjson csv arrow npy", 1)
+    _add_drawing(
+        sample := add("sample", "draw from a distribution"), "json ndjson csv arrow npy", 1
+    )
     _add_drawing(paths := add("paths", "simulate a process"), "json ndjson csv arrow npy", 1)
-    paths.add_argument("--fields", help="the series and outcomes to give, with commas between")
+    for command, columns in ((sample, "a record's variables"), (paths, "the series and outcomes")):
+        command.add_argument("--fields", help=f"{columns} to give, with commas between")
+        command.add_argument(
+            "--item", action="append", metavar="KEY", help="an index or a text key; repeatable"
+        )
     _add_drawing(
         estimate := add("estimate", "estimate means, with errors"), "json ndjson", ESTIMATE_COUNT
     )
@@ -121,6 +127,9 @@ def request_of(arguments: argparse.Namespace, field_of: Callable[[Any], str]) ->
     whole = isinstance(spec, dict) and ("distribution" in spec or "process" in spec)
     body = dict(spec) if whole else {field_of(spec): spec}
     body |= {name: given[name] for name in _FIELDS if given.get(name) is not None}
+    if given.get("item"):
+        overridden = {name for name in ("count", "offset") if given[name] is None}
+        body = {name: body[name] for name in body.keys() - overridden} | {"items": given["item"]}
     if given.get("measure"):
         body["measures"] = _read_measures(given["measure"])
     if given.get("quantiles"):

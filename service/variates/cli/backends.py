@@ -39,14 +39,14 @@ class Local:
 
     def draw(self, route: str, body: dict[str, Any], output: str) -> Iterator[Piece]:
         from variates.core.limits import DEFAULT_LIMITS
-        from variates.drawing.jobs import PathsJob, VariatesJob
+        from variates.drawing.jobs import Job
         from variates.formats import FORMATS
 
-        job: Any = (PathsJob if route == "paths" else VariatesJob).read(body, DEFAULT_LIMITS)
+        job = Job.read("process" if route == "paths" else "distribution", body, DEFAULT_LIMITS)
         remarks = remarks_on(
             job.meta["warnings"], job.meta["seed"] if _hides_seed(body, output) else None
         )
-        for chunk in getattr(FORMATS[output], route)(job):
+        for chunk in FORMATS[output].write(job):
             yield Piece(chunk.data, (job.reached - job.first) / max(1, job.count), remarks)
             remarks = []
 

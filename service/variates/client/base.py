@@ -27,8 +27,9 @@ class Drawing(TypedDict, total=False):
     sampling: Literal["independent", "antithetic"]
 
 
-class Simulating(Drawing, total=False):
+class Returning(Drawing, total=False):
     fields: Sequence[str] | None
+    items: Sequence[int | str] | None
 
 
 class Estimating(Drawing, total=False):
@@ -94,12 +95,16 @@ def describe_call(
     return DocumentCall("v1/describe", body, {"spec", "warnings"})
 
 
-def sample_call(distribution: AnySpec, count: int, options: Drawing) -> DrawCall:
-    return DrawCall("v1/variates", {"distribution": distribution, "count": count, **options})
+def _draw_call(route: str, body: Mapping[str, Any]) -> DrawCall:
+    return DrawCall(route, {name: value for name, value in body.items() if value is not None})
 
 
-def simulate_call(process: AnySpec, count: int, options: Simulating) -> DrawCall:
-    return DrawCall("v1/paths", {"process": process, "count": count, **options})
+def sample_call(distribution: AnySpec, count: int | None, options: Returning) -> DrawCall:
+    return _draw_call("v1/variates", {"distribution": distribution, "count": count, **options})
+
+
+def simulate_call(process: AnySpec, count: int | None, options: Returning) -> DrawCall:
+    return _draw_call("v1/paths", {"process": process, "count": count, **options})
 
 
 def estimate_call(

@@ -28,27 +28,29 @@ def _body_length(header: bytes) -> int:
     return int(struct.unpack_from("<q", header, table + field)[0]) if field else 0
 
 
-def _values(array: Any, numbers: dict[str, Any]) -> NDArray[Any]:
+def _nulls(array: Any) -> NDArray[np.bool_]:
+    if not len(array) or not len(array.buffer(0)):
+        return np.zeros(len(array), np.bool_)
+    bits = np.frombuffer(bytes(array.buffer(0)), np.uint8)
+    return np.asarray(np.unpackbits(bits, count=len(array), bitorder="little") == 0)
+
+
+def _values(array: Any, numbers: dict[str, Any], nullable: bool) -> NDArray[Any]:
     kind, length = array.schema.type, len(array)
     if kind == na.Type.FIXED_SIZE_LIST:
-        return _values(array.child(0), numbers).reshape(length, array.schema.list_size)
+        return _values(array.child(0), numbers, nullable).reshape(length, array.schema.list_size)
     if kind in (na.Type.STRING, na.Type.LARGE_STRING):
         return np.array([numbers.get(text, text) for text in array.iter_py()], object)
     dtype = np.float64 if kind == na.Type.DOUBLE else np.int64
-    if not length:
-        return np.empty(0, dtype)
-    values = np.frombuffer(array.buffer(1), dtype, length).copy()
-    if len(array.buffer(0)):
-        bits = np.frombuffer(bytes(array.buffer(0)), np.uint8)
-        values[np.unpackbits(bits, count=length, bitorder="little") == 0] = np.nan
-    return values
+    stored = np.frombuffer(array.buffer(1), dtype, length) if length else np.empty(0, dtype)
+    return np.where(_nulls(array), np.nan, stored) if nullable else stored.copy()
 
 
 def _column(array: Any, points: int | None) -> Column:
     numbers = json.loads(dict(array.schema.metadata).get(b"numbers", "{}"))
     if array.schema.type != na.Type.LIST:
-        return _values(array, numbers)
-    values = _values(array.child(0), numbers)
+        return _values(array, numbers, array.schema.nullable)
+    values = _values(array.child(0), numbers, array.schema.nullable)
     if points is not None:
         return values.reshape(len(array), points, *values.shape[1:])
     offsets = np.frombuffer(array.buffer(1), np.int32) if len(array) else np.zeros(1)

@@ -14,7 +14,7 @@ import httpx
 from variates.client.batches import BatchReader, concatenate
 from variates.client.failures import PassingError, ServiceError, error_of, foreign
 from variates.core.errors import SpecError, VariatesError, quote
-from variates.core.results import Estimates, Meta, Paths
+from variates.core.results import Columns, Estimates, Meta, Paths, Table
 
 Result = TypeVar("Result")
 
@@ -156,46 +156,62 @@ class DownloadCall(Call[bytes]):
         return super().pause_after(error, retries)
 
 
-class DrawCall(Call[Paths]):
-    """Blocks of items, with variates named `value`. It resumes after the last whole block."""
+class DrawCall(Call[Any]):
+    """Blocks of items, with plain variates named `value`. It resumes after the last whole block."""
 
     opening = b"\xff\xff\xff\xff"
 
     def __init__(self, route: str, body: Mapping[str, Any]) -> None:
         super().__init__(route, body, "arrow")
-        self._fresh = True
+        self._fresh, self._delivered = True, 0
 
     def begin(self, reply: httpx.Response) -> None:
         super().begin(reply)
         self._reader, self._taken = BatchReader(), 0
 
-    def _feed(self, data: bytes) -> Iterator[Paths]:
+    def _block(self, meta: Meta, columns: dict[str, Any]) -> Columns:
+        assert self.body
+        indices = columns.pop("index", None)
+        kind = Table if "distribution" in self.body and indices is not None else Paths
+        return kind(meta, columns, indices if "items" in self.body else None)
+
+    def _feed(self, data: bytes) -> Iterator[Columns]:
         assert self.body
         for columns in self._reader.feed(data):
             meta, count = self._reader.meta, len(next(iter(columns.values())))
             first, self._taken = meta["offset"] + self._taken, self._taken + count
-            if not self._fresh and first != self.body["offset"]:
+            if "items" in self.body:
+                first, self.body["items"] = self._delivered, self.body["items"][count:]
+            elif not self._fresh and first != self.body["offset"]:
                 raise PassingError("the response did not resume where it was asked to")
-            self.body.update(offset=first + count, count=meta["count"] - self._taken)
-            columns.pop("index", None)
-            self._fresh, self.failures = False, 0
-            yield Paths({**meta, "offset": first, "count": count}, columns)
+            else:
+                self.body.update(offset=first + count, count=meta["count"] - self._taken)
+            self._fresh, self.failures, self._delivered = False, 0, self._delivered + count
+            yield self._block({**meta, "offset": first, "count": count}, columns)
 
-    def _end(self) -> Iterator[Paths]:
+    def _end(self) -> Iterator[Columns]:
         if not self._reader.ended:
             raise PassingError("the response broke off")
         columns = {} if self._taken else self._reader.columns()
         if self._taken != self._reader.meta["count"]:
             raise PassingError("the response lacks some items")
         if self._fresh:  # a count of 0 still has fields and types
-            columns.pop("index", None)
-            yield Paths(self._reader.meta, columns)
+            yield self._block(self._reader.meta, columns)
 
 
-def join(blocks: list[Paths]) -> Paths:
+Joined = TypeVar("Joined", bound=Columns)
+
+
+def join(blocks: list[Joined]) -> Joined:
     meta: Meta = {**blocks[0].meta, "count": sum(map(len, blocks))}
-    names = blocks[0].fields[1:]
-    return Paths(meta, {name: concatenate([block[name] for block in blocks]) for name in names})
+    names = blocks[0].fields[0 if blocks[0].by_key else 1 :]
+    columns: dict[str, Any] = {name: concatenate([each[name] for each in blocks]) for name in names}
+    return type(blocks[0])(meta, columns, columns.pop("index", None))
+
+
+def as_sampled(block: Columns) -> Any:
+    """What `sample` gives: a record's `Table`, or the array of a plain distribution."""
+    return block if isinstance(block, Table) else block["value"]
 
 
 class EstimateCall(Call[Estimates]):

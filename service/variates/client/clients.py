@@ -7,11 +7,10 @@ from contextlib import aclosing, closing, suppress
 from typing import Any, Self, Unpack
 
 import httpx
-from numpy.typing import NDArray
 
 from variates.client import base
-from variates.client.base import AnySpec, Drawing, Estimating, Measures, Simulating
-from variates.client.calls import Call, Result, join
+from variates.client.base import AnySpec, Estimating, Measures, Returning
+from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
@@ -70,13 +69,15 @@ class Client(base.BaseClient[httpx.Client]):
         return description
 
     def sample(
-        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
-    ) -> NDArray[Any]:
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+    ) -> Any:
         drawn = join(list(self.run(base.sample_call(distribution, count, options))))
         warn_caller(drawn.meta["warnings"])
-        return drawn["value"]  # type: ignore[no-any-return]
+        return as_sampled(drawn)
 
-    def simulate(self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]) -> Paths:
+    def simulate(
+        self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
+    ) -> Paths:
         paths = join(list(self.iter_simulate(process, count, **options)))
         warn_caller(paths.meta["warnings"])
         return paths
@@ -93,15 +94,15 @@ class Client(base.BaseClient[httpx.Client]):
         return result
 
     def iter_sample(
-        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
-    ) -> Iterator[NDArray[Any]]:
-        """The draws, in arrays of bounded size."""
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+    ) -> Iterator[Any]:
+        """The draws, in arrays or tables of bounded size."""
         for index, block in enumerate(self.run(base.sample_call(distribution, count, options))):
             warn_caller(() if index else block.meta["warnings"])
-            yield block["value"]
+            yield as_sampled(block)
 
     def iter_simulate(
-        self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]
+        self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> Iterator[Paths]:
         """The paths, in blocks of bounded size, each with its own `meta`."""
         return self.run(base.simulate_call(process, count, options))
@@ -167,16 +168,16 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         return (await self._all(call))[0]
 
     async def sample(
-        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
-    ) -> NDArray[Any]:
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+    ) -> Any:
         drawn = join(await self._all(base.sample_call(distribution, count, options)))
         warn_caller(drawn.meta["warnings"])
-        return drawn["value"]  # type: ignore[no-any-return]
+        return as_sampled(drawn)
 
     async def simulate(
-        self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]
+        self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> Paths:
-        paths = join(await self._all(base.simulate_call(process, count, options)))
+        paths: Paths = join(await self._all(base.simulate_call(process, count, options)))
         warn_caller(paths.meta["warnings"])
         return paths
 
@@ -192,16 +193,16 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         return results[-1]
 
     async def iter_sample(
-        self, distribution: AnySpec, count: int = 1, **options: Unpack[Drawing]
-    ) -> AsyncIterator[NDArray[Any]]:
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+    ) -> AsyncIterator[Any]:
         warned = False
         async for block in self._run(base.sample_call(distribution, count, options)):
             warn_caller(() if warned else block.meta["warnings"])
             warned = True
-            yield block["value"]
+            yield as_sampled(block)
 
     def iter_simulate(
-        self, process: AnySpec, count: int = 1, **options: Unpack[Simulating]
+        self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> AsyncIterator[Paths]:
         return self._run(base.simulate_call(process, count, options))
 

@@ -17,7 +17,7 @@ MAX_INTEGER = 2**53
 """Whole numbers are held as floats, which are exact up to here."""
 
 
-class Layout(NamedTuple):
+class ArrayKind(NamedTuple):
     """What the compiler must know about an array."""
 
     dtype: str
@@ -25,18 +25,18 @@ class Layout(NamedTuple):
     readonly: bool = False
 
 
-Floats = Annotated[NDArray[np.float64], Layout("float64", 1)]
-Matrix = Annotated[NDArray[np.float64], Layout("float64", 2)]
-Cube = Annotated[NDArray[np.float64], Layout("float64", 3)]
-Ints = Annotated[NDArray[np.int64], Layout("int64", 1)]
-IntMatrix = Annotated[NDArray[np.int64], Layout("int64", 2)]
-Words = Annotated[NDArray[np.uint32], Layout("uint32", 1)]
-WordMatrix = Annotated[NDArray[np.uint32], Layout("uint32", 2)]
+Floats = Annotated[NDArray[np.float64], ArrayKind("float64", 1)]
+Matrix = Annotated[NDArray[np.float64], ArrayKind("float64", 2)]
+Cube = Annotated[NDArray[np.float64], ArrayKind("float64", 3)]
+Ints = Annotated[NDArray[np.int64], ArrayKind("int64", 1)]
+IntMatrix = Annotated[NDArray[np.int64], ArrayKind("int64", 2)]
+Words = Annotated[NDArray[np.uint32], ArrayKind("uint32", 1)]
+WordMatrix = Annotated[NDArray[np.uint32], ArrayKind("uint32", 2)]
 Parameter = float | NDArray[np.float64]
 """A number for every address, or an array with an entry for each."""
-Bools = Annotated[NDArray[np.bool_], Layout("bool", 1)]
-Buffer = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
-Text = Annotated[NDArray[np.uint8], Layout("uint8", 1, readonly=True)]
+Bools = Annotated[NDArray[np.bool_], ArrayKind("bool", 1)]
+Buffer = Annotated[NDArray[np.uint8], ArrayKind("uint8", 1)]
+Text = Annotated[NDArray[np.uint8], ArrayKind("uint8", 1, readonly=True)]
 
 
 @cache

@@ -23,7 +23,7 @@ class Domain(NamedTuple):
     """The length of a vector, or None for a scalar."""
     labels: tuple[Label, ...] = ()
     nullable: bool = False
-    """Whether a real outcome can be undefined, which NaN then stands for."""
+    """Whether a value can be null. NaN then stands for that, in every component of a vector."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -35,19 +35,25 @@ class Domain(NamedTuple):
 
     @property
     def dtype(self) -> DTypeLike:
-        return {"real": np.float64, "integer": np.int64, "label": object}[self.kind]
+        whole = np.float64 if self.nullable else np.int64
+        return {"real": np.float64, "integer": whole, "label": object}[self.kind]
 
     def decode(self, values: Floats) -> NDArray[Any]:
-        """The values as users see them."""
-        if self.kind == "real":
-            return values
-        whole = values.astype(np.int64)
-        return whole if self.kind == "integer" else np.array(self.labels, dtype=object)[whole]
+        """The values as users see them. A null is NaN among numbers, and None among labels."""
+        if self.kind == "label":
+            return recode(values, np.array(self.labels, dtype=object), None)
+        return values.astype(self.dtype, copy=False)
 
 
 REAL = Domain("real")
 INTEGER = Domain("integer")
 REAL_OR_NULL = Domain("real", nullable=True)
+
+
+def recode(codes: Floats, replacements: NDArray[Any], null: Any = np.nan) -> NDArray[Any]:
+    """The entry of `replacements` that each code selects, and `null` for NaN."""
+    places = np.where(codes == codes, codes, len(replacements)).astype(np.int64)
+    return np.append(replacements, null)[places]
 
 
 def encode_values(values: Sequence[Label]) -> tuple[Domain, Floats]:

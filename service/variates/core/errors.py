@@ -2,7 +2,8 @@
 
 import json
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Self
 
 from variates.core.hints import TYPE_KINDS, hint_for
@@ -62,6 +63,16 @@ class SpecError(VariatesError, ValueError):
 
     def __str__(self) -> str:
         return "; ".join(map(str, self.faults))
+
+
+@contextmanager
+def errors_under(*path: str | int) -> Iterator[None]:
+    """Put `path` before the paths of the errors raised here."""
+    try:
+        yield
+    except SpecError as error:
+        error.faults, error.origin = [fault.under(path) for fault in error.faults], None
+        raise
 
 
 class LimitError(SpecError):

@@ -15,6 +15,9 @@ class Meter:
     def charge(self, cost: float) -> None:
         """Work is about to be done, in uniforms that would take as long."""
 
+    def announce(self, cost: float) -> None:
+        """Work lies ahead whose size no spec could tell. It will be charged as it is done."""
+
     def reserve(self, size: float) -> None:
         """Bytes are about to be taken, until the request ends."""
 
@@ -37,6 +40,10 @@ def reporting_to(meter: Meter) -> Iterator[None]:
 def charge(cost: float) -> None:
     """Report work. This may wait for a turn, as `checkpoint` may, so never hold a lock here."""
     current().charge(cost)
+
+
+def announce(cost: float) -> None:
+    current().announce(cost)
 
 
 def reserve(size: float) -> None:

@@ -19,12 +19,16 @@ def looks_like_number(text: str) -> bool:
     return len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text.strip()) is not None
 
 
+def has_decimal_comma(text: str) -> bool:
+    return _NUMBER_WITH_COMMA.fullmatch(text[:_LONGEST_NUMBER].strip()) is not None
+
+
 def to_real(value: Any) -> float:
     """A finite float, from a number or from text that spells one."""
     if type(value) is float and math.isfinite(value):
         return value
     if isinstance(value, str):
-        if _NUMBER_WITH_COMMA.fullmatch(value[:_LONGEST_NUMBER].strip()):
+        if has_decimal_comma(value):
             raise SpecError(f"write {quote(value)} with a decimal point and no comma")
         readable = looks_like_number(value)
     else:

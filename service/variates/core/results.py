@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NotRequired, overload
+from typing import Any, ClassVar, Literal, NotRequired, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,17 +66,21 @@ class Ragged:
         return (self[path] for path in range(len(self)))
 
 
-class Paths:
-    """Paths held as one array for each field.
+class Columns:
+    """Items held as one array for each field, and readable by name or by position."""
 
-    `paths["x"]` is a field of every path: an array with a row for each, or a `Ragged` where their
-    lengths are random. `paths[i]` is one path, as a dict like the service's record. An undefined
-    outcome is NaN in an array, and None in a dict.
-    """
+    _noun: ClassVar[str]
 
-    def __init__(self, meta: Meta, columns: dict[str, NDArray[Any] | Ragged]) -> None:
+    def __init__(
+        self, meta: Meta, columns: dict[str, NDArray[Any] | Ragged], indices: Ints | None = None
+    ) -> None:
         self.meta = meta
-        self._columns = columns
+        self._columns, self._indices = columns, indices
+
+    @property
+    def by_key(self) -> bool:
+        """Whether the items were asked for by a list, and not as a range."""
+        return self._indices is not None
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -93,19 +97,21 @@ class Paths:
     def __getitem__(self, key: slice) -> list[dict[str, Any]]: ...
     def __getitem__(self, key: str | int | slice) -> Any:
         if isinstance(key, slice):
-            return [self[path] for path in range(len(self))[key]]
+            return [self[item] for item in range(len(self))[key]]
         if not isinstance(key, str):
             return self._record(range(len(self))[key])
         if key == "index":
-            return self.meta["offset"] + np.arange(len(self))
+            listed = self._indices
+            return self.meta["offset"] + np.arange(len(self)) if listed is None else listed
         if key not in self._columns:
-            raise KeyError(f"no field {key!r}; these paths have {', '.join(self.fields)}")
+            raise KeyError(f"no field {key!r}; these {self._noun} have {', '.join(self.fields)}")
         return self._columns[key]
 
-    def _record(self, path: int) -> dict[str, Any]:
-        record: dict[str, Any] = {"index": self.meta["offset"] + path}
+    def _record(self, item: int) -> dict[str, Any]:
+        index = self.meta["offset"] + item if self._indices is None else int(self._indices[item])
+        record: dict[str, Any] = {"index": index}
         for name, column in self._columns.items():
-            value = column[path]
+            value = column[item]
             if isinstance(value, np.generic):
                 value = None if np.isnan(value) else value.item()
             record[name] = value
@@ -115,4 +121,27 @@ class Paths:
         return map(self._record, range(len(self)))
 
     def __repr__(self) -> str:
-        return f"<{len(self):,} paths of {', '.join(self.fields)}; seed {self.meta['seed']!r}>"
+        return (
+            f"<{len(self):,} {self._noun} of {', '.join(self.fields)}; seed {self.meta['seed']!r}>"
+        )
+
+
+class Paths(Columns):
+    """Paths held as one array for each field.
+
+    `paths["x"]` is a field of every path: an array with a row for each, or a `Ragged` where their
+    lengths are random. `paths[i]` is one path, as a dict like the service's record. An undefined
+    outcome is NaN in an array, and None in a dict.
+    """
+
+    _noun = "paths"
+
+
+class Table(Columns):
+    """A record's rows, held as one array for each variable.
+
+    `table["spend"]` is an array with an entry for each row, and `table[i]` is one row as a dict. In
+    an array a null is NaN, or None among labels, so integers that can be null are held as floats.
+    """
+
+    _noun = "rows"

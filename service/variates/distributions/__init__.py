@@ -16,6 +16,7 @@ from variates.distributions.continuous.lognormal import Lognormal
 from variates.distributions.continuous.normal import HalfNormal, Normal
 from variates.distributions.continuous.pareto import Pareto
 from variates.distributions.continuous.ratios import FisherF, StudentT
+from variates.distributions.continuous.rayleigh import Rayleigh
 from variates.distributions.continuous.triangular import Triangular
 from variates.distributions.continuous.uniform import Uniform
 from variates.distributions.continuous.weibull import Weibull
@@ -24,6 +25,16 @@ from variates.distributions.counting.discrete_uniform import DiscreteUniform
 from variates.distributions.counting.finite import Categorical, Constant
 from variates.distributions.counting.poisson import Poisson
 from variates.distributions.counting.waiting import Geometric, NegativeBinomial
+from variates.distributions.records.copulas import (
+    ClaytonCopula,
+    FrankCopula,
+    GaussianCopula,
+    GumbelCopula,
+    StudentTCopula,
+)
+from variates.distributions.records.formula import FormulaLaw
+from variates.distributions.records.record import Record
+from variates.distributions.records.switch import Switch
 from variates.distributions.vectors.dirichlet import Dirichlet
 from variates.distributions.vectors.multinomial import Multinomial
 from variates.distributions.vectors.multivariate_normal import MultivariateNormal

@@ -1,6 +1,9 @@
-"""What every distribution offers: filling an array, and its theory."""
+"""What every distribution offers: a sampler, and its theory."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,18 +12,28 @@ from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
 from variates.core.errors import Path
 from variates.core.memo import memoized
-from variates.numerics.inverse import SETUP_EVALUATIONS, TYPICAL_EVALUATIONS, Inverse
+from variates.distributions.parametric import Parametric
+from variates.distributions.sampler import Sampler
+from variates.numerics import units
+from variates.numerics.inverse import (
+    EVALUATIONS_WITHOUT_TABLE,
+    SETUP_EVALUATIONS,
+    TYPICAL_EVALUATIONS,
+    Inverse,
+    solve_each,
+)
 from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails
 from variates.specs.family import Family
-from variates.specs.spec import Drawable
+from variates.specs.preparation import Preparation
 from variates.streams.source import Source
 
-DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution")
+DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution", "constant")
 
 Nature = Literal["continuous", "discrete", "mixed"]
 
 _ROUNDING_SLACK = 2.0**-44
+_HALF_SPACING = 1.01 * 2.0**-54  # of the floats just below 1, and a little for exp's own error
 _NEGLIGIBLE_ODDS = 70.0
 
 
@@ -31,11 +44,21 @@ class Moments(NamedTuple):
     variance: Any = math.nan
 
 
-class Distribution(Drawable):
+class AtomTerms(NamedTuple):
+    numbers: Floats
+    """Every value that has a chance of its own is a sum of whole multiples of these."""
+    shift: float = 0.0
+    """The size of what is added on the way to a draw, whose rounding error the draw keeps."""
+    computed: bool = False
+    """Whether the values come from arithmetic, and not straight from the spec."""
+
+
+class Distribution(Parametric):
     """A law of numbers, labels or vectors.
 
     A subclass that declares a `type` is registered. Its `@method` functions take `(source, out)`
-    and write one item for each address. The theory below `lacks_cdf` is for scalar laws.
+    and write one item for each address. The theory below `lacks_cdf` is for scalar laws, and
+    `support`, `tails` and `invert` must allow for parameters that are arrays.
     """
 
     @classmethod
@@ -47,19 +70,47 @@ class Distribution(Drawable):
     def domain(self) -> Domain:
         return REAL
 
-    @property
-    def can_overflow(self) -> bool:
-        """False only if `prepare` proves every draw finite, so that blocks need no check."""
-        return True
+    def prepare(self, preparation: Preparation) -> Sampler:
+        for place, each in self.expressions.items():
+            preparation.limits.enforce("max_expression", len(each), "shorten it", *place)
+        sampler: Sampler = super().prepare(preparation)
+        return sampler
 
-    def fill(self, source: Source, out: Floats) -> None:
-        self.algorithm(source, out)
+    def sampler(
+        self,
+        draw: Callable[..., None],
+        cost: float,
+        *,
+        can_overflow: bool = True,
+        uses_theory: bool = False,
+    ) -> Sampler:
+        """`draw` takes `(law, source, out)`, where `law` is this one with the rows' parameters.
 
-    def draw(self, source: Source) -> Floats:
-        """One item for each address."""
-        out = np.empty((source.size, *self.domain.shape))
-        self.fill(source, out)
-        return out
+        One that `uses_theory` of its parts, and not their samplers, gets theirs filled in too.
+        """
+        domain = self.domain._replace(nullable=True) if self.nullable else self.domain
+        if not (self.expressions or (uses_theory and self.varies)):
+            return Sampler(partial(draw, self), cost, domain, can_overflow or self.varies)
+        laws = (part for _, part in self.walk()) if uses_theory else [self]
+        cost += sum(each.expression.cost + 1 for law in laws for each in law.expressions.values())
+        return Sampler(partial(self.fill_rows, draw, uses_theory), cost, domain)
+
+    def inverting(
+        self, transform: Callable[[Any, Floats], None], cost: float, can_overflow: bool = True
+    ) -> Sampler:
+        """The sampler in which `transform(law, u)` replaces each uniform by its quantile."""
+        given = self.sampler(
+            lambda law, _, u: transform(law, u), cost, can_overflow=can_overflow, uses_theory=True
+        )
+
+        def fill(source: Source, out: Floats) -> None:
+            source.fill(out)
+            given.fill(source, out)
+
+        return replace(given, fill=fill, quantiles=given.fill)
+
+    def invert_in_place(self, u: Floats) -> None:
+        u[:] = self.invert(Tails.of(u))
 
     def moments(self) -> Moments:
         return Moments()
@@ -91,9 +142,14 @@ class Distribution(Drawable):
 
     def invert(self, tails: Tails) -> Floats:
         """The least x at which the cdf reaches each probability in (0, 1)."""
-        x = self.inverse.solve(tails.odds)
+        if self.per_row:
+            ends, whole = self.support(), self.domain.kind != "real"
+            x = solve_each(lambda x, at: self.take(at).tails(x).odds, tails.odds, ends, whole)
+        else:
+            x = self.inverse.solve(tails.odds)
         return x if self.has_gaps else np.where(x == 5e-324, 0.0, x)  # it underflowed
 
+    @property
     def tails_cost(self) -> float:
         """The work of `tails` at one x, in uniforms that would take as long."""
         return 100.0
@@ -101,13 +157,37 @@ class Distribution(Drawable):
     @property
     def inverts_directly(self) -> bool:
         """Whether `invert` is a formula, rather than a search."""
-        return False
+        return type(self).invert is not Distribution.invert
 
+    @property
     def invert_cost(self) -> float:
-        return self.tails_cost() * (1 if self.inverts_directly else TYPICAL_EVALUATIONS)
+        search = EVALUATIONS_WITHOUT_TABLE if self.varies else TYPICAL_EVALUATIONS
+        return self.tails_cost * (1 if self.inverts_directly else search)
 
+    @property
     def inverse_setup_cost(self) -> float:
-        return 0.0 if self.inverts_directly else SETUP_EVALUATIONS * self.tails_cost()
+        return 0.0 if self.inverts_directly else SETUP_EVALUATIONS * self.tails_cost
+
+    def atom_terms(self) -> AtomTerms:
+        """For a law that is not continuous, what its atoms are made of."""
+        if self.nature == "continuous" or self.domain.kind == "integer":
+            return AtomTerms(np.ones(int(self.nature != "continuous")))
+        parts = [part.atom_terms() for _, part in self.parts() if isinstance(part, Distribution)]
+        if not parts:  # NaN is a multiple of no unit, so that such a law's draws are left alone
+            return AtomTerms(np.full(1, np.nan))
+        numbers, shifts, computed = zip(*parts, strict=True)
+        return AtomTerms(np.concatenate(numbers), max(shifts), any(computed))
+
+    def blur(self, x: Floats) -> Floats:
+        """How far from x an atom may lie that is at x on paper, as 3 × 0.1 is just past 0.3."""
+        numbers, shift, computed = self.atom_terms()
+        if not computed or units.add_exactly(numbers):
+            return np.zeros(np.shape(x))
+        error, unit = units.ROUNDING * (np.abs(x) + shift), units.common_unit(numbers)
+        if self.nature != "discrete" or not units.are_multiples(numbers, unit):
+            return np.asarray(error)
+        spacing = unit[0] / unit[1]  # a long sum can be far out, but no other atom is this near
+        return np.where(np.abs(x - np.rint(x / spacing) * spacing) <= error, spacing / 4, 0.0)
 
     def tails_before(self, x: Floats) -> Tails:
         """ln P(X < x) and ln P(X ≥ x)."""
@@ -139,9 +219,11 @@ class Distribution(Drawable):
     def _inner_quantile(self, tails: Tails) -> Floats:
         if self.inverts_directly and not self.has_gaps:
             return self.invert(tails)
-        # A cdf that reaches p exactly, as a die's does 1/2, must not miss it by rounding error.
-        slack = _ROUNDING_SLACK * np.maximum(1.0, np.abs(tails.odds))
-        return self.inverse.bisect(tails.odds - slack * self.has_gaps)
+        # A cdf that reaches p exactly, as a die's does 1/2, must not miss it by rounding error:
+        # that of the logs, or that of p itself, which near 1 is a large share of 1 - p.
+        of_logs = _ROUNDING_SLACK * np.maximum(1.0, np.abs(tails.odds))
+        of_p = np.log1p(_HALF_SPACING / np.exp(tails.upper))
+        return self.inverse.bisect(tails.odds - (of_logs + of_p) * self.has_gaps)
 
 
 AnyDistribution = Annotated[Distribution, DISTRIBUTIONS]

@@ -8,11 +8,11 @@ from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
 from variates.core.errors import Path, SpecError
 from variates.distributions.base import Distribution, Nature
+from variates.distributions.sampler import Sampler
 from variates.numerics.tails import Tails
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.spec import prepared_method
 from variates.streams.philox import LARGEST_UNIFORM, SMALLEST_UNIFORM
-from variates.streams.source import Source
 
 _PROBES = np.array([SMALLEST_UNIFORM, 0.25, 0.75, LARGEST_UNIFORM])
 _FEWEST_FLOATS = 1000
@@ -28,24 +28,15 @@ class Univariate(Distribution):
     @abstractmethod
     def tails(self, x: Floats) -> Tails: ...
 
-    @method("inversion", reproducible="rounding")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    def choose_inverting_method(self) -> str:
+        invertible = self.lacks_cdf() is None and self.domain.width is None
+        return "inversion" if invertible else self.choose_method()
+
+    @prepared_method("inversion", reproducible="rounding")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """F⁻¹(U) for one uniform U, by inverting the cdf numerically."""
-        out[:] = self.invert(Tails.of(source.uniforms()))
-
-    def prepare(self, preparation: Preparation) -> None:
-        if self.method == "inversion" and self.inversion_cost() > 1:
-            preparation.charge(self.inverse_setup_cost())
-
-    def inversion_cost(self) -> float:
-        return self.invert_cost()
-
-    def cost(self) -> float:
-        return self.inversion_cost() if self.method == "inversion" else self.method_cost()
-
-    def method_cost(self) -> float:
-        """`cost`, for the chosen method when that is not inversion."""
-        return 1.0
+        preparation.charge(self.inverse_setup_cost)
+        return self.inverting(Distribution.invert_in_place, self.invert_cost)
 
 
 class Discrete(Univariate):
@@ -65,7 +56,8 @@ class Discrete(Univariate):
 
     def tails(self, x: Floats) -> Tails:
         low, high = self.support()
-        inner = self.tails_at(np.clip(np.floor(x), low, max(low, min(high - 1, _BEYOND_ANY_COUNT))))
+        last = np.maximum(low, np.minimum(high - 1, _BEYOND_ANY_COUNT))
+        inner = self.tails_at(np.clip(np.floor(x), low, last))
         return inner.limited(x < low, x >= high)
 
     @property
@@ -87,32 +79,22 @@ class ClosedForm(Univariate):
     @abstractmethod
     def invert(self, tails: Tails) -> Floats: ...
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """F⁻¹(U) for one uniform U."""
-        source.fill(out)
-        self.transform(out)
+        return self.inverting(type(self).transform, 1.0, can_overflow=False)
 
-    def inversion_cost(self) -> float:
-        return 1.0
-
-    @property
-    def inverts_directly(self) -> bool:
-        return True
-
-    @property
-    def can_overflow(self) -> bool:
-        return self.method != "inversion"
-
-    def prepare(self, preparation: Preparation) -> None:
-        probes = _PROBES.copy()
-        self.transform(probes)
+    def review(self, preparation: Preparation) -> None:
+        if self.varies:  # each block is checked instead
+            return
+        self.transform(probes := _PROBES.copy())
         least, lower, upper, greatest = probes.tolist()
         if not -np.inf < least <= greatest < np.inf:
-            raise SpecError(
-                "draws could overflow the largest float, 1.8e308; use a smaller scale or a "
-                "lighter tail"
-            )
+            with preparation.only_for_drawing():
+                raise SpecError(
+                    "draws could overflow the largest float, 1.8e308; use a smaller scale or a "
+                    "lighter tail"
+                )
         coarse = upper - lower < _FEWEST_FLOATS * np.spacing(max(abs(lower), abs(upper)))
         if coarse and self.nature == "continuous":
             preparation.warn(

@@ -9,18 +9,19 @@ from typing_extensions import TypedDict
 
 from variates.core.arrays import MAX_INTEGER, Floats
 from variates.core.domain import Domain, Label
-from variates.core.errors import SpecError
+from variates.core.errors import Path, SpecError
 from variates.core.limits import Limits
-from variates.core.reading import to_real
+from variates.core.reading import looks_like_number, to_real
 from variates.core.results import Reproducibility
-from variates.distributions import Distribution
+from variates.distributions import Distribution, Record
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling import quadrature
 from variates.drawing.requests import Request
 from variates.processes.base import AnyProcess
 from variates.specs.fields import Items, Probability, Value
 from variates.specs.model import Model
-from variates.specs.preparation import Preparation, working_on
+from variates.specs.preparation import Preparation
+from variates.specs.prepared import prepare_tree, working_on
 
 MOST_POINTS = 10_000
 _BISECTIONS = 64
@@ -62,6 +63,8 @@ class Description(TypedDict):
     cdf: NotRequired[list[Number]]
     quantiles: NotRequired[list[Number]]
     t: NotRequired[list[float]]
+    variables: NotRequired[dict[str, dict[str, Any]]]
+    dependence: NotRequired[list[dict[str, Any]]]
 
 
 def plain(value: Any) -> Any:
@@ -104,26 +107,50 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
     domain = law.domain
     ordered = law.lacks_cdf() is None and domain.kind != "label"
     if ordered:
-        work.charge(law.tails_cost() * (x.size + _BISECTIONS * p.size))
+        work.charge(law.tails_cost * (x.size + _BISECTIONS * p.size))
     work.charge(quadrature.moments_cost(law))
     mean, variance = law.moments()
+    log_pdf = law.log_pdf(x) if domain.width is None else np.nan * x
+    blur = law.blur(x) if ordered else 0 * x
+    if blur.any() and law.nature == "discrete":
+        nearby = law.tails_before(x - blur).until(law.tails(x + blur))
+        log_pdf = np.where(blur > 0, nearby, log_pdf)
     return {
         "mean": mean,
         "variance": variance,
         "nature": law.nature,
         "support": domain.labels or _values(np.array(law.support()), domain),
-        "pdf": np.exp(law.log_pdf(x)) if domain.width is None else np.nan * x,
-        "cdf": np.exp(law.tails(x).lower) if ordered else np.nan * x,
+        "pdf": np.exp(log_pdf),
+        "cdf": np.exp(law.tails(x + blur).lower) if ordered else np.nan * x,
         "quantiles": _values(law.quantile(p), domain) if ordered else np.nan * p,
     }
 
 
-def describe(request: DescribeRequest, limits: Limits) -> Description:
-    spec = request.distribution or request.process
-    assert spec
-    path = ("distribution" if request.distribution else "process",)
-    work = Preparation(spec, path, limits)
-    if isinstance(spec, Distribution):
+def _describe_record(record: Record, request: DescribeRequest, work: Preparation) -> dict[str, Any]:
+    """`at` may hold labels for some variables and numbers for others."""
+    variables = {}
+    for name, law in record.known_laws(work).items():
+        suits = [bool(law.domain.labels) or looks_like_number(str(x)) for x in request.at]
+        at = tuple(x if fits else 0 for x, fits in zip(request.at, suits, strict=True))
+        own = Preparation(work.limits, drawing=False)
+        own.cost = work.cost
+        path = ("distribution", "variables", name)
+        told: Any = _describe(
+            law, request.model_copy(update={"distribution": law, "at": at}), path, own
+        )
+        for key in ("pdf", "cdf"):
+            told[key] = [x if fits else None for x, fits in zip(told[key], suits, strict=True)]
+        variables[name], work.cost = told, own.cost
+    groups = zip(record.dependence, record.graph(work).joints, strict=True)
+    dependence = [{"type": g.type, "variables": g.variables, **joint.used} for g, joint in groups]
+    return {"variables": variables, "dependence": dependence}
+
+
+def _describe(spec: Any, request: DescribeRequest, path: Path, work: Preparation) -> Description:
+    spec, _ = prepare_tree(spec, path, work)
+    if isinstance(spec, Record):
+        theory = _describe_record(spec, request, work)
+    elif isinstance(spec, Distribution):
         x, p = _points(request.at, spec.domain), np.array(request.probabilities, np.float64)
         with working_on(spec, path):
             theory = _theory_of_law(spec, x, p, work)
@@ -133,3 +160,8 @@ def describe(request: DescribeRequest, limits: Limits) -> Description:
     guarantees = {"exact": work.exact, "reproducible": work.reproducible, "warnings": work.warnings}
     description: Description = plain({"spec": spec, **theory, **guarantees})
     return description
+
+
+def describe(request: DescribeRequest, limits: Limits) -> Description:
+    field = "distribution" if request.distribution else "process"
+    return _describe(getattr(request, field), request, (field,), Preparation(limits, drawing=False))

@@ -1,75 +1,65 @@
 """A request that has passed every check, and the blocks that it is drawn in."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from variates.core.arrays import BLOCK_SIZE, MAX_INTEGER, Floats
-from variates.core.domain import Domain
+from variates.core import meter
+from variates.core.arrays import BLOCK_SIZE, Floats, Ints
+from variates.core.block import Block
 from variates.core.errors import SpecError, unknown_name
 from variates.core.limits import Limits
 from variates.core.results import Meta
 from variates.distributions import Distribution
-from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
+from variates.distributions.sampler import Sampler
+from variates.drawing.requests import DrawRequest, ItemsRequest, PathsRequest, VariatesRequest
 from variates.drawing.seeds import fresh_seed
-from variates.jit.compiler import kernel
-from variates.jit.elementwise import elementwise
-from variates.numerics.maths.bits import from_bits
+from variates.numerics.overflow import check_range
 from variates.processes import Process
-from variates.processes.block import PathBlock, PathLayout
-from variates.specs.preparation import prepare, working_on
-from variates.specs.spec import Drawable
+from variates.specs.prepared import prepare, working_on
+from variates.specs.samplers import BlockSampler
+from variates.streams.addresses import Listed
+from variates.streams.rows import Rows
 from variates.streams.source import Source
 from variates.streams.stream import AntitheticStream, PhiloxStream, Stream
 
-Subject = TypeVar("Subject", bound=Drawable)
+REQUESTS: Mapping[str, type[ItemsRequest]] = {
+    "distribution": VariatesRequest,
+    "process": PathsRequest,
+}
+"""By the field that holds the spec."""
 
 _SPLIT_IT = "lower the count, and ask for the rest by offset"
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
 _LONGEST_PAIRED_ITEM = 1.1e6
+_MOST_STAGES = 64
 
 
-@kernel
-def _all_below(values: Floats, bound: float, nullable: bool) -> bool:
-    below = True
-    for i in range(values.size):
-        below &= (abs(values[i]) < bound) | (nullable & (values[i] != values[i]))
-    return below
+class Job:
+    """A sampler, a stream and some items. They are numbered from `first`, even if listed."""
 
-
-@elementwise
-def _as_integer_bits(whole: float) -> float:
-    return from_bits(np.int64(whole))  # type: ignore[no-any-return]
-
-
-def _check_range(values: Floats, domain: Domain, name: str) -> None:
-    whole = domain.kind == "integer"
-    if not _all_below(values.reshape(-1), MAX_INTEGER + 2.0 if whole else np.inf, domain.nullable):
-        ceiling = "the largest exact integer, 2^53" if whole else "the largest float, 1.8e308"
-        raise SpecError(f"{name} overflowed {ceiling}; use smaller parameters, or other units")
-
-
-class Job(Generic[Subject]):
-    """A prepared spec, a stream and a range of items."""
-
-    field: ClassVar[str]
-    """Where the spec stands in the request."""
-
-    numbers_each: float
-    """How many numbers of an item are asked for."""
-
-    def __init__(self, spec: Subject, request: DrawRequest, limits: Limits) -> None:
-        self.spec, self.limits = spec, limits
-        self.first, self.count = request.offset, request.count
+    def __init__(self, spec: Distribution | Process, request: DrawRequest, limits: Limits) -> None:
+        self.field = "process" if isinstance(spec, Process) else "distribution"
+        """Where the spec stands in the request."""
+        self.limits, self.first, self.count = limits, request.offset, request.count
+        self._listed: Ints | None = None
         self.reached = self.first
         """The first item of the latest block, for showing progress."""
         self.seeded = request.seed is not None
         seed = fresh_seed() if request.seed is None else request.seed
         stream: Stream = PhiloxStream(str(seed), str(request.stream))
         self.stream = AntitheticStream(stream) if request.sampling == "antithetic" else stream
+
+        self.given = spec
+        """The spec as it came, which remembers its samplers."""
         self.prepared = prepare(spec, (self.field,), limits)
+        self.spec, made = self.prepared.spec, self.prepared.sampler
+        self.plain = made if isinstance(made, Sampler) else None
+        """The sampler of a plain variate, which formats write with no name and no index."""
+        self.sampler: BlockSampler = self.plain.in_blocks() if self.plain else made
+        self.layout = self.sampler.layout
+        """The columns that were asked for. A block may hold more."""
         self.meta = Meta(
             seed=seed,
             stream=request.stream,
@@ -80,125 +70,110 @@ class Job(Generic[Subject]):
             warnings=list(self.prepared.warnings),
         )
 
+    @classmethod
+    def read(cls, field: str, body: Any, limits: Limits) -> Self:
+        """The job of a drawing route, once it is known that all may be drawn and returned."""
+        request = REQUESTS[field].read(body, limits)
+        job = cls(getattr(request, field), request, limits)
+        job._listed = request.indices
+        if request.fields is not None:
+            job.select(request.fields)
+        limits.enforce("max_numbers", job.count * job.numbers_each, _SPLIT_IT, job._count_field)
+        job.enforce_cost()
+        return job
+
+    def select(self, fields: tuple[str, ...]) -> None:
+        """Keep only these columns, and draw no more than they need."""
+        if self.plain:
+            raise SpecError("applies to a record only; leave it out", "fields")
+        known = dict.fromkeys(["index", *self.layout.domains])
+        for position, name in enumerate(fields):
+            if name not in known:
+                raise SpecError(unknown_name("field", name, known), "fields", position)
+        self.layout = self.layout.only(wanted := set(fields))
+        self.sampler = self.sampler.narrowed(wanted) if self.sampler.narrowed else self.sampler
+
+    @property
+    def numbers_each(self) -> float:
+        """How many numbers of an item are asked for."""
+        return max(1, self.layout.numbers(self.sampler.expected_points))
+
+    @property
+    def by_key(self) -> bool:
+        return self._listed is not None
+
+    @property
+    def _count_field(self) -> str:
+        return "items" if self.by_key else "count"
+
     def enforce_cost(self, extra_each: float = 0.0) -> None:
-        total = self.prepared.cost + self.count * (self.prepared.item_cost + extra_each)
-        self.limits.enforce("max_draws", total, _SPLIT_IT, "count")
+        """Account for the work of drawing every item, and for the memory of a block."""
+        total = self.prepared.setup_cost + self.count * (self.sampler.cost + extra_each)
+        self.limits.enforce("max_draws", total, _SPLIT_IT, self._count_field)
+        if self.sampler.stages > 1:  # its blocks are larger than every request is allowed for
+            meter.reserve(
+                24.0 * min(self.count, self.block_size()) * self.sampler.layout.numbers(0)
+            )
 
-    def for_output(self) -> Self:
-        """This job, once it is known that every item may be drawn and returned."""
-        self.limits.enforce("max_numbers", self.count * self.numbers_each, _SPLIT_IT, "count")
-        self.enforce_cost()
-        return self
+    def indices(self, first: int, count: int) -> Ints:
+        """The index of each of some items."""
+        return first + np.arange(count) if self._listed is None else self._listed[first:][:count]
 
-    def _ranges(
-        self, items: range | None, numbers_each: float, numbers: int
-    ) -> Iterator[tuple[int, int]]:
-        """(first, count) of each block: bounded in both memory and time."""
-        cost = max(1, self.prepared.item_cost)
-        size = int(min(numbers / numbers_each, _COST_PER_BLOCK / cost))
+    def _source(self, first: int, count: int) -> Source:
+        source = Source.of_items(self.stream, first, count)
+        if self.by_key:
+            listed = Listed(self.indices(first, count), np.zeros(count, np.int64))
+            source = Source(self.stream, listed)
+        if not self.given.unresolved:
+            return source
+        return source._replace(
+            rows=Rows({"index": self.indices(first, count).astype(float)}, count)
+        )
+
+    def block_size(self, numbers: int = BLOCK_SIZE) -> int:
+        """The items in a block, which bounds both its memory and its time."""
+        sampler, stages = self.sampler, min(self.sampler.stages, _MOST_STAGES)
+        widths = [
+            sampler.expected_points * each.size + 1 for each in sampler.layout.series.values()
+        ]
+        widest, cost = max(widths) if widths else sampler.layout.numbers(0), max(1, sampler.cost)
+        size = int(stages * min(numbers / max(1, widest), _COST_PER_BLOCK / cost))
         # One block of the stream serves two items, so they are drawn in pairs unless huge.
-        paired = numbers_each <= _LONGEST_PAIRED_ITEM and cost <= 16 * _COST_PER_BLOCK
-        size = max(size - size % 2, 1 + paired)
+        paired = widest <= _LONGEST_PAIRED_ITEM and cost <= 16 * _COST_PER_BLOCK
+        return max(size - size % 2, 1 + paired)
+
+    def spans(
+        self, numbers: int = BLOCK_SIZE, items: range | None = None
+    ) -> Iterator[tuple[int, int]]:
+        """(first, count) of each block."""
+        size = self.block_size(numbers)
         items = range(self.first, self.first + self.count) if items is None else items
         for start in items[::size]:
             self.reached = start
             yield start, min(size, items.stop - start)
 
-
-class VariatesJob(Job[Distribution]):
-    """Draws from a distribution."""
-
-    field = "distribution"
-
-    def __init__(self, law: Distribution, request: DrawRequest, limits: Limits) -> None:
-        super().__init__(law, request, limits)
-        self.domain = law.domain
-        self.numbers_each = self.domain.size
-        self._checked = law.can_overflow
-
-    @classmethod
-    def read(cls, body: Any, limits: Limits) -> Self:
-        request = VariatesRequest.read(body, limits)
-        return cls(request.distribution, request, limits).for_output()
-
-    def _fill(self, first: int, out: Floats) -> None:
+    def draw(self, first: int, count: int) -> Block:
         with working_on(self.spec, (self.field,)):
-            self.spec.fill(Source.of_items(self.stream, first, len(out)), out)
-            if self._checked:
-                _check_range(out, self.domain, "a draw")
-
-    def blocks(
-        self, numbers: int = BLOCK_SIZE, items: range | None = None
-    ) -> Iterator[tuple[int, Floats]]:
-        """Each block, after the index of its first item."""
-        for first, count in self._ranges(items, self.domain.size, numbers):
-            values = np.empty((count, *self.domain.shape))
-            self._fill(first, values)
-            yield first, values
-
-    def collect(self) -> NDArray[Any]:
-        """Every item, as users see it."""
-        out = np.empty((self.count, *self.domain.shape), self.domain.dtype)
-        for first, count in self._ranges(None, self.domain.size, BLOCK_SIZE):
-            target = out[first - self.first :][:count]
-            values = np.empty(target.shape) if self.domain.labels else target.view(np.float64)
-            self._fill(first, values)
-            if self.domain.kind == "integer":
-                _as_integer_bits.in_place(values)
-            elif self.domain.labels:
-                target[:] = self.domain.decode(values)
-        return out
-
-
-def _select(layout: PathLayout, fields: tuple[str, ...] | None) -> PathLayout:
-    if fields is None:
-        return layout
-    known = ["index", *layout.series, *layout.outcomes]
-    for position, name in enumerate(fields):
-        if name not in known:
-            raise SpecError(unknown_name("field", name, known), "fields", position)
-    return PathLayout(*({n: d for n, d in part.items() if n in fields} for part in layout))
-
-
-def _width(domains: Mapping[str, Domain]) -> int:
-    return sum(domain.size for domain in domains.values())
-
-
-class PathsJob(Job[Process]):
-    """Paths of a process."""
-
-    field = "process"
-
-    def __init__(
-        self,
-        process: Process,
-        request: DrawRequest,
-        limits: Limits,
-        fields: tuple[str, ...] | None = None,
-    ) -> None:
-        super().__init__(process, request, limits)
-        whole, points = process.layout, process.expected_points()
-        self.layout = _select(whole, fields)
-        """The fields that were asked for. A block may hold more."""
-        self.numbers_each = max(1, points * _width(self.layout.series) + len(self.layout.outcomes))
-        self._domains = {**whole.series, **whole.outcomes}
-        self._widest = points * max(domain.size for domain in whole.series.values()) + 1
-
-    @classmethod
-    def read(cls, body: Any, limits: Limits) -> Self:
-        request = PathsRequest.read(body, limits)
-        return cls(request.process, request, limits, request.fields).for_output()
-
-    def simulate(self, first: int, count: int) -> PathBlock:
-        with working_on(self.spec, (self.field,)):
-            block = self.spec.simulate(Source.of_items(self.stream, first, count), self.limits)
-            for name, values in (*block.series.items(), *block.outcomes.items()):
-                _check_range(values, self._domains[name], f"a path's {name}")
+            block = self.sampler.draw(self._source(first, count))
+            if self.sampler.can_overflow:
+                domains = self.sampler.layout.domains
+                for name, values in (*block.series.items(), *block.outcomes.items()):
+                    check_range(
+                        values, domains[name], "a draw" if self.plain else f"a path's {name}"
+                    )
         return block
 
+    def fill(self, first: int, out: Floats) -> None:
+        """`draw`, for plain variates that have an array to go into."""
+        assert self.plain
+        with working_on(self.spec, (self.field,)):
+            self.plain.fill(self._source(first, len(out)), out)
+            if self.plain.can_overflow:
+                check_range(out, self.plain.domain, "a draw")
+
     def blocks(
         self, numbers: int = BLOCK_SIZE, items: range | None = None
-    ) -> Iterator[tuple[int, PathBlock]]:
-        """Each block, after the index of its first path."""
-        for first, count in self._ranges(items, self._widest, numbers):
-            yield first, self.simulate(first, count)
+    ) -> Iterator[tuple[int, Block]]:
+        """Each block, after the number of its first item."""
+        for first, count in self.spans(numbers, items):
+            yield first, self.draw(first, count)

@@ -3,18 +3,22 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator
 
-from variates.core.arrays import MAX_INTEGER
+from variates.core.arrays import MAX_INTEGER, Ints
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
 from variates.core.subjects import field_among
 from variates.distributions.base import DISTRIBUTIONS, AnyDistribution
+from variates.drawing.keys import Keys
 from variates.drawing.seeds import Seed, StreamName
 from variates.processes.base import PROCESSES, AnyProcess
 from variates.specs.fields import NAME, Items, Natural
 from variates.specs.model import Model
-from variates.specs.preparation import enforce_nesting
+from variates.specs.nesting import enforce_nesting
+from variates.specs.prepared import was_prepared
+from variates.specs.spec import Spec
 
 
 def field_of(spec: Any) -> str:
@@ -28,7 +32,10 @@ class Request(Model):
     @classmethod
     def read(cls, data: Any, limits: Limits) -> Self:
         if isinstance(data, Mapping):
-            enforce_nesting(data, limits)
+            for field in ("distribution", "process"):
+                spec = data.get(field)
+                if not (isinstance(spec, Spec) and was_prepared(spec, limits)):
+                    enforce_nesting(spec, (field,), limits)
         return cls.parse(data)
 
 
@@ -52,19 +59,40 @@ class DrawRequest(Request):
             raise SpecError(detail, "offset")
 
 
-class VariatesRequest(DrawRequest):
+def _split_commas(value: Any) -> Any:
+    return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+
+class ItemsRequest(DrawRequest):
+    """Items to return."""
+
+    items: Keys | None = None
+    """Indices or text keys, in place of `count` and `offset`. A key always gives the same item."""
+    fields: Annotated[Items[str] | None, BeforeValidator(_split_commas)] = None
+    """A record's variables, or a path's series and outcomes, to return. The default is all, and
+    `index` is always there."""
+
+    def check(self) -> None:
+        if self.items is not None:
+            for name in self.model_fields_set.intersection(("count", "offset")):
+                raise SpecError(f"give either items or {name}, but not both", name)
+            if self.sampling not in ("independent", "antithetic"):
+                raise SpecError("items goes with independent or antithetic sampling", "sampling")
+            self.fill_in(count=len(self.items))
+        super().check()
+
+    @property
+    def indices(self) -> Ints | None:
+        return None if self.items is None else np.array(self.items, np.int64)
+
+
+class VariatesRequest(ItemsRequest):
     """Draws from a distribution."""
 
     distribution: AnyDistribution
 
 
-def _split_commas(value: Any) -> Any:
-    return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
-
-
-class PathsRequest(DrawRequest):
+class PathsRequest(ItemsRequest):
     """Paths of a process."""
 
     process: AnyProcess
-    fields: Annotated[Items[str] | None, BeforeValidator(_split_commas)] = None
-    """The series and outcomes to return. The default is all, and `index` is always there."""

@@ -10,8 +10,8 @@ from variates.core.arrays import Bools
 from variates.estimation.frames import Frame
 from variates.expressions import intervals
 from variates.expressions.intervals import Interval
+from variates.expressions.operations import OPERATIONS, may_jump
 from variates.expressions.parser import Step
-from variates.expressions.shapes import reduces
 from variates.expressions.values import Value, as_columns
 
 
@@ -59,11 +59,11 @@ class Along(NamedTuple):
         for place, step in self.steps.items():
             operands, values = [bounds[i] for i in step.operands], [left[i] for i in step.operands]
             plain = all(np.ndim(each.data) < 2 and each.null is None for each in values)
-            if operands and plain and not reduces(step):
+            if operands and plain and step.operation in OPERATIONS:
                 moving = reduce(np.logical_or, (each.low < each.high for each in operands))
-                wide = intervals.OPERATIONS[step.operation](*operands)
+                wide = OPERATIONS[step.operation].bounds(*operands)
                 bounds[place] = intervals.choose(moving, wide, bounds[place])
             if operands:
-                own = intervals.may_jump(step.operation, operands[-1], bounds[place])
+                own = may_jump(step.operation, operands, bounds[place])
                 jumps = jumps | as_columns(np.atleast_1d(own)).any(axis=1)
         return bounds[max(self.steps)], jumps

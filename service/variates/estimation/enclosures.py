@@ -8,10 +8,10 @@ import numpy as np
 from variates.core.arrays import Bools, Floats
 from variates.estimation.along import Along
 from variates.estimation.frames import Instants
-from variates.expressions.intervals import OPERATIONS as RANGES
 from variates.expressions.intervals import Interval, choose
-from variates.expressions.parser import COMPARISONS, Step
-from variates.expressions.slopes import STILL, Motion, slope_of
+from variates.expressions.operations import COMPARISONS, OPERATIONS
+from variates.expressions.parser import Step
+from variates.expressions.slopes import STILL, Motion
 from variates.expressions.tokens import fault_at
 from variates.expressions.values import Value, or_false
 
@@ -79,12 +79,12 @@ class Enclosure:
 
     def _bound(self, operation: str, operands: list[Motion], ends: Any, fixed: Any) -> Motion:
         """What only rises or falls lies between its ends. Elsewhere its slope limits its reach."""
-        (start, end), slope = ends, slope_of(operation, *operands)
+        (start, end), slope = ends, OPERATIONS[operation].slope(*operands)
         slope = choose(fixed, STILL, slope) if fixed.any() else slope
         hull, one_way = _hull(start, end), (slope.low >= 0) | (slope.high <= 0)
         if np.all(one_way):
             return Motion(hull, slope)
-        wide = RANGES[operation](*(each.bounds for each in operands))
+        wide = OPERATIONS[operation].bounds(*(each.bounds for each in operands))
         fall, rise = slope.low * self._widths, slope.high * self._widths
         low = np.fmin(hull.low, np.fmax(wide.low, np.fmax(start + fall, end - rise)))
         high = np.fmax(hull.high, np.fmin(wide.high, np.fmin(start + rise, end - fall)))

@@ -2,18 +2,17 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
-from variates.core.errors import Fault, Path, SpecError
+from variates.core.errors import Fault, Path, errors_under
 from variates.core.limits import Limits
 from variates.core.meter import UNMETERED
 from variates.core.results import Estimates, Meta
-from variates.drawing.jobs import PathsJob, VariatesJob
+from variates.drawing.jobs import Job
 from variates.estimation.evaluation import Evaluation
 from variates.estimation.frames import Points
 from variates.estimation.intervals import estimate_of
@@ -42,16 +41,6 @@ class Run(NamedTuple):
     """For each expression."""
 
 
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except SpecError as error:
-        error.faults = [fault.under(path) for fault in error.faults]
-        raise
-
-
 def _power_of_two_leaves(items: float) -> int:
     return LEAF << max(0, int(items / LEAF).bit_length() - 1)
 
@@ -61,28 +50,26 @@ class Estimator:
 
     def __init__(self, request: EstimateRequest, limits: Limits) -> None:
         self.request, self.done, self._tree = request, 0, Tree()
-        self.job: VariatesJob | PathsJob
-        if request.distribution:
-            self.job = VariatesJob(request.distribution, request, limits)
-            subject = Subject(request.distribution)
-        else:
-            assert request.process
-            self.job = PathsJob(request.process, request, limits)
-            subject = Subject(request.process)
+        spec = request.distribution or request.process
+        assert spec
+        self.job = Job(spec, request, limits)
+        subject = Subject(self.job)
         points = subject.points
         self._parts: list[list[tuple[Path, Measure]]] = []
         for name, given in request.measures.items():
             self._parts.append([])
             for index, text in enumerate(given.ratio if isinstance(given, Ratio) else [given]):
                 path = ("measures", name, *(("ratio", index) if isinstance(given, Ratio) else ()))
-                with _blaming(path):
+                with errors_under(*path), np.errstate(all="ignore"):
                     limits.enforce("max_expression", len(text), "shorten it")
                     meter.charge(5000 * len(text))
                     self._parts[-1].append((path, Measure(text, subject)))
         self._measures = [part for parts in self._parts for part in parts]
         self._notes = [Notes() for _ in self._measures]
         extra = sum(measure.cost + 1 for _, measure in self._measures)
-        self.item_cost = self.job.prepared.item_cost + extra
+        if self.job.sampler.narrowed:
+            self.job.select(tuple(set().union(*(measure.names for _, measure in self._measures))))
+        self.item_cost = self.job.sampler.cost + extra
         self.job.enforce_cost(extra)
         kept = request.count * len(request.measures) if request.quantiles else 0
         limits.enforce("max_quantile_values", kept, "lower the count, or drop them", "quantiles")
@@ -101,23 +88,24 @@ class Estimator:
         return (range(start, min(start + size, stop)) for start in range(first, stop, size))
 
     def _inputs(self, items: range) -> Iterator[tuple[int, int, dict[str, Value], Points | None]]:
-        if isinstance(self.job, VariatesJob):
-            for first, values in self.job.blocks(self._block, items):
-                yield first, len(values), {"x": Value(values)}, None
-            return
-        for first, block in self.job.blocks(self._block, items):
-            outcomes = {
-                name: Value(values, np.isnan(values) if domain.nullable else None)
-                for name, domain in self.job.layout.outcomes.items()
+        job = self.job
+        for first, block in job.blocks(self._block, items):
+            scalars = {
+                "x" if job.plain else name: Value(
+                    values, np.isnan(values) if domain.nullable else None
+                )
+                for name, domain in job.layout.outcomes.items()
                 for values in [block.outcomes[name]]
             }
-            yield first, len(block), outcomes, Points(self.job.spec, block)
+            if job.field == "distribution" and not job.plain:
+                scalars["index"] = Value(1.0 * job.indices(first, len(block)))
+            yield first, len(block), scalars, Points(job.spec, block) if job.layout.series else None
 
     def _values(self, items: range, notes: list[Notes]) -> Matrix:
         values = np.empty((len(self._measures), len(items)))
         for first, count, scalars, points in self._inputs(items):
             for (path, measure), row, own in zip(self._measures, values, notes, strict=True):
-                with _blaming(path):
+                with errors_under(*path), np.errstate(all="ignore"):
                     out = row[first - items.start :][:count]
                     Evaluation(measure, scalars, points, own).write(first, out)
         return values
@@ -178,7 +166,7 @@ class Estimator:
         rows = zip(self.request.measures, self._parts, self._tree.total(), self._kept, strict=True)
         for name, parts, summaries, kept in rows:
             items, units = (Summary(*row) for row in summaries.tolist())
-            with _blaming(("measures", name)):
+            with errors_under("measures", name), np.errstate(all="ignore"):
                 measures = [measure for _, measure in parts]
                 estimates[name], warning = estimate_of(
                     items, units, self.request.confidence, measures

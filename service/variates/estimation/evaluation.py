@@ -7,26 +7,19 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.meter import checkpoint
 from variates.estimation import advice, integrals, rounding, searches
 from variates.estimation.along import Along
 from variates.estimation.frames import Frame, Instants, Points, instants_at
 from variates.estimation.measure import AT_ONE_POINT, DECIDED, NEARLY_DECIDED, Measure, Notes
 from variates.expressions import reductions
 from variates.expressions.parser import Step
+from variates.expressions.reductions import apply_step
 from variates.expressions.shapes import reduces
 from variates.expressions.tokens import fault_at
-from variates.expressions.values import Value, any_null, combine, or_false
+from variates.expressions.values import NULL, Value, any_null, or_false
 
 _ERROR_OF_AN_INTEGRAL = 1e-10
 _ERROR_OF_A_SEARCH = 2.0**-44
-
-
-def _apply(step: Step, operands: list[Value]) -> Value:
-    checkpoint()
-    if reduces(step):
-        return reductions.of_components(step.operation, int(step.value or 0), operands[0])
-    return combine(step.operation, operands)
 
 
 class Evaluation:
@@ -41,12 +34,17 @@ class Evaluation:
     def _operate(self, place: int, operands: list[Value]) -> Value:
         """Apply a step that is no reduction over time, and keep track of rounding."""
         step = self._measure.steps[place]
-        result = _apply(step, operands)
+        result = apply_step(step, operands)
         if step.operation in rounding.DECISIONS:
             decided, nearly = rounding.count_close_calls(step.operation, operands)
             if decided or nearly:
                 self._notes.update({(place, DECIDED): decided, (place, NEARLY_DECIDED): nearly})
-        if place not in self._measure.watched or step.operation in ("index", "first", "last"):
+        if place not in self._measure.watched or step.operation in (
+            "index",
+            "first",
+            "last",
+            "recode",
+        ):
             return result
         if not reduces(step):
             return rounding.with_error(
@@ -74,7 +72,7 @@ class Evaluation:
     def _reduce(self, place: int, every: Points) -> Value:
         measure, step = self._measure, self._measure.steps[place]
         cone = {each: measure.steps[each] for each in measure.checked.cone(step.operands[0])}
-        name, along = step.operation, Along(cone, self._items, _apply)
+        name, along = step.operation, Along(cone, self._items, apply_step)
         if name == "at":
             return self._at(step, along, every)
         if name in AT_ONE_POINT:
@@ -135,6 +133,8 @@ class Evaluation:
         if step.operation == "number":
             number = np.float64(step.value)
             return Value(number, error=rounding.of_number(number))
+        if step.operation == "null":
+            return NULL._replace(error=rounding.EXACT)
         if step.operation == "name":
             value = self._scalars[str(step.value)]
             if place not in self._measure.watched:
@@ -157,4 +157,4 @@ class Evaluation:
             index = first + int(sound.argmin())
             raise SpecError(f"is {kind} for item {index}; guard it with where(...)")
         if null is not None:
-            out[null] = np.nan
+            np.copyto(out, np.nan, where=null)

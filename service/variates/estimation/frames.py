@@ -3,18 +3,18 @@
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
+from variates.core.block import Block
 from variates.core.memo import memoized
 from variates.expressions.values import Value
 from variates.jit.compiler import kernel
 from variates.processes import Process
-from variates.processes.block import PathBlock
 from variates.processes.gaussian.given import SAME_TIME
 
 
 class Points:
     """Every point of a block."""
 
-    def __init__(self, process: Process, block: PathBlock) -> None:
+    def __init__(self, process: Process, block: Block) -> None:
         self.process, self.block, self.offsets = process, block, block.offsets
         self.lengths = np.diff(block.offsets)
         self._slopes: dict[str, Floats | float | None] = {"t": 1.0}

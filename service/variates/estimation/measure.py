@@ -2,11 +2,12 @@
 
 from collections import Counter
 
+from variates.core.errors import SpecError
 from variates.estimation import advice, integrals, rounding, searches
 from variates.estimation.subjects import Subject
 from variates.expressions.formula import COST_OF_A_STEP
 from variates.expressions.parser import Step
-from variates.expressions.shapes import Checked, reduces
+from variates.expressions.shapes import Checked, Shape, reduces
 
 AT_ONE_POINT = ("first", "last", "point", "at")
 
@@ -17,13 +18,24 @@ DECIDED, NEARLY_DECIDED = "decided", "nearly decided"
 _KINKS = (*rounding.DECISIONS, "min", "max", "abs", "where", "first_time", "and", "or", "not")
 
 
+def _check_result(result: Shape) -> None:
+    if result.series:
+        remedy = "reduce it with last(...), mean(...), max(...) or the like"
+        raise SpecError(f"gives a series, but a measure is one number for each path; {remedy}")
+    if result.width is not None:
+        raise SpecError("gives a vector; pick a component, as in x[0], or use sum(...)")
+    if result.labels:
+        raise SpecError(f"gives a label; compare it with one, as in == {result.labels[0]!r}")
+
+
 class Measure:
     """What is known of a measure before any draw. `Evaluation` runs it on a block."""
 
     def __init__(self, text: str, subject: Subject) -> None:
         self.subject, self.checked = subject, Checked(text, subject.shapes)
         self.steps, self.shapes = self.checked.steps, self.checked.shapes
-        names = {str(step.value) for step in self.steps if step.operation == "name"}
+        _check_result(self.shapes[-1])
+        self.names = names = {str(step.value) for step in self.steps if step.operation == "name"}
         self.counts = bool(names) and self.shapes[-1].counts
         random = list(filter(subject.is_random, names))
         kinked = any(step.operation in _KINKS for step in self.steps)

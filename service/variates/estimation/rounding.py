@@ -16,7 +16,7 @@ from variates.core import meter
 from variates.core.arrays import Floats, Ints
 from variates.distributions.base import Distribution
 from variates.distributions.sampling.quadrature import moments_cost
-from variates.expressions.parser import COMPARISONS
+from variates.expressions.operations import COMPARISONS
 from variates.expressions.reductions import summarise
 from variates.expressions.values import Value, any_null, as_columns, combine
 

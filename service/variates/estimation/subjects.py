@@ -5,8 +5,12 @@ from typing import Any
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.domain import INTEGER
 from variates.core.memo import memoized
+from variates.distributions import Record
 from variates.distributions.base import Distribution
+from variates.distributions.records.graph import nature_of
+from variates.drawing.jobs import Job
 from variates.estimation import rounding
 from variates.estimation.frames import Points
 from variates.expressions.reductions import summarise
@@ -17,29 +21,40 @@ from variates.processes import Process
 _ERROR_OF_A_DRAW = 2.0**-45  # enough for a sum of a few thousand equal terms
 
 
-class Subject:
-    """A distribution, whose one field is `x`, or a process."""
+def _has_theory(law: Distribution) -> bool:
+    return not (law.varies or isinstance(law, Record))
 
-    def __init__(self, spec: Distribution | Process) -> None:
+
+class Subject:
+    """A plain distribution, whose one field is `x`, a record or a process."""
+
+    def __init__(self, job: Job) -> None:
+        spec, (series, outcomes) = job.spec, job.sampler.layout
         self.process = spec if isinstance(spec, Process) else None
-        if isinstance(spec, Process):
-            (series, outcomes), self.points = spec.layout, spec.expected_points()
-            self._laws = [part for _, part in spec.parts() if isinstance(part, Distribution)]
-        else:
-            series, outcomes, self.points, self._laws = {}, {"x": spec.domain}, 1.0, [spec]
+        self.points = job.sampler.expected_points if self.process else 1.0
+        self._variables = spec.variables if isinstance(spec, Record) else {}
+        if job.plain:
+            outcomes, self._variables = {"x": job.plain.domain}, {"x": spec}
+        laws = (part for _, part in spec.parts()) if self.process else self._variables.values()
+        self._laws = [law for law in laws if isinstance(law, Distribution) and _has_theory(law)]
         self._domains = {**series, **outcomes}
+        if isinstance(spec, Record):
+            self._domains["index"] = INTEGER
         self.shapes = {name: Shape.of(d, name in series) for name, d in self._domains.items()}
 
     def is_random(self, name: str) -> bool:
         if self.process:
             return self.process.is_random(name)
-        low, high = self._laws[0].support()
-        return low < high
+        law = self._variables.get(name)
+        if not (isinstance(law, Distribution) and _has_theory(law)):
+            return True
+        low, high = law.support()
+        return bool(low < high)
 
     def _has_atoms(self, name: str) -> bool:
-        return (
-            self.process.has_atoms(name) if self.process else self._laws[0].nature != "continuous"
-        )
+        if self.process:
+            return self.process.has_atoms(name)
+        return name == "index" or nature_of(self._variables[name], self._variables) != "continuous"
 
     def is_smooth(self, name: str) -> bool:
         """Whether a field is continuous, with no rare part that a sample could miss altogether."""

@@ -1,8 +1,8 @@
 """Expressions in a few real variables, as fields of specs."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections import deque
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -12,8 +12,9 @@ from variates.core.arrays import Bools, Floats
 from variates.core.errors import SpecError, quote, unknown_name
 from variates.core.meter import checkpoint
 from variates.core.reading import to_real
-from variates.expressions import intervals, pointwise
+from variates.expressions.interpreter import Program, operate
 from variates.expressions.intervals import Interval
+from variates.expressions.operations import OPERATIONS, may_jump
 from variates.expressions.parser import Step, parse
 from variates.expressions.tokens import fault_at
 
@@ -23,23 +24,15 @@ FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "e
 COST_OF_A_STEP = 3.0
 
 
-def last_uses(steps: Sequence[Step]) -> list[list[int]]:
-    """For each step, the earlier results that are not needed after it."""
-    last = {operand: place for place, step in enumerate(steps) for operand in step.operands}
-    spent: list[list[int]] = [[] for _ in steps]
-    for operand, place in last.items():
-        spent[place].append(operand)
-    return spent
-
-
-def _fold_constants(steps: Iterable[Step]) -> list[Step]:
+def fold_constants(steps: Iterable[Step]) -> list[Step]:
+    """With each pointwise step on numbers alone replaced by its number."""
     folded: list[Step] = []
     for step in steps:
         operands = [folded[place] for place in step.operands]
-        if operands and all(operand.operation == "number" for operand in operands):
-            values = (np.float64(operand.value) for operand in operands)
-            with np.errstate(all="ignore"):
-                value = float(pointwise.OPERATIONS[step.operation](*values))
+        if step.operation in OPERATIONS and all(
+            operand.operation == "number" for operand in operands
+        ):
+            value = float(operate(step.operation, *(operand.value for operand in operands)))
             step = Step("number", (), value, step.position)
         folded.append(step)
     return folded
@@ -56,20 +49,20 @@ class Formula(str):
 
     variables: tuple[str, ...]
     steps: list[Step]
-    _spent: list[list[int]]
+    _program: Program
 
     def __new__(cls, text: str, *variables: str) -> Self:
         steps = parse(text)
         for step in steps:
-            if step.operation in ("label", "index"):
-                detail = "only a measure can hold a quoted label or an index; remove it"
+            if step.operation in ("label", "index", "null"):
+                detail = "only a measure or a record can hold a label, an index or null; remove it"
                 raise fault_at(step.position, detail)
             if step.operation == "name" and step.value not in variables:
                 detail = unknown_name("name", step.value, [*variables, "pi", "e"])
                 raise fault_at(step.position, detail)
         formula = super().__new__(cls, text)
-        formula.variables, formula.steps = variables, _fold_constants(steps)
-        formula._spent = last_uses(formula.steps)
+        formula.variables, formula.steps = variables, fold_constants(steps)
+        formula._program = Program(formula.steps, [len(steps) - 1])
         return formula
 
     def __getnewargs__(self) -> tuple[Any, ...]:
@@ -78,46 +71,44 @@ class Formula(str):
     @property
     def cost(self) -> float:
         """The work at one point, in uniforms that would take as long."""
-        return COST_OF_A_STEP * sum(bool(step.operands) for step in self.steps)
-
-    def _run(
-        self, operations: Mapping[str, Any], constant: Callable[[Any], Any], values: Sequence[Any]
-    ) -> Any:
-        results: list[Any] = []
-        for step, spent in zip(self.steps, self._spent, strict=True):
-            checkpoint()
-            if step.operation == "number":
-                results.append(constant(step.value))
-            elif step.operation == "name":
-                results.append(values[self.variables.index(str(step.value))])
-            else:
-                results.append(operations[step.operation](*(results[i] for i in step.operands)))
-            for place in spent:
-                results[place] = None
-        return results[-1]
+        return self._program.cost
 
     def at(self, *points: Floats) -> Floats:
         """The value at each point, in a new array: NaN where it is undefined."""
-        values = np.empty(np.broadcast_shapes(*(each.shape for each in points)))
-        values[...] = self._run(pointwise.OPERATIONS, np.float64, points)
+        named = dict(zip(self.variables, np.broadcast_arrays(*points), strict=True))
+        values = np.empty(named[self.variables[0]].shape)
+        self._program.run([named[name] for name in self._program.names], [values])
         return values
+
+    def _ranges(self, low: Floats, high: Floats) -> Iterator[tuple[Step, list[Interval], Interval]]:
+        """Each step of a formula in one variable, with its operands' bounds and its own."""
+        last_use = {each: place for place, step in enumerate(self.steps) for each in step.operands}
+        bounds: dict[int, Interval] = {}
+        for place, step in enumerate(self.steps):
+            checkpoint()
+            operands = [bounds[each] for each in step.operands]
+            if operands:
+                bounds[place] = OPERATIONS[step.operation].bounds(*operands)
+            else:
+                bounds[place] = (
+                    Interval(low, high) if step.operation == "name" else _point(step.value)
+                )
+            yield step, operands, bounds[place]
+            for each in step.operands:
+                if last_use[each] == place:
+                    bounds.pop(each, None)
 
     def over(self, low: Floats, high: Floats) -> Interval:
         """Bounds on the values of a formula in one variable, over each closed range."""
-        bounds = self._run(intervals.OPERATIONS, _point, [Interval(low, high)])
+        ((_, _, bounds),) = deque(self._ranges(low, high), maxlen=1)
         return Interval(*(np.broadcast_to(part, low.shape) for part in bounds))
 
     def may_jump(self, low: Floats, high: Floats) -> Bools:
         """Whether it may be discontinuous within each range."""
         found = np.zeros(low.shape, np.bool_)
 
-        def watched(name: str, *operands: Interval) -> Interval:
-            result = intervals.OPERATIONS[name](*operands)
-            found[...] |= intervals.may_jump(name, operands[-1], result)
-            return result
-
-        operations = {name: partial(watched, name) for name in intervals.OPERATIONS}
-        self._run(operations, _point, [Interval(low, high)])
+        for step, operands, bounds in self._ranges(low, high):
+            found |= may_jump(step.operation, operands, bounds)
         return found
 
 

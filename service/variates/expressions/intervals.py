@@ -1,6 +1,6 @@
 """What each operation does to ranges: interval arithmetic.
 
-A result holds every value that `pointwise` gives for operands in the ranges. It is also widened for
+A result holds every value that the operation gives for operands in the ranges. It is widened for
 rounding, so a range of one point tells how far rounding could have moved the value there.
 """
 
@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.expressions.parser import COMPARISONS
-from variates.expressions.pointwise import OPERATIONS as POINTWISE
-from variates.expressions.pointwise import Operation
+from variates.numerics import maths
 from variates.numerics.maths.trigonometry import LARGEST_ANGLE
 
+Function = Callable[..., Any]
+Rule = Callable[..., "Interval"]
+
+_LEAST_LOG_GAMMA = 1.4616321449683622, -0.1214862905358497  # where, and how low
 _ARITHMETIC_SLACK = 2.0**-51
-_STEPPED = (*COMPARISONS, "floor", "ceil")
 _FUNCTION_SLACK = 2.0**-46
 
 
@@ -45,8 +46,14 @@ def _hull(values: list[Any], doubtful: Any, slack: float = _ARITHMETIC_SLACK) ->
     return Interval(low, high, doubtful)
 
 
-def _corners(name: str, a: Interval, b: Interval) -> list[Any]:
-    return [POINTWISE[name](x, y) for x in a[:2] for y in b[:2]]
+def _corners(function: Function, a: Interval, b: Interval) -> list[Any]:
+    return [function(np.asarray(x), y) for x in a[:2] for y in b[:2]]
+
+
+def _raised(base: Any, exponent: Any) -> Any:
+    if np.ndim(exponent) == 0 and exponent in (2, 0.5):
+        return base * base if exponent == 2 else np.sqrt(base)
+    return maths.power(base, exponent)
 
 
 def choose(condition: Any, a: Interval, b: Interval) -> Interval:
@@ -57,36 +64,38 @@ def _everything(doubtful: Any) -> Interval:
     return Interval(-np.inf, np.inf, doubtful)
 
 
-def _negate(a: Interval) -> Interval:
+def negate(a: Interval) -> Interval:
     return Interval(-a.high, -a.low, a.doubtful)
 
 
-def _add(a: Interval, b: Interval) -> Interval:
-    return _hull(_corners("+", a, b), a.doubtful | b.doubtful)
+def add(a: Interval, b: Interval) -> Interval:
+    return _hull(_corners(np.add, a, b), a.doubtful | b.doubtful)
 
 
-def _abs(a: Interval) -> Interval:
+def size(a: Interval) -> Interval:
     least = np.maximum(np.maximum(a.low, -a.high), 0.0)
     return Interval(least, np.maximum(-a.low, a.high), a.doubtful)
 
 
-def _multiply(a: Interval, b: Interval) -> Interval:
+def multiply(a: Interval, b: Interval) -> Interval:
     if a is b:
-        a = b = _abs(a)
+        a = b = size(a)
     doubtful = a.doubtful | b.doubtful | (a.holds(0) & b.unbounded) | (b.holds(0) & a.unbounded)
     # 0 × inf is undefined, and beside it the product is 0.
-    return _hull([np.where(np.isnan(x), 0.0, x) for x in _corners("*", a, b)], doubtful)
+    return _hull([np.where(np.isnan(x), 0.0, x) for x in _corners(np.multiply, a, b)], doubtful)
 
 
-def _divide(a: Interval, b: Interval) -> Interval:
+def divide(a: Interval, b: Interval) -> Interval:
     doubtful = a.doubtful | b.doubtful | (a.holds(0) & b.holds(0)) | (a.unbounded & b.unbounded)
     pole = (b.low < 0) & (b.high >= 0)
-    return choose(pole, _everything(doubtful), _hull(_corners("/", a, b), doubtful))
+    return choose(
+        pole, _everything(doubtful), _hull(_corners(lambda x, y: x / (y + 0.0), a, b), doubtful)
+    )
 
 
-def _modulo(a: Interval, b: Interval) -> Interval:
+def modulo(a: Interval, b: Interval) -> Interval:
     doubtful = a.doubtful | b.doubtful | a.unbounded | b.holds(0)
-    ends = [POINTWISE["%"](x, y) for x in a[:2] for y in b[:2]]
+    ends = _corners(np.mod, a, b)
     turns = [np.floor_divide(x, y) for x in a[:2] for y in b[:2]]
     first, last = reduce(np.minimum, turns), reduce(np.maximum, turns)
     unbroken = (first == last) & (np.abs(last) < 2.0**50) & ~b.holds(0) & ~b.unbounded
@@ -94,7 +103,7 @@ def _modulo(a: Interval, b: Interval) -> Interval:
     return choose(unbroken, _hull(ends, doubtful), whole_turn)
 
 
-def _power(a: Interval, b: Interval) -> Interval:
+def power(a: Interval, b: Interval) -> Interval:
     fixed = b.low == b.high
     whole = fixed & (b.low == np.floor(b.low))
     odd = whole & (0.5 * b.low != np.floor(0.5 * b.low))
@@ -102,18 +111,23 @@ def _power(a: Interval, b: Interval) -> Interval:
     doubtful = a.doubtful | b.doubtful | (negative & ~whole)
     # Under a fixed fractional exponent, a negative base gives nothing.
     positive = Interval(np.maximum(a.low, 0.0), np.maximum(a.high, 0.0))
-    sizes = _corners("^", choose(fixed & ~whole, positive, _abs(a)), b)
-    size = _hull(sizes, doubtful, _FUNCTION_SLACK)
-    signed = _hull(_corners("^", a, b), doubtful, _FUNCTION_SLACK)
+    sizes = _corners(_raised, choose(fixed & ~whole, positive, size(a)), b)
+    magnitude = _hull(sizes, doubtful, _FUNCTION_SLACK)
+    signed = _hull(_corners(_raised, a, b), doubtful, _FUNCTION_SLACK)
     signed = choose(a.holds(0) & (b.low < 0), _everything(doubtful), signed)
-    either_sign = Interval(-size.high, size.high, doubtful)
-    return choose(negative & odd, signed, choose(negative & ~fixed, either_sign, size))
+    either_sign = Interval(-magnitude.high, magnitude.high, doubtful)
+    return choose(negative & odd, signed, choose(negative & ~fixed, either_sign, magnitude))
 
 
-def _increasing(name: str, least: float = -math.inf, slack: float = _FUNCTION_SLACK) -> Operation:
+def monotone(
+    function: Function, least: float = -math.inf, most: float = math.inf, exact: bool = False
+) -> Rule:
+    """For a function that only rises, or only falls, from `least` to `most`, and is NaN beyond."""
+
     def bound(a: Interval) -> Interval:
-        ends = [POINTWISE[name](np.maximum(x, least)) for x in a[:2]]
-        return _hull(ends, a.doubtful | (a.low < least), slack)
+        ends = [function(np.asarray(np.clip(x, least, most))) for x in a[:2]]
+        doubtful = a.doubtful | (a.low < least) | (a.high > most)
+        return _hull(ends, doubtful, 0.0 if exact else _FUNCTION_SLACK)
 
     return bound
 
@@ -126,12 +140,12 @@ def _passes(a: Interval, phase: float, period: float) -> Any:
 
 
 def _too_wide(a: Interval) -> Any:
-    return _abs(a).high > LARGEST_ANGLE
+    return size(a).high > LARGEST_ANGLE
 
 
-def _wave(name: str, crest: float) -> Operation:
+def _wave(function: Function, crest: float) -> Rule:
     def bound(a: Interval) -> Interval:
-        ends = _hull([POINTWISE[name](x) for x in a[:2]], a.doubtful, _FUNCTION_SLACK)
+        ends = _hull([function(np.asarray(x)) for x in a[:2]], a.doubtful, _FUNCTION_SLACK)
         low = np.where(_passes(a, crest + math.pi, math.tau), -1.0, np.maximum(ends.low, -1.0))
         high = np.where(_passes(a, crest, math.tau), 1.0, np.minimum(ends.high, 1.0))
         return Interval(low, high, ends.doubtful)
@@ -139,8 +153,8 @@ def _wave(name: str, crest: float) -> Operation:
     return bound
 
 
-def _tan(a: Interval) -> Interval:
-    ends = _increasing("tan")(a)
+def tan(a: Interval) -> Interval:
+    ends = monotone(maths.tan)(a)
     return choose(_passes(a, math.pi / 2, math.pi), _everything(ends.doubtful), ends)
 
 
@@ -148,73 +162,68 @@ def _condition(always: Any, sometimes: Any, doubtful: Any) -> Interval:
     return Interval(np.where(always, 1.0, 0.0), np.where(sometimes, 1.0, 0.0), doubtful)
 
 
-def _ordering(compare: Operation) -> Operation:
+def _ordering(compare: Function) -> Rule:
     return lambda a, b: _condition(
         compare(a.high, b.low), compare(a.low, b.high), a.doubtful | b.doubtful
     )
 
 
-def _equal(a: Interval, b: Interval) -> Interval:
+def equal(a: Interval, b: Interval) -> Interval:
     always = (a.low == b.high) & (a.high == b.low)
     return _condition(always, (a.low <= b.high) & (b.low <= a.high), a.doubtful | b.doubtful)
 
 
-def _not(a: Interval) -> Interval:
-    return _equal(a, Interval(0.0, 0.0))
+def is_false(a: Interval) -> Interval:
+    return equal(a, Interval(0.0, 0.0))
 
 
-def _and(a: Interval, b: Interval) -> Interval:
-    false_a, false_b = _not(a), _not(b)
+def both(a: Interval, b: Interval) -> Interval:
+    false_a, false_b = is_false(a), is_false(b)
     never = ((false_a.low == 1) & ~a.doubtful) | ((false_b.low == 1) & ~b.doubtful)
     always, sometimes = false_a.high + false_b.high == 0, false_a.low + false_b.low == 0
     return _condition(always, sometimes, (a.doubtful | b.doubtful) & ~never)
 
 
-def _where(condition: Interval, a: Interval, b: Interval) -> Interval:
-    false = _not(condition)
-    both = Interval(np.minimum(a.low, b.low), np.maximum(a.high, b.high), a.doubtful | b.doubtful)
-    taken = choose(false.low == 1, b, choose(false.high == 0, a, both))
+def where(condition: Interval, a: Interval, b: Interval) -> Interval:
+    false = is_false(condition)
+    hull = Interval(np.minimum(a.low, b.low), np.maximum(a.high, b.high), a.doubtful | b.doubtful)
+    taken = choose(false.low == 1, b, choose(false.high == 0, a, hull))
     return Interval(taken.low, taken.high, taken.doubtful | condition.doubtful)
 
 
-def _extreme(pick: Operation) -> Operation:
+def _extreme(pick: Function) -> Rule:
     return lambda a, b: Interval(pick(a.low, b.low), pick(a.high, b.high), a.doubtful | b.doubtful)
 
 
-def may_jump(operation: str, last_operand: Interval, result: Interval) -> Any:
-    """Whether an operation may be discontinuous within its operands' ranges."""
-    if operation == "%":
-        return result.high - result.low >= _abs(last_operand).high
-    return (result.low < result.high) & (operation in _STEPPED)
+def log_gamma(a: Interval) -> Interval:
+    ends, (place, least) = monotone(maths.lgamma, 0.0)(a), _LEAST_LOG_GAMMA
+    positive = Interval(np.where(a.holds(place), least, ends.low), ends.high, a.doubtful)
+    return choose(a.low >= 0, positive, _everything(a.doubtful))
 
 
-OPERATIONS: dict[str, Callable[..., Interval]] = {
-    "+": _add,
-    "-": lambda a, b: _add(a, _negate(b)),
-    "*": _multiply,
-    "/": _divide,
-    "%": _modulo,
-    "^": _power,
-    "negate": _negate,
-    "<": _ordering(np.less),
-    "<=": _ordering(np.less_equal),
-    ">": lambda a, b: _ordering(np.less)(b, a),
-    ">=": lambda a, b: _ordering(np.less_equal)(b, a),
-    "==": _equal,
-    "!=": lambda a, b: _not(_equal(a, b)),
-    "and": _and,
-    "or": lambda a, b: _not(_and(_not(a), _not(b))),
-    "not": _not,
-    "where": _where,
-    "min": _extreme(np.minimum),
-    "max": _extreme(np.maximum),
-    "abs": _abs,
-    "sqrt": _increasing("sqrt", 0.0),
-    "exp": _increasing("exp"),
-    "log": _increasing("log", 0.0),
-    "floor": _increasing("floor", slack=0.0),
-    "ceil": _increasing("ceil", slack=0.0),
-    "sin": _wave("sin", math.pi / 2),
-    "cos": _wave("cos", 0.0),
-    "tan": _tan,
-}
+def angle(y: Interval, x: Interval) -> Interval:
+    """`atan2`, which jumps across the negative x axis."""
+    corners = _hull(_corners(maths.atan2, y, x), y.doubtful | x.doubtful, _FUNCTION_SLACK)
+    return choose(y.holds(0) & (x.low <= 0), Interval(-math.pi, math.pi, corners.doubtful), corners)
+
+
+def to_digits(a: Interval, digits: Interval) -> Interval:
+    half = 0.5 * np.power(10.0, -digits.low)
+    fixed = (digits.low == digits.high) & (digits.low == np.floor(digits.low))
+    return _hull([a.low - half, a.high + half], a.doubtful | digits.doubtful | ~fixed, 2.0**-46)
+
+
+def clip(a: Interval, low: Interval, high: Interval) -> Interval:
+    clipped = lesser(larger(a, low), high)
+    return clipped._replace(doubtful=clipped.doubtful | (low.high > high.low))
+
+
+def either(a: Interval, b: Interval) -> Interval:
+    return is_false(both(is_false(a), is_false(b)))
+
+
+less, at_most = _ordering(np.less), _ordering(np.less_equal)
+lesser, larger = _extreme(np.minimum), _extreme(np.maximum)
+sin, cos = _wave(maths.sin, math.pi / 2), _wave(maths.cos, 0.0)
+exp, log, root = monotone(maths.exp), monotone(maths.log, 0.0), monotone(np.sqrt, 0.0)
+floor = monotone(np.floor, exact=True)

@@ -4,25 +4,33 @@ From the loosest binding: `or`, `and`, `not`, comparisons, `+ -`, `* / %`, a sig
 Comparisons chain, so `0 < t < 1` means what it does on paper.
 """
 
+import inspect
 import math
-from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from collections.abc import Collection, Container, Mapping
+from typing import Any, NamedTuple
 
 from variates.core.errors import unknown_name
+from variates.expressions.operations import COMPARISONS, OPERATIONS
 from variates.expressions.tokens import Token, fault_at, tokenize
 
 Arities = Mapping[str, Collection[int]]
 
+
+def arity_of(operation: str) -> int:
+    return len(inspect.signature(OPERATIONS[operation].value).parameters)
+
+
+KEYWORDS = ("and", "or", "not", "null")
+ANY_NUMBER = range(2, 10**6)
+_CALLED = (name for name in OPERATIONS if name.isidentifier() and name not in (*KEYWORDS, "negate"))
 FUNCTIONS: Arities = {
-    **dict.fromkeys(("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil"), (1,)),
-    "where": (3,),
-    "min": (2,),
-    "max": (2,),
+    **{name: (arity_of(name),) for name in _CALLED},
+    "min": ANY_NUMBER,
+    "max": ANY_NUMBER,
+    "round": (1, 2),
 }
-COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 _CONSTANTS = {"pi": math.pi, "e": math.e}
-_SPELT_OTHERWISE = {"ln": "log(x)", "pow": "a^b", "if": "where(condition, a, b)"}
 _NOT, _COMPARISON, _SIGN = 3, 4, 7
 _BINDING = {
     "or": 1,
@@ -40,19 +48,19 @@ _DEEPEST = 100
 
 
 class Step(NamedTuple):
-    """An operator or function, or else `number`, `name`, `label` or `index` with its `value`."""
+    """An operation, `null`, or else `number`, `name`, `label` or `index` with its `value`."""
 
     operation: str
     operands: tuple[int, ...]
     """The places of earlier steps."""
-    value: float | str | None
+    value: Any
     position: int
 
 
 class _Parser:
-    def __init__(self, text: str, functions: Arities) -> None:
+    def __init__(self, text: str, functions: Arities, names: Container[str]) -> None:
         self._tokens = tokenize(text)[::-1]
-        self._functions = functions
+        self._functions, self._names = functions, names
         self._places: dict[object, int] = {}
         self.steps: list[Step] = []
 
@@ -121,12 +129,16 @@ class _Parser:
             return self._emit("number", token, value=number)
         if token.kind == "label":
             return self._emit("label", token, value=token.text[1:-1])
-        if token.text in _CONSTANTS:
+        if token.text == "null":
+            return self._emit("null", token)
+        if token.text in _CONSTANTS and token.text not in self._names:
             return self._emit("number", token, value=_CONSTANTS[token.text])
         if token.kind == "name" and token.text not in _BINDING:
             if self._accept("("):
                 return self._call(token, depth)
-            if token.text in self._functions:
+            if token.text == "π" and token.text not in self._names:
+                raise fault_at(token.position, f"{token} is not allowed; write pi")
+            if token.text in self._functions and token.text not in self._names:
                 raise fault_at(token.position, f"{token} is a function; write {token.text}(...)")
             return self._emit("name", token, value=token.text)
         if token.text != "(":
@@ -136,9 +148,6 @@ class _Parser:
         return inner
 
     def _call(self, name: Token, depth: int) -> int:
-        if name.text in _SPELT_OTHERWISE:
-            detail = f"unknown function {name}; write {_SPELT_OTHERWISE[name.text]}"
-            raise fault_at(name.position, detail)
         if name.text not in self._functions:
             detail = unknown_name("function", name.text, self._functions)
             hint = f"; to multiply, write {name.text} * (...)" if len(name.text) == 1 else ""
@@ -148,15 +157,27 @@ class _Parser:
             arguments.append(self.expression(0, depth))
         self.expect(")")
         if len(arguments) not in (arities := self._functions[name.text]):
-            counts = " or ".join(map(str, arities))
+            counts = (
+                f"{arities[0]} or more"
+                if isinstance(arities, range)
+                else " or ".join(map(str, arities))
+            )
             noun = "argument" if counts == "1" else "arguments"
             raise fault_at(name.position, f"{name} takes {counts} {noun}, not {len(arguments)}")
-        return self._emit(name.text, name, *arguments)
+        while name.text in ("min", "max") and len(arguments) > 2:
+            arguments[:2] = [self._emit(name.text, name, *arguments[:2])]
+        to_digits = name.text == "round" and len(arguments) == 2
+        return self._emit("round to digits" if to_digits else name.text, name, *arguments)
 
 
-def parse(text: str, functions: Arities = FUNCTIONS) -> tuple[Step, ...]:
-    """The steps of `text`. The last gives its value. Names are left for the caller to check."""
-    parser = _Parser(text, functions)
+def parse(
+    text: str, functions: Arities = FUNCTIONS, names: Container[str] = ()
+) -> tuple[Step, ...]:
+    """The steps of `text`. The last gives its value. Names are left for the caller to check.
+
+    Those among `names` hide a constant or a function that is spelt the same.
+    """
+    parser = _Parser(text, functions, names)
     parser.expression(0, 0)
     parser.expect("")
     return tuple(parser.steps)

@@ -1,21 +1,22 @@
-"""Checking a measure before any draw: what each of its steps gives, and whether they fit."""
+"""Checking an expression before any draw: what each of its steps gives, and whether they fit."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from variates.core.arrays import MAX_INTEGER
 from variates.core.domain import Domain, Label
-from variates.core.errors import SpecError, unknown_name
-from variates.expressions.parser import COMPARISONS, FUNCTIONS, Step, parse
+from variates.core.errors import unknown_name
+from variates.expressions.operations import COMPARISONS, OPERATIONS
+from variates.expressions.parser import FUNCTIONS, Step, parse
 from variates.expressions.tokens import fault_at
 
-SUMMARIES = ("first", "last", "sum", "mean", "min", "max")
+SUMMARIES = ("first", "last", "sum", "product", "mean", "sd", "min", "max")
 TRUTHS = (*COMPARISONS, "and", "or", "not")
 
-_FUNCTIONS = {
+ALL_FUNCTIONS = {
     **FUNCTIONS,
     **dict.fromkeys((*SUMMARIES, "first_time", "integral"), (1,)),
-    "min": (1, 2),
-    "max": (1, 2),
+    **dict.fromkeys(("min", "max"), range(1, 10**6)),
     "at": (2,),
 }
 _KEEP_COUNTING = ("+", "-", "*", "negate", "abs", "min", "max", "where", "sum", "first", "last")
@@ -29,10 +30,20 @@ class Shape(NamedTuple):
     labels: tuple[Label, ...] = ()
     counts: bool = False
     """Whether it moves in steps of 1, so that values of only 0 and 1 mark an indicator."""
+    whole: bool = False
+    nullable: bool = False
+    only_null: bool = False
+    """Whether it is the word null, which suits any type."""
 
     @classmethod
     def of(cls, domain: Domain, series: bool = False) -> "Shape":
-        return cls(series, domain.width, domain.labels, domain.kind == "integer")
+        whole = domain.kind == "integer"
+        return cls(series, domain.width, domain.labels, whole, whole, domain.nullable)
+
+    @property
+    def domain(self) -> Domain:
+        kind: Any = "label" if self.labels else "integer" if self.whole else "real"
+        return Domain(kind, self.width, self.labels, self.nullable)
 
 
 def reduces(step: Step) -> bool:
@@ -42,7 +53,7 @@ def reduces(step: Step) -> bool:
 
 
 class Checked:
-    """A measure's steps, each with its shape. A quoted label has become the number of its code."""
+    """An expression's steps, each with its shape. A compared label has become its code."""
 
     def __init__(self, text: str, names: Mapping[str, Shape]) -> None:
         self._names = names
@@ -50,10 +61,9 @@ class Checked:
         self.shapes: list[Shape] = []
         self._cones: dict[int, list[int]] = {}
         places: list[int] = []
-        for step in parse(text, _FUNCTIONS):
+        for step in parse(text, ALL_FUNCTIONS, names):
             self._add(step._replace(operands=tuple(places[each] for each in step.operands)))
             places.append(len(self.steps) - 1)
-        self._check_result()
 
     def cone(self, place: int) -> list[int]:
         """The steps in a series that lead to this one, in order."""
@@ -70,16 +80,6 @@ class Checked:
         steps = (self.steps[each] for each in self.cone(place))
         return {str(step.value) for step in steps if step.operation == "name"}
 
-    def _check_result(self) -> None:
-        result = self.shapes[-1]
-        if result.series:
-            remedy = "reduce it with last(...), mean(...), max(...) or the like"
-            raise SpecError(f"gives a series, but a measure is one number for each path; {remedy}")
-        if result.width is not None:
-            raise SpecError("gives a vector; pick a component, as in x[0], or use sum(...)")
-        if result.labels:
-            raise SpecError(f"gives a label; compare it with one, as in == {result.labels[0]!r}")
-
     def _append(self, step: Step, shape: Shape) -> int:
         self.steps.append(step)
         self.shapes.append(shape)
@@ -91,7 +91,9 @@ class Checked:
                 "number", (), -float(self.steps[step.operands[0]].value or 0), step.position
             )
         elif step.operation in ("==", "!="):
-            step = self._with_codes(step)
+            step = self._in_common_codes(self._with_codes(step), 0)
+        elif step.operation == "where":
+            step = self._in_common_codes(step, 1)
         elif step.operation == "index" and self._is_plain_series(step.operands[0]):
             step = step._replace(operation="point")
         self._append(step, self._shape_of(step, [self.shapes[each] for each in step.operands]))
@@ -122,10 +124,34 @@ class Checked:
                 break
         return step._replace(operands=tuple(operands))
 
+    def _in_common_codes(self, step: Step, first: int) -> Step:
+        """With the labels of its operands, from `first` on, numbered by one list."""
+        operands = list(step.operands)
+        sides = range(first, len(operands))
+        drawn_first = sorted(
+            sides, key=lambda side: self.steps[operands[side]].operation == "label"
+        )
+        labels = tuple(
+            dict.fromkeys(x for i in drawn_first for x in self.shapes[operands[i]].labels)
+        )
+        for side in sides:
+            inner, shape = self.steps[operands[side]], self.shapes[operands[side]]
+            if shape.labels and (shape.labels != labels or inner.operation == "label"):
+                places = {label: float(place) for place, label in enumerate(labels)}
+                codes = tuple(places[label] for label in shape.labels)
+                change = Step("recode", (operands[side],), codes, inner.position)
+                if inner.operation == "label":
+                    change = Step("number", (), codes[0], inner.position)
+                operands[side] = self._append(change, shape._replace(labels=labels))
+        return step._replace(operands=tuple(operands))
+
     def _shape_of(self, step: Step, operands: list[Shape]) -> Shape:
         operation = step.operation
         if operation == "number":
-            return Shape(counts=step.value in (0, 1))
+            whole = step.value.is_integer() and abs(step.value) < MAX_INTEGER
+            return Shape(counts=step.value in (0, 1), whole=whole)
+        if operation == "null":
+            return Shape(counts=True, whole=True, nullable=True, only_null=True)
         if operation == "label":
             return Shape(labels=(str(step.value),))
         if operation == "name":
@@ -134,17 +160,33 @@ class Checked:
             return self._names[str(step.value)]
         labels = [each.labels for each in operands]
         picks = operation in ("first", "last", "at", "point", "index") and not any(labels[1:])
-        if any(labels) and not picks and not (operation in ("==", "!=") and len(set(labels)) == 1):
+        if operation in ("==", "!=") and any(each.only_null for each in operands):
+            raise fault_at(
+                step.position, "a comparison with null is always false; use is_null(...)"
+            )
+        if operation == "where" and any(labels[1:]) and not labels[0]:
+            if not all(each.labels or each.only_null for each in operands[1:]):
+                raise fault_at(step.position, "where(...) must give two labels, or two numbers")
+            return self._combined(step, operands)._replace(
+                labels=labels[1] or labels[2], whole=False
+            )
+        compares = operation == "is_null" or (operation in ("==", "!=") and len(set(labels)) == 1)
+        if any(labels) and not picks and not compares:
             raise fault_at(step.position, "a label is not a number; compare it with == or !=")
         return self._reduced(step, *operands) if reduces(step) else self._combined(step, operands)
 
     def _combined(self, step: Step, operands: list[Shape]) -> Shape:
         width = max(each.width or 0 for each in operands) or None
         values = operands[1:] if step.operation == "where" else operands
-        counts = step.operation in (*TRUTHS, "floor", "ceil") or (
+        counts = step.operation in (*TRUTHS, "floor", "ceil", "is_null", "round", "sign") or (
             step.operation in _KEEP_COUNTING and all(each.counts for each in values)
         )
-        return Shape(any(each.series for each in operands), width, counts=counts)
+        if len({each.width for each in operands} - {None}) > 1:
+            raise fault_at(step.position, "these vectors differ in length; pick components")
+        rules = OPERATIONS[step.operation]
+        whole = rules.whole == "always" or (rules.whole == "kept" and all(v.whole for v in values))
+        nullable = rules.nulls in ("spread", "choose") and any(each.nullable for each in values)
+        return Shape(any(each.series for each in operands), width, (), counts, whole, nullable)
 
     def _reduced(self, step: Step, whole: Shape, time: Shape | None = None) -> Shape:
         name, place = step.operation, step.position
@@ -155,6 +197,8 @@ class Checked:
                 raise fault_at(place, f"the index must be from 0 to {whole.width - 1}")
             return whole._replace(width=None)
         result = whole._replace(counts=whole.counts and name in (*_KEEP_COUNTING, "at", "point"))
+        if name in ("mean", "sd"):
+            result = result._replace(whole=False, nullable=whole.nullable or whole.width == 1)
         if not whole.series:
             if name not in SUMMARIES or whole.width is None:
                 raise fault_at(place, f"{name} needs a series, but this is a single value; drop it")

@@ -4,17 +4,17 @@ A jump upwards counts as an infinite slope, so a step function can be known to r
 widened for rounding here, so that the slope of `x - 1.2 * t` can be exactly 0.
 """
 
-from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.expressions.intervals import OPERATIONS as RANGES
+from variates.expressions import intervals
 from variates.expressions.intervals import Interval, choose
 
 STILL = Interval(0.0, 0.0)
 ANY_SLOPE = Interval(-np.inf, np.inf)
+_STEEPEST = 1e150  # finite, as an infinite slope stands for a jump
 
 
 class Motion(NamedTuple):
@@ -53,31 +53,31 @@ def steps_with(slope: Interval) -> Interval:
     return Interval(np.where(slope.low < 0, -np.inf, 0.0), np.where(slope.high > 0, np.inf, 0.0))
 
 
-def _quotient(a: Motion, b: Motion) -> Interval:
+def divide(a: Motion, b: Motion) -> Interval:
     lost = _product(_over(a.bounds, b.bounds), b.slope)
     return choose(b.bounds.holds(0), ANY_SLOPE, _over(_sum(a.slope, _minus(lost)), b.bounds))
 
 
-def _remainder(a: Motion, b: Motion) -> Interval:
-    turns = RANGES["floor"](_over(a.bounds, b.bounds))
+def modulo(a: Motion, b: Motion) -> Interval:
+    turns = intervals.floor(_over(a.bounds, b.bounds))
     unbroken = _sum(a.slope, _minus(_product(turns, b.slope)))
     return choose(turns.low == turns.high, unbroken, ANY_SLOPE)
 
 
-def _power(a: Motion, b: Motion) -> Interval:
-    lower = RANGES["^"](a.bounds, _sum(b.bounds, Interval(-1.0, -1.0)))
-    by_exponent = _product(RANGES["^"](a.bounds, b.bounds), RANGES["log"](a.bounds))
+def power(a: Motion, b: Motion) -> Interval:
+    lower = intervals.power(a.bounds, _sum(b.bounds, Interval(-1.0, -1.0)))
+    by_exponent = _product(intervals.power(a.bounds, b.bounds), intervals.log(a.bounds))
     slope = _sum(_product(_product(b.bounds, lower), a.slope), _product(by_exponent, b.slope))
     return choose(a.bounds.holds(0) & (b.bounds.low < 0), ANY_SLOPE, slope)
 
 
-def _tan(a: Motion) -> Interval:
-    cos = RANGES["cos"](a.bounds)
+def tan(a: Motion) -> Interval:
+    cos = intervals.cos(a.bounds)
     return _over(_over(a.slope, cos), cos)
 
 
-def _where(condition: Motion, a: Motion, b: Motion) -> Interval:
-    false = RANGES["not"](condition.bounds)
+def where(condition: Motion, a: Motion, b: Motion) -> Interval:
+    false = intervals.is_false(condition.bounds)
     return choose(false.high == 0, a.slope, choose(false.low == 1, b.slope, ANY_SLOPE))
 
 
@@ -85,32 +85,79 @@ def _larger(a: Motion, b: Motion, a_slope: Interval, b_slope: Interval) -> Inter
     return _either(a.bounds.low >= b.bounds.high, a_slope, b.bounds.low >= a.bounds.high, b_slope)
 
 
-_RULES: dict[str, Callable[..., Interval]] = {
-    "+": lambda a, b: _sum(a.slope, b.slope),
-    "-": lambda a, b: _sum(a.slope, _minus(b.slope)),
-    "*": lambda a, b: _sum(_product(a.slope, b.bounds), _product(a.bounds, b.slope)),
-    "/": _quotient,
-    "%": _remainder,
-    "^": _power,
-    "negate": lambda a: _minus(a.slope),
-    "where": _where,
-    "max": lambda a, b: _larger(a, b, a.slope, b.slope),
-    "min": lambda a, b: _larger(a, b, b.slope, a.slope),
-    "abs": lambda a: _either(a.bounds.low >= 0, a.slope, a.bounds.high <= 0, _minus(a.slope)),
-    "sqrt": lambda a: _over(a.slope, _product(Interval(2.0, 2.0), RANGES["sqrt"](a.bounds))),
-    "exp": lambda a: _product(RANGES["exp"](a.bounds), a.slope),
-    "log": lambda a: _over(a.slope, a.bounds),
-    "sin": lambda a: _product(RANGES["cos"](a.bounds), a.slope),
-    "cos": lambda a: _minus(_product(RANGES["sin"](a.bounds), a.slope)),
-    "tan": _tan,
-    "floor": lambda a: steps_with(a.slope),
-    "ceil": lambda a: steps_with(a.slope),
-    ">": lambda a, b: steps_with(_sum(a.slope, _minus(b.slope))),
-    "<": lambda a, b: steps_with(_sum(b.slope, _minus(a.slope))),
-}
-_RULES |= {">=": _RULES[">"], "<=": _RULES["<"]}
+def add(a: Motion, b: Motion) -> Interval:
+    return _sum(a.slope, b.slope)
 
 
-def slope_of(operation: str, *operands: Motion) -> Interval:
-    """An operation with no rule may have any slope, which is safe but slower to search."""
-    return _RULES[operation](*operands) if operation in _RULES else ANY_SLOPE
+def subtract(a: Motion, b: Motion) -> Interval:
+    return _sum(a.slope, _minus(b.slope))
+
+
+def multiply(a: Motion, b: Motion) -> Interval:
+    return _sum(_product(a.slope, b.bounds), _product(a.bounds, b.slope))
+
+
+def negate(a: Motion) -> Interval:
+    return _minus(a.slope)
+
+
+def larger(a: Motion, b: Motion) -> Interval:
+    return _larger(a, b, a.slope, b.slope)
+
+
+def lesser(a: Motion, b: Motion) -> Interval:
+    return _larger(a, b, b.slope, a.slope)
+
+
+def clip(a: Motion, low: Motion, high: Motion) -> Interval:
+    return lesser(Motion(intervals.larger(a.bounds, low.bounds), larger(a, low)), high)
+
+
+def size(a: Motion) -> Interval:
+    return _either(a.bounds.low >= 0, a.slope, a.bounds.high <= 0, _minus(a.slope))
+
+
+def root(a: Motion) -> Interval:
+    return _over(a.slope, _product(Interval(2.0, 2.0), intervals.root(a.bounds)))
+
+
+def exp(a: Motion) -> Interval:
+    return _product(intervals.exp(a.bounds), a.slope)
+
+
+def log(a: Motion) -> Interval:
+    return _over(a.slope, a.bounds)
+
+
+def sin(a: Motion) -> Interval:
+    return _product(intervals.cos(a.bounds), a.slope)
+
+
+def cos(a: Motion) -> Interval:
+    return _minus(_product(intervals.sin(a.bounds), a.slope))
+
+
+def stepping(a: Motion, *_fixed: Motion) -> Interval:
+    return steps_with(a.slope)
+
+
+def greater(a: Motion, b: Motion) -> Interval:
+    return steps_with(subtract(a, b))
+
+
+def less(a: Motion, b: Motion) -> Interval:
+    return steps_with(subtract(b, a))
+
+
+def rising(a: Motion) -> Interval:
+    """For a continuous function that rises with its operand, however steeply."""
+    return _product(Interval(0.0, _STEEPEST), a.slope)
+
+
+def falling(a: Motion) -> Interval:
+    return _minus(rising(a))
+
+
+def unknown(*_operands: Motion) -> Interval:
+    """Safe for any operation, but slower to search."""
+    return ANY_SLOPE

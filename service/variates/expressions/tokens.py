@@ -8,7 +8,7 @@ from variates.core.errors import SpecError, quote
 _TOKEN = re.compile(
     r"""\s*(?:
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-    | (?P<name>[A-Za-z_][A-Za-z_0-9]*)
+    | (?P<name>[^\W\d])
     | (?P<label>'[^']*'|"[^"]*")
     | (?P<symbol>\*\*|[<>=!]=|[-+*/%^<>(),\[\]])
     | (?P<end>\Z)
@@ -24,7 +24,6 @@ _HINTS = {
     "'": "close the label with another quote",
     '"': "close the label with another quote",
     ".": "write a function by its bare name, as in exp(x)",
-    "π": "write pi",
     "×": "write *",
     "·": "write *",
     "²": "write ^2",
@@ -46,16 +45,28 @@ def fault_at(position: int, detail: str) -> SpecError:
     return SpecError(f"at position {position}: {detail}")
 
 
+def _continues_a_name(character: str) -> bool:
+    return f"_{character}".isidentifier() and character not in _HINTS
+
+
+def is_name(text: str) -> bool:
+    """Whether an expression would read it as one name: an identifier, in any alphabet."""
+    return text.isidentifier() and all(map(_continues_a_name, text))
+
+
 def tokenize(text: str) -> list[Token]:
     """The tokens, the last of which is of the kind `end`."""
     tokens: list[Token] = []
-    for match in _TOKEN.finditer(text):
+    end = 0
+    while not tokens or tokens[-1].kind != "end":
+        match = _TOKEN.match(text, end)
+        assert match
         kind = match.lastgroup or ""
-        token = Token(kind, match[kind], match.start(kind) + 1)
-        if kind == "stray":
-            remedy = _HINTS.get(token.text, "remove it")
-            raise fault_at(token.position, f"{token} is not allowed; {remedy}")
-        tokens.append(token)
-        if kind == "end":
-            break
+        start, end = match.span(kind)
+        while kind == "name" and end < len(text) and _continues_a_name(text[end]):
+            end += 1
+        tokens.append(token := Token(kind, text[start:end], start + 1))
+        if kind == "stray" or (kind == "name" and not is_name(token.text)):
+            remedy = _HINTS.get(token.text[0], "remove it")
+            raise fault_at(token.position, f"{quote(token.text[0])} is not allowed; {remedy}")
     return tokens

@@ -3,13 +3,13 @@
 A null is an outcome that does not exist, and is marked apart. NaN is a mistake, such as log(-1).
 """
 
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.expressions.parser import COMPARISONS
-from variates.expressions.pointwise import OPERATIONS
+from variates.expressions.interpreter import operate
+from variates.expressions.operations import OPERATIONS
 
 
 class Value(NamedTuple):
@@ -26,6 +26,9 @@ class Value(NamedTuple):
 
     def filled(self, rows: int) -> "Value":
         return Value(*(np.full(rows, p) if p is not None and not np.ndim(p) else p for p in self))
+
+
+NULL = Value(np.float64(0.0), np.True_)
 
 
 def as_columns(array: Any) -> Any:
@@ -46,10 +49,13 @@ def combine(operation: str, operands: list[Value]) -> Value:
     """Null spreads through arithmetic, and is false in a comparison or a condition."""
     if any(np.ndim(each.data) == 2 for each in operands):
         operands = [each.mapped(as_columns) for each in operands]
-    function = OPERATIONS[operation]
-    if operation in ("and", "or", "not"):
+    function, nulls = partial(operate, operation), OPERATIONS[operation].nulls
+    if nulls == "test":
+        data, null = function(operands[0].data), operands[0].null
+        return Value(data if null is None else np.where(null, 1.0, data))
+    if nulls == "are false":
         return Value(function(*map(or_false, operands)))
-    if operation == "where":
+    if nulls == "choose":
         condition, (a, b) = or_false(operands[0]), operands[1:]
         null = None
         if a.null is not None or b.null is not None:
@@ -59,7 +65,7 @@ def combine(operation: str, operands: list[Value]) -> Value:
     else:
         data = function(*(each.data for each in operands))
         result = Value(data, any_null(*(each.null for each in operands)))
-    if operation in COMPARISONS:
+    if nulls == "give false":
         return Value(or_false(result))
     if result.null is None:
         return result

@@ -4,7 +4,7 @@ The schema's metadata holds `meta` as JSON and, if every path has the same lengt
 are text; where some are numbers, the field's metadata maps their texts to them, as `numbers`.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import nanoarrow as na
@@ -15,7 +15,7 @@ from nanoarrow.ipc import StreamWriter
 
 from variates.core.arrays import Floats, Ints
 from variates.core.domain import INTEGER, Domain, Label
-from variates.drawing.jobs import Job, PathsJob, VariatesJob
+from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
 from variates.formats.splice import Pieces, pieces_of, splice
 
@@ -35,7 +35,7 @@ def _spellings_of_numbers(labels: tuple[Label, ...]) -> dict[str, Label]:
 
 
 class _Column:
-    def __init__(self, domain: Domain, series: bool, job: Job[Any]) -> None:
+    def __init__(self, domain: Domain, series: bool, job: Job) -> None:
         self._domain, self._series = domain, series
         numbers = _spellings_of_numbers(domain.labels)
         spelt = {number: text for text, number in numbers.items()}
@@ -52,20 +52,33 @@ class _Column:
         whole = na.list_(self._point) if series else self._point
         self.schema = na.Schema(whole, nullable=domain.nullable, metadata=metadata)
 
+    def _validity(self, values: Floats) -> Any:
+        if not self._domain.nullable:
+            return None
+        return np.packbits(
+            ~np.isnan(values[:, 0] if values.ndim > 1 else values), bitorder="little"
+        )
+
     def _buffers(self, flat: Floats) -> list[Any]:
+        validity = self._validity(flat)
+        flat = np.nan_to_num(flat) if self._domain.nullable else flat
         if self._domain.kind != "label":
-            present = ~np.isnan(flat) if self._domain.nullable else None
-            validity = None if present is None else np.packbits(present, bitorder="little")
-            return [validity, self._domain.decode(flat if present is None else np.nan_to_num(flat))]
+            return [validity, flat if self._domain.kind == "real" else flat.astype(np.int64)]
         codes, (text, starts, stops) = flat.astype(np.int64), self._labels
         spelt, ends = splice([Pieces(text, starts[codes], stops[codes])], codes.size)
-        return [None, np.append(0, ends).astype(np.int64 if self._long_text else np.int32), spelt]
+        return [
+            validity,
+            np.append(0, ends).astype(np.int64 if self._long_text else np.int32),
+            spelt,
+        ]
 
-    def array(self, values: Floats, offsets: Ints | None) -> Any:
+    def array(self, values: Floats, offsets: Ints) -> Any:
         array = na.c_array_from_buffers(self._scalar, values.size, self._buffers(values.ravel()))
         if self._domain.width:
-            array = na.c_array_from_buffers(self._point, len(values), [None], children=[array])
-        if offsets is None or not self._series:
+            array = na.c_array_from_buffers(
+                self._point, len(values), [self._validity(values)], children=[array]
+            )
+        if not self._series:
             return array
         buffers = [None, offsets.astype(np.int32)]
         return na.c_array_from_buffers(self.schema, offsets.size - 1, buffers, children=[array])
@@ -84,49 +97,34 @@ class _Sink:
         return b"".join(parts)
 
 
-Batch = tuple[int, Mapping[str, Floats], Ints | None]
-"""The number of items, their fields and the offsets of their series."""
-
-
-def _stream(
-    job: Job[Any], columns: dict[str, _Column], batches: Iterable[Batch], points: int | None = None
-) -> Iterator[Chunk]:
-    sink = _Sink()
-    fields = {name: column.schema for name, column in columns.items()}
-    metadata = {
-        "meta": orjson.dumps(job.meta),
-        **({} if points is None else {"points": b"%d" % points}),
+def _write(job: Job) -> Iterator[Chunk]:
+    domains = job.layout.domains if job.plain else {"index": INTEGER, **job.layout.domains}
+    columns = {
+        name: _Column(each, name in job.layout.series, job) for name, each in domains.items()
     }
+    metadata = {"meta": orjson.dumps(job.meta)}
+    if job.field == "process" and job.sampler.fixed_points is not None:
+        metadata["points"] = b"%d" % job.sampler.fixed_points
+    fields = {name: column.schema for name, column in columns.items()}
     schema = na.c_schema(na.Schema(na.struct(fields), nullable=False, metadata=metadata))
-    writer = StreamWriter.from_writable(sink)
+    writer = StreamWriter.from_writable(sink := _Sink())
     writer.write_stream(CArrayStream.from_c_arrays([], schema))
 
     def pieces() -> Iterator[bytes]:
-        for count, values, offsets in batches:
-            children = [column.array(values[name], offsets) for name, column in columns.items()]
-            writer.write_array(na.c_array_from_buffers(schema, count, [None], children=children))
+        for first, block in job.blocks():
+            index = None if job.plain else job.indices(first, len(block)).astype(np.float64)
+            children = [
+                column.array(
+                    block.field(name) if index is None or name != "index" else index, block.offsets
+                )
+                for name, column in columns.items()
+            ]
+            writer.write_array(
+                na.c_array_from_buffers(schema, len(block), [None], children=children)
+            )
             yield sink.take()
 
     return mark_last(sink.take(), pieces(), _END_OF_STREAM)
 
 
-def _variates(job: VariatesJob) -> Iterator[Chunk]:
-    batches = ((len(values), {"value": values}, None) for _, values in job.blocks())
-    return _stream(job, {"value": _Column(job.domain, False, job)}, batches)
-
-
-def _paths(job: PathsJob) -> Iterator[Chunk]:
-    series, outcomes = job.layout
-    columns = {n: _Column(domain, n in series, job) for n, domain in {**series, **outcomes}.items()}
-
-    def batches() -> Iterator[Batch]:
-        for first, block in job.blocks():
-            fields = {name: block.field(name) for name in columns}
-            indices = np.arange(first, first + len(block), dtype=np.float64)
-            yield len(block), {"index": indices, **fields}, block.offsets
-
-    indexed = {"index": _Column(INTEGER, False, job), **columns}
-    return _stream(job, indexed, batches(), job.spec.fixed_points)
-
-
-ARROW = Format("arrow", "application/vnd.apache.arrow.stream", _variates, _paths)
+ARROW = Format("arrow", "application/vnd.apache.arrow.stream", _write)

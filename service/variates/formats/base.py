@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from variates.drawing.jobs import PathsJob, VariatesJob
+from variates.core.arrays import SMALL_BLOCK
+from variates.core.block import Layout
+from variates.drawing.jobs import Job
 
 _CHUNK_BYTES = 2**19
 _COST_OF_A_PIECE = 2**17  # so that slow, short pieces are not held back for long
@@ -19,10 +21,15 @@ class Chunk(NamedTuple):
 class Format(NamedTuple):
     name: str
     media_type: str
-    variates: Callable[[VariatesJob], Iterator[Chunk]]
-    paths: Callable[[PathsJob], Iterator[Chunk]]
+    write: Callable[[Job], Iterator[Chunk]]
     failure: Callable[[Mapping[str, Any], bytes], bytes] | None = None
     """What tells of a problem midway, given the last byte sent, if the format has a way."""
+
+
+def rows_per_piece(layout: Layout) -> int:
+    """How many items' outcomes to turn into text at once. Each column needs a few hundred."""
+    columns = min(len(layout.outcomes) + 1, 1024)
+    return max(1, int(max(2 * SMALL_BLOCK, 256 * columns) / (layout.numbers(0) + 1)))
 
 
 def mark_last(opening: bytes, pieces: Iterator[bytes], closing: bytes = b"") -> Iterator[Chunk]:

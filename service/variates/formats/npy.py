@@ -1,47 +1,79 @@
-"""NumPy's .npy: one array of numbers, whose shape is known before any is drawn."""
+"""NumPy's .npy: one array of numbers or of a record's rows, whose shape is known beforehand."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from variates.core.arrays import Floats
+from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.drawing.jobs import PathsJob, VariatesJob
+from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
 
 _INSTEAD = "use format=arrow"
 
 
-def _array(shape: tuple[int, ...], domain: Domain, blocks: Iterable[Floats]) -> Iterator[Chunk]:
-    dtype, header = "<f8" if domain.kind == "real" else "<i8", io.BytesIO()
-    description = {"descr": dtype, "fortran_order": False, "shape": (*shape, *domain.shape)}
-    np.lib.format.write_array_header_1_0(header, description)
-    return mark_last(header.getvalue(), (np.asarray(each, dtype).tobytes() for each in blocks))
+class _Name(str):
+    """A header is Latin-1 text that Python can read, so other alphabets go in as escapes."""
+
+    def __repr__(self) -> str:
+        return ascii(str(self))
 
 
-def _variates(job: VariatesJob) -> Iterator[Chunk]:
-    if job.domain.kind == "label":
-        raise SpecError(f"draws labels, and npy holds numbers only; {_INSTEAD}", job.field)
-    return _array((job.count,), job.domain, (values for _, values in job.blocks()))
+def _dtype(domain: Domain) -> str:
+    return "<f8" if domain.kind == "real" else "<i8"
 
 
-def _paths(job: PathsJob) -> Iterator[Chunk]:
-    fields, points = {**job.layout.series, **job.layout.outcomes}, job.spec.fixed_points
-    if len(fields) != 1:
-        detail = f"npy holds one field, not {len(fields)}; name one in fields, or {_INSTEAD}"
+def _header(description: Any, shape: tuple[int, ...]) -> bytes:
+    fields, out = {"descr": description, "fortran_order": False, "shape": shape}, io.BytesIO()
+    short = len(repr(description)) < 2**15
+    (np.lib.format.write_array_header_1_0 if short else np.lib.format.write_array_header_2_0)(
+        out, fields
+    )
+    return out.getvalue()
+
+
+def _check_columns(job: Job) -> None:
+    domains = job.layout.domains
+    if len(domains) != 1 and (job.field == "process" or not domains):
+        detail = f"npy holds one field, not {len(domains)}; name one in fields, or {_INSTEAD}"
         raise SpecError(detail, "fields")
-    ((name, domain),) = fields.items()
-    faults = {
-        "holds labels": domain.kind == "label",
-        "can be null": domain.nullable,
-        "has a random length": name in job.layout.series and points is None,
-    }
-    for fault in filter(faults.get, faults):
-        raise SpecError(f"{name} {fault}, which npy does not allow; {_INSTEAD}", "fields")
-    shape = (job.count, points or 0) if name in job.layout.series else (job.count,)
-    return _array(shape, domain, (block.field(name) for _, block in job.blocks()))
+    for name, domain in domains.items():
+        faults = {
+            "holds labels": domain.kind == "label",
+            "can be null": domain.nullable,
+            "has a random length": name in job.layout.series and job.sampler.fixed_points is None,
+        }
+        for fault in filter(faults.get, faults):
+            if job.plain:
+                fault = fault.replace("holds", "draws")
+                raise SpecError(f"{fault}, and npy holds numbers only; {_INSTEAD}", job.field)
+            raise SpecError(f"{name} {fault}, which npy does not allow; {_INSTEAD}", "fields")
 
 
-NPY = Format("npy", "application/x-npy", _variates, _paths)
+def _write(job: Job) -> Iterator[Chunk]:
+    _check_columns(job)
+    domains = job.layout.domains
+    if job.plain or job.field == "process":
+        ((name, domain),) = domains.items()
+        points = (job.sampler.fixed_points or 0,) if name in job.layout.series else ()
+        header = _header(_dtype(domain), (job.count, *points, *domain.shape))
+        arrays = (np.asarray(block.field(name), _dtype(domain)) for _, block in job.blocks())
+    else:
+        fields = [(_Name(name), _dtype(each), each.shape) for name, each in domains.items()]
+        header = _header(fields, (job.count,))
+        arrays = (_structured(block, np.dtype(fields)) for _, block in job.blocks())
+    return mark_last(header, (array.tobytes() for array in arrays))
+
+
+def _structured(block: Block, dtype: np.dtype[Any]) -> NDArray[Any]:
+    rows = np.empty(len(block), dtype)
+    for name in dtype.names or ():
+        rows[name] = block.outcomes[name]
+    return rows
+
+
+NPY = Format("npy", "application/x-npy", _write)

@@ -39,7 +39,7 @@ def _used_by(function: FunctionType) -> Iterator[Any]:
     names = list(dict.fromkeys(_names_in(function.__code__)))
     scopes = [function.__globals__]
     for scope in scopes:
-        for value in (scope[name] for name in names if name in scope):
+        for value in (scope[name] for name in names if scope.get(name, function) is not function):
             if not isinstance(value, ModuleType):
                 yield value
             elif _is_ours(value.__name__) and all(vars(value) is not seen for seen in scopes):

@@ -25,6 +25,10 @@ _INDEFINITENESS = 1e-11  # what rounding can do to a singular correlation matrix
 _SAFE_PIVOT = 1e-10  # below this, plain Cholesky amplifies rounding error
 
 
+class IndefiniteError(SpecError):
+    """A symmetric matrix that no variables can have as their covariance."""
+
+
 def check_square(rows: Sequence[Sequence[float]], *path: str | int) -> None:
     for index, row in enumerate(rows):
         if len(row) != len(rows):
@@ -111,10 +115,11 @@ def _indefinite(covariance: Matrix, cause: str, *path: str | int) -> SpecError:
     least = _least_eigenvalue(covariance)
     # Where the variances differ hugely, the eigenvalue is lost in rounding and the cause says more.
     figure = f"its least eigenvalue is {least:.6g}" if least < 0 else "an eigenvalue is negative"
-    return SpecError(f"the matrix is not positive semi-definite: {figure}, {cause}", *path)
+    return IndefiniteError(f"the matrix is not positive semi-definite: {figure}, {cause}", *path)
 
 
-def _correlation_of(covariance: Matrix, *path: str | int) -> Matrix:
+def correlation_of(covariance: Matrix, *path: str | int) -> Matrix:
+    """The correlations that a symmetric matrix implies, whether or not they are possible."""
     variances = covariance.diagonal()
     if (variances < 0).any():
         i = int(variances.argmin())
@@ -131,10 +136,6 @@ def _correlation_of(covariance: Matrix, *path: str | int) -> Matrix:
             i,
             j,
         )
-    if np.abs(scaled).max() > 1 + _ASYMMETRY:
-        i, j = divmod(int(np.abs(scaled).argmax()), len(scaled))
-        cause = f"as entry [{i}][{j}] implies a correlation of {scaled[i, j]:.12g}"
-        raise _indefinite(covariance, cause, *path)
     correlation: Matrix = (scaled + scaled.T) / 2
     np.fill_diagonal(correlation, 1.0)
     return correlation
@@ -146,7 +147,11 @@ def factor_covariance(covariance: Matrix, *path: str | int) -> Matrix:
     C is the Cholesky factor. For a matrix that is singular, or nearly, it is the pivoted Cholesky
     factor (a column for each unit of rank) up to `PORTABLE_DIMENSION`, and then the symmetric root.
     """
-    correlation = _correlation_of(covariance, *path)
+    correlation = correlation_of(covariance, *path)
+    if np.abs(correlation).max() > 1 + _ASYMMETRY:
+        i, j = divmod(int(np.abs(correlation).argmax()), len(correlation))
+        cause = f"as entry [{i}][{j}] implies a correlation of {correlation[i, j]:.12g}"
+        raise _indefinite(covariance, cause, *path)
     portable = len(covariance) <= PORTABLE_DIMENSION
     factor = _portable_factor(correlation) if portable else _lapack_factor(correlation)
     if factor is None:

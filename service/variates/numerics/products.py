@@ -53,6 +53,12 @@ def _multiply(z: Matrix, terms: Matrix, starts: Ints, out: Matrix) -> None:
                 _add_one_term(z[row, k], terms[k], out[row])
 
 
+def multiply(left: Matrix, right: Matrix) -> Matrix:
+    out = np.empty((len(left), right.shape[1]))
+    _multiply(left, right, np.zeros(len(right), np.int64), out)
+    return out
+
+
 class LinearMap:
     """z ↦ C z for a fixed matrix C, applied to each row of a batch. Leading zeros cost nothing."""
 

@@ -1,10 +1,12 @@
 """Probabilities held so that they stay accurate however near to 0 or to 1 they are."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy import special
 
 from variates.core.arrays import Bools, Floats
+from variates.numerics import maths
 
 LOG_HALF = -0.6931471805599453
 
@@ -20,8 +22,63 @@ def log_difference(larger: Floats, smaller: Floats) -> Floats:
     return np.where(larger == -np.inf, -np.inf, larger + log_complement(smaller - larger))
 
 
+class Chances(Protocol):
+    """Some probabilities p, in whichever form a quantile function can use without losing digits."""
+
+    @property
+    def p(self) -> Floats: ...
+    @property
+    def q(self) -> Floats:
+        """1 - p."""
+
+    @property
+    def lower(self) -> Floats:
+        """ln p."""
+
+    @property
+    def upper(self) -> Floats:
+        """ln(1 - p)."""
+
+    @property
+    def odds(self) -> Floats:
+        """ln(p / (1 - p))."""
+
+    @property
+    def normal(self) -> Floats:
+        """Φ⁻¹(p)."""
+
+
+class Uniforms(NamedTuple):
+    """The `Chances` that a stream gives, in portable maths. On its grid, 1 - p is exact."""
+
+    p: Floats
+
+    @property
+    def q(self) -> Floats:
+        return 1.0 - self.p
+
+    @property
+    def lower(self) -> Floats:
+        return maths.log(self.p)
+
+    @property
+    def upper(self) -> Floats:
+        maths.log.in_place(q := self.q)
+        return q
+
+    @property
+    def odds(self) -> Floats:
+        tail = np.minimum(self.p, self.q)
+        return np.copysign(maths.log1p((1.0 - 2.0 * tail) / tail), self.p - 0.5)
+
+    @property
+    def normal(self) -> Floats:
+        maths.normal_quantiles_in_place(z := self.p.copy(), 0.0, 1.0)
+        return z
+
+
 class Tails(NamedTuple):
-    """ln P(X ≤ x) and ln P(X > x), for each x of an array."""
+    """ln P(X ≤ x) and ln P(X > x), for each x of an array. These are `Chances` too."""
 
     lower: Floats
     upper: Floats
@@ -55,6 +112,19 @@ class Tails(NamedTuple):
         """For a law that is symmetric about 0, from ln P(X > |z|)."""
         larger = np.log1p(-np.exp(log_beyond))
         return cls(np.where(z < 0, log_beyond, larger), np.where(z < 0, larger, log_beyond))
+
+    @property
+    def p(self) -> Floats:
+        return np.exp(self.lower)
+
+    @property
+    def q(self) -> Floats:
+        return np.exp(self.upper)
+
+    @property
+    def normal(self) -> Floats:
+        """Φ⁻¹(p)."""
+        return self.signed(0.0 - special.ndtri_exp(self.smaller))
 
     @property
     def smaller(self) -> Floats:

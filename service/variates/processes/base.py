@@ -1,17 +1,20 @@
 """What every process offers."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
+from variates.core.block import Block, Layout
 from variates.core.domain import REAL, Domain
-from variates.core.limits import Limits
+from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
-from variates.processes.block import PathBlock, PathLayout
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
 from variates.specs.spec import Drawable
 from variates.streams.source import Source
 
@@ -24,7 +27,8 @@ class Process(Drawable):
     """A law of paths.
 
     A subclass that declares a `type` is registered. Its `@method` functions take
-    `(source, limits)` and return a `PathBlock` with one path for each address.
+    a `Source` and return a `Block` with one path for each address. Its `@prepared_method` functions
+    return `self.paths(...)`.
     """
 
     series: ClassVar[dict[str, str]] = {}
@@ -49,7 +53,7 @@ class Process(Drawable):
 
     @property
     @abstractmethod
-    def layout(self) -> PathLayout:
+    def layout(self) -> Layout:
         """The fields that this spec's paths have."""
 
     @property
@@ -57,19 +61,11 @@ class Process(Drawable):
         """The number of points in every path, or None if it is random."""
         return None
 
-    def expected_points(self) -> float:
-        """The mean number of points in a path. A process of random length overrides this."""
-        assert self.fixed_points is not None
-        return self.fixed_points
-
-    def cost(self) -> float:
-        return self.expected_points() + 1
-
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         """What is known without drawing, by name: numbers or arrays, NaN where unknown."""
         return {}
 
-    def slope(self, name: str, block: PathBlock) -> Floats | float | None:
+    def slope(self, name: str, block: Block) -> Floats | float | None:
         """How fast a series moves after each point, or None for a straight line to the next."""
         return None if self.between == "linear" else 0.0
 
@@ -100,9 +96,25 @@ class Process(Drawable):
         """What to do if the extremes of these series can fall unseen between points, else None."""
         return None
 
-    def simulate(self, source: Source, limits: Limits) -> PathBlock:
-        block: PathBlock = self.algorithm(source, limits)
-        return block
+    def paths(
+        self, draw: Callable[[Source], Block], cost: float, expected_points: float | None = None
+    ) -> BlockSampler:
+        """The sampler that runs `draw`. Paths of random length need their `expected_points`."""
+        points = self.fixed_points if expected_points is None else expected_points
+        assert points is not None
+        return BlockSampler(draw, cost, self.layout, self.fixed_points, points)
+
+    def sampler(self, draw: Callable[..., Block], cost: float) -> BlockSampler:
+        return self.paths(partial(draw, self), cost)
+
+    def prepare(self, preparation: Preparation) -> BlockSampler:
+        for path, part in self.parts():
+            if isinstance(part, Distribution) and path != ("marks",) and part.nullable:
+                raise SpecError(
+                    "can be null, and a number is needed; guard it with where(...)", *path
+                )
+        sampler: BlockSampler = super().prepare(preparation)
+        return sampler
 
 
 class FixedTimes(Process):

@@ -9,6 +9,7 @@ from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.errors import SpecError
 from variates.distributions import Distribution, Truncated
 from variates.distributions.base import Moments
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.quadrature import moments_cost
 from variates.distributions.sampling.trial_runs import trial_draws, trial_share
 from variates.numerics.units import Unit
@@ -54,14 +55,18 @@ class Amount:
 
     def __init__(self, law: Distribution, preparation: Preparation, field: str) -> None:
         self.law, self._conditioned = law, law.support()[0] < 0
-        self.cost = law.cost() + self._conditioned
+        self._sampler: Sampler = preparation.sampler_of(law)
+        self.cost = self._sampler.cost + self._conditioned
         if not self._conditioned:
             return
+        self._least = -law.blur(np.zeros(1))  # an atom that is 0 on paper may be rounded below it
         if law.lacks_cdf() is None:
-            mass = math.exp(law.tails_before(np.zeros(1)).lower[0])
+            mass = math.exp(law.tails_before(self._least).lower[0])
             figure = f"{100 * mass:.3g}%"
         else:
-            share = trial_share(law, lambda x: x < 0, preparation, 100 * _TRIAL_DRAWS)
+            share = trial_share(
+                self._sampler, lambda x: x < self._least, preparation, 100 * _TRIAL_DRAWS
+            )
             mass = share.estimate or 3 / share.draws
             figure = f"{'about' if share.hits else 'under'} {100 * mass:.2g}%"
         if mass > _MOST_NEGATIVE * (1 + 1e-9):
@@ -74,12 +79,13 @@ class Amount:
             preparation.warn(f"{figure} of this law is below 0, and is drawn again", field)
 
     def _attempt(self, source: Source, out: Floats) -> None:
-        self.law.fill(source, out)
-        out[out < 0] = np.nan
+        self._sampler.fill(source, out)
+        negative = np.flatnonzero(out < 0)
+        out[negative] = np.where(out[negative] < self._least, np.nan, 0.0)
 
     def draw(self, source: Source) -> Floats:
         if not self._conditioned:
-            return self.law.draw(source)
+            return self._sampler.draw(source)
         out = np.empty(source.size)
         fill_by_rejection(source, out, self._attempt, 1 / (1 - _MOST_NEGATIVE))
         return out
@@ -97,5 +103,5 @@ class Amount:
 
     def rough_mean(self, preparation: Preparation, cap: float = math.inf) -> float:
         """The mean of min(X, cap) to a few percent, which serves where the true mean diverges."""
-        values = next(trial_draws(self.law, preparation, _TRIAL_DRAWS))
+        values = next(trial_draws(self._sampler, preparation, _TRIAL_DRAWS))
         return float(np.clip(values, 0.0, cap).mean())

@@ -3,10 +3,10 @@
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.block import Layout
 from variates.core.domain import INTEGER
 from variates.core.memo import memoized
 from variates.processes.base import FixedTimes
-from variates.processes.block import PathLayout
 from variates.specs.fields import Natural
 from variates.specs.preparation import Preparation
 
@@ -21,7 +21,7 @@ class Stepped(FixedTimes):
 
     series = {"t": "The step: 0, 1, ..., steps.", "x": "The value at each step."}
 
-    def prepare(self, preparation: Preparation) -> None:
+    def review(self, preparation: Preparation) -> None:
         preparation.make_room(self.fixed_points * self.domain.size, "take fewer steps", "steps")
 
     @property
@@ -29,8 +29,8 @@ class Stepped(FixedTimes):
         return self.steps + 1
 
     @property
-    def layout(self) -> PathLayout:
-        return PathLayout({"t": INTEGER, "x": self.domain})
+    def layout(self) -> Layout:
+        return Layout({"t": INTEGER, "x": self.domain})
 
     @memoized
     def grid(self) -> Floats:

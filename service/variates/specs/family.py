@@ -1,6 +1,9 @@
 """Registries of spec types, and the fields that hold any member of one."""
 
+import numbers
+import re
 from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
 from pydantic import GetCoreSchemaHandler
@@ -18,6 +21,13 @@ FAMILY_KEY = "x-family"
 FAMILIES: dict[str, "Family[Any]"] = {}
 
 
+def _is_number(data: Any) -> bool:
+    """Or an expression that cannot be taken for a type's name."""
+    if isinstance(data, str):
+        return not re.fullmatch(r"[^\W\d][\w -]*|", data.strip())
+    return isinstance(data, numbers.Real | Decimal) and not isinstance(data, bool)
+
+
 class Family(Generic[Member]):
     """The types that can fill one kind of slot, by name.
 
@@ -25,7 +35,13 @@ class Family(Generic[Member]):
     looked up at run time, so members can nest, and it puts no tag in an error's path.
     """
 
-    def __init__(self, title: str, noun: str) -> None:
+    def __init__(
+        self, title: str, noun: str, for_numbers: str = "", borrows_names: bool = False
+    ) -> None:
+        self.borrows_names = borrows_names
+        """Whether its types are named after other things, so that a hint must not lead to them."""
+        self.for_numbers = for_numbers
+        """The type whose `value` a bare number stands for, if any."""
         self.title = title
         self.noun = noun
         self._members: dict[str, type[Member]] = {}
@@ -53,6 +69,11 @@ class Family(Generic[Member]):
         member = self._members.get(data.type) if isinstance(data, Spec) else None
         if member and isinstance(data, member):
             return data
+        if self.for_numbers and _is_number(data):
+            try:
+                return self._members[self.for_numbers].parse({"value": data})
+            except SpecError as error:
+                raise SpecError(error.faults[0].detail) from None
         if not isinstance(data, Mapping):
             name = to_name(data) if isinstance(data, str) else None
             example = name if name in self._members else next(iter(self._members))
@@ -68,7 +89,7 @@ class Family(Generic[Member]):
 
     def _unknown(self, name: Any) -> str:
         for other in FAMILIES.values():
-            if isinstance(name, str) and name in other._members:
+            if isinstance(name, str) and name in other._members and not other.borrows_names:
                 return f"'{name}' is a {other.noun}, and a {self.noun} is needed here"
         return unknown_name(self.noun, name, sorted(self._members))
 

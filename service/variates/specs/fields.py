@@ -1,14 +1,30 @@
 """The types of specs' fields."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from itertools import pairwise
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
+from pydantic import (
+    BeforeValidator,
+    Field,
+    GetCoreSchemaHandler,
+    PlainValidator,
+    WithJsonSchema,
+    WrapValidator,
+)
+from pydantic_core import core_schema
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.errors import SpecError, quote
-from variates.core.reading import MAX_LABEL_LENGTH, to_name, to_real, to_value, to_whole
+from variates.core.reading import (
+    MAX_LABEL_LENGTH,
+    has_decimal_comma,
+    looks_like_number,
+    to_name,
+    to_value,
+)
+from variates.specs.constraints import Bounds
+from variates.specs.varying import Context, Varying
 
 
 def check_increasing(values: Sequence[float], *path: str | int) -> None:
@@ -31,34 +47,55 @@ SomeItems = Annotated[
     tuple[Item, ...], Field(fail_fast=True, min_length=1), BeforeValidator(_ordered)
 ]
 
-_REAL = BeforeValidator(to_real)
-_WHOLE = BeforeValidator(to_whole)
 NAME = BeforeValidator(to_name)
 
 
-def real(**bounds: float) -> Any:
+class Number(Bounds):
+    """Metadata for a field that takes a number in range, or an expression for one."""
+
+    def read_or_defer(self, value: Any) -> Any:
+        if isinstance(value, str) and not (looks_like_number(value) or has_decimal_comma(value)):
+            varying = Varying(str(value), self)
+            return varying if varying.names else varying.resolved(Context({}), False)
+        return self.read(value)
+
+    def __get_pydantic_core_schema__(self, _source: Any, _build: GetCoreSchemaHandler) -> Any:
+        as_it_is = core_schema.simple_ser_schema("any")
+        return core_schema.no_info_plain_validator_function(
+            self.read_or_defer, serialization=as_it_is
+        )
+
+    def __get_pydantic_json_schema__(self, _schema: Any, _build: Any) -> dict[str, Any]:
+        return self.json_schema
+
+
+def real(**ends: float) -> Number:
     """Metadata for a bounded float: `Annotated[float, real(gt=0, lt=1)]`."""
-    return _Bounded(bounds, _REAL)
+    return Number(False, **ends)
 
 
-def whole(**bounds: int) -> Any:
+def whole(**ends: int) -> Number:
     """Metadata for a bounded integer: `Annotated[int, whole(ge=1, le=1000)]`."""
-    return _Bounded(bounds, _WHOLE)
+    return Number(True, **ends)
 
 
-class _Bounded:
-    """Puts the bounds inside the reader, where they reach the JSON schema."""
-
-    __is_annotated_types_grouped_metadata__ = True
-
-    def __init__(self, bounds: Mapping[str, Any], reader: BeforeValidator) -> None:
-        self._parts = [*Field(**bounds).metadata, reader]
-
-    def __iter__(self) -> Any:
-        return iter(self._parts)
+def to_constant(value: Any) -> float:
+    """A number, or the value of an expression that has no variables."""
+    number = real().read_or_defer(value)
+    return float(number.resolved(Context({}), False) if isinstance(number, Varying) else number)
 
 
-Real = Annotated[float, _REAL]
+def or_vector(entry: Any) -> WrapValidator:
+    """Metadata for a list of numbers, for which a record's vector variable may stand."""
+    bounds = get_args(entry)[1]
+
+    def read(value: Any, read_list: Callable[[Any], Any]) -> Any:
+        return Varying(str(value), bounds, True) if isinstance(value, str) else read_list(value)
+
+    return WrapValidator(read)
+
+
+Real = Annotated[float, real()]
 Positive = Annotated[float, real(gt=0)]
 NonNegative = Annotated[float, real(ge=0)]
 Probability = Annotated[float, real(ge=0, le=1)]
@@ -71,3 +108,12 @@ Value = Annotated[
     WithJsonSchema({"type": ["number", "string"], "maxLength": MAX_LABEL_LENGTH}),
 ]
 RealMatrix = SomeItems[SomeItems[Real]]
+
+
+def _read_flag(value: Any) -> bool:
+    if str(value).lower() in ("true", "false"):
+        return str(value).lower() == "true"
+    raise SpecError(f"must be true or false, not {quote(value)}")
+
+
+Flag = Annotated[bool, BeforeValidator(_read_flag)]

@@ -7,15 +7,12 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
-from variates.core.errors import MAX_FAULTS, Fault, SpecError, quote, unknown_name
+from variates.core.errors import MAX_FAULTS, Fault, SpecError, errors_under, quote, unknown_name
 from variates.core.memo import memoized
+from variates.specs.varying import Context, holds_expressions, map_expressions
 
 _MESSAGES = {
     "missing": "is required",
-    "greater_than": "must be greater than {gt:g}, not {input}",
-    "greater_than_equal": "must be at least {ge:,.16g}, not {input}",
-    "less_than": "must be less than {lt:g}, not {input}",
-    "less_than_equal": "must be at most {le:,.16g}, not {input}",
     "literal_error": "must be {expected}, not {input}",
     "tuple_type": "must be a list, not {input}",
     "string_type": "must be text, not {input}",
@@ -67,8 +64,8 @@ class Model(BaseModel):
     def check(self) -> None:
         """Raise `SpecError` if fields that are valid one by one do not fit together, cheaply."""
 
-    def settle(self, **values: Any) -> None:
-        """Fill in defaults that depend on other fields, in `check`, or tables, in `prepare`."""
+    def fill_in(self, **values: Any) -> None:
+        """Set defaults that depend on other fields, while the model is being validated."""
         self.__dict__.update(values)
 
     @classmethod
@@ -80,11 +77,11 @@ class Model(BaseModel):
             raise SpecError.of(faults_of(error)) from None
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A validated copy. pydantic's own would keep tables built from the old parameters."""
+        """A validated copy. pydantic's own would keep what was derived from the old fields."""
         return self.parse({**self._given_fields(), **(update or {})})
 
     def __eq__(self, other: object) -> bool:
-        """By the fields alone. pydantic's own would also compare tables, which are arrays."""
+        """By the fields alone. pydantic's own would also compare what is derived from them."""
         names = self.__pydantic_fields__
         return type(other) is type(self) and all(
             getattr(self, n) == getattr(other, n) for n in names
@@ -121,7 +118,16 @@ class Model(BaseModel):
         model._complete()
         return model
 
+    def _read_constants(self) -> None:
+        """Replace each expression among the fields by its value. They can have no variables."""
+        for name, value in self.__dict__.items():
+            if type(value) is not float and holds_expressions(value):
+                with errors_under(name):
+                    value = map_expressions(value, lambda each: each.resolved(Context({}), False))
+                self.__dict__[name] = value
+
     def _complete(self) -> None:
+        self._read_constants()
         self.check()
 
     def _choose_alternative(self) -> None:
@@ -138,4 +144,4 @@ class Model(BaseModel):
                 raise SpecError(f"give either {options}, but not both", surplus)
             raise SpecError(f"is required: give either {options}", missing[0])
         unused = (name for group in self.alternatives if group is not chosen for name in group)
-        self.settle(**dict.fromkeys(unused))
+        self.fill_in(**dict.fromkeys(unused))

@@ -13,6 +13,9 @@ from variates.specs.spec import Drawable, Spec
 
 Schema = dict[str, Any]
 
+VARIES_KEY = "x-varies"
+"""Marks a field whose numbers may be expressions, inside a record."""
+
 
 class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
@@ -28,6 +31,9 @@ class _Generator(GenerateJsonSchema):
         if issubclass(cls, Drawable):
             properties["method"] = {**properties.pop("method"), "enum": list(cls.methods)}
             del properties["method"]["default"]
+        for name, field in properties.items():
+            if name not in getattr(cls, "fixed", (name,)) and name not in ("type", "method"):
+                field[VARIES_KEY] = True
         singles = [(name,) for name in getattr(cls, "exclusive", ())]
         for groups in (getattr(cls, "alternatives", ()), singles):
             for own, other in permutations(groups, 2):
@@ -68,7 +74,25 @@ def _any_member(family: Family[Any]) -> Schema:
 def standalone_schema(cls: type[BaseModel]) -> Schema:
     """One type's schema. A nested spec is an object with a `type`, described by its own schema."""
     schema: Schema = _link_families(cls.model_json_schema(schema_generator=_Generator), _any_member)
+    for field in schema["properties"].values():
+        field.pop(VARIES_KEY, None)
     return schema
+
+
+def _slot(family: Family[Any], reference: str) -> Schema:
+    member = {"$ref": reference.format(model=family.title)}
+    return {"anyOf": [member, {"type": "number"}]} if family.for_numbers else member
+
+
+def _with_expressions(schema: Schema) -> Schema:
+    """With text allowed for each number, and for a list of them."""
+    if "anyOf" in schema:
+        return {**schema, "anyOf": [_with_expressions(each) for each in schema["anyOf"]]}
+    if schema.get("type") == "array" and schema["items"].get("type") in ("number", "integer"):
+        schema = {**schema, "items": _with_expressions(schema["items"])}
+    elif schema.get("type") not in ("number", "integer"):
+        return schema
+    return {**schema, "type": [schema["type"], "string"]}
 
 
 def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
@@ -83,10 +107,12 @@ def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
         schema_generator=_Generator,
     )
     schemas: dict[str, Schema] = _link_families(
-        document["$defs"], lambda family: {"$ref": reference.format(model=family.title)}
+        document["$defs"], lambda family: _slot(family, reference)
     )
     # Client generators take a field that has a `default` to be always there, and so demand it.
     for field in (each for schema in schemas.values() for each in schema["properties"].values()):
+        if field.pop(VARIES_KEY, False):
+            field.update(_with_expressions(field))
         if (default := field.pop("default", None)) not in (None, [], ""):
             field["x-default"] = default
             field["description"] += f" Default: `{json.dumps(default)}`."

@@ -1,39 +1,133 @@
 """Specs: models with a `type`, which nest, and which may have several sampling methods."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
-from variates.core.errors import Path, SpecError, unknown_name
+from variates.core.errors import Path, SpecError, errors_under, unknown_name
+from variates.core.memo import memoized
 from variates.core.results import Reproducibility
 from variates.specs.fields import NAME
 from variates.specs.model import Model
-
-if TYPE_CHECKING:
-    from variates.specs.preparation import Preparation
+from variates.specs.preparation import Preparation
+from variates.specs.varying import Context, Varying, holds_expressions, map_expressions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class Spec(Model):
-    """A node of a request's tree, such as a law, a process or a rate function.
+def _specs_in(value: Any, path: Path) -> Iterator[tuple[Path, "Spec"]]:
+    if isinstance(value, Spec):
+        yield path, value
+    elif isinstance(value, tuple) and value and isinstance(value[0], Spec):
+        yield from (((*path, index), part) for index, part in enumerate(value))
+    elif isinstance(value, dict):
+        for key, part in value.items():
+            yield from _specs_in(part, (*path, key))
 
-    Costly tables are `memoized`, which `prepare` builds once it has checked the limits.
-    """
+
+class Spec(Model):
+    """A node of a request's tree, such as a law, a process or a rate function: data and theory."""
 
     type: str
 
     examples: ClassVar[list[dict[str, Any]]] = []
     """Small sets of parameters that run as they are, without their `type`."""
+    unresolved: ClassVar[bool] = False
+    """Whether it holds expressions whose names have no meaning yet. `check` waits for them."""
 
-    def prepare(self, preparation: "Preparation") -> None:
-        """Check the limits, build tables and give warnings. Nested specs are already prepared."""
+    def review(self, preparation: Preparation) -> None:
+        """Enforce the limits, make the checks that are costly, and give warnings."""
+
+    def prepare(self, preparation: Preparation) -> Any:
+        """Nested specs are already prepared. One that can be drawn returns its sampler."""
+        self.review(preparation)
+
+    def waits_for_names(self) -> bool:
+        """Whether a new spec is `unresolved`."""
+        return any(part.unresolved for _, part in self.parts())
+
+    def resolved(self, context: Context) -> Self:
+        """A checked copy, in which each expression knows the names that it uses."""
+        if not (self.unresolved or context.by_inversion):
+            return self
+        copy = self.replaced(self.resolved_fields(context))
+        copy.finish(context)
+        return copy
+
+    def resolved_fields(self, context: Context) -> dict[str, Any]:
+        """The fields that `resolved` changes. A spec that gives names to its parts overrides it."""
+        fields = {}
+        for name in self.__pydantic_fields__:
+            with errors_under(name):
+                fields[name] = self._resolved_value(name, self.__dict__[name], context)
+        return fields
+
+    def _resolved_value(self, field: str, value: Any, context: Context) -> Any:
+        if isinstance(value, Spec):
+            value.check_can_nest()
+            return value.resolved(context)
+        if isinstance(value, tuple) and value and isinstance(value[0], Spec):
+            parts = []
+            for index, part in enumerate(value):
+                with errors_under(index):
+                    part.check_can_nest()
+                    parts.append(part.resolved(context))
+            return tuple(parts)
+        if not holds_expressions(value):
+            return value
+        return map_expressions(value, lambda each: each.resolved(context, self.may_vary(field)))
+
+    def check_can_nest(self) -> None:
+        """Refuse to be a part of another spec, if it is one that cannot be."""
+
+    def may_vary(self, field: str) -> bool:
+        """Whether a field may be an expression in a record's variables."""
+        return False
+
+    def finish(self, context: Context | None) -> None:
+        """Fill in the defaults and check, once nothing is `unresolved`."""
+        self.check()
+
+    def _complete(self) -> None:
+        self._read_constants()
+        if self.waits_for_names():
+            self.fill_in(unresolved=True)
+        else:
+            self.finish(None)
+
+    def replaced(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values in some fields. Nothing is validated."""
+        fields = {name: self.__dict__[name] for name in self.__pydantic_fields__}
+        return cast(
+            Self, type(self).model_construct(self.model_fields_set, **{**fields, **changes})
+        )
+
+    @memoized
+    def expressions(self) -> dict[Path, Varying]:
+        """Those among its own parameters, by their places."""
+        found: dict[Path, Varying] = {}
+        for name in self.__pydantic_fields__:
+            if isinstance(value := self.__dict__[name], Varying):
+                found[name,] = value
+            elif holds_expressions(value):
+                found |= {(name, i): v for i, v in enumerate(value) if isinstance(v, Varying)}
+        return found
+
+    def free_names(self) -> set[str]:
+        """The names that its expressions use, at any depth, and that it does not define."""
+        own = (each.names for each in self.expressions.values())
+        return set().union(*own, *(part.free_names() for _, part in self.parts()))
+
+    @memoized
+    def remembered(self) -> dict[Any, Any]:
+        """What `prepare` has made of it."""
+        return {}
 
     def refusal(self, detail: str, *path: str | int) -> SpecError:
         """An error that will point into this spec, however deep it is nested."""
         error = SpecError(detail, *path)
-        error.origin = self
+        error.origin = self.__dict__.get("original", self)
         return error
 
     @contextmanager
@@ -43,17 +137,15 @@ class Spec(Model):
             yield
         except SpecError as error:
             if error.origin is None:
-                error.faults, error.origin = [fault.under(path) for fault in error.faults], self
+                error.faults = [fault.under(path) for fault in error.faults]
+                error.origin = self.__dict__.get("original", self)
             raise
 
     def parts(self) -> Iterator[tuple[Path, "Spec"]]:
         """The specs nested directly in this one."""
         for name in self.__pydantic_fields__:
-            value = self.__dict__[name]
-            if isinstance(value, Spec):
-                yield (name,), value
-            elif isinstance(value, tuple) and value and isinstance(value[0], Spec):
-                yield from (((name, index), part) for index, part in enumerate(value))
+            if type(value := self.__dict__[name]) not in (float, int, str):
+                yield from _specs_in(value, (name,))
 
     def walk(self, path: Path = ()) -> Iterator[tuple[Path, "Spec"]]:
         """Every spec of the tree with its path, each after its own parts."""
@@ -62,44 +154,63 @@ class Spec(Model):
         yield path, self
 
 
+Cost = float | Callable[[Any], float]
+"""The expected uniforms for one item, rejected ones included, or a function of the spec that gives
+them. Other work counts as the number of uniforms that would take as long."""
+
+
 class Method(NamedTuple):
     """A named sampling algorithm."""
 
     name: str
-    function_name: str
+    function: Callable[..., Any]
     description: str
     exact: bool
     reproducible: Reproducibility
+    cost: Cost | None
+    """None if the function builds the sampler, and so gives the cost itself."""
 
 
-def method(
-    name: str, *, exact: bool = True, reproducible: Reproducibility = "bytes"
-) -> Callable[[Function], Function]:
-    """Mark a function as the algorithm that `"method": name` runs. Its docstring is published."""
-
+def _marking(name: str, *traits: Any) -> Callable[[Function], Function]:
     def mark(function: Function) -> Function:
         description = inspect.cleandoc(function.__doc__ or "")
-        marked = Method(name, function.__name__, description, exact, reproducible)
-        function.__dict__["method"] = marked
+        function.__dict__["method"] = Method(name, function, description, *traits)
         return function
 
     return mark
 
 
+def method(
+    name: str, *, cost: Cost, exact: bool = True, reproducible: Reproducibility = "bytes"
+) -> Callable[[Function], Function]:
+    """Mark a function that draws with no table as `"method": name`. Its docstring is published."""
+    return _marking(name, exact, reproducible, cost)
+
+
+def prepared_method(
+    name: str, *, exact: bool = True, reproducible: Reproducibility = "bytes"
+) -> Callable[[Function], Function]:
+    """The same for one that needs tables or other samplers.
+
+    The function takes the `Preparation`, and returns `self.sampler(draw, cost)`.
+    """
+    return _marking(name, exact, reproducible, None)
+
+
 class Drawable(Spec):
-    """A spec that can be drawn from, by one of its `@method` functions."""
+    """A spec that `prepare` turns into a sampler, by one of its methods."""
 
     method: Annotated[str, NAME] = ""
     """The sampling algorithm."""
 
     methods: ClassVar[dict[str, Method]] = {}
-    """Collected from the `@method` functions, with the usual default first."""
-
+    """Collected from the marked functions, with the usual default first."""
     default_method: ClassVar[str] = ""
     """The usual default. If empty, it is the first method declared, base classes first."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        super().__pydantic_init_subclass__(**kwargs)
         members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
         marks = (member.__dict__.get("method") for member in members if inspect.isfunction(member))
         found = {mark.name: mark for mark in marks if mark}
@@ -109,25 +220,34 @@ class Drawable(Spec):
         """The method for a spec that names none. It may depend on the parameters alone."""
         return next(iter(self.methods))
 
+    def choose_inverting_method(self) -> str:
+        """The same where uniforms are spread evenly or tied together, which rejection spoils."""
+        return self.choose_method()
+
     @property
     def chosen(self) -> Method:
         return self.methods[self.method]
 
-    @property
-    def algorithm(self) -> Any:
-        """The chosen method's function, bound to this spec."""
-        return getattr(self, self.chosen.function_name)
-
-    def cost(self) -> float:
-        """The expected uniforms for one item, rejected ones included.
-
-        Other heavy work counts as the number of uniforms that would take as long.
-        """
-        return 1.0
-
-    def _complete(self) -> None:
+    def finish(self, context: Context | None) -> None:
         if "method" not in self.model_fields_set:
-            self.settle(method=self.choose_method())
+            inverting = context and context.by_inversion
+            self.fill_in(
+                method=self.choose_inverting_method() if inverting else self.choose_method()
+            )
         elif self.method not in self.methods:
             raise SpecError(unknown_name("method", self.method, self.methods), "method")
-        super()._complete()
+        super().finish(context)
+
+    def sampler(self, draw: Callable[..., Any], cost: float) -> Any:
+        """The sampler that runs `draw`, whose first argument is this spec."""
+        raise NotImplementedError
+
+    def prepare(self, preparation: Preparation) -> Any:
+        _, function, _, exact, reproducible, cost = self.chosen
+        preparation.exact &= exact
+        if reproducible == "rounding":
+            preparation.reproducible = "rounding"
+        self.review(preparation)
+        if cost is None:
+            return function(self, preparation)
+        return self.sampler(function, cost(self) if callable(cost) else cost)

@@ -9,7 +9,14 @@ from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix, keep_freed_memory
 from variates.streams.addresses import Addresses, Consecutive, Listed, list_points
 from variates.streams.philox import DRAW_STRIDE, derive_children
+from variates.streams.rows import Rows
 from variates.streams.stream import Stream
+
+
+def owners_of(offsets: Ints, start: int, stop: int) -> Ints:
+    """Which of some runs, laid end to end, holds each of the places `start` to `stop - 1`."""
+    ends: Ints = np.clip(offsets, start, stop)
+    return np.repeat(np.arange(offsets.size - 1), ends[1:] - ends[:-1])
 
 
 class Source(NamedTuple):
@@ -23,6 +30,8 @@ class Source(NamedTuple):
     addresses: Addresses
     role_name: str = ""
     depth: int = 0
+    rows: Rows | None = None
+    """Inside a record, the variables of each address, which follow it into subsets and children."""
 
     @classmethod
     def of_items(cls, stream: Stream, first: int, count: int) -> "Source":
@@ -47,26 +56,28 @@ class Source(NamedTuple):
     def uniform_rows(self, width: int, first: int = 0) -> Matrix:
         """A row for each address, of its uniforms number `first` to `first + width - 1`."""
         spread = self.addresses.spread(first * DRAW_STRIDE, width, DRAW_STRIDE)
-        return self._at(spread).uniforms().reshape(self.size, width)
+        return self._at(spread, None).uniforms().reshape(self.size, width)
 
     def role(self, *names: str | int) -> "Source":
         """The same addresses under a key of their own, named for a place in the spec."""
         parts = (self.role_name, *names) if self.role_name else names
-        return Source(self.stream, self.addresses, "/".join(map(str, parts)), self.depth)
+        return Source(self.stream, self.addresses, "/".join(map(str, parts)), self.depth, self.rows)
 
     def take(self, indices: Ints) -> "Source":
         """Some of the addresses."""
-        return self._at(self.addresses.take(indices))
+        return self._at(self.addresses.take(indices), self.rows and self.rows.take(indices))
 
     def positions(self, first: int, width: int) -> "Source":
         """For each path in turn, its positions `first` to `first + width - 1`."""
-        return self._at(self.addresses.spread(first, width, 1))
+        return self._at(
+            self.addresses.spread(first, width, 1), self.rows and self.rows.repeat(width)
+        )
 
     def points(self, offsets: Ints, start: int, stop: int) -> "Source":
         """Points `start` to `stop - 1` of paths laid end to end, each at its own position."""
         listed = Listed(np.empty(stop - start, np.int64), np.empty(stop - start, np.int64))
         list_points(*self.addresses.listed(), offsets, start, *listed)
-        return self._at(listed)
+        return self._at(listed, self.rows and self.rows.take(owners_of(offsets, start, stop)))
 
     def children(self, first: int, width: int) -> "Source":
         """For each address in turn, its children `first` to `first + width - 1`.
@@ -78,7 +89,15 @@ class Source(NamedTuple):
         if (first, width) != (0, 1):
             addresses = addresses.spread(first * DRAW_STRIDE, width, DRAW_STRIDE).listed()
             derive_children(self.depth, *addresses)
-        return Source(self.stream, addresses, self.role_name, self.depth + 1)
+        rows = self.rows and self.rows.repeat(width)
+        return Source(self.stream, addresses, self.role_name, self.depth + 1, rows)
+
+    def child(self, numbers: Ints) -> "Source":
+        """For each address, its child of the given number."""
+        items, places = self.addresses.listed()
+        addresses = Listed(items.copy(), places + numbers * DRAW_STRIDE)
+        derive_children(self.depth, *addresses)
+        return Source(self.stream, addresses, self.role_name, self.depth + 1, self.rows)
 
     def spans(self, length: int, numbers_each: int = 1) -> Iterator[tuple[int, int]]:
         """Split `length` positions, draws or children into (first, width) pieces that fit in cache.
@@ -90,5 +109,5 @@ class Source(NamedTuple):
             width = max(1, length)
         return ((first, min(width, length - first)) for first in range(0, length, width))
 
-    def _at(self, addresses: Addresses) -> "Source":
-        return Source(self.stream, addresses, self.role_name, self.depth)
+    def _at(self, addresses: Addresses, rows: Rows | None) -> "Source":
+        return Source(self.stream, addresses, self.role_name, self.depth, rows)

@@ -52,6 +52,7 @@ CASES = [
     triangular(0, 0, 1),
     triangular(-1, 0, 0),
     triangular(0, 1, 2, method="convolution"),
+    Case(spec("rayleigh", scale=2), stats.rayleigh(scale=2)),
     Case(spec("laplace", location=1, scale=2), stats.laplace(1, 2)),
     Case(spec("laplace", location=1, scale=2, method="composition"), stats.laplace(1, 2)),
     Case(spec("cauchy", location=1, scale=2), stats.cauchy(1, 2)),

@@ -1,24 +1,34 @@
 """Scaled and shifted variates."""
 
 import math
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import MAX_INTEGER, Floats
+from variates.core.arrays import Floats
 from variates.core.domain import Domain
-from variates.core.errors import SpecError
 from variates.core.memo import memoized
-from variates.distributions.base import AnyDistribution, Moments
+from variates.distributions.base import AnyDistribution, AtomTerms, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
+from variates.distributions.parametric import is_whole
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
-from variates.numerics.inverse import Inverse
+from variates.numerics.inverse import bisect_each
 from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails
+from variates.specs.constraints import Rule
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
+
+
+def _by_sign(scale: Any, positive: Callable[[], Tails], negative: Callable[[], Tails]) -> Tails:
+    if np.ndim(scale) == 0:
+        return positive() if scale > 0 else negative()
+    return Tails(*np.where(scale > 0, positive(), negative()))
 
 
 class Affine(Derived):
@@ -38,45 +48,72 @@ class Affine(Derived):
 
     default_method = "transformation"
     examples = [{"of": {"type": "exponential"}, "scale": -2, "shift": 10}]
+    rules = (
+        Rule("scale", lambda law: law.scale != 0, "must not be 0; for a fixed value, use constant"),
+    )
 
     def check(self) -> None:
         slots.require_numbers(self.of, "of")
-        if not self.scale:
-            raise SpecError("must not be 0; for a fixed value, use constant", "scale")
         super().check()
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        check_exact_integers(self)
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
+        check_exact_integers(self, preparation)
+
+    def choose_inverting_method(self) -> str:
+        return "transformation"  # of a part that is inverted in its turn
 
     @memoized
     def domain(self) -> Domain:
-        whole = all(x.is_integer() and abs(x) <= MAX_INTEGER for x in (self.scale, self.shift))
+        whole = is_whole(self.scale) and is_whole(self.shift)
         return self.of.domain if whole else Domain("real", self.of.domain.width)
 
     def _map(self, y: Floats) -> Floats:
         return self.scale * y + self.shift
 
-    @method("transformation")
-    def _by_transformation(self, source: Source, out: Floats) -> None:
+    @prepared_method("transformation")
+    def _by_transformation(self, preparation: Preparation) -> Sampler:
         """Y is the very draw that its own spec would give in this place."""
-        self.of.fill(source, out)
-        out *= self.scale
-        out += self.shift
+        inner = preparation.sampler_of(self.of)
 
-    def method_cost(self) -> float:
-        return self.of.cost() + self.domain.size
+        def fill(law: Affine, source: Source, out: Floats) -> None:
+            inner.fill(source, out)
+            law._map_in_place(out)
 
+        def quantiles(law: Affine, source: Source, u: Floats) -> None:
+            assert inner.quantiles
+            np.copyto(u, 1.0 - u, where=law.scale < 0)
+            inner.quantiles(source, u)
+            law._map_in_place(u)
+
+        sampler = self.sampler(fill, inner.cost + self.domain.size)
+        return replace(sampler, quantiles=inner.quantiles and self.sampler(quantiles, 0.0).fill)
+
+    def _map_in_place(self, y: Floats) -> None:
+        np.multiply(y.T, self.scale, out=y.T)
+        np.add(y.T, self.shift, out=y.T)
+
+    @property
     def tails_cost(self) -> float:
-        return self.of.tails_cost() + (0 if self.nature == "continuous" else 1000)
+        return self.of.tails_cost + (0 if self.nature == "continuous" else 1000)
+
+    def atom_terms(self) -> AtomTerms:
+        terms = super().atom_terms()
+        if self.nature == "continuous" or self.domain.kind == "integer":
+            return terms
+        if self.varies:
+            return AtomTerms(np.full(1, np.nan), computed=True)
+        with np.errstate(over="ignore"):
+            numbers = np.append(self.scale * terms.numbers, self.shift)
+        return AtomTerms(numbers, abs(self.scale) * terms.shift + abs(self.shift), True)
 
     def moments(self) -> Moments:
         mean, variance = self.of.moments()
         return Moments(self._map(mean), self.scale * self.scale * variance)
 
     def support(self) -> tuple[float, float]:
-        low, high = sorted(self.scale * end + self.shift for end in self.of.support())
-        return low, high
+        a, b = (self.scale * end + self.shift for end in self.of.support())
+        return np.minimum(a, b), np.maximum(a, b)
 
     def reach(self) -> float:
         return abs(self.scale) * self.of.reach() + abs(self.shift)
@@ -94,19 +131,23 @@ class Affine(Derived):
         size = abs(self.scale)
         if self.nature == "continuous":
             return (x - self.shift) / size
-        search = Inverse(lambda w: size * w + self.shift, -np.inf, np.inf, whole=False)
-        return np.where(np.isinf(x), x, just_below(search.bisect(np.nextafter(x, np.inf))))
+        sizes, shifts = np.full(x.size, size), np.full(x.size, self.shift)
+        beyond = bisect_each(lambda w, at: sizes[at] * w + shifts[at], np.nextafter(x, np.inf))
+        return np.where(np.isinf(x), x, just_below(beyond))
 
     def tails(self, x: Floats) -> Tails:
         w = self._last_within(x)
-        return self.of.tails(w) if self.scale > 0 else self.of.tails_before(-w).mirrored()
+        return _by_sign(
+            self.scale, lambda: self.of.tails(w), lambda: self.of.tails_before(-w).mirrored()
+        )
 
     @property
     def inverts_directly(self) -> bool:
         return self.of.inverts_directly
 
+    @property
     def invert_cost(self) -> float:
-        return self.of.invert_cost()
+        return self.of.invert_cost
 
     def invert(self, tails: Tails) -> Floats:
-        return self._map(self.of.invert(tails if self.scale > 0 else tails.mirrored()))
+        return self._map(self.of.invert(_by_sign(self.scale, lambda: tails, tails.mirrored)))

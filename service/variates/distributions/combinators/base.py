@@ -21,9 +21,10 @@ class Combinator(Univariate):
         if self.method == "inversion":
             slots.require_cdf(self, "inversion", "use another method")
 
-    def prepare(self, preparation: Preparation) -> None:
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
         if self.method == "inversion":
-            slots.prepare_quantiles(self, preparation)
+            slots.warn_of_unused_methods(self, preparation)
 
 
 class Derived(Combinator):
@@ -56,15 +57,13 @@ def common_width(laws: Sequence[Distribution], field: str) -> int | None:
     return width
 
 
-def numeric_domain(laws: Sequence[Distribution]) -> Domain:
-    whole = all(law.domain.kind == "integer" for law in laws)
-    return Domain("integer" if whole else "real", laws[0].domain.width)
-
-
-def check_exact_integers(law: Distribution, *path: str | int) -> None:
-    if law.domain.kind == "integer" and not (reach := law.reach()) < MAX_INTEGER:
-        raise SpecError(
-            f"an integer draw could reach {reach:.3g}, over the limit of 2^53 beyond which digits "
-            "are lost; use smaller parameters",
-            *path,
-        )
+def check_exact_integers(law: Distribution, preparation: Preparation, *path: str | int) -> None:
+    """Where theory cannot tell, each block is checked instead."""
+    known = not (law.varies or any(getattr(part, "opaque", False) for _, part in law.walk()))
+    if law.domain.kind == "integer" and known and not (reach := law.reach()) < MAX_INTEGER:
+        with preparation.only_for_drawing():
+            raise SpecError(
+                f"an integer draw could reach {reach:.3g}, over the limit of 2^53 beyond which "
+                "digits are lost; use smaller parameters",
+                *path,
+            )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import reduce
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.core.meter import checkpoint
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
-from variates.distributions.combinators.base import Combinator, common_width, numeric_domain
+from variates.distributions.combinators.base import Combinator, common_width
+from variates.distributions.sampler import Sampler
+from variates.distributions.sampling.branches import Branches, common_domain
 from variates.distributions.sampling.weighted import Weighted
 from variates.numerics.tails import Tails
 from variates.specs.fields import SomeItems
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -53,46 +55,39 @@ class Mixture(Weighted, Combinator):
             raise SpecError("labels have no order to invert; use composition", "method")
         super().check()
 
-    def prepare(self, preparation: Preparation) -> None:
-        Weighted.prepare(self, preparation)
-        Combinator.prepare(self, preparation)
-
     @memoized
     def domain(self) -> Domain:
-        labels = tuple(dict.fromkeys(name for law in self.components for name in law.domain.labels))
-        plain = numeric_domain(self.components)
-        return Domain("label", plain.width, labels) if labels else plain
+        return common_domain([law.domain for law in self.components])
 
-    @memoized
-    def _codes(self) -> list[Floats]:
-        """For each component, where its labels stand among the mixture's."""
-        places = {label: float(place) for place, label in enumerate(self.domain.labels)}
-        return [np.array([places[name] for name in law.domain.labels]) for law in self.components]
+    def choose_inverting_method(self) -> str:
+        return "composition" if self.domain.labels else super().choose_inverting_method()
 
-    @method("composition")
-    def _by_composition(self, source: Source, out: Floats) -> None:
+    @prepared_method("composition")
+    def _by_composition(self, preparation: Preparation) -> Sampler:
         """One uniform picks a component, which then draws by its own method."""
-        picks = source.uniforms()
-        self.table.look_up(picks, np.arange(len(self.components), dtype=np.float64))
-        picks = picks.astype(np.uint16 if len(self.components) < 2**16 else np.int64)
-        order, counts = np.argsort(picks, kind="stable"), np.bincount(picks)
-        for index, stop in zip(np.flatnonzero(counts), np.cumsum(counts[counts > 0]), strict=True):
-            rows = order[stop - counts[index] : stop]
-            values = self.components[index].draw(source.take(rows).role("component", int(index)))
-            out[rows] = self._codes[index][values.astype(int)] if self.domain.labels else values
+        samplers = [preparation.sampler_of(law) for law in self.components]
+        choose, numbers = self.chooser(np.arange(len(samplers))), np.arange(float(len(samplers)))
+        branches = Branches(samplers, [("component", i) for i in range(len(samplers))], self.domain)
+
+        def fill(law: Mixture, source: Source, out: Floats) -> None:
+            choose(law, picks := source.uniforms(), numbers)
+            branches.fill(picks, source, out)
+
+        costs = np.array([sampler.cost for sampler in samplers])
+        drawing = costs.max() if self.chances_vary else sum((self.chances * costs).tolist())
+        return self.sampler(fill, 3 + self.choice_cost + len(samplers) / 4 + drawing)
 
     @property
-    def _possible(self) -> Iterator[tuple[float, Distribution]]:
-        for p, law in zip(self.chances, self.components, strict=True):
+    def _possible(self) -> Iterator[tuple[Any, Distribution]]:
+        chances = np.ones(len(self.components)) if self.chances_vary else self.chances
+        for p, law in zip(chances, self.components, strict=True):
             checkpoint()
-            if p > 0:
+            if np.ndim(p) or p > 0:
                 yield p, law
 
-    def method_cost(self) -> float:
-        return 4 + len(self.components) / 4 + sum(p * law.cost() for p, law in self._possible)
-
+    @property
     def tails_cost(self) -> float:
-        return sum(law.tails_cost() for _, law in self._possible)
+        return sum(law.tails_cost for _, law in self._possible)
 
     @memoized
     def nature(self) -> Nature:
@@ -110,13 +105,14 @@ class Mixture(Weighted, Combinator):
 
     def support(self) -> tuple[float, float]:
         lows, highs = zip(*(law.support() for _, law in self._possible), strict=True)
-        return min(lows), max(highs)
+        return reduce(np.minimum, lows), reduce(np.maximum, highs)
 
     def reach(self) -> float:
         return max(law.reach() for _, law in self._possible)
 
     def _blend(self, logs: Callable[[Distribution], Floats | Tails]) -> Floats:
-        return reduce(np.logaddexp, (np.add(logs(law), np.log(p)) for p, law in self._possible))
+        terms = (np.add(logs(law), np.log(p)) for p, law in self._possible)
+        return np.asarray(reduce(np.logaddexp, terms))
 
     def log_pdf(self, x: Floats) -> Floats:
         blended = self._blend(lambda law: law.log_pdf(self._own(law, x)))

@@ -5,31 +5,34 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.errors import SpecError, quote
-from variates.core.reading import looks_like_number, to_name, to_whole
+from variates.core.reading import to_name
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
 from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.standard_gamma import gammas
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails, log_complement
+from variates.specs.constraints import Rule
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, whole
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.spec import prepared_method
+from variates.specs.varying import Varying
 from variates.streams.source import Source
 
 Extreme = Literal["min", "max"]
 
 
 def _read_rank(value: Any) -> Any:
-    if not isinstance(value, str) or looks_like_number(value):
-        return to_whole(value)
-    if to_name(value) not in ("min", "max"):
-        raise SpecError(f'must be "min", "max" or a number from 1 to n, not {quote(value)}')
-    return to_name(value)
+    if to_name(value) in ("min", "max"):
+        return to_name(value)
+    rank = whole().read_or_defer(value)
+    if isinstance(rank, Varying):
+        rank.wanted = '"min", "max" or a number from 1 to n'
+    return rank
 
 
 class OrderStatistic(Derived):
@@ -51,45 +54,56 @@ class OrderStatistic(Derived):
         {"of": {"type": "normal"}, "n": 1000, "rank": "max"},
         {"of": {"type": "exponential"}, "n": 9, "rank": 5},
     ]
+    rules = (
+        Rule(
+            "rank",
+            lambda law: (law._shapes[0] >= 1) & (law._shapes[1] >= 1),
+            "must be from 1 to n ({law.n:,.16g}), not {law.rank}",
+        ),
+    )
 
     def choose_method(self) -> str:
         return "inversion" if self._extreme else "beta"
 
     def check(self) -> None:
-        if not 1 <= self._shapes[0] <= self.n:
-            raise SpecError(f"must be from 1 to n ({self.n:,}), not {quote(self.rank)}", "rank")
         slots.require_scalar(self.of, "of")
         slots.require_cdf(self.of, "order_statistic", "choose a law that has them", "of")
 
-    def prepare(self, preparation: Preparation) -> None:
+    def review(self, preparation: Preparation) -> None:
         slots.prepare_quantiles(self.of, preparation, "of")
 
     @property
-    def _shapes(self) -> tuple[int, int]:
-        place = self.rank if isinstance(self.rank, int) else {"min": 1, "max": self.n}[self.rank]
+    def _shapes(self) -> tuple[Any, Any]:
+        """The rank from below, and from above."""
+        place = {"min": 1, "max": self.n}[self.rank] if isinstance(self.rank, str) else self.rank
         return place, self.n - place + 1
 
     @property
-    def _extreme(self) -> bool:
-        return 1 in self._shapes
+    def _extreme(self) -> str | None:
+        """Which end it is in every row, if it is one."""
+        if self.per_row or self.expressions:
+            return self.rank if type(self.rank) is str else None
+        return "min" if self._shapes[0] == 1 else "max" if self._shapes[1] == 1 else None
 
-    @method("inversion", reproducible="rounding")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    @prepared_method("inversion", reproducible="rounding")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """One uniform: B = U^(1/n) for the greatest, in logs. The default for the two extremes."""
-        super()._by_inversion(source, out)
+        return super()._by_inversion(preparation)
 
-    @method("beta", reproducible="rounding")
-    def _by_beta(self, source: Source, out: Floats) -> None:
-        """B comes from two gamma variates. The default for ranks between the extremes."""
+    def _fill_by_beta(self, source: Source, out: Floats) -> None:
         sides = zip(("below", "above"), self._shapes, strict=True)
-        below, above = (gammas(source.role(side), float(shape)).body for side, shape in sides)
+        below, above = (gammas(source.role(side), 1.0 * shape).body for side, shape in sides)
         out[:] = self.of.invert(Tails(-np.log1p(above / below), -np.log1p(below / above)))
 
-    def method_cost(self) -> float:
-        return self.of.invert_cost() + 20
+    @prepared_method("beta", reproducible="rounding")
+    def _by_beta(self, preparation: Preparation) -> Sampler:
+        """B comes from two gamma variates. The default for ranks between the extremes."""
+        cost = self.of.invert_cost + 20
+        return self.sampler(OrderStatistic._fill_by_beta, cost, uses_theory=True)
 
+    @property
     def tails_cost(self) -> float:
-        return self.of.tails_cost() + (50 if self._extreme else incomplete.COST)
+        return self.of.tails_cost + (50 if self._extreme else incomplete.COST)
 
     def moments(self) -> Moments:
         return numerical_moments(self)
@@ -106,20 +120,20 @@ class OrderStatistic(Derived):
 
     def tails(self, x: Floats) -> Tails:
         each = self.of.tails(x)
-        if self._shapes[0] == 1:
+        if self._extreme == "min":
             return _all_below(each.mirrored(), self.n).mirrored()
-        if self._shapes[1] == 1:
+        if self._extreme == "max":
             return _all_below(each, self.n)
         return incomplete.beta_tails(*self._shapes, Shares.of_tails(each))
 
     @property
     def inverts_directly(self) -> bool:
-        return self._extreme and self.of.inverts_directly
+        return bool(self._extreme) and self.of.inverts_directly
 
     def invert(self, tails: Tails) -> Floats:
         if not self.inverts_directly:
             return super().invert(tails)
-        if self._shapes[0] == 1:
+        if self._extreme == "min":
             return self.of.invert(_all_below(tails.mirrored(), 1 / self.n).mirrored())
         return self.of.invert(_all_below(tails, 1 / self.n))
 

@@ -1,7 +1,7 @@
 """Sums of independent variates."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -9,18 +9,20 @@ from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import Path
 from variates.core.memo import memoized
-from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
+from variates.distributions.base import AnyDistribution, AtomTerms, Distribution, Moments, Nature
 from variates.distributions.combinators.base import (
     check_exact_integers,
     common_width,
-    numeric_domain,
 )
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
-from variates.distributions.sampling.convolution import MOST_TERMS, add_up
+from variates.distributions.sampling.branches import common_domain
+from variates.distributions.sampling.convolution import MOST_TERMS, add_up, add_up_each
 from variates.numerics.tails import Tails
+from variates.specs.constraints import Rule
 from variates.specs.fields import SomeItems, whole
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _MOST_ROLES = 16
@@ -38,10 +40,11 @@ class Sum(Distribution):
     """The law of each term."""
     of: AnyDistribution | None = None
     """The law of every term: with `n`, in place of `terms`."""
-    n: Annotated[int, whole(ge=1, le=MOST_TERMS)] | None = None
-    """The number of terms."""
+    n: Annotated[int, whole(ge=0, le=MOST_TERMS)] | None = None
+    """The number of terms. Inside a record it may vary, which makes a compound law, and be 0."""
 
     alternatives = (("terms",), ("of", "n"))
+    rules = (Rule("n", lambda law: law.per_row or law.n != 0, "must be at least 1, not 0"),)
     examples = [
         {"of": {"type": "discrete_uniform", "low": 1, "high": 6}, "n": 3},
         {"terms": [{"type": "normal"}, {"type": "exponential"}]},
@@ -53,35 +56,54 @@ class Sum(Distribution):
 
     @property
     def _copies(self) -> int:
-        return self.n or 1
+        return 1 if self.n is None else self.n
 
     def check(self) -> None:
         common_width(self._laws, "terms")
         for path, law in zip((path for path, _ in self.parts()), self._laws, strict=True):
             slots.require_numbers(law, *path)
 
-    def prepare(self, preparation: Preparation) -> None:
-        check_exact_integers(self)
+    def review(self, preparation: Preparation) -> None:
+        check_exact_integers(self, preparation)
 
     @memoized
     def domain(self) -> Domain:
-        return numeric_domain(self._laws)
+        return common_domain([law.domain for law in self._laws])
 
-    def cost(self) -> float:
-        return self._copies * sum(law.cost() + 1 for law in self._laws)
-
-    @method("convolution")
-    def _by_convolution(self, source: Source, out: Floats) -> None:
+    @prepared_method("convolution")
+    def _by_convolution(self, preparation: Preparation) -> Sampler:
         """Draw each term by its own method, and add them in order."""
+        samplers = [preparation.sampler_of(law) for law in self._laws]
+        each, first = sum(sampler.cost + 1 for sampler in samplers), samplers[0]
+
+        limits = preparation.limits
+
+        def compound(law: Any, source: Source, out: Floats) -> None:
+            with law.errors_at("n"):
+                limits.enforce("max_draws", law.n.sum() * each, "use fewer terms")
+            add_up_each(source.role("of"), law.n.astype(np.int64), first, out)
+
+        def by_children(law: Sum, source: Source, out: Floats) -> None:
+            terms = source.role("of")
+            add_up(source, law._copies, lambda *span: first.draw(terms.children(*span)), out)
+
+        def by_roles(law: Sum, source: Source, out: Floats) -> None:
+            out[:] = 0.0
+            for index, sampler in enumerate(samplers * law._copies):
+                out += sampler.draw(source.role("term", index))
+
+        if self.expressions:  # the record measures the cost, which depends on its other variables
+            return self.sampler(compound, each)
         # A role for each of a few simple terms is faster than children, but takes a Python loop.
-        if (of := self.of) and (self._copies > _MOST_ROLES or any(of.parts())):
-            add_up(
-                source, self._copies, lambda *span: of.draw(source.role("of").children(*span)), out
-            )
-            return
-        out[:] = 0.0
-        for index, law in enumerate(self._laws * self._copies):
-            out += law.draw(source.role("term", index))
+        many = self.of and (self._copies > _MOST_ROLES or any(self.of.parts()))
+        return self.sampler(by_children if many else by_roles, self._copies * each)
+
+    def atom_terms(self) -> AtomTerms:
+        return super().atom_terms()._replace(computed=self.nature != "continuous")
+
+    @property
+    def cost_is_random(self) -> bool:
+        return bool(self.expressions)
 
     def moments(self) -> Moments:
         parts = zip(*(law.moments() for law in self._laws), strict=True)
@@ -100,13 +122,15 @@ class Sum(Distribution):
     @memoized
     def nature(self) -> Nature:
         natures = {law.nature for law in self._laws}
+        if self.expressions and natures != {"discrete"}:
+            return "mixed"  # no terms make 0
         return "continuous" if "continuous" in natures else max(natures)
 
     # A single term is its own sum, and keeps its theory.
 
     @property
     def _single(self) -> bool:
-        return self._copies * len(self._laws) == 1
+        return not (self.expressions or self.per_row) and self._copies * len(self._laws) == 1
 
     def lacks_cdf(self) -> Path | None:
         return slots.first_lacking_cdf(self) if self._single else ()
@@ -121,5 +145,6 @@ class Sum(Distribution):
     def tails(self, x: Floats) -> Tails:
         return self._laws[0].tails(x)
 
+    @property
     def tails_cost(self) -> float:
-        return self._laws[0].tails_cost()
+        return self._laws[0].tails_cost

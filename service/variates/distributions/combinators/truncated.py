@@ -1,27 +1,30 @@
 """Laws that are conditioned on a range."""
 
 import math
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from variates.core.arrays import Bools, Floats
-from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
 from variates.distributions.sampling.quadrature import numerical_moments
-from variates.distributions.sampling.trial_runs import trial_share
+from variates.distributions.sampling.trial_runs import accepted_share, trial_share
 from variates.numerics.tails import Tails
+from variates.specs.constraints import ordered
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
-from variates.streams.rejection import check_acceptance, fill_by_rejection
+from variates.specs.spec import prepared_method
+from variates.streams.rejection import MAX_TRIALS, check_acceptance, fill_by_rejection
+from variates.streams.rows import Rows
 from variates.streams.source import Source
 
-_FEWEST_TRIAL_HITS = 10
 _COARSE = 1e-6
+_NULL = -np.finfo(np.float64).max
 _TOO_COARSE = 1e-3
 
 
@@ -30,7 +33,7 @@ class _Window(NamedTuple):
     """Just below the lower bound."""
     through: Tails
     """At the upper bound."""
-    log_mass: float
+    log_mass: Floats
 
 
 class Truncated(Derived):
@@ -53,18 +56,25 @@ class Truncated(Derived):
         {"of": {"type": "normal"}, "low": -1, "high": 2},
         {"of": {"type": "poisson", "mean": 3}, "low": 1},
     ]
+    rules = (ordered("low", "high"),)
 
     def choose_method(self) -> str:
         return "inversion" if self.of.lacks_cdf() is None else "rejection"
 
     def check(self) -> None:
         slots.require_scalar(self.of, "of")
-        if self._bounds[0] > self._bounds[1]:
-            raise SpecError(f"must be at least low ({self.low:.16g}), not {self.high:.16g}", "high")
         super().check()
 
+    @memoized
+    def _bounds(self) -> tuple[Any, Any]:
+        """Moved out to take in any atom that is at a bound on paper, but was rounded past it."""
+        low, high = self._stated
+        if self.nature == "continuous":
+            return low, high
+        return low - np.nan_to_num(self.of.blur(low)), high + np.nan_to_num(self.of.blur(high))
+
     @property
-    def _bounds(self) -> tuple[float, float]:
+    def _stated(self) -> tuple[Any, Any]:
         low, high = self.low, self.high
         return -math.inf if low is None else low, math.inf if high is None else high
 
@@ -73,71 +83,99 @@ class Truncated(Derived):
         """The bound to blame for too little mass."""
         return "high" if self.low is None else "low"
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        if self.lacks_cdf() is not None:
-            share = trial_share(self.of, self._holds, preparation)
-            rare = share.hits < _FEWEST_TRIAL_HITS
-            rate = 2 * _FEWEST_TRIAL_HITS / share.draws if rare else share.estimate
-            check_acceptance(rate, "widen the range", self._field, bound="under " * rare)
-            self.settle(_acceptance=rate)
-            return
-        if not self._window.log_mass > -math.inf:
-            low, high = self.of.support()
+    def _check_mass(self, where: Callable[[int], str] = lambda _: "") -> None:
+        """Refuse a range that holds none of the law, or too little for inversion to resolve."""
+        for row in np.flatnonzero(~(self._window.log_mass > -math.inf))[:1].tolist():
+            low, high = (np.ravel(end)[0] for end in self.of.take(np.array([row])).support())
             detail = f"the range holds none of the law, which lies in [{low:.10g}, {high:.10g}]"
             if self.of.has_gaps and self.nature == "continuous":
                 detail += ", or too little to resolve between its parts"
-            raise SpecError(f"{detail}; widen it", self._field)
-        if self.method == "rejection":
-            check_acceptance(self._acceptance, "use inversion", "method")
-        elif self._resolution > _COARSE:
-            detail = f"floats resolve this range only to {min(1, self._resolution):.1g} of its mass"
-            if self._resolution > _TOO_COARSE:
-                raise SpecError(f"{detail}; widen it, or move it towards the centre", self._field)
-            preparation.warn(f"{detail}, so draws are coarsely rounded", self._field)
-        if self.method == "inversion" and math.isinf(self.of.support()[1]):
-            check_exact_integers(self, self._field)
+            raise self.refusal(f"{where(row)}{detail}; widen it", self._field)
+        if self.method != "rejection" and self._resolution.max() > _TOO_COARSE:
+            detail = f"{where(int(self._resolution.argmax()))}{self._how_coarse}"
+            raise self.refusal(f"{detail}; widen it, or move it towards the centre", self._field)
+
+    @property
+    def _how_coarse(self) -> str:
+        return f"floats resolve this range only to {min(1, self._resolution.max()):.1g} of its mass"
+
+    def in_rows(self, rows: Rows, with_parts: bool) -> Self:
+        law = super().in_rows(rows, with_parts)
+        if with_parts:
+            law._check_mass(lambda row: f"for {rows.place(row)}: ")
+        return law
+
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
+        if self.varies or self.lacks_cdf() is not None:
+            return
+        self._check_mass()
+        if self.method != "rejection" and self._resolution[0] > _COARSE:
+            preparation.warn(f"{self._how_coarse}, so draws are coarsely rounded", self._field)
+        if self.method != "rejection" and math.isinf(self.of.support()[1]):
+            check_exact_integers(self, preparation, self._field)
 
     @memoized
     def _window(self) -> _Window:
-        low, high = np.array(self._bounds)[:, None]
+        low, high = (np.full(self.row_count, bound, np.float64) for bound in self._bounds)
         before, through = self.of.tails_before(low), self.of.tails(high)
-        return _Window(before, through, float(before.until(through)[0]))
-
-    @memoized
-    def _acceptance(self) -> float:
-        return math.exp(self._window.log_mass)
+        return _Window(before, through, before.until(through))
 
     @property
-    def _resolution(self) -> float:
+    def _resolution(self) -> Floats:
         """The rounding error of the log of the nearer tail, as a share of the window's mass."""
         before, through, log_mass = self._window
-        log_tail = min(through.lower[0], before.upper[0])
-        return float(2.0**-52 * max(1.0, -log_tail) * np.exp(log_tail - log_mass))
+        log_tail = np.minimum(through.lower, before.upper)
+        return np.asarray(2.0**-52 * np.maximum(1.0, -log_tail) * np.exp(log_tail - log_mass))
 
     def _holds(self, values: Floats) -> Bools:
-        return ~((values < self._bounds[0]) | (values > self._bounds[1]))
+        return np.asarray(~((values < self._bounds[0]) | (values > self._bounds[1])))
 
-    @method("inversion", reproducible="rounding")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    @prepared_method("inversion", reproducible="rounding")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """The law's quantile function, at a uniform squeezed between the bounds' probabilities."""
-        super()._by_inversion(source, out)
+        return super()._by_inversion(preparation)
 
-    @method("rejection")
-    def _by_rejection(self, source: Source, out: Floats) -> None:
-        """Draw until a value lies in range. The default for a law that has no cdf."""
+    def _acceptance(self, inner: Sampler, preparation: Preparation) -> float:
+        if self.lacks_cdf() is None:
+            rate = math.exp(self._window.log_mass[0])
+            with preparation.only_for_drawing():
+                check_acceptance(rate, "use inversion", "method")
+            return max(rate, 1 / MAX_TRIALS)
+        share = trial_share(inner, self._holds, preparation)
+        return accepted_share(share, "widen the range", self._field)
 
-        def attempt(trial: Source, values: Floats) -> None:
-            self.of.fill(trial, values)
-            values[~self._holds(values)] = np.nan
+    @prepared_method("rejection")
+    def _by_rejection(self, preparation: Preparation) -> Sampler:
+        """Draw until a value lies in range. The default for a law that has no cdf.
 
-        fill_by_rejection(source.role("of"), out, attempt, 1 / self._acceptance)
+        Where parameters vary, a row that has none in range after 10^6 attempts is an error.
+        """
+        inner = preparation.sampler_of(self.of)
+        trials = None if self.varies else 1 / self._acceptance(inner, preparation)
 
-    def method_cost(self) -> float:
-        return (self.of.cost() + 2) / self._acceptance
+        def attempt(trial: Source, values: Floats, low: Any, high: Any) -> None:
+            inner.fill(trial, values)
+            if inner.domain.nullable:  # NaN would be taken for a rejection
+                values[np.isnan(values)] = _NULL
+            values[((values < low) | (values > high)) & (values != _NULL)] = np.nan
 
+        def fill(law: Truncated, source: Source, out: Floats) -> None:
+            with law.errors_at(law._field):
+                fill_by_rejection(source.role("of"), out, attempt, trials, *law._bounds)
+            if inner.domain.nullable:
+                out[out == _NULL] = np.nan
+            np.clip(out, *law._stated, out=out)
+
+        return self.sampler(fill, (inner.cost + 2) * (trials or 1))
+
+    @property
     def tails_cost(self) -> float:
-        return self.of.tails_cost() + 100
+        return self.of.tails_cost + 100
+
+    @property
+    def cost_is_random(self) -> bool:
+        return self.method == "rejection" and self.varies
 
     def moments(self) -> Moments:
         return numerical_moments(self) if self.lacks_cdf() is None else Moments()
@@ -145,10 +183,11 @@ class Truncated(Derived):
     @memoized
     def _support(self) -> tuple[float, float]:
         (least, most), (low, high) = self.of.support(), self._bounds
-        low, high = max(least, low), min(most, high)
+        low, high = np.maximum(least, low), np.minimum(most, high)
         if self.domain.kind == "integer":
-            return float(np.ceil(low)), float(np.floor(high))
-        if self.has_gaps and self.lacks_cdf() is None:  # move each bound in to the nearest mass
+            return np.ceil(low), np.floor(high)
+        if self.has_gaps and self.lacks_cdf() is None and not self.per_row:
+            # Move each bound in to the nearest mass.
             before, through, _ = self._window
             odds = np.concatenate([np.nextafter(before.odds, np.inf), through.odds])
             first, last = self.of.inverse.bisect(odds).tolist()
@@ -157,7 +196,8 @@ class Truncated(Derived):
         return low, high
 
     def support(self) -> tuple[float, float]:
-        return self._support
+        low, high = (np.clip(end, *self._stated) for end in self._support)
+        return low, high
 
     def reach(self) -> float:
         own = super().reach()
@@ -172,7 +212,7 @@ class Truncated(Derived):
         (before, through, log_mass), (low, high) = self._window, self._bounds
         at = self.of.tails(np.clip(x, low, high))
         tails = Tails.of_smaller(before.until(at) - log_mass, at.until(through) - log_mass)
-        return tails.limited(x < low, x >= high)
+        return tails.limited(x < self._stated[0], x >= self._stated[1])
 
     @property
     def inverts_directly(self) -> bool:

@@ -53,7 +53,7 @@ class Beta(Univariate):
     default_method = "gamma_ratio"
     examples = [{"alpha": 2, "beta": 5}]
 
-    @method("gamma_ratio")
+    @method("gamma_ratio", cost=2 * standard_gamma.COST)
     def _by_gamma_ratio(self, source: Source, out: Floats) -> None:
         """X / (X + Y) for gamma variates of shapes alpha and beta, held as logs when tiny."""
         x, y = gammas(source.role("alpha"), self.alpha), gammas(source.role("beta"), self.beta)
@@ -62,9 +62,7 @@ class Beta(Univariate):
             _apply_factor(x.body, y.body, log_ratio)
         _shares(x.body, y.body, out)
 
-    def method_cost(self) -> float:
-        return 2 * standard_gamma.COST
-
+    @property
     def tails_cost(self) -> float:
         return incomplete.COST
 

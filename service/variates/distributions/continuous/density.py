@@ -9,14 +9,15 @@ from variates.core.domain import REAL, Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
-from variates.distributions.continuous.uniform import check_interval
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
 from variates.distributions.sampling.envelopes import ProposalEnvelope, StepEnvelope
 from variates.expressions.formula import Formula, FormulaText, read_formula
+from variates.specs.constraints import INTERVAL
 from variates.specs.family import OneOf
 from variates.specs.fields import Positive, Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.spec import prepared_method
 from variates.streams.rejection import check_acceptance, fill_by_rejection
 from variates.streams.source import Source
 
@@ -46,6 +47,8 @@ class Density(Distribution):
     bound: Positive | None = None
     """A number with pdf ≤ bound × the proposal's density."""
 
+    rules = INTERVAL
+    fixed = ("low", "high", "bound")
     alternatives = (("low", "high"), ("proposal", "bound"))
     examples = [
         {"pdf": "x^3 * (1 - x)^2", "low": 0, "high": 1},
@@ -55,25 +58,13 @@ class Density(Distribution):
     def check(self) -> None:
         if self.proposal:
             slots.require_scalar(self.proposal, "proposal")
-        else:
-            check_interval(*self.support())
-
-    def prepare(self, preparation: Preparation) -> None:
-        assert isinstance(self.pdf, Formula)
-        preparation.charge(StepEnvelope.setup_cost(self.pdf), "pdf")
-        if self.proposal:
-            preparation.reproducible = "rounding"  # the test uses the proposal's density
-            assert self.bound
-            hat = ProposalEnvelope(self.pdf, self.proposal, self.bound, self.errors_at, preparation)
-            check_acceptance(hat.acceptance, "lower the bound, or match the proposal", "bound")
-            self.settle(_envelope=hat)
-        elif not self._envelope.acceptance:
-            raise SpecError("is 0 all over the interval; check low and high", "pdf")
-        else:
-            check_acceptance(self._envelope.acceptance, "narrow the interval to its mass", "pdf")
+            if self.proposal.varies:
+                detail = "fixes an envelope, so it cannot vary from row to row; give it numbers"
+                raise SpecError(detail, "proposal")
 
     @memoized
-    def _envelope(self) -> StepEnvelope | ProposalEnvelope:
+    def _steps(self) -> StepEnvelope:
+        """On an interval, the envelope whose cells also serve to integrate the density."""
         assert isinstance(self.pdf, Formula)
         return StepEnvelope(self.pdf, *self.support(), partial(self.errors_at, "pdf"))
 
@@ -85,16 +76,29 @@ class Density(Distribution):
     def nature(self) -> Nature:
         return self.proposal.nature if self.proposal else "continuous"
 
-    def cost(self) -> float:
-        return self._envelope.attempt_cost / self._envelope.acceptance
-
-    @method("rejection")
-    def _by_rejection(self, source: Source, out: Floats) -> None:
+    @prepared_method("rejection")
+    def _by_rejection(self, preparation: Preparation) -> Sampler:
         """Propose a point under the envelope, and keep it if it lies under the density.
 
         With a proposal, draws agree across CPUs to rounding error.
         """
-        fill_by_rejection(source, out, self._envelope.attempt, 1 / self._envelope.acceptance)
+        assert isinstance(self.pdf, Formula)
+        preparation.charge(StepEnvelope.setup_cost(self.pdf), "pdf")
+        envelope: StepEnvelope | ProposalEnvelope
+        if self.proposal and self.bound:
+            preparation.reproducible = "rounding"  # the test uses the proposal's density
+            parts = self.pdf, self.proposal, self.bound, self.errors_at
+            envelope = ProposalEnvelope(*parts, preparation)
+            check_acceptance(envelope.acceptance, "lower the bound, or match the proposal", "bound")
+        elif not (envelope := self._steps).acceptance:
+            raise SpecError("is 0 all over the interval; check low and high", "pdf")
+        else:
+            check_acceptance(envelope.acceptance, "narrow the interval to its mass", "pdf")
+
+        def fill(_law: Density, source: Source, out: Floats) -> None:
+            fill_by_rejection(source, out, envelope.attempt, 1 / envelope.acceptance)
+
+        return self.sampler(fill, envelope.attempt_cost / envelope.acceptance)
 
     def support(self) -> tuple[float, float]:
         if self.low is None or self.high is None:
@@ -105,11 +109,7 @@ class Density(Distribution):
         return self.proposal.reach() if self.proposal else super().reach()
 
     def moments(self) -> Moments:
-        return self._envelope.moments() if isinstance(self._envelope, StepEnvelope) else Moments()
+        return Moments() if self.proposal else self._steps.moments()
 
     def log_pdf(self, x: Floats) -> Floats:
-        return (
-            self._envelope.log_pdf(x)
-            if isinstance(self._envelope, StepEnvelope)
-            else super().log_pdf(x)
-        )
+        return super().log_pdf(x) if self.proposal else self._steps.log_pdf(x)

@@ -8,7 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats, IntMatrix, Matrix
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
-from variates.distributions.base import Moments, Nature
+from variates.distributions.base import AtomTerms, Moments, Nature
 from variates.distributions.univariate import ClosedForm
 from variates.jit.compiler import kernel
 from variates.numerics.probabilities import ChoiceTable, choose
@@ -42,6 +42,7 @@ class Empirical(ClosedForm):
     cumulative: SomeItems[Probability] | None = None
     """The cdf at each of `values`, rising from 0 to 1."""
 
+    fixed = ("data", "values", "cumulative")
     alternatives = (("data",), ("values", "cumulative"))
     examples = [{"data": [7, 1, 2, 2.5, 4]}, {"values": [0, 1, 5], "cumulative": [0, 0.8, 1]}]
 
@@ -88,6 +89,10 @@ class Empirical(ClosedForm):
 
     def transform(self, u: Floats) -> None:
         _interpolate(self._table.cumulative, self._table.guide, self._points, u)
+
+    def atom_terms(self) -> AtomTerms:
+        points, repeats = np.unique(self._points, return_counts=True)
+        return AtomTerms(points[repeats > 1])
 
     def moments(self) -> Moments:
         masses, spans = np.diff(self._levels), np.diff(self._points)

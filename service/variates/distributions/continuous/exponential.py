@@ -1,11 +1,11 @@
 """The exponential law."""
 
 import math
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
@@ -20,7 +20,7 @@ def exponential_quantile(u: float, mean: float) -> float:
     return -mean * log_of_positive(1.0 - u)  # 1 - u is exact on the stream's grid
 
 
-def exponentials(source: Source, mean: float = 1.0, draw: int = 0) -> Floats:
+def exponentials(source: Source, mean: Parameter = 1.0, draw: int = 0) -> Floats:
     """An exponential variate from uniform number `draw` of each address."""
     values = source.uniforms(draw)
     exponential_quantile.in_place(values, mean)
@@ -44,7 +44,7 @@ class Exponential(ClosedForm):
 
     @property
     def _mean(self) -> float:
-        return self.mean or 1 / (self.rate or 1.0)
+        return 1 / self.rate if self.rate is not None else cast(float, self.mean)
 
     def transform(self, u: Floats) -> None:
         exponential_quantile.in_place(u, self._mean)

@@ -8,18 +8,18 @@ import numpy as np
 from scipy import special
 
 from variates.core.arrays import Floats
-from variates.core.errors import SpecError
 from variates.distributions.base import Moments
 from variates.distributions.continuous import gamma_methods
 from variates.distributions.continuous.exponential import exponential_quantile
 from variates.distributions.continuous.scaled import Scaled
 from variates.distributions.sampling import standard_gamma
-from variates.distributions.sampling.convolution import check_terms, convolve
+from variates.distributions.sampling.convolution import convolve, countable_terms
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Univariate
 from variates.numerics import incomplete
 from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.tails import Tails
+from variates.specs.constraints import for_method
 from variates.specs.fields import whole
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -34,7 +34,7 @@ class GammaFamily(Univariate):
     @abstractmethod
     def _shape_and_scale(self) -> tuple[float, float]: ...
 
-    @method("marsaglia_tsang")
+    @method("marsaglia_tsang", cost=standard_gamma.COST)
     def _by_marsaglia_tsang(self, source: Source, out: Floats) -> None:
         """d (1 + Z / sqrt(9d))³ with d = shape - 1/3, by rejection at 1.05 trials a draw or fewer.
 
@@ -43,9 +43,7 @@ class GammaFamily(Univariate):
         shape, scale = self._shape_and_scale
         np.multiply(gammas(source, shape).values(), scale, out=out)
 
-    def method_cost(self) -> float:
-        return standard_gamma.COST
-
+    @property
     def tails_cost(self) -> float:
         return incomplete.COST
 
@@ -80,19 +78,20 @@ class Gamma(Scaled, GammaFamily):
     """The mean, in units of the scale."""
 
     examples = [{"shape": 2.5, "scale": 2}, {"shape": 0.4, "method": "ahrens_dieter"}]
-
-    def check(self) -> None:
-        super().check()
-        if self.method == "ahrens_dieter" and self.shape > 1:
-            raise SpecError("ahrens_dieter needs a shape of at most 1; use cheng", "method")
-        if self.method == "cheng" and self.shape < 1:
-            raise SpecError("cheng needs a shape of at least 1; use ahrens_dieter", "method")
+    rules = (
+        for_method(
+            "ahrens_dieter", lambda law: law.shape <= 1, "needs a shape of at most 1; use cheng"
+        ),
+        for_method(
+            "cheng", lambda law: law.shape >= 1, "needs a shape of at least 1; use ahrens_dieter"
+        ),
+    )
 
     @property
     def _shape_and_scale(self) -> tuple[float, float]:
         return self.shape, self.unit
 
-    @method("ahrens_dieter")
+    @method("ahrens_dieter", cost=standard_gamma.COST)
     def _by_ahrens_dieter(self, source: Source, out: Floats) -> None:
         """Rejection from a power law below 1 and an exponential above, for shapes up to 1.
 
@@ -100,7 +99,7 @@ class Gamma(Scaled, GammaFamily):
         """
         np.multiply(gamma_methods.ahrens_dieter(source, self.shape), self.unit, out=out)
 
-    @method("cheng")
+    @method("cheng", cost=standard_gamma.COST)
     def _by_cheng(self, source: Source, out: Floats) -> None:
         """Rejection from a log-logistic law, for shapes from 1; 1.47 down to 1.13 trials a draw."""
         np.multiply(gamma_methods.cheng(source, self.shape), self.unit, out=out)
@@ -117,26 +116,21 @@ class Erlang(Scaled, GammaFamily):
     """The number of stages."""
 
     examples = [{"shape": 3, "rate": 2}]
-
-    def check(self) -> None:
-        super().check()
-        check_terms(self.method, self.shape, "shape")
+    rules = (countable_terms("shape"),)
+    fixed_under = {"convolution": ("shape",)}
 
     @property
     def _shape_and_scale(self) -> tuple[float, float]:
-        return float(self.shape), self.unit
+        return 1.0 * self.shape, self.unit
 
-    @method("convolution")
+    @method("convolution", cost=lambda law: law.shape)
     def _by_convolution(self, source: Source, out: Floats) -> None:
         """Add the stages one by one, as logarithms: a long product of uniforms would underflow."""
-        convolve(source, self.shape, lambda u: exponential_quantile.in_place(u, self.unit), out)
-
-    def method_cost(self) -> float:
-        return self.shape if self.method == "convolution" else super().method_cost()
+        convolve(source, self.shape, exponential_quantile.in_place, out, self.unit)
 
 
 def _squared_normals(u: Floats) -> None:
-    normal_quantiles_in_place(u, 0.0, 1.0)
+    normal_quantiles_in_place(u.reshape(-1), 0.0, 1.0)
     u *= u
 
 
@@ -151,18 +145,14 @@ class ChiSquared(GammaFamily):
     """The degrees of freedom, which need not be whole."""
 
     examples = [{"df": 3}]
-
-    def check(self) -> None:
-        check_terms(self.method, self.df, "df")
+    rules = (countable_terms("df"),)
+    fixed_under = {"convolution": ("df",)}
 
     @property
     def _shape_and_scale(self) -> tuple[float, float]:
         return self.df / 2, 2.0
 
-    @method("convolution")
+    @method("convolution", cost=lambda law: law.df)
     def _by_convolution(self, source: Source, out: Floats) -> None:
         """Add df squared normal variates. For a whole df only."""
         convolve(source, int(self.df), _squared_normals, out)
-
-    def method_cost(self) -> float:
-        return self.df if self.method == "convolution" else super().method_cost()

@@ -10,6 +10,7 @@ from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.continuous.exponential import exponentials
 from variates.distributions.sampling.standard_normal import normals
+from variates.distributions.standardised import Standardised
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log1p, log_of_positive
@@ -20,8 +21,8 @@ from variates.specs.spec import method
 from variates.streams.source import Source
 
 
-class LocationScale(ClosedForm):
-    """X = location + scale Z, for a standard Z whose theory a subclass gives."""
+class LocationScale(Standardised, ClosedForm):
+    """A law on the whole line, whose draws come from one fused kernel."""
 
     location: Real = 0.0
     """The mode."""
@@ -31,25 +32,10 @@ class LocationScale(ClosedForm):
     examples = [{"location": 1, "scale": 2}]
 
     @abstractmethod
-    def standard_log_pdf(self, z: Floats) -> Floats: ...
-
-    @abstractmethod
-    def standard_tails(self, z: Floats) -> Tails: ...
-
-    @abstractmethod
     def standard_invert(self, tails: Tails) -> Floats: ...
-
-    def log_pdf(self, x: Floats) -> Floats:
-        return self.standard_log_pdf((x - self.location) / self.scale) - math.log(self.scale)
-
-    def tails(self, x: Floats) -> Tails:
-        return self.standard_tails((x - self.location) / self.scale)
 
     def invert(self, tails: Tails) -> Floats:
         return self.location + self.scale * self.standard_invert(tails)
-
-    def method_cost(self) -> float:
-        return 2.0
 
 
 @elementwise
@@ -68,7 +54,7 @@ class Laplace(LocationScale):
     def transform(self, u: Floats) -> None:
         _laplace.in_place(u, self.location, self.scale)
 
-    @method("composition")
+    @method("composition", cost=2)
     def _by_composition(self, source: Source, out: Floats) -> None:
         """U1 picks a side, and U2 an exponential distance on it."""
         side = source.uniforms() - 0.5
@@ -104,7 +90,7 @@ class Cauchy(LocationScale):
     def transform(self, u: Floats) -> None:
         _cauchy.in_place(u, self.location, self.scale)
 
-    @method("normal_ratio")
+    @method("normal_ratio", cost=2)
     def _by_normal_ratio(self, source: Source, out: Floats) -> None:
         """The ratio of two independent standard normal variates."""
         out[:] = self.location + self.scale * (normals(source) / normals(source, 1))

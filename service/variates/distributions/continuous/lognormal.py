@@ -1,7 +1,7 @@
 """The lognormal law."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.sampling import standard_normal
 from variates.distributions.univariate import ClosedForm
-from variates.numerics.maths import exp, log, log1p, normal_quantiles_in_place
+from variates.numerics.maths import exp, log, log1p
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
 
@@ -36,16 +36,17 @@ class Lognormal(ClosedForm):
     examples = [{"log_mean": 1, "log_sd": 0.5}, {"mean": 10, "sd": 4}]
 
     @memoized
-    def _normal(self) -> tuple[float, float]:
+    def _normal(self) -> tuple[Any, Any]:
         """The mean and standard deviation of ln X."""
         if self.mean is None or self.sd is None:
-            return self.log_mean or 0.0, self.log_sd or 1.0
+            return self.log_mean, self.log_sd
         ratio = self.sd / self.mean
         variance = log1p(ratio * ratio)
-        return log(self.mean) - variance / 2, math.sqrt(variance) or max(ratio, 5e-324)
+        spread: Any = np.where(variance > 0, np.sqrt(variance), np.maximum(ratio, 5e-324))
+        return log(self.mean) - variance / 2, spread[()]
 
     def transform(self, u: Floats) -> None:
-        normal_quantiles_in_place(u, *self._normal)
+        standard_normal.normal_quantiles(u, *self._normal)
         exp.in_place(u)
 
     def moments(self) -> Moments:
@@ -57,7 +58,7 @@ class Lognormal(ClosedForm):
         return 0.0, math.inf
 
     def _standardised(self, x: Floats) -> Floats:
-        return (np.log(np.maximum(x, 0.0)) - self._normal[0]) / self._normal[1]
+        return np.asarray((np.log(np.maximum(x, 0.0)) - self._normal[0]) / self._normal[1])
 
     def log_pdf(self, x: Floats) -> Floats:
         inside = (
@@ -69,4 +70,4 @@ class Lognormal(ClosedForm):
         return standard_normal.tails(self._standardised(x))
 
     def invert(self, tails: Tails) -> Floats:
-        return np.exp(self._normal[0] + self._normal[1] * standard_normal.invert(tails))
+        return np.asarray(np.exp(self._normal[0] + self._normal[1] * tails.normal))

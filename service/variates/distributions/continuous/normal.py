@@ -15,7 +15,6 @@ from variates.jit.elementwise import elementwise
 from variates.numerics.maths.normal import (
     centre_quantile,
     normal_quantile,
-    normal_quantiles_in_place,
 )
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
@@ -38,36 +37,33 @@ class Normal(ClosedForm):
     examples = [{"mean": 5, "sd": 2}, {"method": "polar"}]
 
     def transform(self, u: Floats) -> None:
-        normal_quantiles_in_place(u, self.mean, self.sd)
+        standard_normal.normal_quantiles(u, self.mean, self.sd)
 
-    @method("box_muller")
+    @method("box_muller", cost=4)
     def _by_box_muller(self, source: Source, out: Floats) -> None:
         """Z = sqrt(-2 ln U1) cos(2π U2). The pair's other value is not used."""
         out[:] = self.mean + self.sd * normal_methods.box_muller(source)
 
-    @method("polar")
+    @method("polar", cost=4)
     def _by_polar(self, source: Source, out: Floats) -> None:
         """With V = 2U - 1 and W = V1² + V2² < 1, Z = V1 sqrt(-2 ln W / W); 1.27 trials a draw."""
         out[:] = self.mean + self.sd * normal_methods.polar(source)
 
-    @method("rejection")
+    @method("rejection", cost=4)
     def _by_rejection(self, source: Source, out: Floats) -> None:
         """An exponential Y, accepted with probability exp(-(Y-1)²/2), and a sign; 1.32 trials."""
         signs = np.sign(source.role("sign").uniforms() - 0.5)
         out[:] = self.mean + self.sd * signs * normal_methods.half_by_rejection(source)
 
-    @method("rational_approximation", exact=False)
+    @method("rational_approximation", cost=4, exact=False)
     def _by_rational_approximation(self, source: Source, out: Floats) -> None:
         """Hastings's rational approximation of Φ⁻¹(U), within 4.5e-4."""
         out[:] = self.mean + self.sd * normal_methods.rational_quantile(source.uniforms())
 
-    @method("sum_of_uniforms", exact=False)
+    @method("sum_of_uniforms", cost=12, exact=False)
     def _by_sum_of_uniforms(self, source: Source, out: Floats) -> None:
         """Twelve uniforms less 6. The tails are too light, and end at 6."""
         out[:] = self.mean + self.sd * (sum(map(source.uniforms, range(12))) - 6.0)
-
-    def method_cost(self) -> float:
-        return 12.0 if self.method == "sum_of_uniforms" else 4.0
 
     def moments(self) -> Moments:
         return Moments(self.mean, self.sd * self.sd)
@@ -79,7 +75,7 @@ class Normal(ClosedForm):
         return standard_normal.tails((x - self.mean) / self.sd)
 
     def invert(self, tails: Tails) -> Floats:
-        return self.mean + self.sd * standard_normal.invert(tails)
+        return self.mean + self.sd * tails.normal
 
 
 @elementwise
@@ -103,13 +99,10 @@ class HalfNormal(ClosedForm):
     def transform(self, u: Floats) -> None:
         _half_quantile.in_place(u, self.scale)
 
-    @method("rejection")
+    @method("rejection", cost=2 * normal_methods.HALF_NORMAL_TRIALS)
     def _by_rejection(self, source: Source, out: Floats) -> None:
         """An exponential Y, accepted with probability exp(-(Y-1)²/2); 1.32 trials a draw."""
         out[:] = self.scale * normal_methods.half_by_rejection(source)
-
-    def method_cost(self) -> float:
-        return 2 * normal_methods.HALF_NORMAL_TRIALS
 
     def moments(self) -> Moments:
         return Moments(

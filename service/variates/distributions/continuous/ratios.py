@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import special
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import Gammas, Shape, gammas
@@ -18,6 +18,10 @@ from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import real
 from variates.specs.spec import method
 from variates.streams.source import Source
+
+
+def _log(x: Parameter) -> Parameter:
+    return np.log(x) if isinstance(x, np.ndarray) else math.log(x)
 
 
 def _shares_of_odds(odds: Floats, log_odds: Floats) -> Shares:
@@ -37,16 +41,14 @@ class StudentT(Univariate):
     default_method = "ratio"
     examples = [{"df": 5}]
 
-    @method("ratio")
+    @method("ratio", cost=1 + standard_gamma.COST)
     def _by_ratio(self, source: Source, out: Floats) -> None:
         """A normal variate over the root of a gamma variate."""
         body, log_factor = gammas(source.role("df"), self.df / 2)
         ratios = Gammas(np.sqrt(self.df / 2 / body), -0.5 * log_factor)
         np.multiply(normals(source), ratios.values(), out=out)
 
-    def method_cost(self) -> float:
-        return 1 + standard_gamma.COST
-
+    @property
     def tails_cost(self) -> float:
         return incomplete.COST
 
@@ -56,7 +58,7 @@ class StudentT(Univariate):
         return Moments(0.0, self.df / (self.df - 2) if self.df > 2 else math.inf)
 
     def _shares(self, x: Floats) -> Shares:
-        return _shares_of_odds(x * x / self.df, 2 * np.log(np.abs(x)) - math.log(self.df))
+        return _shares_of_odds(x * x / self.df, 2 * np.log(np.abs(x)) - _log(self.df))
 
     def log_pdf(self, x: Floats) -> Floats:
         size = np.maximum(np.abs(x), 1e-20)  # the density is flat to rounding within this
@@ -83,16 +85,14 @@ class FisherF(Univariate):
     default_method = "ratio"
     examples = [{"df1": 3, "df2": 11}]
 
-    @method("ratio")
+    @method("ratio", cost=2 * standard_gamma.COST)
     def _by_ratio(self, source: Source, out: Floats) -> None:
         """The ratio of two gamma variates."""
         above = gammas(source.role("df1"), self.df1 / 2)
         below = gammas(source.role("df2"), self.df2 / 2)
         np.multiply(above.over(below).values(), self.df2 / self.df1, out=out)
 
-    def method_cost(self) -> float:
-        return 2 * standard_gamma.COST
-
+    @property
     def tails_cost(self) -> float:
         return incomplete.COST
 
@@ -106,7 +106,7 @@ class FisherF(Univariate):
 
     def _shares(self, x: Floats) -> Shares:
         ratio, x = self.df1 / self.df2, np.abs(np.maximum(x, 0.0))
-        return _shares_of_odds(x * ratio, np.log(x) + math.log(ratio))
+        return _shares_of_odds(x * ratio, np.log(x) + _log(ratio))
 
     def log_pdf(self, x: Floats) -> Floats:
         inside = incomplete.log_beta_kernel(self.df1 / 2, self.df2 / 2, self._shares(x)) - np.log(x)

@@ -1,9 +1,10 @@
 """The `scale` | `rate` pair of fields."""
 
 import math
+from typing import ClassVar, cast
 
-from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
+from variates.specs.constraints import Rule
 from variates.specs.fields import Positive
 
 
@@ -16,14 +17,17 @@ class Scaled(Distribution):
     """1 / scale, in place of `scale`."""
 
     alternatives = (("scale",), ("rate",))
-
-    def check(self) -> None:
-        if math.isinf(self.unit):
-            raise SpecError("1 / rate overflows the largest float; use other units", "rate")
+    rules: ClassVar[tuple[Rule, ...]] = (
+        Rule(
+            "rate",
+            lambda law: law.unit < math.inf,
+            "1 / rate overflows the largest float; use other units",
+        ),
+    )
 
     @property
     def unit(self) -> float:
-        return self.scale or 1 / (self.rate or 1.0)
+        return 1 / self.rate if self.rate is not None else cast(float, self.scale)
 
     def support(self) -> tuple[float, float]:
         return 0.0, math.inf

@@ -1,17 +1,16 @@
 """The triangular law."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.errors import SpecError
 from variates.distributions.base import Moments
-from variates.distributions.continuous.uniform import check_interval
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
 from variates.numerics.tails import Tails
+from variates.specs.constraints import INTERVAL, for_method, within
 from variates.specs.fields import Real
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -42,17 +41,23 @@ class Triangular(ClosedForm):
     """The greatest value."""
 
     examples = [{"low": 1, "mode": 2, "high": 5}]
+    rules = (
+        *INTERVAL,
+        *within("mode"),
+        for_method(
+            "convolution",
+            lambda law: law._is_symmetric(),
+            "needs a symmetric law, with mode {law.middle:.16g}; use inversion",
+        ),
+    )
 
-    def check(self) -> None:
-        check_interval(self.low, self.high)
-        if not self.low <= self.mode <= self.high:
-            detail = f"must lie from low ({self.low:.16g}) to high ({self.high:.16g})"
-            raise SpecError(detail, "mode")
-        middle = self.low + self._width / 2
-        slack = 1e-12 * self._width + 2 * math.ulp(middle)
-        if self.method == "convolution" and abs(self.mode - middle) > slack:
-            detail = f"convolution needs a symmetric law, with mode {middle:.16g}; use inversion"
-            raise SpecError(detail, "method")
+    @property
+    def middle(self) -> float:
+        return self.low + self._width / 2
+
+    def _is_symmetric(self) -> Any:
+        slack = 1e-12 * self._width + 2 * np.spacing(abs(self.middle))
+        return abs(self.mode - self.middle) <= slack
 
     @property
     def _width(self) -> float:
@@ -66,14 +71,11 @@ class Triangular(ClosedForm):
     def transform(self, u: Floats) -> None:
         _quantile.in_place(u, self.low, self.high, *self._shares)
 
-    @method("convolution")
+    @method("convolution", cost=2)
     def _by_convolution(self, source: Source, out: Floats) -> None:
         """The mean of two uniforms. For a symmetric law only."""
         share = (source.uniforms() + source.uniforms(1)) / 2
         np.minimum(self.low + self._width * share, self.high, out=out)
-
-    def method_cost(self) -> float:
-        return 2.0
 
     def moments(self) -> Moments:
         (rising, falling), width = self._shares, self._width

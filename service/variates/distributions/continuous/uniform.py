@@ -1,25 +1,16 @@
 """The continuous uniform law."""
 
-import math
 from typing import Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.errors import SpecError
 from variates.distributions.base import Moments
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
 from variates.numerics.tails import Tails
+from variates.specs.constraints import INTERVAL
 from variates.specs.fields import Real
-
-
-def check_interval(low: float, high: float) -> None:
-    """Refuse fields `low` and `high` unless they bound an interval of finite, positive length."""
-    if not low < high:
-        raise SpecError(f"must be greater than low ({low:.16g}), not {high:.16g}", "high")
-    if math.isinf(high - low):
-        raise SpecError("high - low overflows the largest float, 1.8e308; narrow it", "high")
 
 
 @elementwise
@@ -42,12 +33,10 @@ class Uniform(ClosedForm):
     """The upper bound."""
 
     examples = [{"low": -2, "high": 5}]
-
-    def check(self) -> None:
-        check_interval(self.low, self.high)
+    rules = INTERVAL
 
     def transform(self, u: Floats) -> None:
-        if (self.low, self.high) != (0, 1):
+        if self.per_row or (self.low, self.high) != (0, 1):
             _quantile.in_place(u, self.low, self.high)
 
     @property

@@ -1,25 +1,28 @@
 """The Bernoulli and binomial laws."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
-from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.counting.finite import Finite
 from variates.distributions.counting.tabulated import Tabulated
+from variates.distributions.parametric import stacked
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import transformed_rejection
-from variates.distributions.sampling.atoms import Atoms
-from variates.distributions.sampling.convolution import check_terms, convolve
+from variates.distributions.sampling.atoms import Atoms, RowAtoms, atoms_of
+from variates.distributions.sampling.convolution import convolve, countable_terms
 from variates.jit.elementwise import elementwise
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails
+from variates.specs.constraints import for_method
 from variates.specs.fields import Natural, Probability
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
 
 _LEAST_CONVOLVED_CHANCE = 1e-12
@@ -47,14 +50,13 @@ class Bernoulli(Finite):
         return INTEGER
 
     @memoized
-    def atoms(self) -> Atoms:
-        return Atoms(np.array([0.0, 1.0]), np.array([1 - self.p, self.p]))
+    def atoms(self) -> Atoms | RowAtoms:
+        return atoms_of(np.array([0.0, 1.0]), stacked((1 - self.p, self.p)))
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """1 if U > 1 - p."""
-        source.fill(out)
-        _succeeds.in_place(out, self.p)
+        return self.inverting(lambda law, u: _succeeds.in_place(u, law.p), 1.0, can_overflow=False)
 
 
 class Binomial(Tabulated):
@@ -70,34 +72,40 @@ class Binomial(Tabulated):
     """The chance of success in each."""
 
     examples = [{"trials": 20, "p": 0.3}]
+    fixed_under = {"convolution": ("trials",)}
+    rules = (
+        countable_terms("trials"),
+        for_method(
+            "convolution",
+            lambda law: (law._rarer == 0) | (law._rarer >= _LEAST_CONVOLVED_CHANCE),
+            f"cannot resolve a chance below {_LEAST_CONVOLVED_CHANCE:g}; use the default method",
+        ),
+        for_method(
+            "transformed_rejection",
+            lambda law: law.varies or law.trials * law._rarer >= transformed_rejection.LEAST_MEAN,
+            f"needs {transformed_rejection.LEAST_MEAN:g} expected successes and failures; "
+            "use inversion",
+        ),
+    )
 
     def choose_method(self) -> str:
         return "inversion" if self.has_short_table else "transformed_rejection"
 
-    def check(self) -> None:
-        check_terms(self.method, self.trials, "trials")
-        rarer = min(self.p, 1 - self.p)
-        if self.method == "convolution" and 0 < rarer < _LEAST_CONVOLVED_CHANCE:
-            detail = f"convolution cannot resolve a chance below {_LEAST_CONVOLVED_CHANCE:g}"
-            raise SpecError(f"{detail}; use the default method", "method")
-        least = transformed_rejection.LEAST_MEAN
-        if self.method == "transformed_rejection" and self.trials * rarer < least:
-            detail = f"transformed_rejection needs {least:g} expected successes and failures"
-            raise SpecError(f"{detail}; use inversion", "method")
+    @property
+    def _rarer(self) -> Any:
+        return np.minimum(self.p, 1 - self.p)
 
-    @method("transformed_rejection")
+    @method("transformed_rejection", cost=transformed_rejection.COST)
     def _by_transformed_rejection(self, source: Source, out: Floats) -> None:
-        """Hörmann's BTRS, in O(1). The default where a table would be long."""
-        out[:] = transformed_rejection.binomials(source, float(self.trials), self.p, 1 - self.p)
+        """Hörmann's BTRS, in O(1). The default where a table would be long, or parameters vary."""
+        out[:] = transformed_rejection.binomials(source, 1.0 * self.trials, self.p, 1 - self.p)
 
-    @method("convolution")
+    @method("convolution", cost=lambda law: law.trials + 1)
     def _by_convolution(self, source: Source, out: Floats) -> None:
         """Add one Bernoulli variate for each trial."""
-        convolve(source, self.trials, lambda u: _succeeds.in_place(u, self.p), out)
+        convolve(source, self.trials, _succeeds.in_place, out, self.p)
 
-    def method_cost(self) -> float:
-        return self.trials + 1 if self.method == "convolution" else transformed_rejection.COST
-
+    @property
     def tails_cost(self) -> float:
         return incomplete.COST
 
@@ -105,7 +113,7 @@ class Binomial(Tabulated):
         return Moments(self.trials * self.p, self.trials * self.p * (1 - self.p))
 
     def support(self) -> tuple[float, float]:
-        return float(self.trials * (self.p == 1)), float(self.trials * (self.p > 0))
+        return 1.0 * self.trials * (self.p == 1), 1.0 * self.trials * (self.p > 0)
 
     def log_mass(self, k: Floats) -> Floats:
         return incomplete.log_binomial_masses(k, self.trials - k, Shares.of(self.p))

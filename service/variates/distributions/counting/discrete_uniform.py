@@ -1,18 +1,21 @@
 """The discrete uniform law."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
-from variates.core.errors import SpecError
 from variates.distributions.base import Moments
+from variates.distributions.sampler import Sampler
 from variates.distributions.univariate import Discrete
 from variates.jit.compiler import inline, kernel
 from variates.numerics.tails import Tails
+from variates.specs.constraints import ordered
 from variates.specs.fields import Integer
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _HALF = 2**26 - 1
@@ -40,7 +43,7 @@ def _choose(u: Floats, count: int, low: int) -> int:
 
 
 @kernel
-def _settle(rows: Ints, v: Floats, count: int, low: int, values: Floats) -> None:
+def _decide(rows: Ints, v: Floats, count: int, low: int, values: Floats) -> None:
     for i in range(rows.size):
         index, rest = _scale(count, values[rows[i]])
         values[rows[i]] = low + index + ((rest + _scale(count, v[i])[0]) >> 52)
@@ -69,35 +72,37 @@ class DiscreteUniform(Discrete):
     """The greatest value, which is included."""
 
     examples = [{"low": 1, "high": 6}]
-
-    def check(self) -> None:
-        if self.high < self.low:
-            raise SpecError(f"must be at least low ({self.low}), not {self.high}", "high")
+    rules = (ordered("low", "high"),)
 
     @property
     def _count(self) -> int:
         return self.high - self.low + 1
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
-        """F⁻¹(U), in exact integer arithmetic."""
+    def _look_up(self, u: Floats, low_bits: Floats) -> None:
+        low, high = (np.array(end, np.int64, ndmin=1) for end in (self.low, self.high))
+        choose_indices(u, low_bits, high - low + 1, indices := np.empty(u.size, np.int64))
+        u[:] = low + indices
+
+    def _fill(self, source: Source, out: Floats) -> None:
         source.fill(out)
-        if _choose(out, self._count, self.low):
+        if self.per_row:
+            self._look_up(out, source.uniforms(1))
+        elif _choose(out, self._count, self.low):
             rows = np.flatnonzero(out != np.floor(out))
-            _settle(rows, source.take(rows).uniforms(1), self._count, self.low, out)
+            _decide(rows, source.take(rows).uniforms(1), self._count, self.low, out)
 
-    def inversion_cost(self) -> float:
-        return 1.0
-
-    @property
-    def can_overflow(self) -> bool:
-        return False
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
+        """F⁻¹(U), in exact integer arithmetic."""
+        from_one_uniform = self.inverting(lambda law, u: law._look_up(u, np.full(u.size, 0.5)), 1.0)
+        whole = self.sampler(DiscreteUniform._fill, 1.0, can_overflow=False)
+        return replace(whole, quantiles=from_one_uniform.quantiles)
 
     def moments(self) -> Moments:
         return Moments((self.low + self.high) / 2, (self._count**2 - 1) / 12)
 
     def support(self) -> tuple[float, float]:
-        return float(self.low), float(self.high)
+        return 1.0 * self.low, 1.0 * self.high
 
     def log_mass(self, k: Floats) -> Floats:
         return np.full(k.shape, -math.log(self._count))

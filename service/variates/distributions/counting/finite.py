@@ -1,22 +1,26 @@
 """Laws on a list of values: `constant` and `categorical`."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator
 
-from variates.core.arrays import Floats
-from variates.core.domain import Domain, encode_values
+from variates.core.arrays import Floats, Ints
+from variates.core.domain import INTEGER, REAL, Domain, encode_values
 from variates.core.memo import memoized
-from variates.core.reading import to_real, to_value
-from variates.distributions.base import Moments, Nature
-from variates.distributions.sampling.atoms import Atoms
+from variates.core.reading import to_value
+from variates.distributions.base import AtomTerms, Moments, Nature
+from variates.distributions.parametric import is_whole, stacked
+from variates.distributions.sampler import Sampler
+from variates.distributions.sampling.atoms import Atoms, RowAtoms, atoms_of
 from variates.distributions.sampling.weighted import Weighted
 from variates.distributions.univariate import Univariate
 from variates.numerics.tails import Tails
-from variates.specs.fields import SomeItems, Value
-from variates.specs.spec import method
+from variates.specs.fields import Real, SomeItems, Value
+from variates.specs.preparation import Preparation
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -25,19 +29,25 @@ class Finite(Univariate):
 
     @property
     @abstractmethod
-    def atoms(self) -> Atoms: ...
+    def atoms(self) -> Atoms | RowAtoms: ...
 
     @property
     def nature(self) -> Nature:
         return "discrete"
 
+    def atom_terms(self) -> AtomTerms:
+        known = self.domain.kind == "real" and not self.varies
+        return AtomTerms(self.atoms.values) if known else super().atom_terms()
+
     def moments(self) -> Moments:
+        assert isinstance(self.atoms, Atoms)
         return Moments() if self.domain.kind == "label" else self.atoms.moments()
 
     def support(self) -> tuple[float, float]:
         return self.atoms.support()
 
     def log_pdf(self, x: Floats) -> Floats:
+        assert isinstance(self.atoms, Atoms)
         return self.atoms.log_pdf(x)
 
     def tails(self, x: Floats) -> Tails:
@@ -46,47 +56,41 @@ class Finite(Univariate):
     def invert(self, tails: Tails) -> Floats:
         return self.atoms.invert(tails)
 
-    @property
-    def inverts_directly(self) -> bool:
-        return True
 
-    @property
-    def can_overflow(self) -> bool:
-        return False
-
-    def inversion_cost(self) -> float:
-        return 1.0
-
-
-def _to_number(value: Any) -> float:
-    return float(to_value(to_real(value) if isinstance(value, str) else value))
+def _keep_digits(value: Any) -> Any:
+    """Refuse an integer that a float would round."""
+    return value if isinstance(value, str) else to_value(value)
 
 
 class Constant(Finite):
     """Always the same number.
 
-    It fills a slot that wants a distribution, such as a fixed service time. A whole number is
-    drawn as an integer.
+    A bare number stands for this wherever a distribution is wanted, as for a fixed service time. A
+    whole number is drawn as an integer.
     """
 
     type: Literal["constant"] = "constant"
-    value: Annotated[float, BeforeValidator(_to_number)]
+    value: Annotated[Real, BeforeValidator(_keep_digits)]
     """The number."""
 
     examples = [{"value": 2.5}]
 
     @memoized
     def domain(self) -> Domain:
-        return encode_values([to_value(self.value)])[0]
+        return INTEGER if is_whole(self.value) else REAL
 
     @memoized
-    def atoms(self) -> Atoms:
-        return Atoms(np.array([self.value]), np.ones(1))
+    def atoms(self) -> Atoms | RowAtoms:
+        return atoms_of(stacked((self.value,)), np.ones(1))
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    def _fill(self, _source: Source, out: Floats) -> None:
+        out[:] = self.value + 0.0
+
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """The value, whatever the uniform."""
-        out[:] = self.value
+        sampler = self.sampler(Constant._fill, 1.0, can_overflow=False)
+        return replace(sampler, quantiles=sampler.fill)
 
 
 class Categorical(Weighted, Finite):
@@ -99,6 +103,7 @@ class Categorical(Weighted, Finite):
     values: SomeItems[Value]
     """The numbers or labels to choose from. Text stays text, even if it spells a number."""
 
+    fixed = ("values",)
     examples = [
         {"values": [-1, 2.5, 4], "probabilities": [0.6, 0.3, 0.1]},
         {"values": ["red", "amber", "green"], "weights": [4, 1, 5]},
@@ -116,11 +121,22 @@ class Categorical(Weighted, Finite):
         return self._encoded[0]
 
     @memoized
-    def atoms(self) -> Atoms:
-        return Atoms(self._encoded[1], self.chances)
+    def atoms(self) -> Atoms | RowAtoms:
+        return atoms_of(self._encoded[1], self.chances)
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
-        """The first value, in the order given, whose cumulative probability reaches U."""
-        source.fill(out)
-        self.table.look_up(out, self._encoded[1])
+    def _in_order(self, order: Ints) -> Sampler:
+        values, choose = self._encoded[1][order], self.chooser(order)
+        return self.inverting(lambda law, u: choose(law, u, values), self.choice_cost, False)
+
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
+        """The first value, in the order given, whose cumulative probability reaches U.
+
+        Under a copula, numbers are taken in increasing order.
+        """
+        values = self._encoded[1]
+        sampler = self._in_order(np.arange(values.size))
+        if self.domain.labels or (np.diff(values) >= 0).all():
+            return sampler
+        by_size = self._in_order(np.argsort(values, kind="stable"))
+        return replace(sampler, quantiles=by_size.quantiles)

@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 
-from variates.core.arrays import Floats
 from variates.core.memo import memoized
+from variates.distributions.sampler import Sampler
 from variates.distributions.univariate import Discrete
 from variates.numerics.maths import exp
 from variates.numerics.probabilities import ChoiceTable
-from variates.numerics.tails import Tails
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
-from variates.streams.source import Source
+from variates.specs.spec import prepared_method
 
 _LONGEST_TABLE = 2**18
 _LONGEST_DEFAULT_TABLE = 2**13  # a longer one takes more time to build than a small request does
@@ -40,37 +38,20 @@ class Tabulated(Discrete):
 
     @property
     def has_short_table(self) -> bool:
-        return self._length <= _LONGEST_DEFAULT_TABLE
+        return not self.varies and self._length <= _LONGEST_DEFAULT_TABLE
 
-    @memoized
-    def _table(self) -> tuple[ChoiceTable, Floats]:
-        values = self._range[0] + np.arange(self._length, dtype=np.float64)
-        return ChoiceTable(exp(self.log_mass(values))), values
-
-    def prepare(self, preparation: Preparation) -> None:
-        if self.method == "inversion" and self._length > _LONGEST_TABLE:
-            preparation.reproducible = "rounding"
-            super().prepare(preparation)
-        elif self.method == "inversion":
-            preparation.charge(50 * self._length)
-            preparation.reserve(2**18 + 40 * self._length)
-
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """F⁻¹(U) from a table, in O(1): the default up to a standard deviation of about 400.
 
-        Beyond about 13,000 the cdf is inverted numerically, and agrees across CPUs to rounding.
+        Beyond about 13,000, or with parameters that vary, the cdf is inverted numerically, and
+        agrees across CPUs to rounding.
         """
-        source.fill(out)
-        if self._length <= _LONGEST_TABLE:
-            table, values = self._table
-            table.look_up(out, values)
-        else:
-            out[:] = self.invert(Tails.of(out))
-
-    def inversion_cost(self) -> float:
-        return 1.0 if self._length <= _LONGEST_TABLE else self.invert_cost()
-
-    @property
-    def can_overflow(self) -> bool:
-        return False
+        if self.varies or self._length > _LONGEST_TABLE:
+            preparation.reproducible = "rounding"
+            return super()._by_inversion(preparation)
+        preparation.charge(50 * self._length)
+        preparation.reserve(2**18 + 40 * self._length)
+        values = self._range[0] + np.arange(self._length, dtype=np.float64)
+        table = ChoiceTable(exp(self.log_mass(values)))
+        return self.inverting(lambda _, u: table.look_up(u, values), 1.0, can_overflow=False)

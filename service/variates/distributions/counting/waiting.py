@@ -1,17 +1,17 @@
 """Laws of the wait for successes: geometric and negative binomial."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.errors import SpecError
 from variates.distributions.base import Moments
 from variates.distributions.counting.poisson import LARGEST_MEAN
 from variates.distributions.counting.tabulated import Tabulated
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import standard_gamma, transformed_rejection
-from variates.distributions.sampling.convolution import check_terms, convolve
+from variates.distributions.sampling.convolution import convolve, countable_terms
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Discrete
 from variates.jit.elementwise import elementwise
@@ -19,8 +19,10 @@ from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.maths.exponential import log, log1p, log_of_positive
 from variates.numerics.tails import Tails
+from variates.specs.constraints import Rule
 from variates.specs.fields import NAME, real
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
 
 
@@ -50,8 +52,8 @@ class Waiting(Discrete):
         failures = self._wanted * (1 - self.p) / self.p
         return Moments(self._least + failures, failures / self.p)
 
-    def support(self) -> tuple[float, float]:
-        return self._least, math.inf if self.p < 1 else self._least
+    def support(self) -> tuple[Any, Any]:
+        return self._least, np.where(self.p < 1, math.inf, self._least)[()]
 
 
 class Geometric(Waiting):
@@ -65,28 +67,19 @@ class Geometric(Waiting):
 
     examples = [{"p": 0.3}, {"p": 0.3, "counts": "failures"}]
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, out: Floats) -> None:
+    def _transform(self, u: Floats) -> None:
+        _failures.in_place(u, log1p(-self.p), self._least)
+
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> Sampler:
         """The trials are ceil(ln(1 - U) / ln(1 - p))."""
-        source.fill(out)
-        _failures.in_place(out, log1p(-self.p), self._least)
-
-    def inversion_cost(self) -> float:
-        return 1.0
-
-    @property
-    def can_overflow(self) -> bool:
-        return False
+        return self.inverting(Geometric._transform, 1.0, can_overflow=False)
 
     def log_mass(self, k: Floats) -> Floats:
         return math.log(self.p) + np.where(k > self._least, (k - self._least) * log1p(-self.p), 0.0)
 
     def tails_at(self, k: Floats) -> Tails:
         return Tails.of_upper((k - self._least + 1) * log1p(-self.p))
-
-    @property
-    def inverts_directly(self) -> bool:
-        return True
 
     def invert(self, tails: Tails) -> Floats:
         return np.asarray(self._least + np.fmax(np.ceil(tails.upper / log1p(-self.p)) - 1, 0.0))
@@ -104,19 +97,28 @@ class NegativeBinomial(Waiting, Tabulated):
     """The successes to wait for. It may be fractional if failures are counted."""
 
     examples = [{"successes": 4, "p": 0.3}]
+    fixed_under = {"convolution": ("successes",)}
+    rules = (
+        countable_terms("successes"),
+        Rule(
+            "successes",
+            lambda law: law.counts != "trials" or law.successes % 1 == 0,
+            'must be a whole number if trials are counted; set counts to "failures"',
+        ),
+        Rule(
+            "p",
+            lambda law: law.largest_draw <= LARGEST_MEAN,
+            f"a draw could reach {{law.largest_draw:.3g}}, over the limit of {LARGEST_MEAN:g}; "
+            "raise it",
+        ),
+    )
 
     def choose_method(self) -> str:
         return "inversion" if self.has_short_table else "gamma_poisson"
 
-    def check(self) -> None:
-        check_terms(self.method, self.successes, "successes")
-        if self.counts == "trials" and not self.successes.is_integer():
-            detail = 'must be a whole number if trials are counted; set counts to "failures"'
-            raise SpecError(detail, "successes")
-        most = (self.successes + 12 * math.sqrt(self.successes) + 80) * (1 - self.p) / self.p
-        if most > LARGEST_MEAN:
-            detail = f"a draw could reach {most:.3g}, over the limit of {LARGEST_MEAN:g}; raise it"
-            raise SpecError(detail, "p")
+    @property
+    def largest_draw(self) -> Any:
+        return (self.successes + 12 * np.sqrt(self.successes) + 80) * (1 - self.p) / self.p
 
     @property
     def _wanted(self) -> float:
@@ -126,22 +128,19 @@ class NegativeBinomial(Waiting, Tabulated):
     def tail_length(self) -> float:
         return 1 / self.p
 
-    @method("gamma_poisson")
+    @method("gamma_poisson", cost=standard_gamma.COST + transformed_rejection.COST)
     def _by_gamma_poisson(self, source: Source, out: Floats) -> None:
         """A Poisson variate with a gamma mean, in O(1). The default where a table would be long."""
         means = gammas(source.role("mean"), self.successes).values() * ((1 - self.p) / self.p)
         np.add(transformed_rejection.poissons(source, means), self._least, out=out)
 
-    @method("convolution")
+    @method("convolution", cost=lambda law: law.successes)
     def _by_convolution(self, source: Source, out: Floats) -> None:
         """Add one geometric variate for each success."""
         log_q, least = log1p(-self.p), float(self.counts == "trials")
-        convolve(source, int(self.successes), lambda u: _failures.in_place(u, log_q, least), out)
+        convolve(source, int(self.successes), _failures.in_place, out, log_q, least)
 
-    def method_cost(self) -> float:
-        mixed = standard_gamma.COST + transformed_rejection.COST
-        return self.successes if self.method == "convolution" else mixed
-
+    @property
     def tails_cost(self) -> float:
         return incomplete.COST
 

@@ -1,8 +1,10 @@
 """The theory of a law on finitely many values."""
 
+from typing import Any
+
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Matrix
 from variates.distributions.base import Moments
 from variates.numerics.tails import Tails
 
@@ -36,3 +38,34 @@ class Atoms:
 
     def invert(self, tails: Tails) -> Floats:
         return self.values[np.searchsorted(self._tails.odds[1:-1], tails.odds)]
+
+
+class RowAtoms:
+    """What drawing needs of `Atoms`, where the masses or the one value differ from row to row."""
+
+    def __init__(self, values: Floats | Matrix, masses: Floats | Matrix) -> None:
+        """Each has an entry for every atom, or a row with an entry for every row of a record."""
+        order = np.argsort(values, kind="stable") if values.ndim == 1 else np.zeros(1, np.int64)
+        self.values, self._masses = (
+            each[order].reshape(order.size, -1) for each in (values, masses)
+        )
+
+    def support(self) -> tuple[Any, Any]:
+        possible = np.where(self._masses > 0, self.values, np.nan)
+        return np.nanmin(possible, axis=0), np.nanmax(possible, axis=0)
+
+    def tails(self, x: Floats) -> Tails:
+        passed = self.values <= x
+        below, above = (np.cumsum(self._masses * side, axis=0)[-1] for side in (passed, ~passed))
+        return Tails.of_smaller(np.log(below), np.log(above))
+
+    def invert(self, tails: Tails) -> Floats:
+        below = np.cumsum(self._masses, axis=0)[:-1]
+        above = np.cumsum(self._masses[::-1], axis=0)[-2::-1][: len(below)]
+        passed = np.count_nonzero(np.log(below) - np.log(above) < tails.odds, axis=0)
+        values = np.broadcast_to(self.values, (len(self.values), passed.size))
+        return np.asarray(values[passed, np.arange(passed.size)])
+
+
+def atoms_of(values: Floats, masses: Floats) -> Atoms | RowAtoms:
+    return Atoms(values, masses) if values.ndim == masses.ndim == 1 else RowAtoms(values, masses)

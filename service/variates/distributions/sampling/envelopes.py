@@ -117,9 +117,10 @@ class ProposalEnvelope:
         work: Preparation,
     ) -> None:
         self._pdf, self._proposal, self._bound, self._errors_at = pdf, proposal, bound, errors_at
-        self.attempt_cost = proposal.cost() + proposal.tails_cost() + pdf.cost
-        work.charge(SEARCH_EVALUATIONS * proposal.tails_cost() / 4, "proposal")
-        points = next(trial_draws(proposal, work))
+        self._sampler = work.sampler_of(proposal)
+        self.attempt_cost = self._sampler.cost + proposal.tails_cost + pdf.cost
+        work.charge(SEARCH_EVALUATIONS * proposal.tails_cost / 4, "proposal")
+        points = next(trial_draws(self._sampler, work))
         if np.isnan(proposal.log_pdf(points[:1])).any():
             detail = f"this {proposal.type} has no known density; propose from a law that has"
             raise SpecError(detail, "proposal")
@@ -132,7 +133,7 @@ class ProposalEnvelope:
             search(low, high, self._suspicion, lambda x: self._ratios(x, pdf.at(x)))
 
     def _ratios(self, x: Floats, values: Floats) -> Floats:
-        """pdf over the hat, or a refusal if that is above 1 anywhere on the support."""
+        """pdf over the envelope, or a refusal if that is above 1 anywhere on the support."""
         log_density = self._proposal.log_pdf(x)
         ratios = np.exp(np.log(values) - log_density - math.log(self._bound))
         meaningful = (values > _NEGLIGIBLE_DENSITY) & (values < np.inf) & (log_density > -np.inf)
@@ -159,5 +160,5 @@ class ProposalEnvelope:
         return np.nan_to_num(np.minimum(self._ratios(x, values), 1.0))
 
     def attempt(self, source: Source, out: Floats) -> None:
-        self._proposal.fill(source.role("proposal"), out)
+        self._sampler.fill(source.role("proposal"), out)
         out[source.uniforms() > self._chances(out)] = np.nan

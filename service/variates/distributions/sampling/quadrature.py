@@ -18,7 +18,7 @@ EVALUATIONS = 20 * (_PANELS + _ROUNDS * _MOST_SPLIT)
 def moments_cost(law: Distribution) -> float:
     """The most that `law.moments` can cost. Only a law that is built on another integrates."""
     parts = (part for _, part in law.walk() if isinstance(part, Distribution) and any(part.parts()))
-    return sum(EVALUATIONS * part.invert_cost() + part.inverse_setup_cost() for part in parts)
+    return sum(EVALUATIONS * part.invert_cost + part.inverse_setup_cost for part in parts)
 
 
 def _rule(centres: Floats, halves: Floats, order: int) -> tuple[Tails, Matrix]:

@@ -35,9 +35,14 @@ def first_lacking_cdf(holder: Distribution) -> Path | None:
 
 def prepare_quantiles(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     """For a law whose quantile function is used in place of its own sampler."""
-    preparation.charge(law.inverse_setup_cost(), *path)
+    preparation.charge(law.inverse_setup_cost, *path)
+    warn_of_unused_methods(law, preparation, *path)
+
+
+def warn_of_unused_methods(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     for where, part in law.walk(path):
         if isinstance(part, Distribution) and part.method not in (
+            part.choose_inverting_method(),
             "inversion",
             part.choose_method(),
         ):

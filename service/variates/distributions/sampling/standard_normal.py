@@ -3,11 +3,21 @@
 import numpy as np
 from scipy import special
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Floats, Matrix, Parameter
 from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.maths.gamma import LOG_SQRT_TWO_PI
+from variates.numerics.maths.linear import placed
 from variates.numerics.tails import Tails
 from variates.streams.source import Source
+
+
+def normal_quantiles(u: Floats, mean: Parameter, sd: Parameter) -> None:
+    """Replace each uniform by mean + sd Φ⁻¹(u)."""
+    if isinstance(mean, np.ndarray) or isinstance(sd, np.ndarray):
+        normal_quantiles_in_place(u, 0.0, 1.0)
+        placed.in_place(u, mean, sd)
+    else:
+        normal_quantiles_in_place(u, mean, sd)
 
 
 def normals(source: Source, draw: int = 0, sd: float = 1.0) -> Floats:
@@ -30,7 +40,3 @@ def log_pdf(z: Floats) -> Floats:
 
 def tails(z: Floats) -> Tails:
     return Tails.symmetric(z, special.log_ndtr(-np.abs(z)))
-
-
-def invert(tails: Tails) -> Floats:
-    return tails.signed(0.0 - special.ndtri_exp(tails.smaller))

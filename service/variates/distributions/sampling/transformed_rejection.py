@@ -193,7 +193,7 @@ _try_binomial = _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin
 
 
 def poissons(source: Source, mean: Floats | float) -> Floats:
-    means = np.atleast_1d(mean)
+    means = np.require(np.atleast_1d(mean), np.float64, ["C", "W"])
     return draw_by_rejection(source, _try_poisson, _MOST_TRIALS, means, means)
 
 
@@ -201,6 +201,7 @@ def binomials(
     source: Source, trials: Floats | float, p: Floats | float, q: Floats | float
 ) -> Floats:
     """The successes, given both p and q = 1 - p, as the smaller may be lost beside 1."""
-    parameters = np.atleast_1d(trials), np.atleast_1d(np.minimum(p, q))
+    both = np.broadcast_arrays(trials, np.minimum(p, q))
+    parameters = (np.array(each, np.float64, ndmin=1) for each in both)
     rarer = draw_by_rejection(source, _try_binomial, _MOST_TRIALS, *parameters)
     return rarer if np.all(p <= q) else np.where(p <= q, rarer, trials - rarer)

@@ -1,30 +1,40 @@
-"""Measuring a law that has no cdf, from a fixed stream, so that the seed plays no part."""
+"""Measuring what theory cannot tell, from a fixed stream, so that the seed plays no part."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.arrays import SMALL_BLOCK, Bools, Floats
-from variates.distributions.base import Distribution
+from variates.core.errors import SpecError
+from variates.distributions.sampler import Sampler
 from variates.specs.preparation import Preparation
+from variates.streams.rejection import check_acceptance
 from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream
 
 _BUDGET = 2e7
 _FEWEST_DRAWS = 16
 _ENOUGH_HITS = 400
+_FEWEST_HITS = 10
+_ROWS_FOR_A_COST = 4096
+
+
+def _trial_source(first: int, count: int) -> Source:
+    return Source.of_items(PhiloxStream("pilot"), first, count)
 
 
 def trial_draws(
-    law: Distribution, preparation: Preparation, most: float = _BUDGET
+    sampler: Sampler, preparation: Preparation, most: float = _BUDGET
 ) -> Iterator[Floats]:
     """Blocks of draws, until there are `most` or a fixed budget of work is spent."""
-    total = max(_FEWEST_DRAWS, int(min(most, _BUDGET / law.cost())))
+    total = max(_FEWEST_DRAWS, int(min(most, _BUDGET / sampler.cost)))
     for first in range(0, total, SMALL_BLOCK):
         count = min(SMALL_BLOCK, total - first)
-        preparation.charge(count * law.cost())
-        yield law.draw(Source.of_items(PhiloxStream("pilot"), first, count))
+        preparation.charge(count * sampler.cost)
+        yield sampler.draw(_trial_source(first, count))
 
 
 class Share(NamedTuple):
@@ -37,15 +47,87 @@ class Share(NamedTuple):
 
 
 def trial_share(
-    law: Distribution,
+    sampler: Sampler,
     event: Callable[[Floats], Bools],
     preparation: Preparation,
     most: float = _BUDGET,
 ) -> Share:
     """How often a draw is in `event`, to about 5% unless that is rare."""
     hits = draws = 0
-    for values in trial_draws(law, preparation, most):
+    for values in trial_draws(sampler, preparation, most):
         hits, draws = hits + int(np.count_nonzero(event(values))), draws + len(values)
         if hits >= _ENOUGH_HITS:
             break
     return Share(hits, draws)
+
+
+def accepted_share(share: Share, remedy: str, *path: str | int) -> float:
+    """The acceptance rate that a trial run shows, or a refusal if it is too low to finish."""
+    rare = share.hits < _FEWEST_HITS
+    rate = 2 * _FEWEST_HITS / share.draws if rare else share.estimate
+    check_acceptance(rate, remedy, *path, bound="under " * rare)
+    return rate
+
+
+class _OverBudgetError(Exception):
+    pass
+
+
+class _Counting(meter.Meter):
+    """Adds up a trial run's work, and ends the run before it passes the budget."""
+
+    def __init__(self) -> None:
+        self._outer, self.work = meter.current(), 0.0
+
+    def announce(self, cost: float) -> None:
+        self.work += cost
+        if self.work > 4 * _BUDGET:
+            raise _OverBudgetError
+
+    def charge(self, cost: float) -> None:
+        self._outer.charge(cost)
+        self.announce(cost)
+
+
+def _in_batches(
+    run: Callable[[Source], bool], most: float, preparation: Preparation
+) -> tuple[int, float]:
+    """Run on ever larger batches until told to stop. Gives the items begun, and their work.
+
+    A fault in a trial row is not one of the user's rows, so it only ends the run.
+    """
+    counter, begun = _Counting(), 0
+    with suppress(_OverBudgetError, SpecError), meter.reporting_to(counter):
+        while begun < most:
+            count = int(min(max(_FEWEST_DRAWS, 3 * begun), SMALL_BLOCK, most - begun + 1))
+            begun += count
+            if not run(_trial_source(begun - count, count)):
+                break
+    preparation.charge(min(counter.work, 4 * _BUDGET))
+    return begun, counter.work
+
+
+def trial_cost(draw: Callable[[Source], object], least: float, preparation: Preparation) -> float:
+    """The work for an item, of a sampler whose work depends on what it draws."""
+    most = min(_ROWS_FOR_A_COST, _BUDGET / max(1, least))
+    items, work = _in_batches(lambda source: draw(source) is not None, most, preparation)
+    return work / items
+
+
+def trial_acceptance(
+    holds: Callable[[Source], Bools], cost: float, preparation: Preparation
+) -> float | None:
+    """How often a condition holds, or None if the run broke off before it could tell."""
+    share = Share(0, 0)
+
+    def count(source: Source) -> bool:
+        nonlocal share
+        share = Share(share.hits + int(holds(source).sum()), share.draws + source.size)
+        return share.hits < _ENOUGH_HITS
+
+    begun, _ = _in_batches(count, 4 * _BUDGET / cost, preparation)
+    if begun > share.draws and share.hits < _FEWEST_HITS:
+        return None
+    with preparation.only_for_drawing():
+        return accepted_share(share, "loosen it, or truncate a variable instead")
+    return None

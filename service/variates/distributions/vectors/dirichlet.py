@@ -1,6 +1,6 @@
 """The Dirichlet law."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from variates.core.arrays import Floats, Matrix
 from variates.core.domain import Domain
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
+from variates.distributions.parametric import stacked
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.jit.compiler import kernel
 from variates.numerics.maths import exp
-from variates.specs.fields import SomeItems
+from variates.specs.fields import SomeItems, or_vector
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -48,23 +49,20 @@ class Dirichlet(Distribution):
     """
 
     type: Literal["dirichlet"] = "dirichlet"
-    alpha: SomeItems[Shape]
+    alpha: Annotated[SomeItems[Shape], or_vector(Shape)]
     """The weight of each share."""
 
     examples = [{"alpha": [2, 3, 5]}]
 
     @memoized
     def _shapes(self) -> Floats:
-        return np.array(self.alpha)
+        return stacked(self.alpha)
 
     @property
     def domain(self) -> Domain:
         return Domain("real", len(self.alpha))
 
-    def cost(self) -> float:
-        return 2 * standard_gamma.COST * len(self.alpha)
-
-    @method("gamma_ratio")
+    @method("gamma_ratio", cost=lambda law: 2 * standard_gamma.COST * len(law.alpha))
     def _by_gamma_ratio(self, source: Source, out: Matrix) -> None:
         """Gamma variates over their sum, held as logs when tiny."""
         log_factors, small = np.empty_like(out), self._shapes.min() < 1
@@ -75,7 +73,8 @@ class Dirichlet(Distribution):
                 if small:
                     log_factors[:, j] = drawn.log_factor
         else:
-            drawn = gammas(source.children(0, len(self.alpha)), np.tile(self._shapes, source.size))
+            shapes = np.broadcast_to(self._shapes.T, out.shape).flatten()
+            drawn = gammas(source.children(0, len(self.alpha)), shapes)
             out.reshape(-1)[:], log_factors.reshape(-1)[:] = drawn
         if small:
             _lift(log_factors)

@@ -35,31 +35,28 @@ class Multinomial(Weighted):
 
     @property
     def domain(self) -> Domain:
-        return Domain("integer", self.chances.size)
-
-    def cost(self) -> float:
-        return 4 * transformed_rejection.COST * self.chances.size
+        return Domain("integer", len(self.given))
 
     @memoized
     def _splits(self) -> list[tuple[Floats, Floats]]:
         """Level by level from the root of a tree of neighbours, each pair's two shares."""
         splits, masses = [], self.chances
-        while masses.size > 1:
-            pairs = masses.size // 2
+        while len(masses) > 1:
+            pairs = len(masses) // 2
             left, right = masses[0 : 2 * pairs : 2], masses[1::2]
             both = np.maximum(left + right, 5e-324)
             splits.append((left / both, right / both))
             masses = np.concatenate([left + right, masses[2 * pairs :]])
         return splits[::-1]
 
-    @method("binomial_splitting")
+    @method("binomial_splitting", cost=lambda law: 4 * transformed_rejection.COST * len(law.given))
     def _by_binomial_splitting(self, source: Source, out: Matrix) -> None:
         """Split the trials between two halves of the categories by a binomial, and so on down."""
-        counts = np.full((source.size, 1), float(self.trials))
+        counts = np.full(source.size, self.trials, np.float64)[:, None]
         for level, shares in enumerate(self._splits):
-            pairs = shares[0].size
+            pairs = len(shares[0])
             nodes, totals = source.role("level", level).children(0, pairs), counts[:, :pairs]
-            p, q = (np.tile(each, source.size) for each in shares)
+            p, q = (np.broadcast_to(each.T, totals.shape).flatten() for each in shares)
             left = transformed_rejection.binomials(nodes, totals.flatten(), p, q).reshape(-1, pairs)
             halves = np.stack([left, totals - left], axis=2).reshape(source.size, -1)
             counts = np.hstack([halves, counts[:, pairs:]])

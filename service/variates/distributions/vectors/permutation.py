@@ -70,15 +70,16 @@ class Permutation(Distribution):
     size: Counting | None = None
     """How many to keep. The default is all."""
 
+    fixed = ("n", "values", "size")
     alternatives = (("n",), ("values",))
     examples = [{"n": 6}, {"values": ["ace", "king", "queen", "jack"], "size": 2}]
 
     def check(self) -> None:
         if self._size > self._count:
             raise SpecError(f"must be at most the number of entries, {self._count:,}", "size")
-        self.settle(size=self._size)
+        self.fill_in(size=self._size)
 
-    def prepare(self, preparation: Preparation) -> None:
+    def review(self, preparation: Preparation) -> None:
         field = "size" if "size" in self.model_fields_set or self.values else "n"
         preparation.make_room(self._size, "give a smaller size", field)
 
@@ -98,10 +99,7 @@ class Permutation(Distribution):
     def domain(self) -> Domain:
         return self._encoded[0]._replace(width=self._size)
 
-    def cost(self) -> float:
-        return 4.0 * self._size
-
-    @method("fisher_yates")
+    @method("fisher_yates", cost=lambda law: 4.0 * law.size)
     def _by_fisher_yates(self, source: Source, out: Matrix) -> None:
         """Swap each place in turn with an equally likely one from there on."""
         size, picks = self._size, np.empty(out.shape, np.int64)

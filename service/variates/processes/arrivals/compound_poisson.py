@@ -1,21 +1,22 @@
 """The compound Poisson process."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 
+from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
-from variates.numerics.units import Unit
 from variates.processes.arrivals.events import Events
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
-from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import accumulate, counts_of, offsets_with_ends, with_ends
 from variates.processes.slots import draw_points, moments_of
 from variates.processes.ties import drawing_in, unit_of
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
 from variates.streams.source import Source
 
 
@@ -41,44 +42,43 @@ class CompoundPoisson(Windowed):
     outcomes = {"count": "The number of jumps.", "total": "The sum of the jumps."}
     examples = [{"rate": 1, "horizon": 10, "jump": {"type": "gamma", "shape": 7}}]
 
-    if TYPE_CHECKING:
-        _unit: ClassVar[Unit]
-
     def check(self) -> None:
         self.check_window(self.horizon)
         require_scalar(self.jump, "jump")
 
-    def prepare(self, preparation: Preparation) -> None:
-        self.prepare_arrivals(self.horizon, preparation)
-        preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
-        self.settle(_unit=unit_of(self.jump))
+    def review(self, preparation: Preparation) -> None:
+        preparation.make_room(self._arrivals(preparation).expected + 2, TOO_MANY_EVENTS, "horizon")
 
     @property
-    def layout(self) -> PathLayout:
+    def layout(self) -> Layout:
         size = self.jump.domain
-        return PathLayout({"t": REAL, "jump": size, "x": size}, {"count": INTEGER, "total": size})
-
-    def expected_points(self) -> float:
-        return self._arrivals.expected + 2
-
-    def cost(self) -> float:
-        return self.events_cost() + self.expected_points() * (self.jump.cost() + 2)
+        return Layout({"t": REAL, "jump": size, "x": size}, {"count": INTEGER, "total": size})
 
     def has_atoms(self, name: str) -> bool:
         return name == "t" or self.has_discrete_law
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
-        t, counts = self._arrivals.expected_counts()
+        t, counts = self._arrivals(preparation).expected_counts()
         mean, variance = moments_of(self.jump, preparation)
         moments = {"mean": counts * mean, "variance": counts * (variance + mean * mean)}
         return {"expected_count": counts[-1], "t": t, **moments}
 
-    def _block(self, source: Source, events: Events) -> PathBlock:
-        inner, offsets = events.offsets, offsets_with_ends(events.offsets)
-        drawn = draw_points(drawing_in(self._unit, self.jump), source.role("jump"), inner)
-        jumps = with_ends(inner, drawn, 0.0, 0.0)
-        x = np.empty_like(jumps)
-        accumulate(offsets, jumps, self._unit, x)
-        times = with_ends(inner, events.times, self.start, self.horizon)
-        outcomes = {"count": counts_of(inner), "total": x[offsets[1:] - 1]}
-        return PathBlock(offsets, {"t": times, "jump": jumps, "x": x}, outcomes)
+    def _with_events(
+        self,
+        events: Callable[[Source], Events],
+        cost: float,
+        count: float,
+        preparation: Preparation,
+    ) -> BlockSampler:
+        sizes, unit = preparation.sampler_of(self.jump), unit_of(self.jump)
+        draw_jumps = drawing_in(unit, self.jump, sizes.draw)
+
+        def draw(source: Source) -> Block:
+            inner, times = events(source)
+            offsets = offsets_with_ends(inner)
+            jumps = with_ends(inner, draw_points(draw_jumps, source.role("jump"), inner), 0.0, 0.0)
+            accumulate(offsets, jumps, unit, x := np.empty_like(jumps))
+            series = {"t": with_ends(inner, times, self.start, self.horizon), "jump": jumps, "x": x}
+            return Block(offsets, series, {"count": counts_of(inner), "total": x[offsets[1:] - 1]})
+
+        return self.paths(draw, cost + (count + 2) * (sizes.cost + 2), count + 2)

@@ -1,24 +1,26 @@
 """The Poisson process."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
+from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
-from variates.core.errors import SpecError
-from variates.core.limits import Limits
+from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponentials
 from variates.processes.arrivals.algorithms import BernoulliGrid
 from variates.processes.arrivals.events import Events, first_events, keep_in_window
+from variates.processes.arrivals.marks import SCOPE, Marks, series_of
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
-from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import counts_of
-from variates.processes.slots import draw_points
 from variates.specs.fields import Natural, Positive, Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
+from variates.specs.varying import Context
 from variates.streams.source import Source
 
 
@@ -36,7 +38,8 @@ class PoissonProcess(Windowed):
     arrivals: Natural | None = None
     """With a horizon, condition on exactly this many events. Without, give the first so many."""
     marks: AnyDistribution | None = None
-    """The law of an independent mark on each event."""
+    """The law of a mark on each event, whose parameters may be expressions in t. Of a record, each
+    variable is a series."""
     step: Positive | None = None
     """The spacing of the grid, for `bernoulli_grid`."""
 
@@ -53,8 +56,9 @@ class PoissonProcess(Windowed):
         {"rate": 1.5, "arrivals": 10, "marks": {"type": "categorical", "values": ["buy", "sell"]}},
     ]
 
-    if TYPE_CHECKING:
-        _grid: ClassVar[BernoulliGrid]
+    def resolved_fields(self, context: Context) -> dict[str, Any]:
+        with errors_under("marks"):
+            return {"marks": self.marks and self.marks.resolved(context._replace(scope=SCOPE))}
 
     def choose_method(self) -> str:
         conditioned = self.arrivals is not None and self.horizon is not None
@@ -74,38 +78,27 @@ class PoissonProcess(Windowed):
         if self.method != "bernoulli_grid" and self.step is not None:
             raise SpecError("applies to bernoulli_grid only; name that method, or drop it", "step")
 
-    def prepare(self, preparation: Preparation) -> None:
-        width = self.marks.domain.size if self.marks else 1
+    def review(self, preparation: Preparation) -> None:
+        width = max(1, self.layout.numbers(1) - 2)
         if self.arrivals is not None:
             preparation.make_room(self.arrivals * width, "ask for fewer", "arrivals")
         if self.horizon is None:
             return
-        self.prepare_arrivals(self.horizon, preparation)
+        events = self._arrivals(preparation)
         if self.arrivals is None:
-            preparation.make_room(self._arrivals.expected * width, TOO_MANY_EVENTS, "horizon")
-        elif self.arrivals and not 1e-300 < self._arrivals.exact_total < np.inf:
-            detail = f"its integral over the window is {self._arrivals.exact_total:.3g}"
+            preparation.make_room(events.expected * width, TOO_MANY_EVENTS, "horizon")
+        elif self.arrivals and not 1e-300 < events.exact_total < np.inf:
+            detail = f"its integral over the window is {events.exact_total:.3g}"
             raise SpecError(f"{detail}, so no event can be placed; rescale it", "rate")
-        if self.step:
-            self.settle(_grid=BernoulliGrid(self._arrivals, self.step, preparation))
 
     @property
-    def layout(self) -> PathLayout:
-        marks = {"mark": self.marks.domain} if self.marks else {}
-        return PathLayout({"t": REAL, **marks}, {"count": INTEGER})
+    def layout(self) -> Layout:
+        marks = series_of(self.marks) if self.marks else {}
+        return Layout({"t": REAL, **marks}, {"count": INTEGER})
 
     @property
     def fixed_points(self) -> int | None:
         return self.arrivals
-
-    def expected_points(self) -> float:
-        if self.step:
-            return float(self._grid.chances.sum())
-        return self._arrivals.expected if self.arrivals is None else self.arrivals
-
-    def cost(self) -> float:
-        events = self._grid.times.size if self.step else self.events_cost()
-        return events + (self.expected_points() * self.marks.cost() if self.marks else 0)
 
     def has_atoms(self, name: str) -> bool:
         return self.step is not None if name == "t" else self.has_discrete_law
@@ -114,33 +107,49 @@ class PoissonProcess(Windowed):
         """`mean` and `variance` are those of the count up to each time."""
         if self.horizon is None:
             return {"expected_count": self.arrivals}
-        t, mean = self._arrivals.expected_counts()
+        t, mean = self._arrivals(preparation).expected_counts()
         if self.arrivals is None:
             return {"expected_count": mean[-1], "t": t, "mean": mean, "variance": mean}
         share = np.nan_to_num(mean / mean[-1])
         mean, variance = self.arrivals * share, self.arrivals * share * (1 - share)
         return {"expected_count": self.arrivals, "t": t, "mean": mean, "variance": variance}
 
-    def _block(self, source: Source, events: Events) -> PathBlock:
-        series = {"t": events.times}
-        if marks := self.marks:
-            theirs = source.role("marks")
-            series["mark"] = draw_points(marks.draw, theirs, events.offsets, marks.domain.shape)
-        return PathBlock(events.offsets, series, {"count": counts_of(events.offsets)})
+    def _with_events(
+        self,
+        events: Callable[[Source], Events],
+        cost: float,
+        count: float,
+        preparation: Preparation,
+    ) -> BlockSampler:
+        end = self.start + count / cast(float, self.rate) if self.horizon is None else self.horizon
+        marks = self.marks and Marks(self.marks, (self.start, end), preparation)
 
-    def _by_interarrival(self, source: Source, limits: Limits) -> PathBlock:
-        if self.arrivals is None:
-            return super()._by_interarrival(source, limits)
+        def draw(source: Source) -> Block:
+            offsets, times = drawn = events(source)
+            series = {"t": times, **(marks.draw(source.role("marks"), drawn) if marks else {})}
+            return Block(offsets, series, {"count": counts_of(offsets)})
+
+        return self.paths(draw, cost + (count * marks.cost if marks else 0), count)
+
+    def _first_events(self, source: Source) -> Events:
         assert isinstance(self.rate, float)
-        events = first_events(source, partial(exponentials, mean=1 / self.rate), self.arrivals)
+        events = first_events(source, partial(exponentials, mean=1 / self.rate), self.arrivals or 0)
         events.times[:] += self.start
         keep_in_window(*events, self.start, np.inf)
-        return self._block(source, events)
+        return events
 
-    @method("bernoulli_grid", exact=False)
-    def _by_bernoulli_grid(self, source: Source, limits: Limits) -> PathBlock:
+    def _arriving(self, algorithm: Callable[..., Events], preparation: Preparation) -> BlockSampler:
+        if self.horizon is not None:
+            return super()._arriving(algorithm, preparation)
+        count = self.arrivals or 0
+        return self._with_events(self._first_events, count + 2, count, preparation)
+
+    @prepared_method("bernoulli_grid", exact=False)
+    def _by_bernoulli_grid(self, preparation: Preparation) -> BlockSampler:
         """An event at the end of each `step`, with chance step × the rate at its middle.
 
         That chance must be at most 1. Counts vary less than Poisson ones do.
         """
-        return self._block(source, self._grid.draw(source, limits))
+        grid = BernoulliGrid(self._arrivals(preparation), self.step or 0.0, preparation)
+        events = partial(grid.draw, limits=preparation.limits)
+        return self._with_events(events, grid.times.size, float(grid.chances.sum()), preparation)

@@ -1,25 +1,24 @@
 """The renewal process."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
+from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
-from variates.numerics.units import Unit
 from variates.processes.arrivals.events import events_until, first_events
 from variates.processes.base import Process
-from variates.processes.block import PathBlock, PathLayout
 from variates.processes.ragged import counts_of
 from variates.processes.slots import Amount
 from variates.processes.ties import unit_of
 from variates.specs.fields import Natural, Positive
-from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -57,53 +56,41 @@ class Renewal(Process):
     outcomes = {"count": "The number of events."}
     examples = [{"interarrival": {"type": "weibull", "shape": 2}, "horizon": 10}]
 
-    if TYPE_CHECKING:
-        _gaps: ClassVar[Amount]
-        _expected: ClassVar[float]
-        _unit: ClassVar[Unit]
-
     def check(self) -> None:
         require_scalar(self.interarrival, "interarrival")
 
-    def prepare(self, preparation: Preparation) -> None:
-        gaps, expected = (
-            Amount(self.interarrival, preparation, "interarrival"),
-            self.arrivals or 0.0,
-        )
-        if self.horizon:
-            expected = expected_renewals(gaps, self.horizon, preparation)
-        else:
-            preparation.make_room(expected, "ask for fewer", "arrivals")
-        self.settle(_gaps=gaps, _expected=expected, _unit=unit_of(self.interarrival))
+    @table
+    def _gaps(self, preparation: Preparation) -> Amount:
+        return Amount(self.interarrival, preparation, "interarrival")
 
     @property
-    def layout(self) -> PathLayout:
-        return PathLayout({"t": REAL}, {"count": INTEGER})
+    def layout(self) -> Layout:
+        return Layout({"t": REAL}, {"count": INTEGER})
 
     @property
     def fixed_points(self) -> int | None:
         return self.arrivals
 
-    def expected_points(self) -> float:
-        return self._expected
-
-    def cost(self) -> float:
-        return (self._expected + 2) * self._gaps.cost
-
     def theory(self, preparation: Preparation) -> dict[str, Any]:
-        mean = self._gaps.moments(preparation).mean
+        mean = self._gaps(preparation).moments(preparation).mean
         count = math.nan if self.arrivals is None else self.arrivals
         return {"expected_count": count, "long_run_rate": 1 / mean if mean else math.inf}
 
-    @method("interarrival")
-    def _by_interarrival(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("interarrival")
+    def _by_interarrival(self, preparation: Preparation) -> BlockSampler:
         """Add up the gaps."""
-        source, gaps = source.role("interarrival"), self._gaps.drawing_in(self._unit)
-        if self.horizon:
-            events = events_until(
-                source, gaps, self.horizon, self._expected, limits, unit=self._unit
-            )
-            np.minimum(events.times, self.horizon, out=events.times)
-        else:
-            events = first_events(source, gaps, self.arrivals or 0, self._unit)
-        return PathBlock(events.offsets, {"t": events.times}, {"count": counts_of(events.offsets)})
+        gaps, unit, limits = self._gaps(preparation), unit_of(self.interarrival), preparation.limits
+        draw_gaps, count = gaps.drawing_in(unit), self.arrivals or 0
+        preparation.make_room(count, "ask for fewer", "arrivals")
+        expected = expected_renewals(gaps, self.horizon, preparation) if self.horizon else count
+
+        def draw(source: Source) -> Block:
+            source = source.role("interarrival")
+            if self.horizon:
+                events = events_until(source, draw_gaps, self.horizon, expected, limits, unit=unit)
+                np.minimum(events.times, self.horizon, out=events.times)
+            else:
+                events = first_events(source, draw_gaps, count, unit)
+            return Block(events.offsets, {"t": events.times}, {"count": counts_of(events.offsets)})
+
+        return self.paths(draw, (expected + 2) * gaps.cost, expected)

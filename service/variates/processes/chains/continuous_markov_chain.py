@@ -1,27 +1,27 @@
 """The continuous-time Markov chain."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, IntMatrix, Ints, Matrix
+from variates.core.block import Block, Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.core.memo import memoized
 from variates.distributions.continuous.exponential import exponentials
 from variates.jit.compiler import kernel
 from variates.numerics import probabilities
 from variates.numerics.covariance import check_square
 from variates.numerics.probabilities import ChoiceTable, choose
-from variates.processes.block import PathBlock, PathLayout
 from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, transition_over
 from variates.processes.ragged import Growth, grow_paths, offsets_with_ends, with_ends
 from variates.specs.fields import Positive, RealMatrix
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _FIELD = "generator_matrix"
@@ -77,9 +77,6 @@ class ContinuousMarkovChain(FiniteChain):
         {"generator_matrix": [[-0.5, 0.5], [2, -2]], "states": ["up", "down"], "horizon": 20}
     ]
 
-    if TYPE_CHECKING:
-        _jumps: ClassVar[float]
-
     def check(self) -> None:
         matrix = self.generator_matrix
         check_square(matrix, _FIELD)
@@ -102,19 +99,21 @@ class ContinuousMarkovChain(FiniteChain):
             return "these are probabilities, so use markov_chain"
         return "a diagonal entry is minus the sum of the other rates in its row"
 
-    def prepare(self, preparation: Preparation) -> None:
-        self.prepare_states(preparation, _FIELD)
+    def review(self, preparation: Preparation) -> None:
+        self.review_states(preparation, _FIELD)
         for i, row in enumerate(self.generator_matrix):
             if probabilities.needs_warning(1 + _imbalance(row, i)):
                 total = probabilities.total(row)
                 preparation.warn(f"row sums to {total:.10g}; its diagonal was corrected", _FIELD, i)
+
+    def _expected_jumps(self, preparation: Preparation) -> float:
         jumps = float(self._exits.max() * self.horizon)
         if _FEW_JUMPS < jumps < math.inf:
             by_state = transition_over(self.rates, self.horizon, preparation)[1]
             jumps = float(np.sum(self.initial_law * by_state))
         remedy = "that is the expected number of jumps, so shorten the horizon"
         preparation.make_room(jumps + 2, remedy, "horizon")
-        self.settle(_jumps=jumps)
+        return jumps
 
     @memoized
     def rates(self) -> Matrix:
@@ -126,19 +125,9 @@ class ContinuousMarkovChain(FiniteChain):
     def _exits(self) -> Floats:
         return np.cumsum(self.rates, axis=1)[:, -1].copy()
 
-    @memoized
-    def _table(self) -> ChoiceTable:
-        return ChoiceTable(self.rates + np.diag(self._exits == 0))
-
     @property
-    def layout(self) -> PathLayout:
-        return PathLayout({"t": REAL, "x": self.encoded_states[0]})
-
-    def expected_points(self) -> float:
-        return self._jumps + 2
-
-    def cost(self) -> float:
-        return 6 * self.expected_points()
+    def layout(self) -> Layout:
+        return Layout({"t": REAL, "x": self.encoded_states[0]})
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         step, jumps = transition_over(self.rates, self.horizon / _DESCRIBED_STEPS, preparation)
@@ -146,24 +135,30 @@ class ContinuousMarkovChain(FiniteChain):
         t = np.linspace(0, self.horizon, _DESCRIBED_STEPS + 1)
         return {"expected_count": np.sum(laws[:-1] @ jumps), **self.theory_of(t, laws, preparation)}
 
-    @method("jump_chain")
-    def _by_jump_chain(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("jump_chain")
+    def _by_jump_chain(self, preparation: Preparation) -> BlockSampler:
         """Wait an exponential time at the state's total rate, then move in proportion to each."""
-        first = self.first_states(source)
-        states, clocks = first.copy(), np.zeros(source.size)
-        table = self._table.cumulative, self._table.guide, self._exits
+        jumps, start, limits = self._expected_jumps(preparation), self.starter(), preparation.limits
+        moves = ChoiceTable(self.rates + np.diag(self._exits == 0))
+        law = moves.cumulative, moves.guide, self._exits
 
-        def advance(window: Source, rows: Ints) -> Growth:
-            holds, picks = exponentials(window), window.uniforms(1)
-            counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
-            draws = holds.reshape(rows.size, -1), picks.reshape(rows.size, -1)
-            columns = np.empty(window.size), np.empty(window.size)
-            out = counts, finished, *columns
-            _take_jumps(table, self.horizon, draws, (rows, states, clocks), out)
-            return Growth(counts, finished, columns)
+        def draw(source: Source) -> Block:
+            first = start(source)
+            states, clocks = first.copy(), np.zeros(source.size)
 
-        inner, (times, visited) = grow_paths(source, self._jumps, limits, advance)
-        codes = with_ends(inner, visited, first.astype(np.float64), states.astype(np.float64))
-        x = self.encoded_states[1][codes.astype(np.int64)]
-        t = with_ends(inner, times, 0.0, self.horizon)
-        return PathBlock(offsets_with_ends(inner), {"t": t, "x": x})
+            def advance(window: Source, rows: Ints) -> Growth:
+                holds, picks = exponentials(window), window.uniforms(1)
+                counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
+                draws = holds.reshape(rows.size, -1), picks.reshape(rows.size, -1)
+                columns = np.empty(window.size), np.empty(window.size)
+                out = counts, finished, *columns
+                _take_jumps(law, self.horizon, draws, (rows, states, clocks), out)
+                return Growth(counts, finished, columns)
+
+            inner, (times, visited) = grow_paths(source, jumps, limits, advance)
+            codes = with_ends(inner, visited, first.astype(np.float64), states.astype(np.float64))
+            x = self.encoded_states[1][codes.astype(np.int64)]
+            t = with_ends(inner, times, 0.0, self.horizon)
+            return Block(offsets_with_ends(inner), {"t": t, "x": x})
+
+        return self.paths(draw, 6 * (jumps + 2), jumps + 2)

@@ -5,21 +5,21 @@ from typing import Any, Literal
 import numpy as np
 
 from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
+from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import Fault, SpecError
-from variates.core.limits import Limits
 from variates.core.memo import memoized
 from variates.jit.compiler import kernel
 from variates.numerics import probabilities
 from variates.numerics.covariance import check_square
 from variates.numerics.probabilities import ChoiceTable, choose
-from variates.processes.block import PathBlock
 from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, matrix_power
 from variates.processes.stepped import Stepped
 from variates.specs.fields import NonNegative, SomeItems
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _DESCRIBED_STEPS = 1000
@@ -81,9 +81,9 @@ class MarkovChain(FiniteChain, Stepped):
             )
         self.check_states(len(self.transition_matrix))
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        self.prepare_states(preparation, "transition_matrix")
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
+        self.review_states(preparation, "transition_matrix")
         for row, total in enumerate(self._sums):
             if probabilities.needs_warning(total):
                 detail = f"row sums to {total:.10g}, and was rescaled to 1"
@@ -97,16 +97,9 @@ class MarkovChain(FiniteChain, Stepped):
     def rates(self) -> Matrix:
         return np.asarray(np.array(self.transition_matrix) / np.array(self._sums)[:, None])
 
-    @memoized
-    def _table(self) -> ChoiceTable:
-        return ChoiceTable(self.rates)
-
     @property
     def domain(self) -> Domain:
         return self.encoded_states[0]
-
-    def cost(self) -> float:
-        return 3.0 * self.fixed_points
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         stride = max(1, -(-self.steps // _DESCRIBED_STEPS))
@@ -118,14 +111,18 @@ class MarkovChain(FiniteChain, Stepped):
             t, laws = np.append(t, self.steps), np.vstack([laws, final])
         return self.theory_of(t, laws, preparation)
 
-    @method("inversion")
-    def _by_inversion(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("inversion")
+    def _by_inversion(self, preparation: Preparation) -> BlockSampler:
         """Move to the first state whose cumulative probability, in the current row, reaches U."""
-        table, values = self._table, self.encoded_states[1]
-        current = self.first_states(source)
-        x = np.empty((source.size, self.fixed_points))
-        x[:, 0] = values[current]
-        for first, width in source.spans(self.steps):
-            uniforms = source.positions(first, width).uniforms().reshape(-1, width)
-            _take_steps(table.cumulative, table.guide, values, uniforms, current, first, x)
-        return PathBlock.on_grid(self.grid, x)
+        table, values, start = ChoiceTable(self.rates), self.encoded_states[1], self.starter()
+
+        def draw(source: Source) -> Block:
+            current = start(source)
+            x = np.empty((source.size, self.fixed_points))
+            x[:, 0] = values[current]
+            for first, width in source.spans(self.steps):
+                uniforms = source.positions(first, width).uniforms().reshape(-1, width)
+                _take_steps(table.cumulative, table.guide, values, uniforms, current, first, x)
+            return Block.on_grid(self.grid, x)
+
+        return self.paths(draw, 3.0 * self.fixed_points)

@@ -1,26 +1,26 @@
 """The random walk."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import MAX_INTEGER, Cube
+from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_numbers
 from variates.jit.compiler import kernel
 from variates.numerics.units import Unit, add
-from variates.processes.block import PathBlock
 from variates.processes.slots import moments_of
 from variates.processes.stepped import Stepped
 from variates.processes.ties import drawing_in, unit_of
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _COIN: Any = {"type": "categorical", "values": [-1, 1]}
@@ -58,26 +58,16 @@ class RandomWalk(Stepped):
         {"increment": {"type": "normal", "mean": -0.1}, "floor": 0, "steps": 100},
     ]
 
-    if TYPE_CHECKING:
-        _unit: ClassVar[Unit]
-
     def check(self) -> None:
         require_numbers(self.increment, "increment")
         if self.floor is not None and self.initial < self.floor:
             raise SpecError(f"must be at least the floor ({self.floor:.16g})", "initial")
-
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        self.settle(_unit=unit_of(self.increment, levels=(self.initial, self.floor or 0.0)))
 
     @property
     def domain(self) -> Domain:
         levels = (self.initial, self.floor or 0.0)
         whole = all(level.is_integer() and abs(level) <= MAX_INTEGER for level in levels)
         return self.increment.domain if whole else Domain("real", self.increment.domain.width)
-
-    def cost(self) -> float:
-        return self.fixed_points * (self.increment.cost() + self.domain.size)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         if self.floor is not None:
@@ -86,13 +76,20 @@ class RandomWalk(Stepped):
         mean, variance = (np.where(t, t * m, 0.0) for m in moments_of(self.increment, preparation))
         return self.moments_over_time(self.initial + mean, variance)
 
-    @method("increments")
-    def _by_increments(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("increments")
+    def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """Add the steps in order."""
         size, floor = self.domain.size, -math.inf if self.floor is None else self.floor
-        x = np.empty((source.size, self.fixed_points, size))
-        x[:, 0], draw = self.initial, drawing_in(self._unit, self.increment)
-        for first, width in source.spans(self.steps, size):
-            increments = draw(source.role("increment").positions(first, width))
-            _walk(increments.reshape(-1, width, size), first, floor, self._unit, x)
-        return PathBlock.on_grid(self.grid, x.reshape(*x.shape[:2], *self.domain.shape))
+        unit = unit_of(self.increment, levels=(self.initial, self.floor or 0.0))
+        steps = preparation.sampler_of(self.increment)
+        draw_steps = drawing_in(unit, self.increment, steps.draw)
+
+        def draw(source: Source) -> Block:
+            x = np.empty((source.size, self.fixed_points, size))
+            x[:, 0] = self.initial
+            for first, width in source.spans(self.steps, size):
+                increments = draw_steps(source.role("increment").positions(first, width))
+                _walk(increments.reshape(-1, width, size), first, floor, unit, x)
+            return Block.on_grid(self.grid, x.reshape(*x.shape[:2], *self.domain.shape))
+
+        return self.paths(draw, self.fixed_points * (steps.cost + size))

@@ -1,6 +1,7 @@
 """The `states` and `initial` fields that finite chains share."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
@@ -49,7 +50,7 @@ class FiniteChain(Process):
 
     def check_states(self, size: int) -> None:
         """Refuse `states` and `initial` unless they suit a matrix of this size."""
-        self.settle(states=self.states or tuple(range(size)))
+        self.fill_in(states=self.states or tuple(range(size)))
         if len(self.states) != size:
             detail = (
                 f"has length {len(self.states)}, but the matrix has {size} rows; name each once"
@@ -63,9 +64,9 @@ class FiniteChain(Process):
                 )
             seen.add(state)
         if not isinstance(self.initial, tuple):
-            self.settle(initial=self._named_start(self.initial))
+            self.fill_in(initial=self._named_start(self.initial))
         elif not self.initial:
-            self.settle(initial=self.states[0])
+            self.fill_in(initial=self.states[0])
         elif len(self.initial) != size:
             detail = f"has length {len(self.initial)}; give a probability for each of {size} states"
             raise SpecError(detail, "initial")
@@ -84,7 +85,7 @@ class FiniteChain(Process):
             raise SpecError(f'the states are text, so write "{name}" in quotes', "initial")
         raise SpecError(unknown_name("state", name, choices), "initial")
 
-    def prepare_states(self, preparation: Preparation, matrix_field: str) -> None:
+    def review_states(self, preparation: Preparation, matrix_field: str) -> None:
         size = len(self.states)
         preparation.limits.enforce("max_dimension", size, "use fewer states", matrix_field)
         preparation.charge(10 * size * size, matrix_field)
@@ -93,7 +94,6 @@ class FiniteChain(Process):
                 preparation.warn(f"they sum to {total:.10g}, and were rescaled to 1", "initial")
         elif self.initial not in self.states:
             preparation.charge(size**3 / 16 + 1e6, "initial")
-        _ = self.initial_law
 
     @memoized
     def encoded_states(self) -> tuple[Domain, Floats]:
@@ -130,13 +130,10 @@ class FiniteChain(Process):
             )
         return self.stationary
 
-    @memoized
-    def _initial_table(self) -> ChoiceTable:
-        return ChoiceTable(self.initial_law)
-
-    def first_states(self, source: Source) -> Ints:
-        """The index of each path's first state."""
-        return self._initial_table.indices(source.role("initial").uniforms())
+    def starter(self) -> Callable[[Source], Ints]:
+        """Draws the index of each path's first state."""
+        table = ChoiceTable(self.initial_law)
+        return lambda source: table.indices(source.role("initial").uniforms())
 
     def theory_of(self, t: Floats, laws: Matrix, preparation: Preparation) -> dict[str, Any]:
         """The theory of a chain that has these laws at these times."""

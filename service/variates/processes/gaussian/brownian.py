@@ -8,18 +8,17 @@ import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
-from variates.core.memo import memoized
 from variates.numerics.blas import one_blas_thread
 from variates.numerics.covariance import PORTABLE_DIMENSION
-from variates.processes.block import PathBlock
+from variates.numerics.products import LinearMap
 from variates.processes.gaussian import gauss_markov, wiener
 from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.gauss_markov import GaussMarkov
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import even_spacing
-from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -55,19 +54,19 @@ class Brownian(CorrelatedMotion):
             detail = f"midpoint needs a power of two steps, such as {2 ** steps.bit_length():,}"
             raise SpecError(f"{detail}, not {steps:,}", self.grid_field)
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
         if self.given:
             preparation.charge(gauss_markov.SETUP_COST * self.fixed_points * self.dimension)
-            _ = self._conditioned
-            self._check_reachable(self.given.on(self.grid))
+            self._conditioned(preparation)
+            self._check_reachable(self.given.on(self.grid), self.noise(preparation).factor)
 
     def _mean(self, times: Floats) -> Matrix:
         return self.each(self.initial) + self.each(self.drift) * times[:, None]
 
-    def _check_reachable(self, known: Known) -> None:
+    def _check_reachable(self, known: Known, tied: LinearMap | None) -> None:
         """A singular correlation confines the path to a subspace."""
-        if not self.factor or self.factor.inputs == self.dimension <= PORTABLE_DIMENSION:
+        if not tied or tied.inputs == self.dimension <= PORTABLE_DIMENSION:
             return
         volatility, mean = self.each(self.volatility), self._mean(known.times)
         moving = volatility > 0
@@ -75,7 +74,7 @@ class Brownian(CorrelatedMotion):
         if not (w.size and np.isfinite(w).all()):
             return
         with one_blas_thread():
-            factor = self.factor.matrix[moving]
+            factor = tied.matrix[moving]
             misses = np.abs(factor @ np.linalg.lstsq(factor, w, 1e-7)[0] - w).max(axis=0)
         slack = (
             1e-6 * np.abs(w).max(axis=0)
@@ -85,51 +84,57 @@ class Brownian(CorrelatedMotion):
             detail = "is impossible: the correlation is singular, and ties the components together"
             raise SpecError(f"{detail}; correct it", "given", "values", int(index))
 
-    @memoized
-    def _conditioned(self) -> GaussMarkov:
+    @table
+    def _conditioned(self, preparation: Preparation) -> GaussMarkov:
         assert self.given
         known, scales = self.given.on(self.grid), self.each(self.volatility)
         return GaussMarkov(self.grid, self._mean, wiener.transition, scales, known)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         if self.given:
-            moments = [each[self.described] for each in self._conditioned.moments()]
+            moments = [each[self.described] for each in self._conditioned(preparation).moments()]
         else:
             t = self.grid[self.described]
             moments = [self._mean(t), self.each(self.volatility) ** 2 * t[:, None]]
         return self.moments_over_time(*map(self.shaped, moments))
 
-    def _from_standard(self, w: Cube) -> PathBlock:
+    def _from_standard(self, w: Cube) -> Cube:
         initial, drift = self.each(self.initial), self.each(self.drift)
         add_trend(self.grid, initial, drift, self.each(self.volatility), w)
-        return self.block_of(w)
+        return w
 
-    @method("increments")
-    def _by_increments(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("increments")
+    def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """A running sum of normal increments, each conditioned on the next given point if any."""
         if not self.given:
-            w = wiener.by_increments(source, self.grid, self.dimension, self.noise)
-            return self._from_standard(w)
-        source, scales = under_given(source, self.given), self.each(self.volatility)
-        return self.block_of(self._conditioned.draw(source, lambda at: self.noise(at) * scales))
+            return self._built_by(wiener.by_increments, preparation)
+        law, noise = self._conditioned(preparation), self.noise(preparation)
+        scales = self.each(self.volatility)
 
-    @method("midpoint")
-    def _by_midpoint(self, source: Source, limits: Limits) -> PathBlock:
+        def draw(source: Source) -> Cube:
+            return law.draw(under_given(source, self.given), lambda at: noise(at) * scales)
+
+        return self.motion(draw, preparation)
+
+    @prepared_method("midpoint")
+    def _by_midpoint(self, preparation: Preparation) -> BlockSampler:
         """Draw the end, then each midpoint given its neighbours (Lévy's construction).
 
         The steps must be a power of two, and doubling them keeps every earlier point.
         """
-        return self._from_standard(
-            wiener.by_midpoints(source, self.grid, self.dimension, self.noise)
-        )
+        return self._built_by(wiener.by_midpoints, preparation)
 
-    @method("donsker", exact=False)
-    def _by_donsker(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("donsker", exact=False)
+    def _by_donsker(self, preparation: Preparation) -> BlockSampler:
         """Steps of ±sqrt(Δt) at even odds, which tend to Brownian motion as Δt shrinks."""
-        noise = partial(self.noise, rows=_signs)
+        noise = partial(self.noise(preparation), rows=_signs)
         step = even_spacing(self.grid if self.skipped else np.append(0.0, self.grid))
         # On an even grid the steps are counted, so that the walk returns to exactly 0.
         times = np.rint(self.grid / step) if step else self.grid
-        w = wiener.by_increments(source, times, self.dimension, noise)
-        w *= math.sqrt(step or 1.0)
-        return self._from_standard(w)
+
+        def draw(source: Source) -> Cube:
+            w = wiener.by_increments(source, times, self.dimension, noise)
+            w *= math.sqrt(step or 1.0)
+            return self._from_standard(w)
+
+        return self.motion(draw, preparation)

@@ -6,15 +6,13 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
-from variates.processes.block import PathBlock
 from variates.processes.gaussian import wiener
 from variates.processes.gaussian.given import Known
 from variates.processes.gaussian.scalar import GaussianPaths, MarkovPaths, ScalarGaussian
 from variates.specs.fields import NonNegative, Positive, Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
-from variates.streams.source import Source
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 
 
 class BrownianBridge(ScalarGaussian):
@@ -38,7 +36,7 @@ class BrownianBridge(ScalarGaussian):
     examples = [{"initial": 0, "final": 1, "steps": 100}]
 
     def check(self) -> None:
-        self.settle(horizon=self.horizon or (self.times[-1] if self.times else 1.0))
+        self.fill_in(horizon=self.horizon or (self.times[-1] if self.times else 1.0))
         super().check()
         if not self.horizon:
             raise SpecError("is required, as the times end at 0", "horizon")
@@ -56,7 +54,7 @@ class BrownianBridge(ScalarGaussian):
             self.grid, self._mean, wiener.transition, self.volatility, end, preparation
         )
 
-    @method("increments")
-    def _by_increments(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("increments")
+    def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """Each point is normal, given the one before it and the end."""
-        return self._paths(source)
+        return self._paths(preparation)

@@ -1,23 +1,27 @@
 """What Brownian motion and its exponential share: their dimensions and their correlated noise."""
 
+from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
+from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
+from variates.distributions.sampling.correlations import repaired_factor
 from variates.distributions.sampling.standard_normal import normal_rows, normals
 from variates.jit.compiler import kernel
 from variates.numerics import covariance
 from variates.numerics.products import LinearMap
-from variates.processes.block import PathBlock
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.processes.gaussian.grid import ContinuousTime
-from variates.specs.fields import Counting, NonNegative, RealMatrix
-from variates.specs.preparation import Preparation
+from variates.specs.fields import Counting, Flag, NonNegative, RealMatrix
+from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import BlockSampler
 from variates.streams.source import Source
 
 _LISTABLE = ("initial", "drift", "volatility", "correlation")
@@ -38,6 +42,27 @@ def add_trend(times: Floats, initial: Floats, trend: Floats, volatility: Floats,
                 w[path, j, k] = (initial[k] + trend[k] * times[j]) + volatility[k] * w[path, j, k]
 
 
+@dataclass(frozen=True)
+class CorrelatedNoise:
+    dimension: int
+    factor: LinearMap | None
+
+    @property
+    def cost(self) -> float:
+        return self.factor.cost if self.factor else 0.0
+
+    def __call__(
+        self, source: Source, rows: Callable[[Source, int], Matrix] = normal_rows
+    ) -> Floats:
+        """A row for each address, with unit variances and the given correlation."""
+        if not self.factor:
+            plain = self.dimension == 1 and rows is normal_rows
+            return normals(source) if plain else rows(source, self.dimension)
+        out = np.empty((source.size, self.dimension))
+        self.factor.apply(rows(source, self.factor.inputs), out)
+        return out
+
+
 class CorrelatedMotion(ContinuousTime):
     """A process in one dimension, or in several with correlated noise."""
 
@@ -51,6 +76,8 @@ class CorrelatedMotion(ContinuousTime):
     """The number of components. It follows from any list, and each point of x is then a list."""
     correlation: RealMatrix | None = None
     """The correlation matrix of the components' noise, which may be singular."""
+    repair: Flag | None = None
+    """Whether an indefinite matrix is replaced by the nearest valid one, with a warning."""
 
     @property
     def _lengths(self) -> dict[str, int]:
@@ -67,45 +94,49 @@ class CorrelatedMotion(ContinuousTime):
             if length != size:
                 detail = f"has length {length}, but {leader} gives {size} dimensions"
                 raise SpecError(f"{detail}; make them agree", name)
-        self.settle(dimension=size)
+        self.fill_in(dimension=size)
 
-    def prepare(self, preparation: Preparation) -> None:
+    def review(self, preparation: Preparation) -> None:
         field = next(iter(self._lengths), "dimension")
         preparation.limits.enforce("max_dimension", self.dimension, "use fewer", field)
-        super().prepare(preparation)
+        super().review(preparation)
         if self.correlation:
-            preparation.make_room_for_factor(self.dimension, "correlation")
-            _ = self.factor
+            preparation.make_room_for_factor(
+                self.dimension, "correlation", repair=bool(self.repair)
+            )
 
     @memoized
     def domain(self) -> Domain:
         return Domain("real", self.dimension if self._lengths or self.dimension > 1 else None)
 
-    def cost(self) -> float:
-        return super().cost() + self.fixed_points * (self.factor.cost if self.factor else 0)
-
     def each(self, value: float | tuple[float, ...]) -> Floats:
         """A field's value for every dimension."""
         return np.full(self.dimension, value)
 
-    @memoized
-    def factor(self) -> LinearMap | None:
+    @table
+    def noise(self, preparation: Preparation) -> CorrelatedNoise:
         if not self.correlation:
-            return None
-        return LinearMap(covariance.factor_covariance(np.array(self.correlation), "correlation"))
+            return CorrelatedNoise(self.dimension, None)
+        factored = repaired_factor(np.array(self.correlation), bool(self.repair), "correlation")
+        factored.report(preparation, "correlation")
+        return CorrelatedNoise(self.dimension, LinearMap(factored.factor))
 
-    def noise(self, source: Source, rows: Callable[[Source, int], Matrix] = normal_rows) -> Floats:
-        """A row for each address, with unit variances and the given correlation."""
-        if not self.factor:
-            plain = self.dimension == 1 and rows is normal_rows
-            return normals(source) if plain else rows(source, self.dimension)
-        out = np.empty((source.size, self.dimension))
-        self.factor.apply(rows(source, self.factor.inputs), out)
-        return out
+    @abstractmethod
+    def _from_standard(self, w: Cube) -> Cube:
+        """Its paths, from those of a standard Brownian motion with its correlation."""
+
+    def _built_by(
+        self, construction: Callable[..., Cube], preparation: Preparation
+    ) -> BlockSampler:
+        """The sampler whose standard paths come from one of `wiener`'s constructions."""
+        parts = self.grid, self.dimension, self.noise(preparation)
+        return self.motion(lambda at: self._from_standard(construction(at, *parts)), preparation)
+
+    def motion(self, draw: Callable[[Source], Cube], preparation: Preparation) -> BlockSampler:
+        """The sampler whose `draw` gives paths by points by dimensions."""
+        cost = self.normals_cost + self.fixed_points * self.noise(preparation).cost
+        return self.paths(lambda source: Block.on_grid(self.grid, self.shaped(draw(source))), cost)
 
     def shaped(self, values: Floats) -> Floats:
         """Without the axis of dimensions, if points are scalars."""
         return values.reshape(*values.shape[:-1], *self.domain.shape)
-
-    def block_of(self, x: Cube) -> PathBlock:
-        return PathBlock.on_grid(self.grid, self.shaped(x))

@@ -6,18 +6,17 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.jit.compiler import kernel
 from variates.numerics.maths import power
 from variates.numerics.maths.exponential import exp, expm1, log1p, log_of_positive
-from variates.processes.block import PathBlock
 from variates.processes.gaussian import circulant
 from variates.processes.gaussian.dense import DensePaths
 from variates.processes.gaussian.grid import even_spacing
 from variates.processes.gaussian.scalar import Conditionable, GaussianPaths
 from variates.specs.fields import NonNegative, real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _SERIES_FROM = 64
@@ -139,15 +138,15 @@ class FractionalBrownian(Conditionable):
         free = self._step and not self.given
         return {**super().theory(preparation), "increment_autocorrelation": lags if free else None}
 
-    @method("circulant", reproducible="rounding")
-    def _by_circulant(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("circulant", reproducible="rounding")
+    def _by_circulant(self, preparation: Preparation) -> BlockSampler:
         """Sum fractional noise from a circulant embedding, in O(n log n). For even grids."""
-        return self._paths(source)
+        return self._paths(preparation)
 
-    @method("cholesky")
-    def _by_cholesky(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("cholesky")
+    def _by_cholesky(self, preparation: Preparation) -> BlockSampler:
         """Factor the covariance matrix. The default on an uneven grid, or with given points.
 
         Above 64 points, values agree across CPUs to rounding error.
         """
-        return self._paths(source)
+        return self._paths(preparation)

@@ -8,9 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.expressions.formula import Formula, FormulaText, read_formula
-from variates.processes.block import PathBlock
 from variates.processes.gaussian import structured
 from variates.processes.gaussian.covariances import COVARIANCES, StationaryCovariance
 from variates.processes.gaussian.dense import DensePaths, at_times
@@ -19,8 +17,8 @@ from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, Mar
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import Spec, method
-from variates.streams.source import Source
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import Spec, prepared_method
 
 _KERNEL_COST = 15.0
 
@@ -123,27 +121,27 @@ class GaussianProcess(Conditionable):
             self.grid, lambda t: self._mean(t)[:, None], transition, 1.0, known, preparation
         )
 
-    @method("cholesky")
-    def _by_cholesky(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("cholesky")
+    def _by_cholesky(self, preparation: Preparation) -> BlockSampler:
         """Factor the covariance matrix, for up to 4,097 points.
 
         Above 64 points, values agree across CPUs to rounding error.
         """
-        return self._paths(source)
+        return self._paths(preparation)
 
-    @method("circulant", reproducible="rounding")
-    def _by_circulant(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("circulant", reproducible="rounding")
+    def _by_circulant(self, preparation: Preparation) -> BlockSampler:
         """Embed a stationary covariance on an even grid in a circulant matrix, in O(n log n).
 
         The padding doubles until that is definite, up to 64 times the grid or 2^23 lags.
         """
-        return self._paths(source)
+        return self._paths(preparation)
 
-    @method("markov")
-    def _by_markov(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("markov")
+    def _by_markov(self, preparation: Preparation) -> BlockSampler:
         """Step from each point to the next, in O(n), for a covariance that is Markov.
 
         The mean is m(t') + r(t,t') / r(t,t) (x - m(t)) and the variance r(t',t') - r(t,t')² /
         r(t,t).
         """
-        return self._paths(source)
+        return self._paths(preparation)

@@ -6,18 +6,16 @@ import numpy as np
 
 from variates.core.arrays import Cube, Floats
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.core.memo import memoized
 from variates.jit.compiler import interleaved, kernel
 from variates.numerics.maths import exp
-from variates.processes.block import PathBlock
 from variates.processes.gaussian import wiener
 from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import NonNegative, Positive
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
-from variates.streams.source import Source
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 
 _LARGEST_EXPONENT = 709.0
 
@@ -59,18 +57,19 @@ class GeometricBrownian(CorrelatedMotion):
         volatility = self.each(self.volatility)
         return self.each(0.0), self.each(self.drift) - 0.5 * volatility * volatility, volatility
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
         trend = self._exponent[1]
         if np.isinf(trend).any():
             raise SpecError("its square overflows; lower it", "volatility")
         start = np.maximum(np.log(self.initial), 0.0)
         if (trend * self.grid[-1] + start).max() > _LARGEST_EXPONENT:
-            raise SpecError(
-                "most paths would overflow the largest float, 1.8e308; lower the drift or "
-                "shorten the horizon",
-                "drift",
-            )
+            with preparation.only_for_drawing():
+                raise SpecError(
+                    "most paths would overflow the largest float, 1.8e308; lower the drift or "
+                    "shorten the horizon",
+                    "drift",
+                )
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         t = self.grid[self.described, None]
@@ -78,10 +77,12 @@ class GeometricBrownian(CorrelatedMotion):
         variance = mean * mean * np.expm1(self.each(self.volatility) ** 2 * t)
         return self.moments_over_time(self.shaped(mean), self.shaped(variance))
 
-    @method("increments")
-    def _by_increments(self, source: Source, limits: Limits) -> PathBlock:
+    def _from_standard(self, w: Cube) -> Cube:
+        add_trend(self.grid, *self._exponent, w)
+        _grow(self.each(self.initial), w)
+        return w
+
+    @prepared_method("increments")
+    def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """W is a running sum of independent normal increments, one for each step."""
-        x = wiener.by_increments(source, self.grid, self.dimension, self.noise)
-        add_trend(self.grid, *self._exponent, x)
-        _grow(self.each(self.initial), x)
-        return self.block_of(x)
+        return self._built_by(wiener.by_increments, preparation)

@@ -5,11 +5,11 @@ from typing import ClassVar
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.block import Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.processes.base import FixedTimes
-from variates.processes.block import PathLayout
 from variates.specs.fields import Counting, NonNegative, Positive, SomeItems, check_increasing
 from variates.specs.preparation import Preparation
 
@@ -34,7 +34,7 @@ class ContinuousTime(FixedTimes):
         if self.horizon and self.steps and self.horizon / self.steps < _SHORTEST_STEP:
             raise SpecError("is too short to divide into steps; rescale time", "horizon")
 
-    def prepare(self, preparation: Preparation) -> None:
+    def review(self, preparation: Preparation) -> None:
         numbers = self.fixed_points * self.domain.size
         preparation.make_room(numbers, "use a coarser grid", self.grid_field)
 
@@ -47,8 +47,8 @@ class ContinuousTime(FixedTimes):
         return (self.steps or 0) + 1 if self.times is None else len(self.times)
 
     @property
-    def layout(self) -> PathLayout:
-        return PathLayout({"t": REAL, "x": self.domain})
+    def layout(self) -> Layout:
+        return Layout({"t": REAL, "x": self.domain})
 
     @memoized
     def grid(self) -> Floats:
@@ -75,7 +75,9 @@ class ContinuousTime(FixedTimes):
     def grid_remedy(self, names: set[str]) -> str | None:
         return "a finer grid makes the bias smaller" if any(map(self.is_random, names)) else None
 
-    def cost(self) -> float:
+    @property
+    def normals_cost(self) -> float:
+        """The work for a path of a normal variate at each point, in each dimension."""
         return 4.0 * self.fixed_points * self.domain.size
 
 

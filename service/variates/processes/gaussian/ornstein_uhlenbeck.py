@@ -6,16 +6,14 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError, quote
-from variates.core.limits import Limits
-from variates.core.reading import looks_like_number, to_name, to_real
+from variates.core.reading import to_name
 from variates.numerics.maths import exp, expm1
-from variates.processes.block import PathBlock
 from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, MarkovPaths
 from variates.specs.family import OneOf
-from variates.specs.fields import NonNegative, Positive, Real
+from variates.specs.fields import NonNegative, Positive, Real, to_constant
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
-from variates.streams.source import Source
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 
 Stationary = Literal["stationary"]
 
@@ -23,9 +21,9 @@ Stationary = Literal["stationary"]
 def _read_initial(value: Any) -> float | str:
     if to_name(value) == "stationary":
         return "stationary"
-    if isinstance(value, str) and not looks_like_number(value):
+    if isinstance(value, str) and value.isidentifier() and value not in ("e", "pi"):
         raise SpecError(f'must be a number or "stationary", not {quote(value)}')
-    return to_real(value)
+    return to_constant(value)
 
 
 class OrnsteinUhlenbeck(Conditionable):
@@ -69,7 +67,7 @@ class OrnsteinUhlenbeck(Conditionable):
             theory["autocorrelation"] = np.exp(-self.reversion * (theory["t"] - self.grid[0]))
         return theory
 
-    @method("transitions")
-    def _by_transitions(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("transitions")
+    def _by_transitions(self, preparation: Preparation) -> BlockSampler:
         """The exact normal law of each point, given the one before it and any next given point."""
-        return self._paths(source)
+        return self._paths(preparation)

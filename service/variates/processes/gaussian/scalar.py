@@ -1,18 +1,19 @@
 """The base of scalar Gaussian processes, which prepare their law on the grid and then draw."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.block import Block
 from variates.core.errors import SpecError
 from variates.distributions.sampling.standard_normal import normals
-from variates.processes.block import PathBlock
 from variates.processes.gaussian.gauss_markov import SETUP_COST, GaussMarkov, Mean, Transition
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import ContinuousTime
-from variates.specs.preparation import Preparation
+from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import BlockSampler
 from variates.streams.source import Source
 
 
@@ -52,27 +53,27 @@ class MarkovPaths:
 
 
 class ScalarGaussian(ContinuousTime):
-    """A Gaussian process in one dimension. Each `@method` returns `self._paths(source)`."""
-
-    if TYPE_CHECKING:
-        _law: ClassVar[GaussianPaths]
+    """A Gaussian process in one dimension. Each method returns `self._paths(preparation)`."""
 
     @abstractmethod
     def _build_law(self, preparation: Preparation) -> GaussianPaths:
         """The law on the grid, by the chosen method."""
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        self.settle(_law=self._build_law(preparation))
+    @table
+    def _law(self, preparation: Preparation) -> GaussianPaths:
+        return self._build_law(preparation)
 
-    def cost(self) -> float:
-        return self._law.cost
+    def _own(self, source: Source) -> Source:
+        """The source that the paths' normal variates come from."""
+        return source
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
-        return self.moments_over_time(*(each[self.described] for each in self._law.moments()))
+        moments = self._law(preparation).moments()
+        return self.moments_over_time(*(each[self.described] for each in moments))
 
-    def _paths(self, source: Source) -> PathBlock:
-        return PathBlock.on_grid(self.grid, self._law.draw(source))
+    def _paths(self, preparation: Preparation) -> BlockSampler:
+        law, grid = self._law(preparation), self.grid
+        return self.paths(lambda source: Block.on_grid(grid, law.draw(self._own(source))), law.cost)
 
 
 class Conditionable(ScalarGaussian):
@@ -92,5 +93,5 @@ class Conditionable(ScalarGaussian):
     def known(self) -> Known | None:
         return self.given.on(self.grid) if self.given else None
 
-    def _paths(self, source: Source) -> PathBlock:
-        return super()._paths(under_given(source, self.given))
+    def _own(self, source: Source) -> Source:
+        return under_given(source, self.given)

@@ -1,12 +1,10 @@
 """The base of models that are driven by Poisson events up to a horizon."""
 
-from typing import TYPE_CHECKING, ClassVar
-
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process
 from variates.specs.fields import Positive
-from variates.specs.preparation import Preparation
+from variates.specs.preparation import Preparation, table
 
 
 class Driven(Process):
@@ -17,11 +15,6 @@ class Driven(Process):
     horizon: Positive
     """The end of the window, which starts at 0."""
 
-    if TYPE_CHECKING:
-        _arrivals: ClassVar[Arrivals]
-
-    def prepare(self, preparation: Preparation) -> None:
-        self.settle(_arrivals=Arrivals(self.rate, (0.0, self.horizon), self, preparation))
-
-    def expected_points(self) -> float:
-        return self._arrivals.expected + 2
+    @table
+    def _arrivals(self, preparation: Preparation) -> Arrivals:
+        return Arrivals(self.rate, (0.0, self.horizon), self, preparation)

@@ -1,26 +1,26 @@
 """The Cramér-Lundberg model of an insurer's reserve."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
-from variates.core.limits import Limits
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
 from variates.jit.compiler import kernel
 from variates.numerics.units import NO_UNIT, Unit, add
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
-from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
 from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
-from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -92,34 +92,28 @@ class InsuranceRisk(Driven):
         }
     ]
 
-    if TYPE_CHECKING:
-        _claims: ClassVar[Amount]
-        _unit: ClassVar[Unit]
-
     def check(self) -> None:
         require_scalar(self.claim, "claim")
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
-        # With premiums, the reserve at a claim has a density, and is never exactly 0.
-        unit = NO_UNIT if self.premium_rate else unit_of(self.claim, levels=(self.reserve,))
-        self.settle(_claims=Amount(self.claim, preparation, "claim"), _unit=unit)
+    @table
+    def _claims(self, preparation: Preparation) -> Amount:
+        return Amount(self.claim, preparation, "claim")
 
     @property
-    def layout(self) -> PathLayout:
+    def layout(self) -> Layout:
         outcomes = {"ruined": INTEGER, "ruin_time": REAL_OR_NULL, "deficit": REAL_OR_NULL}
-        return PathLayout({"t": REAL, "x": REAL}, outcomes)
+        return Layout({"t": REAL, "x": REAL}, outcomes)
 
-    def cost(self) -> float:
-        return self._arrivals.cost + self.expected_points() * (self._claims.cost + 3)
-
-    def slope(self, name: str, block: PathBlock) -> float:
+    def slope(self, name: str, block: Block) -> float:
         return self.premium_rate
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         """Ultimate ruin is certain without a positive loading, and known for exponential claims."""
-        mean, loading, ruin = self._claims.moments(preparation).mean, math.nan, math.nan
+        mean, loading, ruin = (
+            self._claims(preparation).moments(preparation).mean,
+            math.nan,
+            math.nan,
+        )
         if isinstance(self.rate, float):
             load = np.float64(self.rate * mean) / self.premium_rate
             loading = 1 / load - 1
@@ -128,21 +122,31 @@ class InsuranceRisk(Driven):
             elif isinstance(self.claim, Exponential) or not self.reserve:
                 ruin = load * np.exp(-(1 - load) * self.reserve / mean)
         return {
-            "expected_count": self._arrivals.exact_total,
+            "expected_count": self._arrivals(preparation).exact_total,
             "slope": self.premium_rate,
             "safety_loading": loading,
             "ultimate_ruin_probability": ruin,
         }
 
-    @method("event_loop")
-    def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("event_loop")
+    def _by_event_loop(self, preparation: Preparation) -> BlockSampler:
         """Pay the claims in turn."""
-        starts, times = self._arrivals.draw(source.role("arrivals"), limits)
-        sizes = draw_points(self._claims.drawing_in(self._unit), source.role("claim"), starts)
-        offsets, series = np.zeros_like(starts), np.empty((2, times.size + 2 * source.size))
-        outcomes, terms = (
-            np.empty((3, source.size)),
+        arrivals, limits = self._arrivals(preparation), preparation.limits
+        preparation.make_room(points := arrivals.expected + 2, TOO_MANY_EVENTS, "horizon")
+        # With premiums, the reserve at a claim has a density, and is never exactly 0.
+        unit = NO_UNIT if self.premium_rate else unit_of(self.claim, levels=(self.reserve,))
+        claims = self._claims(preparation)
+        draw_claims, terms = (
+            claims.drawing_in(unit),
             (self.reserve, self.premium_rate, self.horizon),
         )
-        _pay_claims(terms, self._unit, (starts, times, sizes), offsets, series, outcomes)
-        return self.layout.block(offsets, series, outcomes)
+
+        def draw(source: Source) -> Block:
+            starts, times = arrivals.draw(source.role("arrivals"), limits)
+            sizes = draw_points(draw_claims, source.role("claim"), starts)
+            offsets, series = np.zeros_like(starts), np.empty((2, times.size + 2 * source.size))
+            outcomes = np.empty((3, source.size))
+            _pay_claims(terms, unit, (starts, times, sizes), offsets, series, outcomes)
+            return self.layout.block(offsets, series, outcomes)
+
+        return self.paths(draw, arrivals.cost + points * (claims.cost + 3), points)

@@ -1,26 +1,26 @@
 """The (s, S) inventory policy with lost sales."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import MAX_INTEGER, Floats, Ints, Matrix
+from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
 from variates.core.errors import SpecError
-from variates.core.limits import Limits
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
 from variates.jit.compiler import kernel
 from variates.numerics.units import NO_UNIT, Unit, add, on_paper
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
-from variates.processes.block import PathBlock, PathLayout
 from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
 from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
-from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 Four = tuple[float, float, float, float]
@@ -135,83 +135,75 @@ class Inventory(Driven):
         }
     ]
 
-    if TYPE_CHECKING:
-        _demands: ClassVar[Amount]
-        _leads: ClassVar[Amount]
-        _orders_each: ClassVar[float]
-        _units: ClassVar[tuple[Unit, Unit, Unit]]
-
     def check(self) -> None:
         require_scalar(self.demand, "demand")
         require_scalar(self.lead_time, "lead_time")
         if self.order_up_to < self.reorder_point:
             detail = f"must be at least the reorder_point ({self.reorder_point:.16g})"
             raise SpecError(detail, "order_up_to")
-        self.settle(initial=self.order_up_to if self.initial is None else self.initial)
+        self.fill_in(initial=self.order_up_to if self.initial is None else self.initial)
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
-        demands, margin = (
-            Amount(self.demand, preparation, "demand"),
+    @table
+    def _demands(self, preparation: Preparation) -> Amount:
+        return Amount(self.demand, preparation, "demand")
+
+    def _expected_points(self, preparation: Preparation) -> float:
+        """Of customers and deliveries, with room made for them."""
+        customers, margin = (
+            self._arrivals(preparation).expected,
             self.order_up_to - self.reorder_point,
         )
-        self.settle(
-            _demands=demands,
-            _leads=Amount(self.lead_time, preparation, "lead_time"),
-            _orders_each=demands.rough_mean(preparation, margin) / margin if margin else 1.0,
+        demands = self._demands(preparation)
+        orders_each = demands.rough_mean(preparation, margin) / margin if margin else 1.0
+        preparation.make_room(
+            points := customers * (1 + orders_each) + 2, TOO_MANY_EVENTS, "horizon"
         )
-        stock_unit = unit_of(self.demand, levels=self._levels)
-        policy_unit = unit_of(levels=self._levels) if stock_unit == NO_UNIT else stock_unit
-        self.settle(_units=(stock_unit, policy_unit, unit_of(self.lead_time)))
-        preparation.make_room(self.expected_points(), TOO_MANY_EVENTS, "horizon")
-        preparation.reserve(80 * self.expected_points())  # for the running totals
+        preparation.reserve(80 * points)  # for the running totals
+        return points
 
     @property
     def _levels(self) -> tuple[float, float, float]:
         return self.reorder_point, self.order_up_to, self.initial or 0.0
 
     @property
-    def layout(self) -> PathLayout:
+    def layout(self) -> Layout:
         levels = (self.order_up_to, self.initial or 0.0)
         whole = all(level.is_integer() and level <= MAX_INTEGER for level in levels)
         series = {**dict.fromkeys(self.series, REAL), "x": self.demand.domain if whole else REAL}
-        return PathLayout(
-            series, {"profit_rate": REAL, "fill_rate": REAL_OR_NULL, "orders": INTEGER}
-        )
+        return Layout(series, {"profit_rate": REAL, "fill_rate": REAL_OR_NULL, "orders": INTEGER})
 
-    def expected_points(self) -> float:
-        return self._arrivals.expected * (1 + self._orders_each) + 2
-
-    def cost(self) -> float:
-        each = self._demands.cost + self._leads.cost + 8
-        return self._arrivals.cost + self.expected_points() * each
-
-    def slope(self, name: str, block: PathBlock) -> Floats | float:
+    def slope(self, name: str, block: Block) -> Floats | float:
         sign = {"holding": 1, "profit": -1}.get(name)
         return sign * self.holding_cost * block.series["x"] if sign else 0.0
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
-        customers = self._arrivals.exact_total
-        demand = customers * self._demands.moments(preparation).mean
+        customers = self._arrivals(preparation).exact_total
+        demand = customers * self._demands(preparation).moments(preparation).mean
         return {"expected_count": customers, "expected_demand": demand}
 
-    @method("event_loop")
-    def _by_event_loop(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("event_loop")
+    def _by_event_loop(self, preparation: Preparation) -> BlockSampler:
         """Take customers and deliveries in order of time."""
-        starts, times = self._arrivals.draw(source.role("arrivals"), limits)
-        stock_unit, policy_unit, time_unit = self._units
-        demands = draw_points(self._demands.drawing_in(stock_unit), source.role("demand"), starts)
-        # Every order but the first needs a sale of its own, which bounds their number.
-        most_orders = starts + np.arange(starts.size)
-        leads = draw_points(
-            self._leads.drawing_in(time_unit), source.role("lead_time"), most_orders
-        )
-        offsets, outcomes = np.zeros_like(starts), np.empty((3, source.size))
-        series = np.empty((6, times.size + leads.size + 2 * source.size))
+        points, limits = self._expected_points(preparation), preparation.limits
+        arrivals, demands = self._arrivals(preparation), self._demands(preparation)
+        leads = Amount(self.lead_time, preparation, "lead_time")
+        stock_unit = unit_of(self.demand, levels=self._levels)
+        policy_unit = unit_of(levels=self._levels) if stock_unit == NO_UNIT else stock_unit
+        units = stock_unit, policy_unit, unit_of(self.lead_time)
+        draw_demands, draw_leads = demands.drawing_in(stock_unit), leads.drawing_in(units[2])
         low, high, initial = (on_paper(level, policy_unit) for level in self._levels)
         policy = low, high, initial, self.horizon
         prices = self.price, self.holding_cost, self.order_cost, self.unit_cost
-        _trade(
-            policy, prices, self._units, (starts, times, demands, leads), offsets, series, outcomes
-        )
-        return self.layout.block(offsets, series, outcomes)
+
+        def draw(source: Source) -> Block:
+            starts, times = arrivals.draw(source.role("arrivals"), limits)
+            wanted = draw_points(draw_demands, source.role("demand"), starts)
+            # Every order but the first needs a sale of its own, which bounds their number.
+            most_orders = starts + np.arange(starts.size)
+            waits = draw_points(draw_leads, source.role("lead_time"), most_orders)
+            offsets, outcomes = np.zeros_like(starts), np.empty((3, source.size))
+            series = np.empty((6, times.size + waits.size + 2 * source.size))
+            _trade(policy, prices, units, (starts, times, wanted, waits), offsets, series, outcomes)
+            return self.layout.block(offsets, series, outcomes)
+
+        return self.paths(draw, arrivals.cost + points * (demands.cost + leads.cost + 8), points)

@@ -1,25 +1,25 @@
 """The ARMA(p, q) series."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from variates.core.arrays import Matrix
-from variates.core.limits import Limits
+from variates.core.block import Block
 from variates.core.memo import memoized
 from variates.distributions import Constant, Distribution, Normal
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
 from variates.distributions.sampling.standard_normal import normals
-from variates.processes.block import PathBlock
 from variates.processes.series import autoregression
 from variates.processes.series.autoregression import Autoregression
-from variates.processes.slots import draw_rows, moments_of
+from variates.processes.slots import Draw, draw_rows, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import Items, NonNegative, Real
 from variates.specs.preparation import Preparation
-from variates.specs.spec import method
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -46,27 +46,26 @@ class Arma(Stepped):
     alternatives = (("sd",), ("noise",))
     examples = [{"ar": [1.2, -0.3], "ma": [0.4], "steps": 100}, {"ma": [0.5], "steps": 100}]
 
-    if TYPE_CHECKING:
-        _burn_in: ClassVar[int]
-
     def check(self) -> None:
         if self.noise:
             require_scalar(self.noise, "noise")
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
         limits = preparation.limits
         for field in ("ar", "ma"):
             limits.enforce("max_dimension", len(getattr(self, field)), "lower the order", field)
         preparation.charge(autoregression.setup_cost(len(self.ar)), "ar")
-        recursion, burn_in = self._recursion, 0
+
+    def _burn_in(self, preparation: Preparation) -> int:
+        recursion, burn_in, limits = self._recursion, 0, preparation.limits
         if self.noise and not isinstance(self.noise, Normal):
             preparation.charge(limits.max_points * len(self.ar), "ar")
             burn_in = recursion.burn_in(limits.max_points)
             remedy = "the burn-in is that long or longer, so use normal noise or a shorter memory"
             limits.enforce("max_points", burn_in, remedy, "ar")
             preparation.exact &= not burn_in
-        self.settle(_burn_in=burn_in)
+        return burn_in
 
     @memoized
     def _recursion(self) -> Autoregression:
@@ -79,10 +78,6 @@ class Arma(Stepped):
     @property
     def _held(self) -> int:
         return max(len(self.ar), len(self.ma))
-
-    def cost(self) -> float:
-        each = self._noise.cost() + 1 + len(self.ar) + len(self.ma) / 4
-        return (self.fixed_points + self._burn_in + self._held) * each
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         preparation.charge(5000 * (self.lags.size + len(self.ma)))
@@ -97,25 +92,32 @@ class Arma(Stepped):
             "autocorrelation": variance * covariances / (variance * covariances[0]),
         }
 
-    def _run(self, source: Source, length: int, past: Matrix, x: Matrix) -> None:
+    def _run(self, draw: Draw, source: Source, length: int, past: Matrix, x: Matrix) -> None:
         ar, ma = self._recursion.ar, np.array(self.ma, np.float64)
         for first, width in source.spans(length):
-            noise = self._noise.draw(source.positions(first, width)).reshape(-1, width)
+            noise = draw(source.positions(first, width)).reshape(-1, width)
             autoregression.run(ar, ma, self.mean, noise, past, first, x)
 
-    def _past(self, source: Source) -> Matrix:
+    def _past(self, draw: Draw, source: Source, burn_in: int) -> Matrix:
         """The last values of W before step 0."""
         if isinstance(noise := self._noise, Normal):
             past = draw_rows(normals, source, self._held)
             self._recursion.make_stationary(past)
             return past * noise.sd + noise.mean / (1 - math.fsum(self.ar))
         past = np.zeros((source.size, self._held))
-        self._run(source, self._burn_in + self._held, past, np.empty((0, 0)))
+        self._run(draw, source, burn_in + self._held, past, np.empty((0, 0)))
         return past
 
-    @method("recursion")
-    def _by_recursion(self, source: Source, limits: Limits) -> PathBlock:
+    @prepared_method("recursion")
+    def _by_recursion(self, preparation: Preparation) -> BlockSampler:
         """Run the pure autoregression W from its stationary law, and take W's moving average."""
-        x = np.empty((source.size, self.fixed_points))
-        self._run(source.role("noise"), self.fixed_points, self._past(source.role("past")), x)
-        return PathBlock.on_grid(self.grid, x)
+        burn_in, noise = self._burn_in(preparation), preparation.sampler_of(self._noise)
+
+        def draw(source: Source) -> Block:
+            x = np.empty((source.size, self.fixed_points))
+            past = self._past(noise.draw, source.role("past"), burn_in)
+            self._run(noise.draw, source.role("noise"), self.fixed_points, past, x)
+            return Block.on_grid(self.grid, x)
+
+        each = noise.cost + 1 + len(self.ar) + len(self.ma) / 4
+        return self.paths(draw, (self.fixed_points + burn_in + self._held) * each)

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import SMALL_BLOCK, Matrix
+from variates.core.block import Block
 from variates.core.domain import Domain
-from variates.core.limits import Limits
 from variates.distributions import Normal
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponential_quantile
@@ -16,7 +16,6 @@ from variates.distributions.sampling import slots, standard_normal
 from variates.jit.compiler import kernel
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive
-from variates.processes.block import PathBlock
 from variates.processes.slots import draw_rows, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import Positive, real
@@ -60,8 +59,8 @@ class Ar1(Stepped):
         slots.require_scalar(self.marginal, "marginal")
         slots.require_cdf(self.marginal, "ar1", "choose a law that has them", "marginal")
 
-    def prepare(self, preparation: Preparation) -> None:
-        super().prepare(preparation)
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
         slots.prepare_quantiles(self.marginal, preparation, "marginal")
         if not isinstance(self.marginal, Normal):
             preparation.reproducible = "rounding"
@@ -70,8 +69,9 @@ class Ar1(Stepped):
     def domain(self) -> Domain:
         return self.marginal.domain
 
-    def cost(self) -> float:
-        mapping = 0 if isinstance(self.marginal, Normal) else 50 + self.marginal.invert_cost()
+    @property
+    def _cost(self) -> float:
+        mapping = 0 if isinstance(self.marginal, Normal) else 50 + self.marginal.invert_cost
         return self.fixed_points * (2 + mapping)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
@@ -81,8 +81,8 @@ class Ar1(Stepped):
             "autocorrelation": self.phi**self.lags if known else None,
         }
 
-    @method("recursion")
-    def _by_recursion(self, source: Source, limits: Limits) -> PathBlock:
+    @method("recursion", cost=lambda series: series._cost)
+    def _by_recursion(self, source: Source) -> Block:
         """Y(0) = Z, and Y(i) = phi Y(i - 1) + sqrt(1 - phi²) Z."""
         y = draw_rows(standard_normal.normals, source, self.fixed_points)
         _recur(self.phi, math.sqrt((1 - self.phi) * (1 + self.phi)), y)
@@ -92,7 +92,7 @@ class Ar1(Stepped):
         else:
             for piece in np.array_split(y.reshape(-1), 1 + y.size // SMALL_BLOCK):
                 piece[:] = self.marginal.invert(standard_normal.tails(piece))
-        return PathBlock.on_grid(self.grid, y)
+        return Block.on_grid(self.grid, y)
 
 
 @elementwise
@@ -120,12 +120,12 @@ class Ear1(Stepped):
         moments = self.moments_over_time(1 / self.rate, 1 / self.rate / self.rate)
         return {**moments, "autocorrelation": self.phi**self.lags}
 
-    @method("recursion")
-    def _by_recursion(self, source: Source, limits: Limits) -> PathBlock:
+    @method("recursion", cost=lambda series: series.fixed_points + 1)
+    def _by_recursion(self, source: Source) -> Block:
         """Y(0) is exponential, and each step inverts the law of what it adds at one uniform."""
         y = draw_rows(Source.uniforms, source, self.fixed_points)
         first = exponential_quantile(y[:, 0], 1 / self.rate)
         _innovation.in_place(y, self.phi)
         y[:, 0] = first
         _recur(self.phi, 1 / self.rate, y)
-        return PathBlock.on_grid(self.grid, y)
+        return Block.on_grid(self.grid, y)

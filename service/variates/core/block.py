@@ -1,6 +1,10 @@
-"""A batch of paths, held as a few flat arrays."""
+"""A batch of items as named columns: what every sampler gives, and every format takes.
 
-from collections.abc import Iterable, Mapping
+A column is a series, with a run of points for each item, or an outcome, with one value for each.
+A path may have both. A record's row has outcomes only, and a plain variate has one, `value`.
+"""
+
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,37 +14,51 @@ from variates.core.arrays import Floats, Ints
 from variates.core.domain import Domain
 
 
-class PathLayout(NamedTuple):
-    """The fields of a path, in order, with the type of each."""
+class Layout(NamedTuple):
+    """The columns of a block, in order, with the type of each."""
 
     series: Mapping[str, Domain]
     outcomes: Mapping[str, Domain] = {}
 
-    def block(
-        self, offsets: Ints, series: Iterable[Floats], outcomes: Iterable[Floats]
-    ) -> "PathBlock":
+    @property
+    def domains(self) -> dict[str, Domain]:
+        return {**self.series, **self.outcomes}
+
+    def only(self, names: Container[str]) -> "Layout":
+        return Layout(*({n: d for n, d in part.items() if n in names} for part in self))
+
+    def numbers(self, points: float) -> float:
+        """How many an item holds, if each series has this many points."""
+        in_series, in_outcomes = (sum(domain.size for domain in part.values()) for part in self)
+        return points * in_series + in_outcomes
+
+    def block(self, offsets: Ints, series: Iterable[Floats], outcomes: Iterable[Floats]) -> "Block":
         """From an array for each field, in order. A series may have room to spare at its end."""
         named = zip(self.series, (values[: offsets[-1]] for values in series), strict=True)
-        return PathBlock(offsets, dict(named), dict(zip(self.outcomes, outcomes, strict=True)))
+        return Block(offsets, dict(named), dict(zip(self.outcomes, outcomes, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)
-class PathBlock:
-    """Consecutive paths. Path i has the points `offsets[i]` to `offsets[i + 1]` of each series."""
+class Block:
+    """Some items. Item i has the points `offsets[i]` to `offsets[i + 1]` of each series."""
 
     offsets: Ints
     series: Mapping[str, Floats]
-    """The points of all the paths, end to end."""
+    """The points of all the items, end to end."""
     outcomes: Mapping[str, Floats] = field(default_factory=dict)
-    """One value for each path."""
+    """One value for each item."""
     shared: Mapping[str, Floats] = field(default_factory=dict)
     """Series that are the same for every path, such as a grid of times, held once."""
 
     @classmethod
-    def on_grid(cls, times: Floats, x: Floats) -> "PathBlock":
+    def on_grid(cls, times: Floats, x: Floats) -> "Block":
         """Paths with one `t`, and an `x` of shape (paths, points) or (paths, points, dimension)."""
         offsets = np.arange(len(x) + 1) * times.size
         return cls(offsets, {"x": x.reshape(-1, *x.shape[2:])}, shared={"t": times})
+
+    @classmethod
+    def of_rows(cls, count: int, outcomes: Mapping[str, Floats]) -> "Block":
+        return cls(np.broadcast_to(0, count + 1), {}, outcomes)
 
     def field(self, name: str) -> Floats:
         """An outcome, or a series of all the paths end to end."""
@@ -51,10 +69,10 @@ class PathBlock:
     def __len__(self) -> int:
         return self.offsets.size - 1
 
-    def __getitem__(self, paths: slice) -> "PathBlock":
+    def __getitem__(self, paths: slice) -> "Block":
         first, last, _ = paths.indices(len(self))
         start, stop = self.offsets[first], self.offsets[last]
-        return PathBlock(
+        return Block(
             self.offsets[first : last + 1] - start,
             {name: values[start:stop] for name, values in self.series.items()},
             {name: values[first:last] for name, values in self.outcomes.items()},

@@ -1,0 +1,1 @@
+"""Rows of variables that depend on each other."""

@@ -1,0 +1,136 @@
+"""What `record` and `formula` share: variables, their dependence, and a condition on the row."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import Bools
+from variates.core.errors import SpecError, errors_under
+from variates.core.memo import memoized
+from variates.distributions.base import Distribution
+from variates.distributions.records.copulas import Dependence
+from variates.distributions.records.entries import Computed, RowExpression, Variables
+from variates.distributions.records.graph import Graph, resolve_variables, rows_of
+from variates.distributions.sampling.trial_runs import trial_acceptance, trial_cost
+from variates.specs.preparation import Preparation, table
+from variates.specs.varying import Context
+from variates.streams.rejection import first_accepted
+from variates.streams.rows import Rows
+from variates.streams.source import Source
+
+
+class RowSampler(NamedTuple):
+    draw: Callable[[Source], Rows]
+    cost: float
+    names: list[str]
+    """The variables that it draws."""
+
+
+class _Filter(NamedTuple):
+    holds: Callable[[Source], Bools]
+    trials: float | None
+    """The expected attempts for a row, or None if they depend on the row."""
+    cost: float
+
+
+class RowModel(Distribution):
+    """Variables that are drawn together."""
+
+    variables: Variables
+    """A distribution, an expression or a number under each of up to 1,000 names, in any order. Any
+    numeric parameter may be an expression in the other variables, and in the item's `index`."""
+    dependence: Dependence = ()
+    """Groups of variables that a copula ties together."""
+    condition: RowExpression | None = None
+    """An expression. A row on which it is false is drawn again, whole."""
+
+    opaque = True
+
+    def waits_for_names(self) -> bool:
+        return True
+
+    @property
+    def row_expressions(self) -> dict[str, Computed]:
+        """Its fields that are expressions in the whole row."""
+        return {"condition": self.condition} if self.condition else {}
+
+    def resolved_fields(self, context: Context) -> dict[str, Any]:
+        variables, inner = resolve_variables(self.variables, self.dependence, context, "variables")
+        fields: dict[str, Any] = {"variables": variables}
+        for name, text in self.row_expressions.items():
+            with errors_under(name):
+                fields[name] = text.resolved(inner)
+        return fields
+
+    def free_names(self) -> set[str]:
+        entries = (*self.variables.values(), *self.row_expressions.values())
+        return set().union(*(entry.free_names() for entry in entries)) - self.variables.keys()
+
+    def check(self) -> None:
+        if self.condition and (self.condition.domain.width or self.condition.domain.labels):
+            raise SpecError("must be true or false for each row; write a comparison", "condition")
+
+    @memoized
+    def varies(self) -> bool:
+        return bool(self.free_names())
+
+    @property
+    def cost_is_random(self) -> bool:
+        return bool(self.condition) and self.varies
+
+    @table
+    def graph(self, preparation: Preparation) -> Graph:
+        graph = Graph(self, "variables", self.dependence, preparation)
+        numbers = sum(sampler.domain.size for sampler in graph.samplers.values())
+        preparation.make_room(numbers, "use shorter vectors", "variables")
+        return graph
+
+    def filtered_names(self, preparation: Preparation) -> list[str]:
+        """The variables that the condition looks at, however indirectly."""
+        return self.graph(preparation).needed_for(self.condition.names if self.condition else ())
+
+    @table
+    def _filter(self, preparation: Preparation) -> _Filter | None:
+        """Attempts draw only what the condition needs, so it can guard the others' parameters."""
+        if not (condition := self.condition):
+            return None
+        graph, names = self.graph(preparation), self.filtered_names(preparation)
+        outer = graph.outer_names(names) | (condition.names - self.variables.keys())
+
+        def holds(source: Source) -> Bools:
+            rows = graph.draw(source, names)
+            with self.errors_at("condition"):
+                return np.abs(condition.expression.evaluate(rows)) > 0  # null is false
+
+        with errors_under("condition"):
+            cost = graph.cost(names) + preparation.sampler_of(condition).cost
+            rate = None if outer - {"index"} else trial_acceptance(holds, cost, preparation)
+        return _Filter(holds, 1 / rate if rate and not outer else None, cost / (rate or 1))
+
+    def row_samplers(self, preparation: Preparation) -> Callable[[Iterable[str]], RowSampler]:
+        """Gives the sampler of any of the variables. What they do not need is not drawn."""
+        graph, rule = self.graph(preparation), self._filter(preparation)
+
+        def sampler_of(wanted: Iterable[str]) -> RowSampler:
+            names = graph.needed_for(wanted)
+
+            def draw(source: Source) -> Rows:
+                if rule:
+                    source = source._replace(rows=rows_of(source))
+                    with self.errors_at("condition"):
+                        source = source.child(first_accepted(source, rule.holds, rule.trials))
+                return graph.draw(source, names)
+
+            return RowSampler(draw, graph.cost(names) + (rule.cost if rule else 0), names)
+
+        return sampler_of
+
+    def measured_cost(self, rows: RowSampler, preparation: Preparation) -> float:
+        """With the work that depends on what is drawn, as that of a compound sum does.
+
+        A row that uses outer variables is measured by whatever draws those.
+        """
+        if self.free_names() - {"index"} or not self.has_random_cost:
+            return rows.cost
+        return rows.cost + trial_cost(rows.draw, rows.cost, preparation)

@@ -1,0 +1,109 @@
+"""The law of an expression in a row of variables."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.domain import Domain
+from variates.core.errors import SpecError, errors_under
+from variates.core.memo import memoized
+from variates.distributions.base import AtomTerms, Nature
+from variates.distributions.records.base import RowModel
+from variates.distributions.records.entries import Computed, RowExpression
+from variates.distributions.records.graph import nature_of, ordered_names
+from variates.distributions.sampler import Sampler
+from variates.expressions.intervals import Interval
+from variates.specs.preparation import Preparation
+from variates.specs.spec import prepared_method
+from variates.streams.source import Source
+
+_MOST_HELD = 2**21
+
+
+class FormulaLaw(RowModel):
+    """One value, computed from a row of variables.
+
+    It is a scalar law for any slot, such as a service time that is a set-up plus a size over a
+    speed. It has no cdf. Inside a record, its expressions may use the record's variables too.
+    """
+
+    type: Literal["formula"] = "formula"
+    value: RowExpression
+    """An expression in the variables."""
+
+    examples = [
+        {
+            "variables": {
+                "size": {"type": "lognormal", "mean": 40, "sd": 25},
+                "speed": {"type": "uniform", "low": 5, "high": 10},
+            },
+            "value": "0.5 + size / speed",
+        }
+    ]
+
+    @property
+    def row_expressions(self) -> dict[str, Computed]:
+        return {**super().row_expressions, "value": self.value}
+
+    def check(self) -> None:
+        super().check()
+        if self.value.domain.width:
+            raise SpecError(
+                "gives a vector; pick a component, as in p[0], or use sum(...)", "value"
+            )
+
+    @property
+    def domain(self) -> Domain:
+        return self.value.domain
+
+    @memoized
+    def nullable(self) -> bool:
+        return self.value.nullable
+
+    @memoized
+    def nature(self) -> Nature:
+        return nature_of(self.value, self.variables)
+
+    def atom_terms(self) -> AtomTerms:
+        if self.nature == "continuous" or self.domain.kind != "real":
+            return super().atom_terms()
+        return AtomTerms(np.full(1, np.nan), computed=True)
+
+    def support(self) -> tuple[float, float]:
+        """Bounds from interval arithmetic, which may be wider than the values ever are."""
+        ranges: dict[str, Interval] = {}
+        for name in ordered_names(self.variables):
+            entry = self.variables[name]
+            if isinstance(entry, Computed):
+                ranges[name] = entry.expression.bounds(ranges)
+            elif not (entry.varies or entry.domain.width):
+                ranges[name] = Interval(*entry.support())
+        low, high, _ = self.value.expression.bounds(ranges)
+        if self.domain.kind != "real":
+            return float(np.ceil(low)), float(np.floor(high))
+        return float(low), float(high)
+
+    @prepared_method("rows")
+    def _by_rows(self, preparation: Preparation) -> Sampler:
+        """Draw a row as `record` does, and compute the value."""
+        rows = self.row_samplers(preparation)(self.value.names)
+        with errors_under("value"):
+            computing = preparation.sampler_of(self.value).cost
+        held = sum(self.variables[name].domain.size for name in rows.names)
+        step = math.ceil(_MOST_HELD / max(1, held, rows.cost / 16))
+
+        def fill(source: Source, out: Floats) -> None:
+            for start in range(0, source.size, step):
+                part = (
+                    source.take(np.arange(source.size)[start:][:step])
+                    if step < source.size
+                    else source
+                )
+                drawn = rows.draw(part)
+                with self.errors_at("value"):
+                    self.value.expression.evaluate(drawn, out[start : start + step])
+
+        cost = self.measured_cost(rows, preparation) + computing
+        return Sampler(fill, cost, self.domain, can_overflow=False)

@@ -1,0 +1,190 @@
+"""Named variables that use each other: their order, their types, and drawing them row by row."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.domain import INTEGER, REAL
+from variates.core.errors import SpecError, errors_under, quote, unknown_name
+from variates.distributions.base import Distribution, Nature
+from variates.distributions.records.copulas import Copula, Joint
+from variates.distributions.records.entries import Entry, domain_of, resolved_entry
+from variates.distributions.sampler import Fill, Sampler
+from variates.distributions.sampling import slots
+from variates.numerics.overflow import check_range
+from variates.specs.preparation import Preparation
+from variates.specs.spec import Spec
+from variates.specs.varying import Context
+from variates.streams.rows import Rows
+from variates.streams.source import Source
+
+
+def _uses(variables: Mapping[str, Entry]) -> dict[str, list[str]]:
+    """By name, and in the order of the names, so that the order of the keys plays no part."""
+    return {
+        name: sorted(variables[name].free_names().intersection(variables))
+        for name in sorted(variables)
+    }
+
+
+def _in_order(uses: Mapping[str, list[str]]) -> list[str]:
+    try:
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        shown = " uses ".join(cycle if len(cycle) < 12 else [*cycle[:10], "...", cycle[-1]])
+        raise SpecError(
+            f"is in a cycle: {shown}; compute one of them from others", cycle[0]
+        ) from None
+
+
+def ordered_names(variables: Mapping[str, Entry]) -> list[str]:
+    """Each after those that it uses."""
+    return _in_order(_uses(variables))
+
+
+def nature_of(entry: Entry, variables: Mapping[str, Entry]) -> Nature:
+    """As far as can be told without drawing: one that may have atoms is called mixed."""
+    if entry.domain.kind != "real":
+        return "discrete"
+    names, used, natures = set[str](), [entry], set[Nature]()
+    for each in used:
+        if isinstance(each, Distribution):
+            natures.add(each.nature)
+            continue
+        used += [variables[name] for name in each.names.intersection(variables) - names]
+        names |= each.names
+    if natures <= {"discrete"} and not names - variables.keys() - {"index"}:
+        return "discrete"
+    flat = any(not isinstance(each, Distribution) and each.expression.can_be_flat for each in used)
+    return "continuous" if natures == {"continuous"} and not flat else "mixed"
+
+
+def _check_members(variables: Mapping[str, Entry], dependence: Sequence[Copula]) -> set[str]:
+    members: set[str] = set()
+    for number, group in enumerate(dependence):
+        for place, name in enumerate(group.variables):
+            with errors_under("dependence", number, "variables", place):
+                if name not in variables:
+                    raise SpecError(unknown_name("variable", name, variables))
+                if name in members:
+                    raise SpecError(f"{quote(name)} is in a group already; list it once, in one")
+                if not isinstance(variables[name], Distribution):
+                    raise SpecError(f"{quote(name)} is computed; list the variables that it uses")
+            members.add(name)
+    return members
+
+
+def resolve_variables(
+    variables: Mapping[str, Entry], dependence: Sequence[Copula], context: Context, field: str
+) -> tuple[dict[str, Entry], Context]:
+    """The variables of a spec's `field`, resolved, and the context in which they all have names."""
+    members = _check_members(variables, dependence)
+    scope = {"index": INTEGER, **context.scope, **dict.fromkeys(variables, REAL)}
+    resolved = dict(variables)
+    with errors_under(field):
+        for name in ordered_names(variables):
+            with errors_under(name):
+                own = Context(scope, context.by_inversion or name in members)
+                resolved[name] = resolved_entry(variables[name], own)
+            scope[name] = domain_of(resolved[name])
+    return resolved, context._replace(scope=scope)
+
+
+def rows_of(source: Source) -> Rows:
+    """Those that go with a source, or else just the index of each of its items."""
+    return source.rows or Rows(
+        {"index": source.addresses.listed().items.astype(float)}, source.size
+    )
+
+
+class _Member(NamedTuple):
+    group: int
+    quantiles: Fill
+
+
+class Graph:
+    """Draws the resolved variables in `field` of `owner`. Each has its name as its role."""
+
+    def __init__(
+        self, owner: Spec, field: str, dependence: Sequence[Copula], preparation: Preparation
+    ) -> None:
+        self._owner, self._field = owner, field
+        variables: Mapping[str, Entry] = getattr(owner, field)
+        self._uses, self._groups = _uses(variables), dependence
+        self.order = _in_order(self._uses)
+        """The names, each after those that it uses."""
+        self._outer = {
+            name: entry.free_names() - variables.keys() for name, entry in variables.items()
+        }
+        self.samplers: dict[str, Sampler] = {}
+        for name, entry in variables.items():
+            with owner.errors_at(field, name):
+                self.samplers[name] = preparation.sampler_of(entry)
+        self._members: dict[str, _Member] = {}
+        self.joints: list[Joint] = []
+        for number, group in enumerate(dependence):
+            laws: list[Any] = [variables[name] for name in group.variables]
+            for name, law in zip(group.variables, laws, strict=True):
+                self._members[name] = _Member(number, self._quantiles(name, law, preparation))
+            with group.errors_at(), preparation.within("dependence", number):
+                self.joints.append(group.joint(laws, preparation))
+
+    def _quantiles(self, name: str, law: Distribution, preparation: Preparation) -> Fill:
+        if not self.samplers[name].quantiles:
+            slots.require_scalar(law, self._field, name)
+            slots.require_cdf(law, "a copula", "choose a law that has them", self._field, name)
+            slots.prepare_quantiles(law, preparation, self._field, name)
+            preparation.reproducible = "rounding"
+            self.samplers[name] = law.inverting(Distribution.invert_in_place, law.invert_cost)
+        quantiles = self.samplers[name].quantiles
+        assert quantiles
+        return quantiles
+
+    def needed_for(self, names: Iterable[str]) -> list[str]:
+        """Those of its own among these names, with all that they use, in order."""
+        needed = set(names)
+        for name in reversed(self.order):
+            needed.update(self._uses[name] if name in needed else ())
+        return [name for name in self.order if name in needed]
+
+    def tied_to(self, names: Collection[str]) -> set[str]:
+        """With every variable that shares a copula with one of them."""
+        groups = (
+            self._groups[self._members[name].group] for name in names if name in self._members
+        )
+        return set(names).union(*(group.variables for group in groups))
+
+    def outer_names(self, names: Iterable[str]) -> set[str]:
+        """What these variables use that is not one of the graph's own."""
+        return set().union(*(self._outer[name] for name in names))
+
+    def cost(self, names: Collection[str]) -> float:
+        groups = {self._members[name].group for name in names if name in self._members}
+        joining = sum(self.joints[group].cost for group in groups)
+        return joining + sum(self.samplers[name].cost + 1 for name in names)
+
+    def draw(self, source: Source, names: Sequence[str]) -> Rows:
+        """The source's own rows, with a column for each of `names`, as `needed_for` lists them."""
+        outer = rows_of(source)
+        columns = {name: outer.column(name) for name in outer.columns}
+        source = source._replace(rows=(rows := Rows(columns, source.size, None, outer.timed)))
+        uniforms: dict[str, Floats] = {}
+        for name in names:
+            sampler = self.samplers[name]
+            with self._owner.errors_at(self._field, name):
+                if member := self._members.get(name):
+                    if name not in uniforms:
+                        group = self._groups[member.group].variables
+                        uniforms |= zip(group, self.joints[member.group].draw(source), strict=True)
+                    member.quantiles(source, values := uniforms[name])
+                else:
+                    values = np.empty((source.size, *sampler.domain.shape))
+                    sampler.fill(source.role(name), values)
+                if sampler.can_overflow:
+                    check_range(values, sampler.domain, "a draw")
+            columns[name] = values
+        return rows

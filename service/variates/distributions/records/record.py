@@ -1,0 +1,99 @@
+"""The record: a row of variables."""
+
+from collections.abc import Container
+from typing import Any, Literal
+
+from variates.core.block import Block, Layout
+from variates.core.errors import SpecError
+from variates.core.memo import memoized
+from variates.distributions.base import Distribution
+from variates.distributions.records.base import RowModel
+from variates.distributions.records.entries import domain_of
+from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
+from variates.streams.source import Source
+
+_VARIABLES_PER_STAGE = 4
+
+
+class Record(RowModel):
+    """A row of named variables that may depend on each other.
+
+    A variable's draws depend on its own name and on what it uses, so adding, removing or changing
+    another leaves them as they were. A parameter that comes out of range is an error that names the
+    item, and a null one gives a null. A record does not nest, but may be the `marks` of `poisson`.
+    """
+
+    type: Literal["record"] = "record"
+
+    examples = [
+        {
+            "variables": {
+                "segment": {
+                    "type": "categorical",
+                    "values": ["retail", "trade"],
+                    "weights": [3, 1],
+                },
+                "orders": {"type": "poisson", "mean": "where(segment == 'trade', 12, 2)"},
+                "spend": {
+                    "type": "sum",
+                    "of": {"type": "lognormal", "mean": 40, "sd": 25},
+                    "n": "orders",
+                },
+                "margin": "0.3 * spend - 15",
+            }
+        },
+        {
+            "variables": {
+                "cost": {"type": "lognormal", "mean": 100, "sd": 30},
+                "weeks": {"type": "triangular", "low": 8, "mode": 10, "high": 20},
+                "total": "cost + 5 * weeks",
+            },
+            "dependence": [{"type": "gaussian", "variables": ["cost", "weeks"], "spearman": 0.7}],
+        },
+    ]
+
+    def check_can_nest(self) -> None:
+        raise SpecError("a record gives rows, and cannot stand here; for one value, use formula")
+
+    @memoized
+    def layout(self) -> Layout:
+        return Layout({}, {name: domain_of(entry) for name, entry in self.variables.items()})
+
+    def known_laws(self, preparation: Preparation) -> dict[str, Distribution]:
+        """The variables whose law is just the one stated: fixed, and untouched by the condition."""
+        changed = self.graph(preparation).tied_to(self.filtered_names(preparation))
+        return {
+            name: entry
+            for name, entry in self.variables.items()
+            if isinstance(entry, Distribution) and not entry.varies and name not in changed
+        }
+
+    @prepared_method("rows")
+    def _by_rows(self, preparation: Preparation) -> Any:
+        """Each variable is drawn by its own method, after those that it uses."""
+        narrow = self.row_samplers(preparation)
+        everything = narrow(self.variables)
+        measured = self.measured_cost(everything, preparation) - everything.cost
+
+        def sampler(wanted: Container[str]) -> BlockSampler:
+            rows = narrow([name for name in self.variables if name in wanted])
+
+            def draw(source: Source) -> Block:
+                columns = rows.draw(source).columns
+                return Block.of_rows(source.size, {name: columns[name] for name in rows.names})
+
+            random = any(
+                getattr(self.variables[name], "has_random_cost", False) for name in rows.names
+            )
+            return BlockSampler(
+                draw,
+                rows.cost + measured * bool(random or self.condition),
+                self.layout.only(set(rows.names)),
+                can_overflow=False,
+                stages=max(1, len(rows.names) // _VARIABLES_PER_STAGE),
+                narrowed=sampler,
+            )
+
+        return sampler(self.variables)

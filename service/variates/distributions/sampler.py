@@ -1,0 +1,44 @@
+"""What `prepare` makes of a distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.block import Block, Layout
+from variates.core.domain import Domain
+from variates.specs.samplers import BlockSampler
+from variates.streams.source import Source
+
+Fill = Callable[[Source, Floats], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Sampler:
+    """Draws one law by one method. It holds the tables that it needs, and never changes."""
+
+    fill: Fill
+    """Writes one item for each address."""
+    cost: float
+    """The expected work for an item, in uniforms that would take as long."""
+    domain: Domain
+    can_overflow: bool = True
+    """False only if every draw is known to be finite, so that blocks need no check."""
+    quantiles: Fill | None = None
+    """If the method is an inversion: replaces given uniforms, on the stream's grid, by their
+    quantiles. The source serves only for its rows."""
+
+    def draw(self, source: Source) -> Floats:
+        out = np.empty((source.size, *self.domain.shape))
+        self.fill(source, out)
+        return out
+
+    def in_blocks(self) -> BlockSampler:
+        """The same draws, as the column `value`."""
+        return BlockSampler(
+            lambda source: Block.of_rows(source.size, {"value": self.draw(source)}),
+            self.cost,
+            Layout({}, {"value": self.domain}),
+            can_overflow=self.can_overflow,
+        )

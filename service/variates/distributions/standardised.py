@@ -1,0 +1,71 @@
+"""Bases for a law that is a standard one, shifted and scaled. They derive its theory."""
+
+import math
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.distributions.base import Moments
+from variates.distributions.univariate import ClosedForm, Univariate
+from variates.numerics.maths.linear import placed
+from variates.numerics.tails import Chances, Tails, Uniforms
+
+
+class Standardised(Univariate):
+    """X = location + scale Z. A subclass gives the theory of Z, on its support."""
+
+    standard_support: ClassVar[tuple[Any, Any]] = (-math.inf, math.inf)
+    """The least and greatest Z. It may be a property."""
+
+    @property
+    def placement(self) -> tuple[Any, Any]:
+        """The location and the scale: by default the fields of those names, if it has them."""
+        return self.__dict__.get("location", 0.0), self.__dict__.get("scale", 1.0)
+
+    @abstractmethod
+    def standard_tails(self, z: Floats) -> Tails: ...
+
+    @abstractmethod
+    def standard_log_pdf(self, z: Floats) -> Floats: ...
+
+    def standard_moments(self) -> tuple[Any, Any]:
+        """The mean and the variance of Z: infinite where they diverge, and NaN if undefined."""
+        return Moments()
+
+    def moments(self) -> Moments:
+        (location, scale), (mean, variance) = self.placement, self.standard_moments()
+        return Moments(location + scale * mean, scale * (scale * variance))
+
+    def support(self) -> tuple[float, float]:
+        (location, scale), (low, high) = self.placement, self.standard_support
+        return location + scale * low, location + scale * high
+
+    def _standardised(self, x: Floats) -> Floats:
+        location, scale = self.placement
+        return np.asarray(np.clip((x - location) / scale, *self.standard_support))
+
+    def tails(self, x: Floats) -> Tails:
+        z, (low, high) = self._standardised(x), self.standard_support
+        return self.standard_tails(z).limited(z <= low, z >= high)
+
+    def log_pdf(self, x: Floats) -> Floats:
+        z, (low, high) = self._standardised(x), self.support()
+        inside = self.standard_log_pdf(z) - math.log(self.placement[1])
+        return np.where((low <= x) & (x <= high) & np.isfinite(z), inside, -np.inf)
+
+
+class ByQuantile(Standardised, ClosedForm):
+    """One whose quantile function, written once, serves both for draws and for theory."""
+
+    @abstractmethod
+    def standard_quantile(self, chance: Chances) -> Floats:
+        """Whole-array steps in portable maths alone: `+ - * /`, `np.sqrt` and `numerics.maths`."""
+
+    def transform(self, u: Floats) -> None:
+        u[:] = self.standard_quantile(Uniforms(u))
+        placed.in_place(u, *self.placement)
+
+    def invert(self, tails: Tails) -> Floats:
+        return placed(self.standard_quantile(tails), *self.placement)

@@ -1,0 +1,27 @@
+"""What a job draws from."""
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass
+
+from variates.core.block import Block, Layout
+from variates.streams.source import Source
+
+
+@dataclass(frozen=True, slots=True)
+class BlockSampler:
+    """Draws paths or rows. It holds the tables that it needs, and never changes."""
+
+    draw: Callable[[Source], Block]
+    """Gives one item for each address."""
+    cost: float
+    """The expected work for an item, in uniforms that would take as long."""
+    layout: Layout
+    fixed_points: int | None = 0
+    """The number of points in each series of every item, or None if it is random."""
+    expected_points: float = 0.0
+    can_overflow: bool = True
+    """False only if every number is known to be in range, so that blocks need no check."""
+    stages: int = 1
+    """How many columns are drawn one after another, each needing a long array to be quick."""
+    narrowed: Callable[[Container[str]], "BlockSampler"] | None = None
+    """Gives a sampler that draws only what some of the columns need, if that saves work."""

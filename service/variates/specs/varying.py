@@ -1,0 +1,104 @@
+"""Parameters that are given as expressions, and what their names stand for."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Self
+
+from variates.core.arrays import Floats
+from variates.core.domain import Domain
+from variates.core.errors import SpecError, errors_under, quote
+from variates.expressions.expression import Expression, names_in
+from variates.specs.constraints import Bounds
+from variates.streams.rows import Rows
+
+
+class Context(NamedTuple):
+    """What surrounds a spec."""
+
+    scope: Mapping[str, Domain]
+    """The variables that its expressions may use."""
+    by_inversion: bool = False
+    """Whether default methods should be those of `choose_inverting_method`."""
+
+
+class Varying(str):
+    """The text of a parameter that is an expression. Once resolved, it can be evaluated."""
+
+    bounds: Bounds
+    names: frozenset[str]
+    stands_for_list: bool
+    wanted: str
+    """What the field takes, in the words of a refusal."""
+    expression: Expression
+
+    def __new__(cls, text: str, bounds: Bounds, stands_for_list: bool = False) -> Self:
+        varying = super().__new__(cls, text)
+        varying.bounds, varying.stands_for_list = bounds, stands_for_list
+        varying.wanted = "a list" if stands_for_list else "a number"
+        try:
+            varying.names = names_in(text)
+        except SpecError as error:
+            raise SpecError(f"{varying._not_a_number}; as an expression, {error}") from None
+        return varying
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+    @property
+    def _not_a_number(self) -> str:
+        return f"must be {self.wanted}, not {quote(self)}"
+
+    def resolved(self, context: Context, may_vary: bool) -> Any:
+        """A number if it uses no variable, and a list of entries if it stands for one."""
+        if not context.scope and self.names - {"e", "pi"}:
+            raise SpecError(f"{self._not_a_number}; only a law inside a record can use variables")
+        expression = Expression(self, context.scope)
+        domain = expression.domain
+        if expression.names and not may_vary:
+            detail = "fixes a shape or a table, so it cannot vary from row to row"
+            raise SpecError(f"{detail}; give a number, or choose between laws with switch")
+        if domain.labels:
+            raise SpecError(f"{quote(self)} gives a label, and a number is needed")
+        if self.stands_for_list and domain.width:
+            entries = (Varying(f"({self})[{i}]", self.bounds) for i in range(domain.width))
+            return tuple(entry.resolved(context, may_vary) for entry in entries)
+        if self.stands_for_list or domain.width:
+            remedy = "pick a component, as in p[0]" if domain.width else "name a vector variable"
+            raise SpecError(f"{self._not_a_number}; {remedy}")
+        if not expression.names:
+            return self.bounds.read(expression.constant())
+        copy = Varying(self, self.bounds)
+        copy.expression, copy.names = expression, expression.names
+        return copy
+
+    def evaluate(self, rows: Rows) -> Floats:
+        """Its value in each row, with NaN for null. One that is out of range is an error."""
+        values = self.expression.evaluate(rows)
+        present = values[values == values] if self.expression.domain.nullable else values
+        if not self.bounds.allow(present):
+            row = int((self.bounds.hold_for(values) | (values != values)).argmin())
+            try:
+                self.bounds.read(float(values[row]))
+            except SpecError as error:
+                remedy = "keep it in range, as with max(...), or add a condition"
+                raise SpecError(f"for {rows.place(row)}, {quote(self)} {error}; {remedy}") from None
+        return values
+
+
+def holds_expressions(value: Any) -> bool:
+    """Whether a field's value is a `Varying`, or a list or matrix that holds one."""
+    if type(value) is not tuple or not value:
+        return type(value) is Varying
+    kinds = set(map(type, value))
+    return Varying in kinds or (tuple in kinds and any(map(holds_expressions, value)))
+
+
+def map_expressions(value: Any, change: Callable[[Varying], Any]) -> Any:
+    """A field's value with each `Varying` changed. Errors point at the entry."""
+    if type(value) is not tuple:
+        return change(value) if type(value) is Varying else value
+    entries = list(value)
+    for index, entry in enumerate(entries):
+        if type(entry) in (tuple, Varying):
+            with errors_under(index):
+                entries[index] = map_expressions(entry, change)
+    return tuple(entries)
