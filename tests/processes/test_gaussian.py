@@ -6,6 +6,7 @@ from scipy import stats
 import variates
 from tests.harness import spec
 from tests.harness.statistics import assert_law
+from tests.harness.streams import BasisStream, draw_through
 from variates.processes.gaussian.circulant import Embedding
 from variates.processes.gaussian.fractional_brownian import noise_covariances
 
@@ -86,3 +87,24 @@ def test_given_points_that_floats_cannot_tell_apart_get_a_warning():
     process = spec("gaussian_process", covariance=spec("squared_exponential"), times=[3])
     given = {"times": t.tolist(), "values": np.sin(3 * t).tolist()}
     assert "may be inaccurate" in variates.describe({**process, "given": given})["warnings"][0]
+
+
+@pytest.mark.parametrize("times", [[0.25, 0.5, 0.75, 1], [0.1, 0.15, 1, 2.5]])
+@pytest.mark.parametrize("correlation", [None, [[1, 0.5, 0.5], [0.5, 1, 0.5], [0.5, 0.5, 1]]])
+@pytest.mark.parametrize("volatility", [[1, 1, 1], [0.2, 3, 1]])
+def test_principal_components_are_eigenvectors_in_order(times, correlation, volatility):
+    motion = {"times": times, "correlation": correlation, "volatility": volatility}
+    process = variates.processes.Brownian(**motion, method="principal_components")
+    columns = draw_through(BasisStream(), process, 13).series["x"].reshape(13, 12)[1:]
+    across = np.outer(volatility, volatility) * (correlation or np.eye(3))
+    variances = np.linalg.eigvalsh(np.kron(np.minimum.outer(times, times), across))[::-1]
+    np.testing.assert_allclose(columns @ columns.T, np.diag(variances), atol=1e-12)
+    assert all(column[abs(column) > 1e-9][0] > 0 for column in columns)
+
+
+@pytest.mark.parametrize("method", ["bridge", "principal_components"])
+@pytest.mark.parametrize("times", [[0], [2], [0, 2], [1e-300, 1, 1e300]])
+def test_constructions_on_the_oddest_grids(method, times):
+    process = variates.processes.Brownian(times=times, method=method)
+    columns = draw_through(BasisStream(), process, 4).series["x"].reshape(4, -1)
+    np.testing.assert_allclose((columns**2).sum(axis=0), times, rtol=1e-12)

@@ -87,6 +87,18 @@ CASES = [
     brownian(times=UNEVEN[:4], method="midpoint"),
     brownian(1, 5, 2, times=UNEVEN, given=GIVEN),
     brownian(steps=8, given={"times": [0, 0.5], "values": [0, 1]}),
+    *(
+        case
+        for method in ("bridge", "principal_components")
+        for case in (
+            brownian(1, 5, 2, horizon=3, steps=13, method=method),
+            brownian(times=UNEVEN, method=method),
+            brownian(times=[0, 1e-9, 1, 1 + 1e-9, 2, 2 + 1e-9], method=method),
+            several(None, method),
+            several(CORRELATION, method),
+            several(np.ones((3, 3)), method),
+        )
+    ),
     several(None),
     several(CORRELATION),
     several(CORRELATION, "midpoint"),

@@ -9,6 +9,17 @@ def log_return(first, last):
 
 
 CASES = [
+    *(
+        Case(
+            spec("geometric_brownian", drift=0.5, times=[0.25, 0.26, 4.26], method=method),
+            laws=[
+                (lambda p: p["x"][:, 0], stats.lognorm(0.5)),
+                (log_return(0, 1), stats.norm(0, 0.1)),
+                (log_return(1, 2), stats.norm(0, 2)),
+            ],
+        )
+        for method in ("bridge", "principal_components")
+    ),
     Case(
         spec("geometric_brownian", initial=100, drift=0.05, volatility=0.2, steps=12),
         laws=[

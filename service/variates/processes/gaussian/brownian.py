@@ -54,6 +54,9 @@ class Brownian(CorrelatedMotion):
             detail = f"midpoint needs a power of two steps, such as {2 ** steps.bit_length():,}"
             raise SpecError(f"{detail}, not {steps:,}", self.grid_field)
 
+    def choose_inverting_method(self) -> str:
+        return "increments" if self.given else super().choose_inverting_method()
+
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
         if self.given:

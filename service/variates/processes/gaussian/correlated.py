@@ -17,11 +17,14 @@ from variates.distributions.sampling.standard_normal import normal_rows, normals
 from variates.jit.compiler import kernel
 from variates.numerics import covariance
 from variates.numerics.products import LinearMap
+from variates.processes.gaussian import wiener
+from variates.processes.gaussian.components import PrincipalComponents
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import Counting, Flag, NonNegative, RealMatrix
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _LISTABLE = ("initial", "drift", "volatility", "correlation")
@@ -79,6 +82,11 @@ class CorrelatedMotion(ContinuousTime):
     repair: Flag | None = None
     """Whether an indefinite matrix is replaced by the nearest valid one, with a warning."""
 
+    default_method = "increments"
+
+    def choose_inverting_method(self) -> str:
+        return "bridge"
+
     @property
     def _lengths(self) -> dict[str, int]:
         values = ((name, getattr(self, name)) for name in _LISTABLE)
@@ -132,9 +140,39 @@ class CorrelatedMotion(ContinuousTime):
         parts = self.grid, self.dimension, self.noise(preparation)
         return self.motion(lambda at: self._from_standard(construction(at, *parts)), preparation)
 
-    def motion(self, draw: Callable[[Source], Cube], preparation: Preparation) -> BlockSampler:
+    @prepared_method("bridge")
+    def _by_bridge(self, preparation: Preparation) -> BlockSampler:
+        """Draw the end, then the middle point of each gap given its neighbours, on any grid.
+
+        The first draws settle most of the path, so it is the default under `sobol` and
+        `latin_hypercube` sampling.
+        """
+        construction = wiener.by_midpoints if self.grid[-1] else wiener.by_increments
+        return self._built_by(construction, preparation)
+
+    @prepared_method("principal_components")
+    def _by_components(self, preparation: Preparation) -> BlockSampler:
+        """Sum the covariance's eigenvectors, largest first, each times a normal.
+
+        Under `sobol` sampling it is often the most precise for averages over a path. A path of n
+        points costs O(n²), and an uneven grid O(n³) to prepare. A correlation matrix that was
+        repaired, or has over 64 rows, keeps its usual factor.
+        """
+        if self.grid[-1] == 0:
+            return self._built_by(wiener.by_increments, preparation)
+        parts = self.grid, self.each(self.volatility), self.noise(preparation).factor
+        components = PrincipalComponents(*parts, preparation, self.grid_field)
+        return self.motion(
+            lambda source: self._from_standard(components.draw(source)),
+            preparation,
+            components.cost,
+        )
+
+    def motion(
+        self, draw: Callable[[Source], Cube], preparation: Preparation, extra_cost: float = 0.0
+    ) -> BlockSampler:
         """The sampler whose `draw` gives paths by points by dimensions."""
-        cost = self.normals_cost + self.fixed_points * self.noise(preparation).cost
+        cost = self.normals_cost + self.fixed_points * self.noise(preparation).cost + extra_cost
         return self.paths(lambda source: Block.on_grid(self.grid, self.shaped(draw(source))), cost)
 
     def shaped(self, values: Floats) -> Floats:

@@ -8,10 +8,12 @@ import math
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
-from variates.jit.compiler import kernel
+from variates.jit.compiler import inline, kernel
 from variates.processes.gaussian.gauss_markov import Noise
 from variates.processes.slots import draw_rows
 from variates.streams.source import Source
+
+_PATHS_AT_ONCE = 8  # they share the work on each point, and their rows stay in cache
 
 
 def transition(s: Floats, t: Floats) -> tuple[Floats, Floats]:
@@ -63,6 +65,21 @@ def by_increments(source: Source, times: Floats, size: int, noise: Noise) -> Cub
     return w
 
 
+@inline
+def _bisect(z: Cube, times: Floats, position: int, points: tuple[int, int, int], w: Cube) -> None:
+    """Set the middle one of three points, given the other two."""
+    left, j, right = np.uint64(points[0]), np.uint64(points[1]), np.uint64(points[2])
+    before, after = times[j] - times[left], times[right] - times[j]
+    share = before / (before + after)
+    sd = math.sqrt(share * after if share >= 2.0**-1022 else before)  # unless it underflowed
+    for axis in range(w.shape[2]):
+        for path in range(len(w)):
+            low, high = w[path, left, axis], w[path, right, axis]
+            w[path, j, axis] = (low + share * (high - low)) + sd * z[
+                path, np.uint64(position), axis
+            ]
+
+
 @kernel
 def _refine(z: Cube, times: Floats, w: Cube) -> None:
     steps = times.size - 1
@@ -70,20 +87,24 @@ def _refine(z: Cube, times: Floats, w: Cube) -> None:
         for axis in range(w.shape[2]):
             w[path, 0, axis] = 0.0
             w[path, steps, axis] = math.sqrt(times[steps]) * z[path, 0, axis]
-            position, half = 1, steps // 2
-            while half:
-                for j in range(half, steps, 2 * half):
-                    before, after = times[j] - times[j - half], times[j + half] - times[j]
-                    share = before / (before + after)
-                    left, right = w[path, j - half, axis], w[path, j + half, axis]
-                    surprise = math.sqrt(share * after) * z[path, position, axis]
-                    w[path, j, axis] = (left + share * (right - left)) + surprise
+    for top in range(0, len(w), _PATHS_AT_ONCE):
+        their_z, their_w = z[top : top + _PATHS_AT_ONCE], w[top : top + _PATHS_AT_ONCE]
+        position, level = 1, 1
+        while position < steps:
+            for i in range(0, 1 << level, 2):
+                left, j, right = (
+                    i * steps >> level,
+                    (i + 1) * steps >> level,
+                    (i + 2) * steps >> level,
+                )
+                if left < j < right:
+                    _bisect(their_z, times, position, (left, j, right), their_w)
                     position += 1
-                half //= 2
+            level += 1
 
 
 def by_midpoints(source: Source, times: Floats, size: int, noise: Noise) -> Cube:
-    """Position 0 is the end, and 2^level + i the i-th new midpoint of that level."""
+    """Position 0 is the end. Then level k = 1, 2, ... adds the points floor(i steps / 2^k)."""
     from_zero = times if times[0] == 0 else np.append(0.0, times)
     w, steps = np.empty((source.size, from_zero.size, size)), from_zero.size - 1
     _refine(draw_rows(noise, source, steps, (size,)), from_zero, w)
