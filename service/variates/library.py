@@ -1,12 +1,12 @@
 """The core in process: the same values as the service gives, as NumPy arrays."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
 from variates.core.limits import DEFAULT_LIMITS, Limits
-from variates.core.results import Estimates, Paths
+from variates.core.results import Estimates, Paths, Sampling
 from variates.distributions import Distribution
 from variates.drawing import description
 from variates.drawing.collecting import collect
@@ -17,8 +17,6 @@ from variates.estimation.estimator import Estimator
 from variates.estimation.parallel import Executor, run_in_parallel
 from variates.estimation.requests import EstimateRequest
 from variates.processes import Process
-
-Sampling = Literal["independent", "antithetic"]
 
 
 def _which(count: int | None, offset: int, items: Sequence[int | str] | None) -> dict[str, Any]:
@@ -35,6 +33,8 @@ def sample(
     stream: int | str = "",
     offset: int = 0,
     sampling: Sampling = "independent",
+    replicates: int | None = None,
+    strata: int | None = None,
     items: Sequence[int | str] | None = None,
     fields: Sequence[str] | None = None,
     limits: Limits = DEFAULT_LIMITS,
@@ -46,7 +46,8 @@ def sample(
     Raises `SpecError` for a request that the service would refuse.
     """
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
-    body = {"distribution": distribution, "sampling": sampling, "fields": fields, **drawing}
+    drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
+    body = {"distribution": distribution, "fields": fields, **drawing}
     job = Job.read("distribution", body, limits)
     warn_caller(job.meta["warnings"])
     return collect(job)
@@ -60,6 +61,8 @@ def simulate(
     stream: int | str = "",
     offset: int = 0,
     sampling: Sampling = "independent",
+    replicates: int | None = None,
+    strata: int | None = None,
     items: Sequence[int | str] | None = None,
     fields: Sequence[str] | None = None,
     limits: Limits = DEFAULT_LIMITS,
@@ -69,7 +72,8 @@ def simulate(
     Raises `SpecError` for a request that the service would refuse.
     """
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
-    body = {"process": process, "sampling": sampling, "fields": fields, **drawing}
+    drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
+    body = {"process": process, "fields": fields, **drawing}
     job = Job.read("process", body, limits)
     warn_caller(job.meta["warnings"])
     return cast(Paths, collect(job))
@@ -84,6 +88,8 @@ def estimate(
     stream: int | str = "",
     offset: int = 0,
     sampling: Sampling = "independent",
+    replicates: int | None = None,
+    strata: int | None = None,
     confidence: float = 0.95,
     quantiles: Sequence[float] = (),
     executor: Executor | None = None,
@@ -95,8 +101,9 @@ def estimate(
     answer is the same either way.
     """
     drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
+    drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     summary = {"measures": measures, "confidence": confidence, "quantiles": quantiles}
-    body = {field_of(spec): spec, "sampling": sampling, **summary, **drawing}
+    body = {field_of(spec): spec, **summary, **drawing}
     estimator = Estimator(EstimateRequest.read(body, limits), limits)
     for _ in run_in_parallel(estimator, executor):
         pass

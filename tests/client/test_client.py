@@ -113,6 +113,14 @@ def test_a_broken_stream_resumes_under_the_seed_that_the_server_chose(http, paus
     assert len(pauses) == 6
 
 
+@pytest.mark.parametrize("sampling", ["sobol", "latin_hypercube"])
+def test_evenly_spread_items_resume_as_they_began(http, pauses, sampling):
+    options = {"seed": 1, "sampling": sampling, "replicates": 3}
+    drawn = unreliable(http, 1_500_001).sample(NORMAL, 3 * 2**17, **options)
+    assert (drawn == variates.sample(NORMAL, 3 * 2**17, **options)).all()
+    assert len(pauses) == 1
+
+
 def test_a_broken_estimate_starts_again(http, pauses):
     result = unreliable(http, 20, 21).estimate(NORMAL, {"m": "x"})
     assert result == variates.estimate(NORMAL, {"m": "x"}, seed=result["meta"]["seed"])

@@ -14,7 +14,17 @@ from variates.core.errors import VariatesError, quote
 from variates.core.json_input import MalformedJsonError, read_json
 
 _NAMED = re.compile(r"\s*([\w.-]+)\s*=(?!=)(.*)", re.DOTALL)
-_FIELDS = ("count", "seed", "stream", "offset", "sampling", "fields", "confidence")
+_FIELDS = (
+    "count",
+    "seed",
+    "stream",
+    "offset",
+    "sampling",
+    "replicates",
+    "strata",
+    "fields",
+    "confidence",
+)
 _SPEC = "JSON text, a file, - for standard input, or a type's name; a whole request also serves"
 
 
@@ -42,7 +52,9 @@ def _add_drawing(command: argparse.ArgumentParser, formats: str, count: int) -> 
     command.add_argument("--seed", "-s", help="an integer or any text (default: a fresh one)")
     command.add_argument("--stream", help="the name of an independent stream of the seed")
     command.add_argument("--offset", help="the index of the first item")
-    command.add_argument("--sampling", help="independent or antithetic")
+    command.add_argument("--sampling", help="independent, antithetic, sobol or latin_hypercube")
+    command.add_argument("--replicates", help="independent sets of Sobol points or hypercubes")
+    command.add_argument("--strata", help="the points in each Latin hypercube")
     choices = formats.split()
     command.add_argument("--format", "-f", default="json", type=str.lower, choices=choices)
 

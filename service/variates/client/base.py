@@ -1,13 +1,14 @@
 """What the two clients share: their options, and the call that each method stands for."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
 import httpx
 from typing_extensions import TypedDict
 
 from variates.client.calls import DocumentCall, DrawCall, EstimateCall
 from variates.client.failures import ServiceError
+from variates.core.results import Sampling
 from variates.core.subjects import field_in_catalog
 
 _CONNECT_SECONDS = 10
@@ -24,7 +25,9 @@ class Drawing(TypedDict, total=False):
     seed: int | str | None
     stream: int | str
     offset: int
-    sampling: Literal["independent", "antithetic"]
+    sampling: Sampling
+    replicates: int | None
+    strata: int | None
 
 
 class Returning(Drawing, total=False):

@@ -186,6 +186,8 @@ class DrawCall(Call[Any]):
                 raise PassingError("the response did not resume where it was asked to")
             else:
                 self.body.update(offset=first + count, count=meta["count"] - self._taken)
+                if "strata" in meta:  # its default follows the count
+                    self.body["strata"] = meta["strata"]
             self._fresh, self.failures, self._delivered = False, 0, self._delivered + count
             yield self._block({**meta, "offset": first, "count": count}, columns)
 

@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 
 from variates.core.arrays import Ints
 
+Sampling = Literal["independent", "antithetic", "sobol", "latin_hypercube"]
 Reproducibility = Literal["bytes", "rounding"]
 
 
@@ -24,6 +25,8 @@ class Meta(TypedDict):
     exact: bool
     reproducible: Reproducibility
     warnings: list[str]
+    replicates: NotRequired[int]
+    strata: NotRequired[int]
 
 
 class Estimate(TypedDict):

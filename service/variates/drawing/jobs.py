@@ -13,6 +13,7 @@ from variates.core.limits import Limits
 from variates.core.results import Meta
 from variates.distributions import Distribution
 from variates.distributions.sampler import Sampler
+from variates.drawing import samplings
 from variates.drawing.requests import DrawRequest, ItemsRequest, PathsRequest, VariatesRequest
 from variates.drawing.seeds import fresh_seed
 from variates.numerics.overflow import check_range
@@ -22,7 +23,7 @@ from variates.specs.samplers import BlockSampler
 from variates.streams.addresses import Listed
 from variates.streams.rows import Rows
 from variates.streams.source import Source
-from variates.streams.stream import AntitheticStream, PhiloxStream, Stream
+from variates.streams.stream import Stream
 
 REQUESTS: Mapping[str, type[ItemsRequest]] = {
     "distribution": VariatesRequest,
@@ -44,16 +45,14 @@ class Job:
         """Where the spec stands in the request."""
         self.limits, self.first, self.count = limits, request.offset, request.count
         self._listed: Ints | None = None
-        self.reached = self.first
-        """The first item of the latest block, for showing progress."""
         self.seeded = request.seed is not None
         seed = fresh_seed() if request.seed is None else request.seed
-        stream: Stream = PhiloxStream(str(seed), str(request.stream))
-        self.stream = AntitheticStream(stream) if request.sampling == "antithetic" else stream
+        self.replicates = request.replicates
+        """How many independent sets of evenly spread items are interleaved, if any."""
 
         self.given = spec
         """The spec as it came, which remembers its samplers."""
-        self.prepared = prepare(spec, (self.field,), limits)
+        self.prepared = prepare(spec, (self.field,), limits, request.spreads_evenly)
         self.spec, made = self.prepared.spec, self.prepared.sampler
         self.plain = made if isinstance(made, Sampler) else None
         """The sampler of a plain variate, which formats write with no name and no index."""
@@ -69,6 +68,27 @@ class Job:
             reproducible=self.prepared.reproducible,
             warnings=list(self.prepared.warnings),
         )
+        traced = self._traced() if request.spreads_evenly else None
+        self.stream = samplings.stream_of(request, seed, traced)
+        if traced:
+            samplings.report(request, traced, self.meta)
+        self.reached = self.first
+        """The first item of the latest block, for showing progress."""
+
+    def _traced(self) -> samplings.Trace:
+        """Read off the whole sampler, before any `select`, and remembered with the spec."""
+
+        def draw(stream: Stream, items: range) -> None:
+            self.stream = stream
+            for first, count in self.spans(items=items):
+                meter.charge(count * self.sampler.cost)
+                self.draw(first, count)
+
+        limits, traced = self.given.remembered.get("trace", (None, None))
+        if limits is not self.limits:
+            traced = samplings.trace(draw)
+            self.given.remembered["trace"] = self.limits, traced
+        return traced  # type: ignore[no-any-return]
 
     @classmethod
     def read(cls, field: str, body: Any, limits: Limits) -> Self:

@@ -68,7 +68,8 @@ function showForm() {
   const member = forms.member(forms.schemas[KINDS[field].family], request[field].type);
   const drawing = forms.schemas[request.process ? "PathsRequest" : "VariatesRequest"];
   const controls = (...names) => names.map((name) => forms.field(drawing, request, name, ""));
-  const rare = ["stream", "offset", "sampling", ...(request.process ? ["fields"] : [])];
+  const rare = ["stream", "offset", "sampling", "replicates", "strata"];
+  if (request.process) rare.push("fields");
   const more = element(
     "details",
     { open: rare.some((name) => name in request) ? "" : undefined },

@@ -1,0 +1,71 @@
+"""The stream that a request's `sampling` stands for, and what the user should know of it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from variates.core.errors import Fault, SpecError
+from variates.core.results import Meta
+from variates.drawing.requests import DrawRequest
+from variates.streams.direction_numbers import DIMENSIONS
+from variates.streams.latin_hypercube import LatinHypercubeStream
+from variates.streams.plan import Plan, TracingStream
+from variates.streams.sobol import SobolStream
+from variates.streams.stream import AntitheticStream, PhiloxStream, Stream
+
+_GROWTH = 32
+_MOST_TRACED_UNIFORMS = 2**20
+_UNBIASED = "take ordinary uniforms, which costs precision but adds no bias"
+
+
+class Trace(NamedTuple):
+    """What a spec's first items ask of a stream."""
+
+    plan: Plan
+    has_children: bool
+    succeeded: bool
+
+
+def trace(draw: Callable[[Stream, range], None]) -> Trace:
+    """Have 1, 32 or 1,024 items drawn, as their size allows. Sobol values rest on this rule."""
+    stream, succeeded = TracingStream(), False
+    for items in (range(1), range(1, _GROWTH), range(_GROWTH, _GROWTH**2)):
+        if stream.uniforms * _GROWTH <= _MOST_TRACED_UNIFORMS:
+            with suppress(SpecError):  # that is for the request to raise, if its own items meet it
+                draw(stream, items)
+                succeeded = True
+    return Trace(Plan(stream.extents), stream.has_children, succeeded)
+
+
+def stream_of(request: DrawRequest, seed: int | str, traced: Trace | None) -> Stream:
+    """A request that `spreads_evenly` needs its spec's trace."""
+    plain = PhiloxStream(str(seed), str(request.stream))
+    if not (traced and request.replicates):
+        return AntitheticStream(plain) if request.sampling == "antithetic" else plain
+    if request.strata:
+        return LatinHypercubeStream(plain, request.strata, request.replicates)
+    return SobolStream(plain, traced.plan, request.replicates)
+
+
+def report(request: DrawRequest, traced: Trace, meta: Meta) -> None:
+    """Add what is needed to resume, and the warnings."""
+    found, replicates = [], request.replicates or 1
+    if traced.has_children:
+        detail = "repeated draws, such as a rejection's later attempts or a sum's later terms, are"
+        found.append(Fault(("sampling",), f"{detail} outside the plan and {_UNBIASED}"))
+    if request.sampling == "sobol":
+        if not traced.plan.is_complete:
+            detail = f"an item has more draws than the plan's {DIMENSIONS:,} dimensions; the rest"
+            found.append(Fault(("sampling",), f"{detail} {_UNBIASED}"))
+        if not traced.succeeded:
+            detail = "some of the spec's first items fail, so draws may be outside the plan; those"
+            found.append(Fault(("sampling",), f"{detail} {_UNBIASED}"))
+        points = -(-request.count // replicates)
+        balanced = replicates << max(points - 1, 0).bit_length()
+        if request.count not in (0, balanced):
+            detail = "Sobol points are most even when count / replicates is a power of two"
+            found.append(Fault(("count",), f"{detail}; the next such count is {balanced:,}"))
+    meta["warnings"] += map(str, found)
+    meta["replicates"] = replicates
+    if request.strata:
+        meta["strata"] = request.strata
