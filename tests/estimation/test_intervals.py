@@ -5,7 +5,7 @@ from scipy import stats
 import variates
 from tests.harness import spec
 from tests.harness.statistics import FALSE_ALARM
-from variates.estimation.summaries import FIELDS, Summary, summarise
+from variates.estimation.statistics.summaries import FIELDS, Summary, summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 

@@ -13,13 +13,13 @@ from variates.core.limits import Limits
 from variates.core.meter import UNMETERED
 from variates.core.results import Estimates, Meta
 from variates.drawing.jobs import Job
-from variates.estimation.evaluation import Evaluation
-from variates.estimation.frames import Points
-from variates.estimation.intervals import estimate_of
-from variates.estimation.measure import Measure, Notes
+from variates.estimation.measures.evaluation import Evaluation
+from variates.estimation.measures.frames import Points
+from variates.estimation.measures.measure import Measure, Notes
+from variates.estimation.measures.subjects import Subject
 from variates.estimation.requests import EstimateRequest, Ratio
-from variates.estimation.subjects import Subject
-from variates.estimation.summaries import FIELDS, LEAF, Summary, Tree, summarise
+from variates.estimation.statistics.intervals import estimate_of
+from variates.estimation.statistics.summaries import FIELDS, LEAF, Summary, Tree, summarise
 from variates.expressions.values import Value
 
 SHORT_RUN = 2**24

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from variates.core.errors import SpecError
-from variates.estimation import advice, integrals, rounding, searches
-from variates.estimation.subjects import Subject
+from variates.estimation.measures import advice, integrals, rounding, searches
+from variates.estimation.measures.subjects import Subject
 from variates.expressions.formula import COST_OF_A_STEP
 from variates.expressions.parser import Step
 from variates.expressions.shapes import Checked, Shape, reduces

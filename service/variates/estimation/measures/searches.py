@@ -12,10 +12,10 @@ import numpy as np
 
 from variates.core.arrays import SMALL_BLOCK, Bools, Floats, Ints
 from variates.core.errors import SpecError
-from variates.estimation.along import Along
-from variates.estimation.enclosures import Enclosure
-from variates.estimation.frames import Instants, Points
-from variates.estimation.rounding import nearest_decimal
+from variates.estimation.measures.along import Along
+from variates.estimation.measures.enclosures import Enclosure
+from variates.estimation.measures.frames import Instants, Points
+from variates.estimation.measures.rounding import nearest_decimal
 from variates.expressions.values import Value, or_false
 
 EVALUATIONS = 8

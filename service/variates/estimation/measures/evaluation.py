@@ -7,10 +7,16 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.estimation import advice, integrals, rounding, searches
-from variates.estimation.along import Along
-from variates.estimation.frames import Frame, Instants, Points, instants_at
-from variates.estimation.measure import AT_ONE_POINT, DECIDED, NEARLY_DECIDED, Measure, Notes
+from variates.estimation.measures import advice, integrals, rounding, searches
+from variates.estimation.measures.along import Along
+from variates.estimation.measures.frames import Frame, Instants, Points, instants_at
+from variates.estimation.measures.measure import (
+    AT_ONE_POINT,
+    DECIDED,
+    NEARLY_DECIDED,
+    Measure,
+    Notes,
+)
 from variates.expressions import reductions
 from variates.expressions.parser import Step
 from variates.expressions.reductions import apply_step

@@ -11,8 +11,8 @@ from variates.distributions import Record
 from variates.distributions.base import Distribution
 from variates.distributions.records.graph import nature_of
 from variates.drawing.jobs import Job
-from variates.estimation import rounding
-from variates.estimation.frames import Points
+from variates.estimation.measures import rounding
+from variates.estimation.measures.frames import Points
 from variates.expressions.reductions import summarise
 from variates.expressions.shapes import Shape
 from variates.expressions.values import Value

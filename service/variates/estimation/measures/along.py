@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from variates.core.arrays import Bools
-from variates.estimation.frames import Frame
+from variates.estimation.measures.frames import Frame
 from variates.expressions import intervals
 from variates.expressions.intervals import Interval
 from variates.expressions.operations import OPERATIONS, may_jump

@@ -6,8 +6,8 @@ import numpy as np
 
 from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.errors import SpecError
-from variates.estimation.along import Along
-from variates.estimation.frames import Instants, Points
+from variates.estimation.measures.along import Along
+from variates.estimation.measures.frames import Instants, Points
 from variates.expressions.reductions import summarise
 from variates.expressions.values import Value, as_columns, or_false
 

@@ -6,8 +6,8 @@ from scipy import special
 
 from variates.core.errors import SpecError
 from variates.core.results import Estimate
-from variates.estimation.measure import Measure
-from variates.estimation.summaries import Summary
+from variates.estimation.measures.measure import Measure
+from variates.estimation.statistics.summaries import Summary
 from variates.numerics.maths import normal_quantile
 
 _SMALLEST_SPREAD = 1e-140  # its square, over any count, is still a normal float

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from variates.estimation.frames import Points
+from variates.estimation.measures.frames import Points
 from variates.expressions.parser import Step
 from variates.expressions.shapes import Checked, reduces
 from variates.expressions.values import Value, as_columns, or_false

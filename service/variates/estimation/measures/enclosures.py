@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from variates.core.arrays import Bools, Floats
-from variates.estimation.along import Along
-from variates.estimation.frames import Instants
+from variates.estimation.measures.along import Along
+from variates.estimation.measures.frames import Instants
 from variates.expressions.intervals import Interval, choose
 from variates.expressions.operations import COMPARISONS, OPERATIONS
 from variates.expressions.parser import Step
