@@ -76,7 +76,7 @@ def test_a_bad_spec_is_refused_at_its_field(distribution, pointer, words):
         ({"seed": 1e20}, "/seed", "lost digits"),
         ({"seed": "\ud800"}, "/seed", "Unicode"),
         ({"stream": True}, "/stream", "integer or text"),
-        ({"sampling": "sobol"}, "/sampling", "antithetic"),
+        ({"sampling": "halton"}, "/sampling", "antithetic"),
     ],
 )
 def test_bad_drawing_fields_are_refused(drawing, pointer, words):

@@ -51,8 +51,11 @@ class Consecutive(NamedTuple):
         items = np.arange(self.first_item, self.first_item + self.rows)
         if self.width == 1:
             return Listed(items, np.full(self.rows, self.first_place))
-        places = self.first_place + self.stride * np.arange(self.width)
-        return Listed(items.repeat(self.width), np.tile(places, self.rows))
+        return Listed(items.repeat(self.width), np.tile(self.row_of_places(), self.rows))
+
+    def row_of_places(self) -> Ints:
+        step = self.stride or 1  # a single place has no stride
+        return np.arange(self.first_place, self.first_place + step * self.width, step)
 
     def take(self, indices: Ints) -> Listed:
         if self.width == 1:

@@ -98,6 +98,7 @@ def _repeat(values: Words, length: int) -> None:
         length *= 2
 
 
+@interleaved
 @kernel
 def _fill_grid(
     key: Key, table: WordMatrix, replicates: int, first_item: int, dimensions: Ints, out: Floats
@@ -145,11 +146,10 @@ class SobolStream:
         key = derive_key(self.plain.seed, self.plain.name, "", "sobol")
         shared = key, coordinate_table(), self.replicates
         if isinstance(addresses, Consecutive) and addresses.rows >= self.replicates and out.size:
-            places = addresses._replace(rows=1).listed().places
-            dimensions = self.plan.dimensions(role, places, draw)
-            if dimensions.min() != UNPLANNED:
+            dimensions = self.plan.dimensions(role, addresses.row_of_places(), draw)
+            if dimensions[-1] != UNPLANNED:  # a row's planned places come first
                 return _fill_grid(*shared, addresses.first_item, dimensions, out)
-            if dimensions.max() == UNPLANNED:
+            if dimensions[0] == UNPLANNED:
                 return self.plain.fill(role, addresses, draw, out)
         items, places = addresses.listed()
         dimensions = self.plan.dimensions(role, places, draw)
