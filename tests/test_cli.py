@@ -39,6 +39,12 @@ def test_it_writes_what_the_service_sends(run, http, output):
     assert run("paths", json.dumps(ARRIVALS), *options, "--format", output) == (0, sent, "")
 
 
+def test_a_latin_hypercube(run, http):
+    query = {"sampling": "latin_hypercube", "replicates": 2, "strata": 5, "offset": 3, "seed": 1}
+    out = run("sample", "normal", *(f"--{name}={value}" for name, value in query.items()))[1]
+    assert json.loads(out) == http.get("/v1/variates/normal", params=query).json()
+
+
 def test_a_spec_is_text_a_name_a_file_or_standard_input(run, http, tmp_path, monkeypatch):
     text, file = '{"type": "normal"}', tmp_path / "whole request.json"
     file.write_text(f'{{"distribution": {text}, "seed": 9}}', encoding="utf-16")

@@ -29,7 +29,8 @@ sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", "pinned", *sys.argv[
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the switches are for x86-64")
 def test_every_pair_on_a_plain_cpu(tmp_path):
     environment = {**os.environ, **PLAIN_CPU, "NUMBA_CACHE_DIR": str(tmp_path)}
-    command = [sys.executable, "-c", CHECK, "tests/test_every_type.py", __file__]
+    files = ["tests/test_every_type.py", "tests/drawing/test_samplings.py", __file__]
+    command = [sys.executable, "-c", CHECK, *files]
     root = Path(__file__).parents[1]
     ended = subprocess.run(command, env=environment, cwd=root, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stdout[-5000:] + ended.stderr
