@@ -35,6 +35,7 @@ def curl_replies(http, page):
 def test_the_readmes_and_the_apis_requests_run(http):
     assert len(curl_replies(http, "README.md")) == 5
     assert len(curl_replies(http, "docs/api.md")) == 2
+    assert len(curl_replies(http, "docs/records.md")[0]["values"]) == 3
 
 
 def test_the_cookbook_agrees_with_theory(http):
@@ -141,4 +142,4 @@ def test_links_lead_somewhere(page):
         assert target.exists(), file
         if anchor and file:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

@@ -1,6 +1,7 @@
 """Rejection samplers work as hard as theory says, and their hats lie above their laws."""
 
 import math
+import re
 
 import numba
 import numpy as np
@@ -26,27 +27,25 @@ def cheng_trials(k):
 
 
 @pytest.mark.parametrize(
-    ("distribution", "trials", "quoted"),
+    ("distribution", "trials"),
     [
-        (spec("normal", method="rejection"), math.sqrt(2 * math.e / math.pi), 1.3155),
-        (spec("half_normal", method="rejection"), math.sqrt(2 * math.e / math.pi), 1.3155),
-        (spec("normal", method="polar"), 4 / math.pi, 1.27),
+        (spec("normal", method="rejection"), math.sqrt(2 * math.e / math.pi)),
+        (spec("half_normal", method="rejection"), math.sqrt(2 * math.e / math.pi)),
+        (spec("normal", method="polar"), 4 / math.pi),
         (
             spec("gamma", shape=0.8, method="ahrens_dieter"),
             (1 + 0.8 / math.e) / math.gamma(1.8),
-            1.39,
         ),
-        (spec("gamma", shape=1, method="cheng"), cheng_trials(1), 1.47),
-        (spec("gamma", shape=1e15, method="cheng"), 2 / math.sqrt(math.pi), 1.13),
-        (spec("poisson", mean=20, method="atkinson"), 1 / (0.767 - 3.36 / 20), 1.67),
+        (spec("gamma", shape=1, method="cheng"), cheng_trials(1)),
+        (spec("gamma", shape=1e15, method="cheng"), 2 / math.sqrt(math.pi)),
+        (spec("poisson", mean=20, method="atkinson"), 1 / (0.767 - 3.36 / 20)),
         (
             spec("density", pdf="60*x^3*(1-x)^2", proposal=spec("uniform"), bound=2.0736),
-            2.0736,
             2.0736,
         ),
     ],
 )
-def test_trials_per_draw(monkeypatch, distribution, trials, quoted):
+def test_trials_per_draw(monkeypatch, distribution, trials):
     """Attempts are independent, so the share of first ones that succeed is 1 / trials."""
     rejected = []
 
@@ -57,7 +56,20 @@ def test_trials_per_draw(monkeypatch, distribution, trials, quoted):
     monkeypatch.setattr(rejection, "_find_rejected", find_rejected)
     draw_through(PhiloxStream("trials"), DISTRIBUTIONS.parse(distribution), 2_000_000)
     assert_law(~rejected[-1], stats.bernoulli(1 / trials))
-    assert trials == pytest.approx(quoted, abs=0.005)
+
+
+@pytest.mark.parametrize("name", ["normal", "half_normal", "gamma"])
+def test_the_catalogue_quotes_the_right_trials(name):
+    exact = {
+        "rejection": [math.sqrt(2 * math.e / math.pi)],
+        "polar": [4 / math.pi],
+        "ahrens_dieter": [max((1 + k / math.e) / math.gamma(1 + k) for k in np.linspace(0.01, 1))],
+        "cheng": [cheng_trials(1), 2 / math.sqrt(math.pi)],
+    }
+    methods = dict(DISTRIBUTIONS)[name].methods
+    for method in exact.keys() & methods.keys():
+        quoted = re.findall(r"\b1\.\d\d\b", methods[method].description)
+        assert quoted == [f"{trials:.2f}" for trials in exact[method]]
 
 
 @numba.njit

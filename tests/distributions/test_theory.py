@@ -1,13 +1,19 @@
 """`describe` against the same references that the draws are tested with."""
 
+import itertools
+
 import mpmath
 import numpy as np
 import pytest
+from scipy import stats
 
 import variates
 from tests.harness import Reference, spec
+from tests.harness.pins import arrays_of
 from tests.harness.registry import every_case
+from tests.harness.streams import draw_through
 from variates.numerics import incomplete
+from variates.streams.stream import PhiloxStream
 
 PROBABILITIES = np.array([1e-9, 1e-3, 0.11, 0.53, 0.91, 1 - 1e-3, 1 - 1e-9])
 NORMAL = spec("normal")
@@ -46,15 +52,26 @@ def test_theory_agrees_with_the_reference(case):
 def test_the_described_spec_is_the_same_spec(case):
     described = variates.describe(case.spec)["spec"]
     assert variates.describe(described)["spec"] == described
-    assert case.parsed.parse(described).model_dump() == case.parsed.model_dump()
+    again, stream = type(case.given).parse(described), PhiloxStream("described")
+    ours, theirs = (arrays_of(draw_through(stream, each, 2)) for each in (again, case.given))
+    np.testing.assert_equal(ours, theirs)
 
 
-@every_case(lambda case: case.law and case.parsed.lacks_cdf() is None)
+@every_case(lambda case: case.law and case.parsed.lacks_cdf() is None and case.parsed.chosen.exact)
+@np.errstate(all="ignore")
 def test_theory_holds_outside_the_support(case):
     told = variates.describe(case.spec, at=[-1.7e308, 1.7e308], probabilities=[0, 1])
     assert told["cdf"] == pytest.approx([0, 1], abs=1e-15)
     assert told["pdf"] == pytest.approx([0, 0], abs=1e-300)
-    assert told["quantiles"] == told["support"]
+    law, (low, high) = Reference.of(case.law), numbers(told["quantiles"])
+    if hasattr(case.law, "support"):  # SciPy's for a degenerate law may be wider than its mass
+        assert np.isinf(case.law.support())[np.isnan([low, high])].all()
+    for end, outwards, beyond in ((low, -1, law.cdf), (high, 1, law.sf)):
+        if not np.isnan(end):
+            step = 0.5 if case.parsed.domain.kind == "integer" else 1e-12 * abs(end) + 1e-300
+            assert beyond(np.array([end + outwards * step]))[0] <= 1e-15
+    drawn = variates.sample(case.given, 1000, seed=1)
+    assert not ((drawn < low) | (drawn > high)).any()
 
 
 def exact_log_tail(log_density, start, step):
@@ -150,3 +167,115 @@ def test_the_moments_of_a_law_with_a_kink():
     pieces = [mpmath.quad(lambda x, k=k: x**k * mpmath.exp(-abs(x)), [-1, 0, 3]) for k in range(3)]
     mean, square = (float(piece / pieces[0]) for piece in pieces[1:])
     assert (told["mean"], told["variance"]) == pytest.approx((mean, square - mean**2), rel=1e-6)
+
+
+COVARIANCE = np.array([[3, 1, 2], [1, 2, 1], [2, 1, 5]])
+SHUFFLES = np.array(list(itertools.permutations([1, 2, 7, 7], 2)))
+GAIN = COVARIANCE[:, 2] / COVARIANCE[2, 2]
+
+
+@pytest.mark.parametrize(
+    ("law", "mean", "variance"),
+    [
+        (
+            spec("dirichlet", alpha=[2, 3, 5]),
+            stats.dirichlet.mean([2, 3, 5]),
+            stats.dirichlet.var([2, 3, 5]),
+        ),
+        (
+            spec("multinomial", trials=9, weights=[1, 3]),
+            stats.multinomial.mean(9, [0.25, 0.75]),
+            stats.multinomial.cov(9, [0.25, 0.75]).diagonal(),
+        ),
+        (spec("multivariate_normal", mean=[1, 2, 3], covariance=COVARIANCE), [1, 2, 3], [3, 2, 5]),
+        (
+            spec(
+                "multivariate_normal", covariance=COVARIANCE, given={"indices": [2], "values": [4]}
+            ),
+            4 * GAIN,
+            COVARIANCE.diagonal() - GAIN * COVARIANCE[:, 2],
+        ),
+        (
+            spec("permutation", values=[1, 2, 7, 7], size=2),
+            SHUFFLES.mean(axis=0),
+            SHUFFLES.var(axis=0),
+        ),
+        (spec("permutation", n=3), [1] * 3, [2 / 3] * 3),
+        (
+            spec("sum", of=spec("affine", of=spec("permutation", n=2), scale=4), n=3),
+            [6, 6],
+            [12, 12],
+        ),
+    ],
+)
+def test_the_moments_of_vectors(law, mean, variance):
+    told = variates.describe(law)
+    np.testing.assert_allclose([told["mean"], told["variance"]], [mean, variance], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        spec("bernoulli", p=1e-5),
+        spec("poisson", mean=3),
+        spec("binomial", trials=40, p=0.2),
+        spec("geometric", p=0.7),
+        spec("categorical", values=[0, 1, 2, 3], weights=[1, 1e-4, 1e-9, 1e-13]),
+    ],
+)
+def test_a_discrete_quantile_undoes_the_cdf(law):
+    cdf = numbers(variates.describe(law, at=list(range(40)))["cdf"])
+    # Where floats can tell this step of the cdf from the one before, and from 1.
+    steps = np.flatnonzero((np.diff(cdf, prepend=0) > 2.0**-51) & (cdf < 1))
+    assert variates.describe(law, probabilities=cdf[steps].tolist())["quantiles"] == steps.tolist()
+
+
+def tenths(**more):
+    return spec("affine", of=spec("discrete_uniform", low=1, high=6), **{"scale": 0.1, **more})
+
+
+@pytest.mark.parametrize("method", ["inversion", "rejection"])
+@pytest.mark.parametrize(
+    ("law", "bounds", "atoms"),
+    [
+        (tenths(), {"high": 0.3}, [0.1, 0.2, 0.3]),
+        (tenths(scale=0.7), {"low": 2.1, "high": 2.8}, [2.1, 2.8]),
+        (tenths(scale=-0.1, shift=0.3), {"low": 0}, [0, 0.1, 0.2]),
+        (tenths(scale=1 / 60, shift=9), {"low": 9.05, "high": 9.05}, [9.05]),
+        (tenths(scale=2.0**-20, shift=1e9), {"high": 1e9 + 2.0**-20}, [1e9 + 2.0**-20]),
+        (spec("categorical", values=[0.3, 0.1 + 0.2]), {"high": 0.3}, [0.3]),
+    ],
+)
+def test_a_bound_takes_in_the_atom_that_is_on_it_and_no_other(law, bounds, atoms, method):
+    cut = spec("truncated", of=law, method=method, **bounds)
+    drawn = np.unique(variates.sample(cut, 300, seed=1))
+    np.testing.assert_allclose(drawn, atoms, rtol=1e-15, atol=1e-16)
+    assert bounds.get("low", -np.inf) <= drawn[0] <= drawn[-1] <= bounds.get("high", np.inf)
+    told = variates.describe(cut, at=atoms)
+    assert told["mean"] == pytest.approx(np.mean(atoms))
+    assert told["pdf"] == pytest.approx([1 / len(atoms)] * len(atoms))
+    assert told["cdf"] == pytest.approx(np.arange(1, len(atoms) + 1) / len(atoms))
+
+
+def test_a_sum_of_decimals_reaches_its_bound():
+    total = spec("sum", of=spec("categorical", values=[0.1, 0.2]), n=3)
+    drawn = variates.sample(spec("truncated", of=total, high=0.3), 10, seed=1)
+    assert drawn.tolist() == [0.3] * 10
+
+
+def test_a_duration_that_is_zero_on_paper_is_not_negative():
+    service = spec("affine", of=spec("discrete_uniform", low=0, high=3), scale=-0.1, shift=0.3)
+    paths = variates.simulate(spec("queue", rate=1, service=service, customers=400), seed=1)
+    assert (paths["service"].min(), paths.meta["warnings"]) == (0, [])
+
+
+def test_theory_does_not_need_draws():
+    told = variates.describe(spec("pareto", shape=0.01), at=[2])
+    assert told["cdf"] == [pytest.approx(1 - 2**-0.01)]
+    assert "cannot be drawn" in told["warnings"][0]
+
+
+def test_a_bare_number_is_a_constant():
+    queue = variates.describe(spec("queue", rate=0.4, service=2, customers=9))
+    assert queue["mean_wait"] == pytest.approx(0.4 * 4 / (2 * (1 - 0.8)))
+    assert variates.describe(spec("mixture", components=[0, NORMAL, 3]))["mean"] == pytest.approx(1)

@@ -117,6 +117,8 @@ class Columns:
             value = column[item]
             if isinstance(value, np.generic):
                 value = None if np.isnan(value) else value.item()
+            elif isinstance(self, Table) and isinstance(value, np.ndarray):  # a vector
+                value = None if value[0] is None or value[0] != value[0] else value
             record[name] = value
         return record
 

@@ -1,0 +1,216 @@
+"""Each law, with parameters that differ in every row, against its twin.
+
+A row's value, put through the twin's cdf at that row's own parameters, must be uniform.
+"""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import variates
+from tests.harness import spec
+from tests.harness.statistics import assert_law, assert_uncorrelated
+from variates.distributions import DISTRIBUTIONS
+
+pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
+
+# What the expressions below may use: a in (0.2, 3), p in (0.02, 0.98), and n from 1 to 400.
+INPUTS = {
+    "a": spec("uniform", low=0.2, high=3),
+    "p": spec("uniform", low=0.02, high=0.98),
+    "n": "floor(20^(2 * ((index * 0.6180339887) % 1)))",
+}
+NORMAL, EXPONENTIAL = spec("normal"), spec("exponential")
+
+
+class Twin:
+    """A law that SciPy lacks, or cannot give a parameter for each row."""
+
+    def __init__(self, cdf, discrete=False):
+        self.cdf, self.discrete = cdf, discrete
+
+
+def with_methods(law, twin, *methods):
+    return [(law, twin), *(({**law, "method": method}, twin) for method in methods)]
+
+
+def three_values(a, p, n):
+    return Twin(lambda k: ((k >= 1) * a + (k >= 2) * p + (k >= 5)) / (a + p + 1), discrete=True)
+
+
+LAWS = [
+    (spec("uniform", low="-a", high="p"), lambda a, p, n: stats.uniform(-a, p + a)),
+    (spec("exponential", rate="a"), lambda a, p, n: stats.expon(scale=1 / a)),
+    (spec("exponential", mean="n"), lambda a, p, n: stats.expon(scale=n)),
+    *with_methods(
+        spec("normal", mean="n", sd="a"), lambda a, p, n: stats.norm(n, a), "box_muller", "polar"
+    ),
+    *with_methods(
+        spec("half_normal", scale="a"), lambda a, p, n: stats.halfnorm(0, a), "rejection"
+    ),
+    (spec("lognormal", log_mean="a", log_sd="p"), lambda a, p, n: stats.lognorm(p, 0, np.exp(a))),
+    (
+        spec("lognormal", mean="a", sd="a * p"),
+        lambda a, p, n: stats.lognorm(np.log1p(p * p) ** 0.5, 0, a / np.hypot(1, p)),
+    ),
+    (spec("weibull", shape="a", rate="p"), lambda a, p, n: stats.weibull_min(a, 0, 1 / p)),
+    (spec("triangular", low=0, mode="a * p", high="a"), lambda a, p, n: stats.triang(p, 0, a)),
+    *with_methods(
+        spec("laplace", location="n", scale="a"), lambda a, p, n: stats.laplace(n, a), "composition"
+    ),
+    (spec("cauchy", location="n", scale="a"), lambda a, p, n: stats.cauchy(n, a)),
+    (spec("logistic", location="n", scale="a"), lambda a, p, n: stats.logistic(n, a)),
+    (spec("gumbel", location="n", scale="a"), lambda a, p, n: stats.gumbel_r(n, a)),
+    (spec("pareto", shape="a", scale="p"), lambda a, p, n: stats.pareto(a, 0, p)),
+    (spec("rayleigh", scale="a"), lambda a, p, n: stats.rayleigh(0, a)),
+    (spec("gamma", shape="a", scale="p"), lambda a, p, n: stats.gamma(a, 0, p)),
+    (spec("gamma", shape="p", method="ahrens_dieter"), lambda a, p, n: stats.gamma(p)),
+    (spec("gamma", shape="n", method="cheng"), lambda a, p, n: stats.gamma(n)),
+    (spec("erlang", shape="n", rate="a"), lambda a, p, n: stats.gamma(n, 0, 1 / a)),
+    (
+        spec("erlang", shape=3, scale="a", method="convolution"),
+        lambda a, p, n: stats.gamma(3, 0, a),
+    ),
+    (spec("chi_squared", df="a"), lambda a, p, n: stats.chi2(a)),
+    (spec("beta", alpha="a", beta="0.5 + p * n"), lambda a, p, n: stats.beta(a, 0.5 + p * n)),
+    (spec("student_t", df="a"), lambda a, p, n: stats.t(a)),
+    (spec("f", df1="n", df2="a"), lambda a, p, n: stats.f(n, a)),
+    (spec("constant", value="n"), lambda a, p, n: stats.randint(n, n + 1)),
+    (spec("bernoulli", p="p"), lambda a, p, n: stats.bernoulli(p)),
+    (spec("binomial", trials="n", p="p"), lambda a, p, n: stats.binom(n, p)),
+    (spec("binomial", trials=7, p="p", method="convolution"), lambda a, p, n: stats.binom(7, p)),
+    (spec("poisson", mean="n * p"), lambda a, p, n: stats.poisson(n * p)),
+    (spec("poisson", mean="20 + n", method="atkinson"), lambda a, p, n: stats.poisson(20 + n)),
+    (spec("geometric", p="p"), lambda a, p, n: stats.geom(p)),
+    (spec("negative_binomial", successes="n", p="p"), lambda a, p, n: stats.nbinom(n, p, n)),
+    (
+        spec("negative_binomial", successes="a", p="p", counts="failures"),
+        lambda a, p, n: stats.nbinom(a, p),
+    ),
+    (
+        spec("discrete_uniform", low="-n", high="2 * n"),
+        lambda a, p, n: stats.randint(-n, 2 * n + 1),
+    ),
+    (spec("categorical", values=[5, 1, 2], weights=[1, "a", "p"]), three_values),
+    (
+        spec("affine", of=EXPONENTIAL, scale="where(p < 0.5, -a, a)", shift="n"),
+        lambda a, p, n: Twin(
+            lambda x: np.where(p < 0.5, stats.expon.sf((n - x) / a), stats.expon.cdf((x - n) / a))
+        ),
+    ),
+    (
+        spec("mixture", components=[spec("normal", mean="a"), EXPONENTIAL], weights=["p", "1 - p"]),
+        lambda a, p, n: Twin(lambda x: p * stats.norm.cdf(x, a) + (1 - p) * stats.expon.cdf(x)),
+    ),
+    (
+        spec("sum", of=spec("exponential", mean="a"), n="1 + n % 9"),
+        lambda a, p, n: stats.gamma(1 + n % 9, 0, a),
+    ),
+    (
+        spec("sum", terms=[spec("poisson", mean="a"), spec("poisson", mean="p")]),
+        lambda a, p, n: stats.poisson(a + p),
+    ),
+    (
+        spec("truncated", of=spec("normal", mean="p"), low="10 * a", high="10 * a + 1"),
+        lambda a, p, n: stats.truncnorm(10 * a - p, 10 * a + 1 - p, p),
+    ),
+    (
+        spec("truncated", of=NORMAL, low="p", method="rejection"),
+        lambda a, p, n: stats.truncnorm(p, np.inf),
+    ),
+    (
+        spec("truncated", of=spec("gamma", shape="a"), high="n"),
+        lambda a, p, n: Twin(lambda x: stats.gamma.cdf(x, a) / stats.gamma.cdf(n, a)),
+    ),
+    (
+        spec("truncated", of=spec("poisson", mean="a"), low=1),
+        lambda a, p, n: Twin(lambda k: 1 - stats.poisson.sf(k, a) / -np.expm1(-a), discrete=True),
+    ),
+    (
+        spec("order_statistic", of=spec("exponential", mean="a"), n="n", rank="min"),
+        lambda a, p, n: stats.expon(0, a / n),
+    ),
+    (
+        spec("order_statistic", of=spec("uniform"), n="n", rank="ceil(p * n)"),
+        lambda a, p, n: stats.beta(np.ceil(p * n), n + 1 - np.ceil(p * n)),
+    ),
+]
+OF_TABLES = {"density", "empirical", "permutation", "histogram", "kernel_density", "metalog"}
+ELSEWHERE = {"record", "formula", "switch"}
+
+
+def each_law(laws):
+    return pytest.mark.parametrize(("law", "twin"), laws, ids=[str(law)[9:110] for law, _ in laws])
+
+
+def rows_of(law, count, seed="varying", offset=0, **more):
+    model = spec("record", variables={**INPUTS, "x": law, "u": spec("uniform")}, **more)
+    return variates.sample(model, count, seed=seed, offset=offset)
+
+
+def jump_at(rows, twin):
+    """The twin's cdf just before each row's value, and at it."""
+    law, x = twin(rows["a"], rows["p"], rows["n"]), rows["x"]
+    discrete = getattr(law, "discrete", hasattr(law, "pmf"))
+    assert (x.dtype.kind == "i") == discrete
+    upto = law.cdf(x)
+    return law.cdf(x - 1) if discrete else upto, upto
+
+
+@each_law(LAWS)
+def test_each_row_follows_its_own_parameters(law, twin):
+    rows = rows_of(law, 40_000)
+    below, upto = jump_at(rows, twin)
+    assert_law(uniforms := below + (upto - below) * rows["u"], stats.uniform())
+    for name in INPUTS:
+        assert_uncorrelated(uniforms, rows[name], share=1 / 3)
+    for row in (0, 1, 39_999):  # alone in its block, a row has the same value
+        assert rows_of(law, 1, offset=row)["x"][0] == rows["x"][row]
+
+
+@each_law(
+    [
+        (law, twin)
+        for law, twin in LAWS
+        if "method" not in law and law["type"] not in ("sum", "stable")
+    ]
+)
+def test_under_a_copula_each_row_is_its_own_quantile(law, twin):
+    tie = spec("gaussian", variables=["u", "x"], correlation=1)
+    rows = rows_of(law, 500, dependence=[tie])
+    below, upto = jump_at(rows, twin)
+    assert ((below - 1e-7 <= rows["u"]) & (rows["u"] <= upto + 1e-7)).all()
+
+
+def test_every_law_is_here_unless_it_is_built_from_a_table():
+    scalar = {
+        name
+        for name, cls in DISTRIBUTIONS
+        if name not in ELSEWHERE
+        and np.ndim(variates.sample({"type": name, **cls.examples[0]})) == 1
+    }
+    assert scalar - OF_TABLES == {law["type"] for law, _ in LAWS}
+
+
+def test_vectors_follow_their_own_parameters():
+    variables = {
+        **INPUTS,
+        "shares": spec("dirichlet", alpha=["a", "p", 2]),
+        "many": spec("dirichlet", alpha=["a"] + [1] * 20),
+        "counts": spec("multinomial", trials="n", probabilities="shares"),
+        "point": spec(
+            "multivariate_normal", mean=["n", 0], sd=[1, "a"], correlation=[[1, 0.5], [0.5, 1]]
+        ),
+        "u": spec("uniform"),
+    }
+    rows = variates.sample(spec("record", variables=variables), 40_000, seed="vectors")
+    a, p, n, k = rows["a"], rows["p"], rows["n"], rows["counts"]
+    assert (k.sum(axis=1) == n).all()
+    last = stats.binom(n, rows["shares"][:, 2])
+    for uniforms in (
+        stats.beta.cdf(rows["shares"][:, 0], a, p + 2),
+        stats.beta.cdf(rows["many"][:, 0], a, 20),
+        last.cdf(k[:, 2] - 1) + last.pmf(k[:, 2]) * rows["u"],
+        stats.norm.cdf((rows["point"][:, 0] - n + rows["point"][:, 1] / a) / 3**0.5),
+    ):
+        assert_law(uniforms, stats.uniform())
