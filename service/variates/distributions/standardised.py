@@ -6,18 +6,27 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
 from variates.distributions.univariate import ClosedForm, Univariate
 from variates.numerics.maths.linear import placed
 from variates.numerics.tails import Chances, Tails, Uniforms
 
 
+def log_of(parameter: Parameter) -> Parameter:
+    """For theory. The two libraries can differ in the last bit, and a number's is promised."""
+    return np.log(parameter) if isinstance(parameter, np.ndarray) else math.log(parameter)
+
+
 class Standardised(Univariate):
     """X = location + scale Z. A subclass gives the theory of Z, on its support."""
 
     standard_support: ClassVar[tuple[Any, Any]] = (-math.inf, math.inf)
-    """The least and greatest Z. It may be a property."""
+    """The least and greatest Z. If they depend on the parameters, override `standard_ends`."""
+
+    @property
+    def standard_ends(self) -> tuple[Any, Any]:
+        return self.standard_support
 
     @property
     def placement(self) -> tuple[Any, Any]:
@@ -25,10 +34,12 @@ class Standardised(Univariate):
         return self.__dict__.get("location", 0.0), self.__dict__.get("scale", 1.0)
 
     @abstractmethod
-    def standard_tails(self, z: Floats) -> Tails: ...
+    def standard_tails(self, z: Floats) -> Tails:
+        """What it gives at an end of the support is not used."""
 
     @abstractmethod
-    def standard_log_pdf(self, z: Floats) -> Floats: ...
+    def standard_log_pdf(self, z: Floats) -> Floats:
+        """It must be right at a finite end of the support too, as `special.xlogy` is at 0."""
 
     def standard_moments(self) -> tuple[Any, Any]:
         """The mean and the variance of Z: infinite where they diverge, and NaN if undefined."""
@@ -39,20 +50,30 @@ class Standardised(Univariate):
         return Moments(location + scale * mean, scale * (scale * variance))
 
     def support(self) -> tuple[float, float]:
-        (location, scale), (low, high) = self.placement, self.standard_support
+        (location, scale), (low, high) = self.placement, self.standard_ends
         return location + scale * low, location + scale * high
+
+    def place(self, z: Floats, out: Floats) -> None:
+        """Write location + scale z, as a method's last step. `out` may be `z`."""
+        location, scale = self.placement
+        np.multiply(z, scale, out=out)
+        if isinstance(location, np.ndarray) or location:
+            out += location
 
     def _standardised(self, x: Floats) -> Floats:
         location, scale = self.placement
-        return np.asarray(np.clip((x - location) / scale, *self.standard_support))
+        return np.asarray(np.clip((x - location) / scale, *self.standard_ends))
 
     def tails(self, x: Floats) -> Tails:
-        z, (low, high) = self._standardised(x), self.standard_support
-        return self.standard_tails(z).limited(z <= low, z >= high)
+        z, (low, high), ends = self._standardised(x), self.standard_ends, self.support()
+        # Both tests, as rounding can leave an end of X just inside Z's, or the reverse.
+        return self.standard_tails(z).limited(
+            (z <= low) | (x < ends[0]), (z >= high) | (x >= ends[1])
+        )
 
     def log_pdf(self, x: Floats) -> Floats:
         z, (low, high) = self._standardised(x), self.support()
-        inside = self.standard_log_pdf(z) - math.log(self.placement[1])
+        inside = self.standard_log_pdf(z) - log_of(self.placement[1])
         return np.where((low <= x) & (x <= high) & np.isfinite(z), inside, -np.inf)
 
 
@@ -64,8 +85,7 @@ class ByQuantile(Standardised, ClosedForm):
         """Whole-array steps in portable maths alone: `+ - * /`, `np.sqrt` and `numerics.maths`."""
 
     def transform(self, u: Floats) -> None:
-        u[:] = self.standard_quantile(Uniforms(u))
-        placed.in_place(u, *self.placement)
+        self.place(self.standard_quantile(Uniforms(u)), u)
 
     def invert(self, tails: Tails) -> Floats:
         return placed(self.standard_quantile(tails), *self.placement)

@@ -11,62 +11,81 @@ from variates.distributions.base import Moments
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import Gammas, Shape, gammas
 from variates.distributions.sampling.standard_normal import normals
+from variates.distributions.standardised import Standardised, log_of
 from variates.distributions.univariate import Univariate
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import LOG_HALF, Tails
-from variates.specs.fields import real
+from variates.specs.fields import Positive, Real, real
 from variates.specs.spec import method
 from variates.streams.source import Source
 
-
-def _log(x: Parameter) -> Parameter:
-    return np.log(x) if isinstance(x, np.ndarray) else math.log(x)
+Divisor = Annotated[float, real(ge=0.1, le=1e15)]
+"""Degrees of freedom for which dividing by the root of a chi-squared variate cannot overflow."""
 
 
 def _shares_of_odds(odds: Floats, log_odds: Floats) -> Shares:
     return Shares(1 / (1 + 1 / odds), 1 / (1 + odds), *Tails.of_odds(log_odds))
 
 
-class StudentT(Univariate):
+def t_shares(t: Floats, df: Parameter) -> Shares:
+    """t² / (t² + df), which has a beta law."""
+    return _shares_of_odds(t * t / df, 2 * np.log(np.abs(t)) - log_of(df))
+
+
+def f_shares(x: Floats, df1: Parameter, df2: Parameter) -> Shares:
+    """df1 x / (df1 x + df2), which has a beta law."""
+    ratio, x = df1 / df2, np.abs(np.maximum(x, 0.0))
+    return _shares_of_odds(x * ratio, np.log(x) + log_of(ratio))
+
+
+def t_factors(source: Source, df: Parameter) -> Floats:
+    """sqrt(df / χ²(df)) for each address."""
+    body, log_factor = gammas(source.role("df"), df / 2)
+    return Gammas(np.sqrt(df / 2 / body), -0.5 * log_factor).values()
+
+
+class StudentT(Standardised):
     """A bell with heavier tails than the normal's.
 
-    X = Z / sqrt(χ²(df) / df), for df from 0.1, below which draws could overflow, to 1e15.
+    X = location + scale Z / sqrt(χ²(df) / df), for df from 0.1, below which draws could overflow,
+    to 1e15.
     """
 
     type: Literal["student_t"] = "student_t"
-    df: Annotated[float, real(ge=0.1, le=1e15)]
+    df: Divisor
     """The degrees of freedom. The mean exists above 1, and the variance above 2."""
+    location: Real = 0.0
+    """The centre."""
+    scale: Positive = 1.0
+    """The unit of spread. The standard deviation is sqrt(df / (df - 2)) times this."""
 
     default_method = "ratio"
-    examples = [{"df": 5}]
+    examples = [{"df": 5}, {"df": 4, "location": 2, "scale": 3}]
 
     @method("ratio", cost=1 + standard_gamma.COST)
     def _by_ratio(self, source: Source, out: Floats) -> None:
         """A normal variate over the root of a gamma variate."""
-        body, log_factor = gammas(source.role("df"), self.df / 2)
-        ratios = Gammas(np.sqrt(self.df / 2 / body), -0.5 * log_factor)
-        np.multiply(normals(source), ratios.values(), out=out)
+        np.multiply(normals(source), t_factors(source, self.df), out=out)
+        if self.per_row or self.placement != (0, 1):
+            self.place(out, out)
 
     @property
     def tails_cost(self) -> float:
         return incomplete.COST
 
-    def moments(self) -> Moments:
+    def standard_moments(self) -> Moments:
         if self.df <= 1:
             return Moments()
         return Moments(0.0, self.df / (self.df - 2) if self.df > 2 else math.inf)
 
-    def _shares(self, x: Floats) -> Shares:
-        return _shares_of_odds(x * x / self.df, 2 * np.log(np.abs(x)) - _log(self.df))
+    def standard_log_pdf(self, z: Floats) -> Floats:
+        size = np.maximum(np.abs(z), 1e-20)  # the density is flat to rounding within this
+        return incomplete.log_beta_kernel(0.5, self.df / 2, t_shares(size, self.df)) - np.log(size)
 
-    def log_pdf(self, x: Floats) -> Floats:
-        size = np.maximum(np.abs(x), 1e-20)  # the density is flat to rounding within this
-        return incomplete.log_beta_kernel(0.5, self.df / 2, self._shares(size)) - np.log(size)
-
-    def tails(self, x: Floats) -> Tails:
-        beyond = incomplete.beta_tails(0.5, self.df / 2, self._shares(x)).upper
-        return Tails.symmetric(x, LOG_HALF + beyond)
+    def standard_tails(self, z: Floats) -> Tails:
+        beyond = incomplete.beta_tails(0.5, self.df / 2, t_shares(z, self.df)).upper
+        return Tails.symmetric(z, LOG_HALF + beyond)
 
 
 class FisherF(Univariate):
@@ -105,8 +124,7 @@ class FisherF(Univariate):
         return 0.0, math.inf
 
     def _shares(self, x: Floats) -> Shares:
-        ratio, x = self.df1 / self.df2, np.abs(np.maximum(x, 0.0))
-        return _shares_of_odds(x * ratio, np.log(x) + _log(ratio))
+        return f_shares(x, self.df1, self.df2)
 
     def log_pdf(self, x: Floats) -> Floats:
         inside = incomplete.log_beta_kernel(self.df1 / 2, self.df2 / 2, self._shares(x)) - np.log(x)
