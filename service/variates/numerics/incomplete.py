@@ -145,10 +145,10 @@ def _log_beyond(tiny: Floats, other: Floats, p: Floats, log_p: Floats) -> Floats
     return np.asarray(np.log(beyond - (1 - beyond) * np.expm1(tiny * descent)))
 
 
-def gamma_tails(shape: Floats | float, x: Floats | float) -> Tails:
-    """Of the gamma law with unit scale, at x ≥ 0."""
+def gamma_tails(shape: Floats | float, x: Floats | float, log_x: Floats | None = None) -> Tails:
+    """Of the gamma law with unit scale, at x ≥ 0. Give `log_x` if x may have underflowed."""
     p = np.minimum(np.atleast_1d(x) / _HUGE, 1.0)
-    log_p = np.minimum(np.log(x) - math.log(_HUGE), 0.0)
+    log_p = np.minimum((np.log(x) if log_x is None else log_x) - math.log(_HUGE), 0.0)
     return beta_tails(shape, _HUGE, Shares(p, 1 - p, log_p, np.log1p(-p)))
 
 
