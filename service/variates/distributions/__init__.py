@@ -7,6 +7,11 @@ from variates.distributions.combinators.order_statistic import OrderStatistic
 from variates.distributions.combinators.sum import Sum
 from variates.distributions.combinators.truncated import Truncated
 from variates.distributions.continuous.beta import Beta
+from variates.distributions.continuous.bounded.kumaraswamy import Kumaraswamy, Power
+from variates.distributions.continuous.bounded.log_uniform import LogUniform
+from variates.distributions.continuous.bounded.pert import Pert
+from variates.distributions.continuous.bounded.trapezoidal import Trapezoidal
+from variates.distributions.continuous.bounded.von_mises import VonMises
 from variates.distributions.continuous.density import Density
 from variates.distributions.continuous.empirical import Empirical
 from variates.distributions.continuous.exponential import Exponential
