@@ -22,6 +22,9 @@ from variates.distributions.continuous.normal import HalfNormal, Normal
 from variates.distributions.continuous.pareto import Pareto
 from variates.distributions.continuous.ratios import FisherF, StudentT
 from variates.distributions.continuous.rayleigh import Rayleigh
+from variates.distributions.continuous.tables.histogram import Histogram
+from variates.distributions.continuous.tables.kernel_density import KernelDensity
+from variates.distributions.continuous.tables.metalog import Metalog
 from variates.distributions.continuous.triangular import Triangular
 from variates.distributions.continuous.uniform import Uniform
 from variates.distributions.continuous.weibull import Weibull

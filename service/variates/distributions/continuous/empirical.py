@@ -19,7 +19,8 @@ _SLACK = 1e-6
 
 
 @kernel
-def _interpolate(cumulative: Matrix, guide: IntMatrix, points: Floats, u: Floats) -> None:
+def interpolate(cumulative: Matrix, guide: IntMatrix, points: Floats, u: Floats) -> None:
+    """Replace each uniform by its quantile, where the cdf is straight between the points."""
     for i in range(u.size):
         top = choose(cumulative, guide, 0, u[i])  # at least 1, as the first level is 0
         below = cumulative[0, top - 1]
@@ -88,7 +89,7 @@ class Empirical(ClosedForm):
         return "continuous" if spans.all() else "mixed" if spans.any() else "discrete"
 
     def transform(self, u: Floats) -> None:
-        _interpolate(self._table.cumulative, self._table.guide, self._points, u)
+        interpolate(self._table.cumulative, self._table.guide, self._points, u)
 
     def atom_terms(self) -> AtomTerms:
         points, repeats = np.unique(self._points, return_counts=True)

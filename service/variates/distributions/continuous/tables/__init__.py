@@ -1,0 +1,1 @@
+"""Laws that are built from data or from a table."""
