@@ -15,11 +15,25 @@ from variates.distributions.continuous.bounded.von_mises import VonMises
 from variates.distributions.continuous.density import Density
 from variates.distributions.continuous.empirical import Empirical
 from variates.distributions.continuous.exponential import Exponential
+from variates.distributions.continuous.extremes import (
+    Frechet,
+    GeneralizedExtremeValue,
+    GeneralizedPareto,
+)
 from variates.distributions.continuous.gamma import ChiSquared, Erlang, Gamma
 from variates.distributions.continuous.location_scale import Cauchy, Gumbel, Laplace, Logistic
 from variates.distributions.continuous.lognormal import Lognormal
 from variates.distributions.continuous.normal import HalfNormal, Normal
 from variates.distributions.continuous.pareto import Pareto
+from variates.distributions.continuous.positive.burr import Burr, LogLogistic, Lomax
+from variates.distributions.continuous.positive.gamma_powers import (
+    GeneralizedGamma,
+    InverseGamma,
+    Nakagami,
+)
+from variates.distributions.continuous.positive.gompertz import Gompertz
+from variates.distributions.continuous.positive.inverse_gaussian import InverseGaussian
+from variates.distributions.continuous.positive.tweedie import Tweedie
 from variates.distributions.continuous.ratios import FisherF, StudentT
 from variates.distributions.continuous.rayleigh import Rayleigh
 from variates.distributions.continuous.tables.histogram import Histogram
