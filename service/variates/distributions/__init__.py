@@ -6,6 +6,11 @@ from variates.distributions.combinators.mixture import Mixture
 from variates.distributions.combinators.order_statistic import OrderStatistic
 from variates.distributions.combinators.sum import Sum
 from variates.distributions.combinators.truncated import Truncated
+from variates.distributions.continuous.bells.generalized_normal import GeneralizedNormal
+from variates.distributions.continuous.bells.johnson import JohnsonSB, JohnsonSU
+from variates.distributions.continuous.bells.normal_inverse_gaussian import NormalInverseGaussian
+from variates.distributions.continuous.bells.skew_normal import SkewNormal
+from variates.distributions.continuous.bells.stable import Stable
 from variates.distributions.continuous.beta import Beta
 from variates.distributions.continuous.bounded.kumaraswamy import Kumaraswamy, Power
 from variates.distributions.continuous.bounded.log_uniform import LogUniform

@@ -1,0 +1,1 @@
+"""Bells with a skew, or with other tails than the normal's."""
