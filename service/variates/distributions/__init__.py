@@ -28,6 +28,12 @@ from variates.distributions.continuous.extremes import (
 from variates.distributions.continuous.gamma import ChiSquared, Erlang, Gamma
 from variates.distributions.continuous.location_scale import Cauchy, Gumbel, Laplace, Logistic
 from variates.distributions.continuous.lognormal import Lognormal
+from variates.distributions.continuous.noncentral.chi_squared import (
+    NoncentralChiSquared,
+    NoncentralF,
+)
+from variates.distributions.continuous.noncentral.rice import Rice
+from variates.distributions.continuous.noncentral.student_t import NoncentralT
 from variates.distributions.continuous.normal import HalfNormal, Normal
 from variates.distributions.continuous.pareto import Pareto
 from variates.distributions.continuous.positive.burr import Burr, LogLogistic, Lomax
