@@ -5,7 +5,7 @@ A row's value, put through the twin's cdf at that row's own parameters, must be 
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import variates
 from tests.harness import spec
@@ -36,6 +36,25 @@ def with_methods(law, twin, *methods):
 
 def three_values(a, p, n):
     return Twin(lambda k: ((k >= 1) * a + (k >= 2) * p + (k >= 5)) / (a + p + 1), discrete=True)
+
+
+def tweedie(a, p, n):
+    """At a power of 1.5 it is a noncentral chi-squared law with df 0. Its atom is under 1e-16."""
+    root = np.sqrt(n + 20)
+    return stats.ncx2(1e-300, 16 * root / p, 0, p * root / 16)
+
+
+def normal_inverse_gaussian(a, p, n):
+    """SciPy integrates for each point, so the two laws are each integrated once on a grid."""
+    grid = np.linspace(-30, 30, 60_001)
+    densities = (stats.norminvgauss.pdf(grid, 2 + 2 * odd, 2 * odd, 0, 2) for odd in (0, 1))
+    cdfs = [integrate.cumulative_simpson(each, x=grid, initial=0) for each in densities]
+    return Twin(lambda x: np.choose(n.astype(int) % 2, [np.interp(x, grid, each) for each in cdfs]))
+
+
+def three_stable_laws(a, p, n):
+    laws = stats.levy(0, a), stats.cauchy(0, a), stats.norm(0, a * 2**0.5)
+    return Twin(lambda x: np.choose(n.astype(int) % 3, [law.cdf(x) for law in laws]))
 
 
 LAWS = [
@@ -75,6 +94,69 @@ LAWS = [
     (spec("beta", alpha="a", beta="0.5 + p * n"), lambda a, p, n: stats.beta(a, 0.5 + p * n)),
     (spec("student_t", df="a"), lambda a, p, n: stats.t(a)),
     (spec("f", df1="n", df2="a"), lambda a, p, n: stats.f(n, a)),
+    (
+        spec("beta", alpha=2, beta=3, low="-a", high="p"),
+        lambda a, p, n: stats.beta(2, 3, -a, a + p),
+    ),
+    (spec("student_t", df=3, location="n", scale="a"), lambda a, p, n: stats.t(3, n, a)),
+    (
+        spec("pert", low=0, mode="a * p", high="a"),
+        lambda a, p, n: stats.beta(1 + 4 * p, 5 - 4 * p, 0, a),
+    ),
+    (
+        spec("trapezoidal", low=0, top_low="p", top_high=1, high="1 + a"),
+        lambda a, p, n: stats.trapezoid(p / (1 + a), 1 / (1 + a), 0, 1 + a),
+    ),
+    (
+        spec("kumaraswamy", alpha="a", beta="n"),
+        lambda a, p, n: Twin(lambda x: stats.beta.cdf(x**a, 1, n)),
+    ),
+    (spec("power", shape="a", scale="n"), lambda a, p, n: stats.powerlaw(a, 0, n)),
+    (spec("log_uniform", low="p", high="n"), lambda a, p, n: stats.loguniform(p, n)),
+    (spec("von_mises", mean="n", concentration="a"), lambda a, p, n: stats.vonmises(a, n)),
+    (spec("burr", inner_shape="a", outer_shape="n"), lambda a, p, n: stats.burr12(a, n)),
+    (spec("log_logistic", shape="a", scale="n"), lambda a, p, n: stats.fisk(a, 0, n)),
+    (spec("lomax", shape="a", scale="n"), lambda a, p, n: stats.lomax(a, 0, n)),
+    (spec("gompertz", shape="a", scale="n"), lambda a, p, n: stats.gompertz(a, 0, n)),
+    (spec("inverse_gamma", shape="a", scale="n"), lambda a, p, n: stats.invgamma(a, 0, n)),
+    (spec("nakagami", shape="a", spread="n"), lambda a, p, n: stats.nakagami(a, 0, n**0.5)),
+    (
+        spec("generalized_gamma", shape="a", power="where(p < 0.5, -2, 3)"),
+        lambda a, p, n: stats.gengamma(a, np.where(p < 0.5, -2, 3)),
+    ),
+    (spec("inverse_gaussian", mean="a", shape="p"), lambda a, p, n: stats.invgauss(a / p, 0, p)),
+    (spec("tweedie", mean="n + 20", dispersion="p / 4", power=1.5), tweedie),
+    (spec("frechet", shape="a", location="p"), lambda a, p, n: stats.invweibull(a, p)),
+    (
+        spec("generalized_extreme_value", shape="(n % 3 - 1) * p", scale="a"),
+        lambda a, p, n: stats.genextreme((1 - n % 3) * p, 0, a),
+    ),
+    (
+        spec("generalized_pareto", shape="(n % 3 - 1) * p", scale="a"),
+        lambda a, p, n: stats.genpareto((n % 3 - 1) * p, 0, a),
+    ),
+    (spec("generalized_normal", shape="a", location="p"), lambda a, p, n: stats.gennorm(a, p)),
+    (spec("skew_normal", shape="a - 1", scale="n"), lambda a, p, n: stats.skewnorm(a - 1, 0, n)),
+    (spec("johnson_su", gamma="p", delta="a"), lambda a, p, n: stats.johnsonsu(p, a)),
+    (
+        spec("johnson_sb", gamma="p", delta="a", high="n"),
+        lambda a, p, n: stats.johnsonsb(p, a, 0, n),
+    ),
+    (
+        spec("normal_inverse_gaussian", alpha="1 + n % 2", beta="n % 2", scale=2),
+        normal_inverse_gaussian,
+    ),
+    (
+        spec("stable", alpha="2^(n % 3 - 1)", beta="where(n % 3 == 1, 0, 1)", scale="a"),
+        three_stable_laws,
+    ),
+    (spec("rice", distance="a", scale="p"), lambda a, p, n: stats.rice(a / p, 0, p)),
+    (
+        spec("noncentral_chi_squared", df="a", noncentrality="n * p"),
+        lambda a, p, n: stats.ncx2(a, n * p),
+    ),
+    (spec("noncentral_f", df1="a", df2="n", noncentrality="p"), lambda a, p, n: stats.ncf(a, n, p)),
+    (spec("noncentral_t", df="n", noncentrality="a - 1"), lambda a, p, n: stats.nct(n, a - 1)),
     (spec("constant", value="n"), lambda a, p, n: stats.randint(n, n + 1)),
     (spec("bernoulli", p="p"), lambda a, p, n: stats.bernoulli(p)),
     (spec("binomial", trials="n", p="p"), lambda a, p, n: stats.binom(n, p)),
