@@ -5,7 +5,16 @@ from importlib import import_module
 
 from benchmarks.measuring import print_table
 
-GROUPS = ("distributions", "processes", "samplings", "scaling", "responses", "load", "startup")
+GROUPS = (
+    "distributions",
+    "continuous",
+    "processes",
+    "samplings",
+    "scaling",
+    "responses",
+    "load",
+    "startup",
+)
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"unknown group {unknown.pop()!r}; the groups are {', '.join(GROUPS)}")
