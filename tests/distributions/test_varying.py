@@ -6,6 +6,7 @@ A row's value, put through the twin's cdf at that row's own parameters, must be 
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from scipy.special import zeta
 
 import variates
 from tests.harness import spec
@@ -55,6 +56,25 @@ def normal_inverse_gaussian(a, p, n):
 def three_stable_laws(a, p, n):
     laws = stats.levy(0, a), stats.cauchy(0, a), stats.norm(0, a * 2**0.5)
     return Twin(lambda x: np.choose(n.astype(int) % 3, [law.cdf(x) for law in laws]))
+
+
+def summed(law, least):
+    """A frozen law's cdf from its masses, for all rows at once. SciPy's loops over them."""
+
+    def cdf(k):
+        total = np.zeros(k.size)
+        for value in range(least, k.max() + 1):
+            rows = np.flatnonzero(k >= value)
+            total[rows] += np.exp(law.dist.logpmf(value, *(each[rows] for each in law.args)))
+        return total
+
+    return Twin(cdf, discrete=True)
+
+
+def ranks_to_40(a, p, n):
+    sums = np.cumsum([0 * a, *(rank**-a for rank in range(1, 41))], axis=0)
+    rows = np.arange(a.size)
+    return Twin(lambda k: sums[k, rows] / sums[n % 40 + 1, rows], discrete=True)
 
 
 LAWS = [
@@ -170,6 +190,29 @@ LAWS = [
         lambda a, p, n: stats.nbinom(a, p),
     ),
     (
+        spec("negative_binomial", mean="n", dispersion="p"),
+        lambda a, p, n: stats.nbinom(1 / p, 1 / (1 + n * p)),
+    ),
+    (
+        spec("hypergeometric", population="n", successes="floor(p * n)", draws="floor(a * n / 3)"),
+        lambda a, p, n: summed(stats.hypergeom(n, np.floor(p * n), np.floor(a * n / 3)), 0),
+    ),
+    (
+        spec("beta_binomial", trials="n % 40", alpha="a", beta="p"),
+        lambda a, p, n: summed(stats.betabinom(n % 40, a, p), 0),
+    ),
+    (spec("zipf", exponent="a", n="n % 40 + 1"), ranks_to_40),
+    (
+        spec("zipf", exponent="a + 1.4"),
+        lambda a, p, n: Twin(lambda k: 1 - zeta(a + 1.4, k + 1) / zeta(a + 1.4), discrete=True),
+    ),
+    (spec("logarithmic", p="p"), lambda a, p, n: summed(stats.logser(p), 1)),
+    (spec("skellam", mean1="a", mean2="n * p"), lambda a, p, n: stats.skellam(a, n * p)),
+    (
+        spec("zero_inflated", of=spec("geometric", p="a / 3"), p="p"),
+        lambda a, p, n: Twin(lambda k: p * (k >= 0) + (1 - p) * stats.geom.cdf(k, a / 3), True),
+    ),
+    (
         spec("discrete_uniform", low="-n", high="2 * n"),
         lambda a, p, n: stats.randint(-n, 2 * n + 1),
     ),
@@ -283,13 +326,23 @@ def test_vectors_follow_their_own_parameters():
         "point": spec(
             "multivariate_normal", mean=["n", 0], sd=[1, "a"], correlation=[[1, 0.5], [0.5, 1]]
         ),
+        "sample": spec("multivariate_hypergeometric", counts=["n", 1, 9], draws="n"),
+        "heavy": spec("multivariate_t", df="a", scale=[[1, 0.5], [0.5, 1]], location=["n", 0]),
+        "heading": spec("direction", mean="shares", concentration="n"),
+        "order": spec("permutation", n=3, weights="shares", size=1),
         "u": spec("uniform"),
     }
     rows = variates.sample(spec("record", variables=variables), 40_000, seed="vectors")
     a, p, n, k = rows["a"], rows["p"], rows["n"], rows["counts"]
     assert (k.sum(axis=1) == n).all()
     last = stats.binom(n, rows["shares"][:, 2])
+    single, first = n / (n + 10), rows["shares"][:, 0]
+    cosine = np.sum(rows["heading"] * rows["shares"], 1) / np.linalg.norm(rows["shares"], axis=1)
     for uniforms in (
+        np.where(rows["sample"][:, 1], single * rows["u"], 1 - (1 - single) * rows["u"]),
+        stats.t.cdf((rows["heavy"].sum(axis=1) - n) / 3**0.5, a),
+        np.expm1(n * (cosine - 1)) / np.expm1(-2 * n),
+        np.where(rows["order"][:, 0], 1 - (1 - first) * rows["u"], first * rows["u"]),
         stats.beta.cdf(rows["shares"][:, 0], a, p + 2),
         stats.beta.cdf(rows["many"][:, 0], a, 20),
         last.cdf(k[:, 2] - 1) + last.pmf(k[:, 2]) * rows["u"],

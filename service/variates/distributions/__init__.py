@@ -6,6 +6,7 @@ from variates.distributions.combinators.mixture import Mixture
 from variates.distributions.combinators.order_statistic import OrderStatistic
 from variates.distributions.combinators.sum import Sum
 from variates.distributions.combinators.truncated import Truncated
+from variates.distributions.combinators.zero_inflated import ZeroInflated
 from variates.distributions.continuous.bells.generalized_normal import GeneralizedNormal
 from variates.distributions.continuous.bells.johnson import JohnsonSB, JohnsonSU
 from variates.distributions.continuous.bells.normal_inverse_gaussian import NormalInverseGaussian
@@ -53,11 +54,16 @@ from variates.distributions.continuous.tables.metalog import Metalog
 from variates.distributions.continuous.triangular import Triangular
 from variates.distributions.continuous.uniform import Uniform
 from variates.distributions.continuous.weibull import Weibull
+from variates.distributions.counting.beta_binomial import BetaBinomial
 from variates.distributions.counting.binomial import Bernoulli, Binomial
 from variates.distributions.counting.discrete_uniform import DiscreteUniform
 from variates.distributions.counting.finite import Categorical, Constant
+from variates.distributions.counting.hypergeometric import Hypergeometric
+from variates.distributions.counting.logarithmic import Logarithmic
 from variates.distributions.counting.poisson import Poisson
+from variates.distributions.counting.skellam import Skellam
 from variates.distributions.counting.waiting import Geometric, NegativeBinomial
+from variates.distributions.counting.zipf import Zipf
 from variates.distributions.records.copulas import (
     ClaytonCopula,
     FrankCopula,
@@ -68,7 +74,10 @@ from variates.distributions.records.copulas import (
 from variates.distributions.records.formula import FormulaLaw
 from variates.distributions.records.record import Record
 from variates.distributions.records.switch import Switch
+from variates.distributions.vectors.direction import Direction
 from variates.distributions.vectors.dirichlet import Dirichlet
 from variates.distributions.vectors.multinomial import Multinomial
+from variates.distributions.vectors.multivariate_hypergeometric import MultivariateHypergeometric
 from variates.distributions.vectors.multivariate_normal import MultivariateNormal
+from variates.distributions.vectors.multivariate_t import MultivariateT
 from variates.distributions.vectors.permutation import Permutation

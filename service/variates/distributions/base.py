@@ -198,6 +198,11 @@ class Distribution(Parametric):
         jumps = self.tails_before(x).until(self.tails(x))
         return jumps if self.nature == "discrete" else np.full(x.shape, np.nan)
 
+    @property
+    def outruns_integers(self) -> bool:
+        """Whether its `reach` may pass 2^53, by a chance that the law takes as negligible."""
+        return False
+
     def reach(self) -> float:
         """A bound on the size of any draw that could occur in practice."""
         ends = np.array(self.support())

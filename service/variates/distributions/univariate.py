@@ -51,13 +51,13 @@ class Discrete(Univariate):
 
     def log_pdf(self, x: Floats) -> Floats:
         low, high = self.support()
-        k = np.clip(np.floor(x), low, min(high, _BEYOND_ANY_COUNT))
+        k = np.clip(np.floor(x), max(low, -_BEYOND_ANY_COUNT), min(high, _BEYOND_ANY_COUNT))
         return np.where(k == x, self.log_mass(k), -np.inf)
 
     def tails(self, x: Floats) -> Tails:
         low, high = self.support()
         last = np.maximum(low, np.minimum(high - 1, _BEYOND_ANY_COUNT))
-        inner = self.tails_at(np.clip(np.floor(x), low, last))
+        inner = self.tails_at(np.clip(np.floor(x), np.maximum(low, -_BEYOND_ANY_COUNT), last))
         return inner.limited(x < low, x >= high)
 
     @property

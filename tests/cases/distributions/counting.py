@@ -74,6 +74,17 @@ CASES = [
     huge(spec("negative_binomial", successes=4e14, p=0.5), 8e14, 8e14),
     always(spec("negative_binomial", successes=5, p=1), 5),
     always(spec("negative_binomial", successes=1e-100, p=0.5, counts="failures"), 0),
+    *(
+        Case(spec("negative_binomial", mean=6, dispersion=dispersion, method=method), law)
+        for dispersion, law in (
+            (0.5, stats.nbinom(2, 0.25)),
+            (1e-17, stats.poisson(6)),
+            (0, stats.poisson(6)),
+        )
+        for method in ("inversion", "gamma_poisson")
+    ),
+    huge(spec("negative_binomial", mean=1e14, dispersion=1e-16), 1e14, 1.01e14),
+    always(spec("negative_binomial", mean=0, dispersion=2), 0),
     *(binomial(n, p) for n, p in ((1, 0.5), (9, 0.3), (500, 0.8), (10**7, 0.7), (2**53, 1e-15))),
     *(binomial(n, p, method="transformed_rejection") for n, p in ((20, 0.5), (1000, 0.99))),
     binomial(9, 0.3, method="convolution"),

@@ -59,7 +59,8 @@ def common_width(laws: Sequence[Distribution], field: str) -> int | None:
 
 def check_exact_integers(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     """Where theory cannot tell, each block is checked instead."""
-    known = not (law.varies or any(getattr(part, "opaque", False) for _, part in law.walk()))
+    parts = [part for _, part in law.walk() if isinstance(part, Distribution)]
+    known = not (law.varies or any(part.opaque or part.outruns_integers for part in parts))
     if law.domain.kind == "integer" and known and not (reach := law.reach()) < MAX_INTEGER:
         with preparation.only_for_drawing():
             raise SpecError(

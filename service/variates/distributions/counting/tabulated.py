@@ -1,9 +1,11 @@
 """The base of counting laws that are inverted through a table of their masses."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
+from variates.core.arrays import Floats
 from variates.core.memo import memoized
 from variates.distributions.sampler import Sampler
 from variates.distributions.univariate import Discrete
@@ -19,6 +21,9 @@ _NEGLIGIBLE_LOG_MASS = 50.0
 
 class Tabulated(Discrete):
     """A law with one peak, whose `log_mass` uses portable maths alone."""
+
+    mass_cost: ClassVar[float] = 50.0
+    """The work of `log_mass` at one value, in uniforms that would take as long."""
 
     @property
     def tail_length(self) -> float:
@@ -37,6 +42,10 @@ class Tabulated(Discrete):
         return self._range[1] - self._range[0] + 1
 
     @property
+    def _values(self) -> Floats:
+        return self._range[0] + np.arange(self._length, dtype=np.float64)
+
+    @property
     def has_short_table(self) -> bool:
         return not self.varies and self._length <= _LONGEST_DEFAULT_TABLE
 
@@ -50,8 +59,8 @@ class Tabulated(Discrete):
         if self.varies or self._length > _LONGEST_TABLE:
             preparation.reproducible = "rounding"
             return super()._by_inversion(preparation)
-        preparation.charge(50 * self._length)
+        preparation.charge(self.mass_cost * self._length)
         preparation.reserve(2**18 + 40 * self._length)
-        values = self._range[0] + np.arange(self._length, dtype=np.float64)
+        values = self._values
         table = ChoiceTable(exp(self.log_mass(values)))
         return self.inverting(lambda _, u: table.look_up(u, values), 1.0, can_overflow=False)

@@ -10,6 +10,7 @@ from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.sampling import transformed_rejection
+from variates.distributions.sampling.splitting import paired_levels, split_down
 from variates.distributions.sampling.weighted import Weighted
 from variates.specs.fields import Natural
 from variates.specs.spec import method
@@ -38,29 +39,17 @@ class Multinomial(Weighted):
         return Domain("integer", len(self.given))
 
     @memoized
-    def _splits(self) -> list[tuple[Floats, Floats]]:
-        """Level by level from the root of a tree of neighbours, each pair's two shares."""
-        splits, masses = [], self.chances
-        while len(masses) > 1:
-            pairs = len(masses) // 2
-            left, right = masses[0 : 2 * pairs : 2], masses[1::2]
+    def _shares(self) -> list[tuple[Floats, Floats]]:
+        levels = []
+        for left, right in paired_levels(self.chances):
             both = np.maximum(left + right, 5e-324)
-            splits.append((left / both, right / both))
-            masses = np.concatenate([left + right, masses[2 * pairs :]])
-        return splits[::-1]
+            levels.append((left / both, right / both))
+        return levels
 
     @method("binomial_splitting", cost=lambda law: 4 * transformed_rejection.COST * len(law.given))
     def _by_binomial_splitting(self, source: Source, out: Matrix) -> None:
         """Split the trials between two halves of the categories by a binomial, and so on down."""
-        counts = np.full(source.size, self.trials, np.float64)[:, None]
-        for level, shares in enumerate(self._splits):
-            pairs = len(shares[0])
-            nodes, totals = source.role("level", level).children(0, pairs), counts[:, :pairs]
-            p, q = (np.broadcast_to(each.T, totals.shape).flatten() for each in shares)
-            left = transformed_rejection.binomials(nodes, totals.flatten(), p, q).reshape(-1, pairs)
-            halves = np.stack([left, totals - left], axis=2).reshape(source.size, -1)
-            counts = np.hstack([halves, counts[:, pairs:]])
-        out[:] = counts
+        out[:] = split_down(source, self.trials, self._shares, transformed_rejection.binomials)
 
     def moments(self) -> Moments:
         return Moments(self.trials * self.chances, self.trials * self.chances * (1 - self.chances))

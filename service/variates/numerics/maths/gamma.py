@@ -26,11 +26,18 @@ def log1p_less_x(x: float) -> float:
 
 
 @inline
+def stirling_series(x: float) -> float:
+    """`stirling_error` with no branch, which is right to 3e-15 for x ≥ 9."""
+    inverse = 1.0 / x
+    return inverse * polynomial(inverse * inverse, _STIRLING_SERIES)
+
+
+@inline
 def stirling_error(x: float) -> float:
     """ln x! less Stirling's (x + ½) ln x - x + ½ ln 2π, for x > 0."""
     lifted = x + _SHIFT if x < _SHIFT else x
     inverse = 1.0 / lifted
-    series = inverse * polynomial(inverse * inverse, _STIRLING_SERIES)
+    series = stirling_series(lifted)
     if x >= _SHIFT:
         return series
     ratio = 1.0
