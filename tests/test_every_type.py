@@ -31,7 +31,8 @@ TYPES = [cls for family in (DISTRIBUTIONS, PROCESSES) for _, cls in family]
 @pytest.mark.parametrize("cls", TYPES)
 def test_every_method_has_a_case(cls):
     checked = [c for c in CASES if type(c.parsed) is cls and (c.law or c.means or c.laws)]
-    assert {case.parsed.method for case in checked} == set(cls.methods)
+    tabulated = {"fast_inversion" for case in checked if case.suits_fast_inversion}
+    assert {case.parsed.method for case in checked} | tabulated == set(cls.methods)
 
 
 @pytest.mark.parametrize("cls", TYPES)
@@ -74,6 +75,27 @@ def test_inversion_is_right_to_the_last_uniform(case):
         less, more = map(tail, around[::sign])
         assert (less <= FAR_UNIFORMS * (1 + 1e-6)).all(), (x, less)
         assert (more >= FAR_UNIFORMS * (1 - 1e-6) - 2.0**-52 * law.discrete).all(), (x, more)
+
+
+@every_case(lambda case: case.suits_fast_inversion)
+@np.errstate(all="ignore")
+def test_fast_inversion_keeps_its_bounds(case):
+    law, fast = Reference.of(case.law), {**case.spec, "method": "fast_inversion"}
+    tail = np.round(np.geomspace(2.0**-53, 0.5, 150) * 2.0**52 - 0.5) / 2.0**52 + 2.0**-53
+    u = np.unique([*tail, *(1 - tail), *variates.sample({"type": "uniform"}, 300, seed=1)])
+    x = draw_through(ItemStream(u), DISTRIBUTIONS.parse(fast), u.size)
+    assert (np.diff(x) >= 0).all()
+    centre = abs(np.median(x)) * (case.parsed.support()[0] != 0)
+    step = np.maximum(1e-14 * (np.abs(x) + centre) + 1e-300, law.grain)
+    allowed = np.minimum(1e-10, 1e-6 * np.minimum(u, 1 - u))
+    left = (u < 0.5) | (not law.resolves_upper_tail)
+    allowed += 2.0**-52 * (left & (u > 0.5))  # the reference's own rounding
+
+    def excess(x):
+        return np.where(left, law.cdf(x) - u, (1 - u) - law.sf(x))
+
+    assert (excess(x - step) <= allowed).all()
+    assert (excess(x + step) >= -allowed).all()
 
 
 @every_case(lambda case: case.gaussian)

@@ -7,7 +7,7 @@ from tests.harness import spec
 from tests.harness.refusals import refuses_law
 
 EXP, NORMAL = spec("exponential"), spec("normal")
-NO_CDF = spec("sum", of=EXP, n=2)
+NO_CDF = spec("sum", of=EXP, n=4)
 LABELS = spec("categorical", values=["a", "b"])
 PAIR = spec("multivariate_normal", covariance=[[1, 1], [1, 1]])
 HUGE = spec("poisson", mean=1e15)
@@ -77,11 +77,9 @@ def proposed(pdf, proposal, bound):
         (spec("truncated", of=PAIR, low=0), "/of", "vectors"),
         (spec("truncated", of=NO_CDF, low=1, method="inversion"), "/of", "this sum has neither"),
         (
-            spec(
-                "order_statistic", of=spec("mixture", components=[EXP, density("x")]), n=3, rank=1
-            ),
+            spec("order_statistic", of=spec("mixture", components=[EXP, NO_CDF]), n=3, rank=1),
             "/of/components/1",
-            "this density has neither",
+            "this sum has neither",
         ),
         (spec("order_statistic", of=EXP, n=3, rank=4), "/rank", "1 to n"),
         (spec("order_statistic", of=EXP, n=3, rank="median"), "/rank", '"min"'),

@@ -38,7 +38,7 @@ def test_theory_agrees_with_the_reference(case):
             if not (np.isnan(ours) and case.spec["type"] == "density"):
                 np.testing.assert_allclose(ours, expected, rtol=1e-5, atol=1e-12 * (exact == 0))
     pdf = numbers(told["pdf"])
-    if law.pdf and (case.parsed.lacks_cdf() is None or not np.isnan(pdf).all()):
+    if law.pdf and (case.parsed.has_ready_cdf or not np.isnan(pdf).all()):
         np.testing.assert_allclose(np.nan_to_num(pdf, nan=np.inf), law.pdf(x), rtol=1e-7)
     if case.parsed.lacks_cdf() is None:
         np.testing.assert_allclose(numbers(told["cdf"]), law.cdf(x), rtol=1e-7)
@@ -62,7 +62,8 @@ def test_the_described_spec_is_the_same_spec(case):
 def test_theory_holds_outside_the_support(case):
     told = variates.describe(case.spec, at=[-1.7e308, 1.7e308], probabilities=[0, 1])
     assert told["cdf"] == pytest.approx([0, 1], abs=1e-15)
-    assert told["pdf"] == pytest.approx([0, 0], abs=1e-300)
+    if case.parsed.has_ready_cdf or told["pdf"] != [None, None]:
+        assert told["pdf"] == pytest.approx([0, 0], abs=1e-300)
     law, (low, high) = Reference.of(case.law), numbers(told["quantiles"])
     if hasattr(case.law, "support"):  # SciPy's for a degenerate law may be wider than its mass
         assert np.isinf(case.law.support())[np.isnan([low, high])].all()

@@ -81,6 +81,13 @@ class Case:
         """The spec object, with its expressions resolved."""
         return self.prepared.spec
 
+    @property
+    def suits_fast_inversion(self):
+        """Whether that method is checked on it too, so that no law needs a case for it."""
+        law = self.parsed
+        usual = self.law and "fast_inversion" in law.methods and law.chosen.exact
+        return usual and law.nature == "continuous" and law.lacks_cdf() is None and not law.varies
+
     def draw(self, count=None, **drawing):
         count = self.count or (50_000 if self.process else 1_000_000) if count is None else count
         return (variates.simulate if self.process else variates.sample)(

@@ -155,6 +155,25 @@ class Distribution(Parametric):
         return 100.0
 
     @property
+    def cdf_setup_cost(self) -> float:
+        """The work of any tables that `tails` needs, as a sum's or a density's does."""
+        return sum(law.cdf_setup_cost for law in self._parts_that_are_laws)
+
+    @property
+    def has_ready_cdf(self) -> bool:
+        """Whether it has a cdf that needs no such table. Only then does a default rely on it."""
+        return self.lacks_cdf() is None and not self.cdf_setup_cost
+
+    @property
+    def cdf_errors(self) -> Floats:
+        """The absolute error of each tail, where cancellation or a table adds to its rounding."""
+        return sum((law.cdf_errors for law in self._parts_that_are_laws), np.zeros(2))
+
+    @property
+    def _parts_that_are_laws(self) -> list["Distribution"]:
+        return [part for _, part in self.parts() if isinstance(part, Distribution)]
+
+    @property
     def inverts_directly(self) -> bool:
         """Whether `invert` is a formula, rather than a search."""
         return type(self).invert is not Distribution.invert
@@ -172,7 +191,7 @@ class Distribution(Parametric):
         """For a law that is not continuous, what its atoms are made of."""
         if self.nature == "continuous" or self.domain.kind == "integer":
             return AtomTerms(np.ones(int(self.nature != "continuous")))
-        parts = [part.atom_terms() for _, part in self.parts() if isinstance(part, Distribution)]
+        parts = [law.atom_terms() for law in self._parts_that_are_laws]
         if not parts:  # NaN is a multiple of no unit, so that such a law's draws are left alone
             return AtomTerms(np.full(1, np.nan))
         numbers, shifts, computed = zip(*parts, strict=True)
@@ -206,7 +225,7 @@ class Distribution(Parametric):
     def reach(self) -> float:
         """A bound on the size of any draw that could occur in practice."""
         ends = np.array(self.support())
-        if np.isinf(ends).any() and self.lacks_cdf() is None:
+        if np.isinf(ends).any() and self.has_ready_cdf:
             ends = self.inverse.bisect(np.array([-_NEGLIGIBLE_ODDS, _NEGLIGIBLE_ODDS]))
         return float(np.abs(ends).max())
 

@@ -9,6 +9,7 @@ from variates.core.domain import INTEGER, Domain
 from variates.core.errors import Path, SpecError
 from variates.distributions.base import Distribution, Nature
 from variates.distributions.sampler import Sampler
+from variates.distributions.sampling.fitted_quantiles import fitted_quantiles
 from variates.numerics.tails import Tails
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
@@ -17,6 +18,7 @@ from variates.streams.philox import LARGEST_UNIFORM, SMALLEST_UNIFORM
 _PROBES = np.array([SMALLEST_UNIFORM, 0.25, 0.75, LARGEST_UNIFORM])
 _FEWEST_FLOATS = 1000
 _BEYOND_ANY_COUNT = 1e30
+_TABLE_COST = 3.0
 
 
 class Univariate(Distribution):
@@ -29,18 +31,41 @@ class Univariate(Distribution):
     def tails(self, x: Floats) -> Tails: ...
 
     def choose_inverting_method(self) -> str:
-        invertible = self.lacks_cdf() is None and self.domain.width is None
-        return "inversion" if invertible else self.choose_method()
+        if self.lacks_cdf() is not None or self.domain.width is not None:
+            return self.choose_method()
+        return (
+            "fast_inversion" if self._suits_a_table and not self.inverts_directly else "inversion"
+        )
+
+    @property
+    def _suits_a_table(self) -> bool:
+        return self.nature == "continuous" and not self.varies
 
     @prepared_method("inversion", reproducible="rounding")
     def _by_inversion(self, preparation: Preparation) -> Sampler:
         """F⁻¹(U) for one uniform U, by inverting the cdf numerically."""
-        preparation.charge(self.inverse_setup_cost)
+        preparation.charge(self.cdf_setup_cost + self.inverse_setup_cost)
         return self.inverting(Distribution.invert_in_place, self.invert_cost)
+
+    @prepared_method("fast_inversion", reproducible="rounding")
+    def _by_fast_inversion(self, preparation: Preparation) -> Sampler:
+        """F⁻¹(U) from piecewise polynomials, for the same U as `inversion`, and never decreasing.
+
+        |F(x) - U| is at most 1e-10, and 1e-6 of min(U, 1 - U), wherever floats can resolve that. A
+        law that has atoms or varying parameters, or that no table fits, gets `inversion`.
+        """
+        if self._suits_a_table and not preparation.drawing:
+            # Theory needs no table.
+            return self.inverting(Distribution.invert_in_place, _TABLE_COST)
+        if self._suits_a_table and (table := fitted_quantiles(self, preparation)):
+            return self.inverting(lambda _, u: table.transform(u), _TABLE_COST, can_overflow=False)
+        return self._by_inversion(preparation)
 
 
 class Discrete(Univariate):
     """A law on the integers. Its subclasses' theory is asked only at integers of the support."""
+
+    lacks_methods = ("fast_inversion",)
 
     @abstractmethod
     def log_mass(self, k: Floats) -> Floats: ...

@@ -15,6 +15,7 @@ from variates.core.reading import looks_like_number, to_real
 from variates.core.results import Reproducibility
 from variates.distributions import Distribution, Record
 from variates.distributions.base import AnyDistribution
+from variates.distributions.computed.budget import NoTable
 from variates.distributions.sampling import quadrature
 from variates.drawing.requests import Request
 from variates.processes.base import AnyProcess
@@ -103,26 +104,38 @@ def _values(values: Floats, domain: Domain) -> list[Any]:
     return [int(x) if whole and abs(x) <= MAX_INTEGER else x for x in values.tolist()]
 
 
-def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -> dict[str, Any]:
-    domain = law.domain
-    ordered = law.lacks_cdf() is None and domain.kind != "label"
-    if ordered:
-        work.charge(law.tails_cost * (x.size + _BISECTIONS * p.size))
-    work.charge(quadrature.moments_cost(law))
-    mean, variance = law.moments()
-    log_pdf = law.log_pdf(x) if domain.width is None else np.nan * x
+def _at_points(law: Distribution, x: Floats, p: Floats, ordered: bool) -> dict[str, Any]:
+    log_pdf = law.log_pdf(x) if law.domain.width is None and x.size else np.nan * x
     blur = law.blur(x) if ordered else 0 * x
     if blur.any() and law.nature == "discrete":
         nearby = law.tails_before(x - blur).until(law.tails(x + blur))
         log_pdf = np.where(blur > 0, nearby, log_pdf)
     return {
+        "pdf": np.exp(log_pdf),
+        "cdf": np.exp(law.tails(x + blur).lower) if ordered and x.size else np.nan * x,
+        "quantiles": _values(law.quantile(p), law.domain) if ordered and p.size else np.nan * p,
+    }
+
+
+def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -> dict[str, Any]:
+    domain = law.domain
+    ordered = law.lacks_cdf() is None and domain.kind != "label"
+    if ordered and x.size + p.size:
+        work.charge(law.cdf_setup_cost + law.tails_cost * (x.size + _BISECTIONS * p.size))
+    work.charge(quadrature.moments_cost(law))
+    mean, variance = law.moments()
+    try:
+        at_points = _at_points(law, x, p, ordered)
+    except NoTable as error:
+        work.warn(error.faults[0].detail)
+        at_points = {"pdf": np.nan * x, "cdf": np.nan * x, "quantiles": np.nan * p}
+    support = domain.labels or _values(np.array(law.support()), domain)
+    return {
         "mean": mean,
         "variance": variance,
         "nature": law.nature,
-        "support": domain.labels or _values(np.array(law.support()), domain),
-        "pdf": np.exp(log_pdf),
-        "cdf": np.exp(law.tails(x + blur).lower) if ordered else np.nan * x,
-        "quantiles": _values(law.quantile(p), domain) if ordered else np.nan * p,
+        "support": support,
+        **at_points,
     }
 
 

@@ -24,3 +24,13 @@ def midway(low: Ints, high: Ints) -> Ints:
 
 def just_below(x: Floats) -> Floats:
     return np.nextafter(x, -np.inf)
+
+
+def split_ranges(left: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """Into thirds, and by orders of magnitude too if a range spans many."""
+    first, second = left + (right - left) / 3, right - (right - left) / 3
+    spans_many = np.minimum(np.abs(left), np.abs(right)) < np.abs(right - left) / 16
+    middle = np.where(spans_many, float_of(midway(rank_of(left), rank_of(right))), first)
+    cuts = np.sort([left, first, middle, second, right], axis=0)
+    real = cuts[:-1] < cuts[1:]
+    return cuts[:-1][real], cuts[1:][real]

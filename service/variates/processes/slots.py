@@ -60,7 +60,7 @@ class Amount:
         if not self._conditioned:
             return
         self._least = -law.blur(np.zeros(1))  # an atom that is 0 on paper may be rounded below it
-        if law.lacks_cdf() is None:
+        if law.has_ready_cdf:
             mass = math.exp(law.tails_before(self._least).lower[0])
             figure = f"{100 * mass:.3g}%"
         else:

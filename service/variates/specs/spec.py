@@ -207,13 +207,15 @@ class Drawable(Spec):
     """Collected from the marked functions, with the usual default first."""
     default_method: ClassVar[str] = ""
     """The usual default. If empty, it is the first method declared, base classes first."""
+    lacks_methods: ClassVar[tuple[str, ...]] = ()
+    """Those of its base classes that make no sense for it."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
         members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
         marks = (member.__dict__.get("method") for member in members if inspect.isfunction(member))
-        found = {mark.name: mark for mark in marks if mark}
+        found = {mark.name: mark for mark in marks if mark and mark.name not in cls.lacks_methods}
         cls.methods = dict(sorted(found.items(), key=lambda pair: pair[0] != cls.default_method))
 
     def choose_method(self) -> str:

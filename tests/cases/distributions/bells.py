@@ -9,7 +9,7 @@ def by_density(law):
     """For a law whose tails SciPy integrates too roughly, or gets by subtraction."""
 
     def mass(low, high):
-        return integrate.tanhsinh(law.pdf, low, high, rtol=1e-10, minlevel=4).integral
+        return integrate.tanhsinh(law.pdf, low, high, rtol=1e-13, minlevel=6).integral
 
     return Reference(
         lambda x: mass(np.minimum(x, 0) - 80, x),

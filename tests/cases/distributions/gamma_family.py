@@ -9,6 +9,16 @@ def nearly_normal(mean, sd):
     return [(lambda x: (x - mean) / sd, Reference(stats.norm.cdf, stats.norm.sf, grain=1e-7))]
 
 
+def heavy_student(df):
+    """SciPy's cdf is 0 once x² overflows. That far out, the tail is a power law to every digit."""
+    law, far = stats.t(df), 1e100
+
+    def cdf(x):
+        return law.cdf(np.maximum(x, -far)) * (np.maximum(-x, far) / far) ** -df
+
+    return Reference(cdf, lambda x: cdf(-x), pdf=law.pdf)
+
+
 def gamma(shape, method, scale=2, **more):
     law = stats.gamma(shape, scale=scale)
     return Case(spec("gamma", shape=shape, scale=scale, method=method), law, **more)
@@ -51,7 +61,8 @@ CASES = [
         spec("beta", alpha=1e-100, beta=3e-100),
         means=[(lambda x: x == 1, 0.25), (lambda x: (x == 0) | (x == 1), 1)],
     ),
-    *(Case(spec("student_t", df=df), stats.t(df)) for df in (0.1, 1, 2.5, 30)),
+    Case(spec("student_t", df=0.1), heavy_student(0.1)),
+    *(Case(spec("student_t", df=df), stats.t(df)) for df in (1, 2.5, 30)),
     Case(spec("student_t", df=1e15), stats.norm()),
     Case(spec("student_t", df=4.5, method="inversion"), stats.t(4.5), count=SLOW),
     *(Case(spec("f", df1=m, df2=n), stats.f(m, n)) for m, n in ((3, 11), (0.1, 0.2), (1, 1))),

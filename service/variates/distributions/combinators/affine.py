@@ -97,6 +97,10 @@ class Affine(Derived):
     def tails_cost(self) -> float:
         return self.of.tails_cost + (0 if self.nature == "continuous" else 1000)
 
+    @property
+    def cdf_errors(self) -> Floats:
+        return self.of.cdf_errors[:: 1 if self.scale > 0 else -1]
+
     def atom_terms(self) -> AtomTerms:
         terms = super().atom_terms()
         if self.nature == "continuous" or self.domain.kind == "integer":

@@ -18,12 +18,12 @@ class Combinator(Univariate):
         return slots.first_lacking_cdf(self)
 
     def check(self) -> None:
-        if self.method == "inversion":
-            slots.require_cdf(self, "inversion", "use another method")
+        if self.method in slots.INVERSIONS:
+            slots.require_cdf(self, self.method, "use another method")
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
-        if self.method == "inversion":
+        if self.method in slots.INVERSIONS:
             slots.warn_of_unused_methods(self, preparation)
 
 

@@ -14,6 +14,7 @@ from variates.core.meter import checkpoint
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.combinators.base import Combinator, common_width
 from variates.distributions.sampler import Sampler
+from variates.distributions.sampling import slots
 from variates.distributions.sampling.branches import Branches, common_domain
 from variates.distributions.sampling.weighted import Weighted
 from variates.numerics.tails import Tails
@@ -51,7 +52,7 @@ class Mixture(Weighted, Combinator):
         if any(labelled) and not all(labelled):
             detail = "labels and numbers cannot be mixed; list both in one categorical"
             raise SpecError(detail, "components", labelled.index(not labelled[0]))
-        if self.method == "inversion" and any(labelled):
+        if self.method in slots.INVERSIONS and any(labelled):
             raise SpecError("labels have no order to invert; use composition", "method")
         super().check()
 

@@ -1,6 +1,7 @@
 """Sums of independent variates."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -11,9 +12,12 @@ from variates.core.errors import Path
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, AtomTerms, Distribution, Moments, Nature
 from variates.distributions.combinators.base import (
+    Combinator,
     check_exact_integers,
     common_width,
 )
+from variates.distributions.computed import budget, odds_table
+from variates.distributions.computed.sums import tails_of_sum
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
 from variates.distributions.sampling.branches import common_domain
@@ -26,13 +30,15 @@ from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 _MOST_ROLES = 16
+_MOST_CONVOLVED = 3
 
 
-class Sum(Distribution):
+class Sum(Combinator):
     """The total of independent variates.
 
-    The terms are different laws, or n copies of one. A sum of two or more has no cdf, so it can be
-    truncated only by rejection. Integer terms that could total 2^53 are refused.
+    The terms are different laws, or n copies of one. Integer terms that could total 2^53 are
+    refused. Two or three fixed terms that have a cdf give one too, by quadrature, to about 1e-11
+    and in tails down to 1e-20. More terms can be truncated only by rejection.
     """
 
     type: Literal["sum"] = "sum"
@@ -43,6 +49,7 @@ class Sum(Distribution):
     n: Annotated[int, whole(ge=0, le=MOST_TERMS)] | None = None
     """The number of terms. Inside a record it may vary, which makes a compound law, and be 0."""
 
+    default_method = "convolution"
     alternatives = (("terms",), ("of", "n"))
     rules = (Rule("n", lambda law: law.per_row or law.n != 0, "must be at least 1, not 0"),)
     examples = [
@@ -62,8 +69,14 @@ class Sum(Distribution):
         common_width(self._laws, "terms")
         for path, law in zip((path for path, _ in self.parts()), self._laws, strict=True):
             slots.require_numbers(law, *path)
+        super().check()
+
+    def choose_inverting_method(self) -> str:
+        """Atoms may be too many to list, and each term is inverted in any case."""
+        return super().choose_inverting_method() if self._suits_a_table else "convolution"
 
     def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
         check_exact_integers(self, preparation)
 
     @memoized
@@ -133,18 +146,35 @@ class Sum(Distribution):
         return not (self.expressions or self.per_row) and self._copies * len(self._laws) == 1
 
     def lacks_cdf(self) -> Path | None:
-        return slots.first_lacking_cdf(self) if self._single else ()
+        few = not self.varies and self._copies * len(self._laws) <= _MOST_CONVOLVED
+        return super().lacks_cdf() if self._single or few else ()
 
     @property
     def has_gaps(self) -> bool:
-        return self._laws[0].has_gaps
+        return any(law.has_gaps for law in self._laws)
 
     def log_pdf(self, x: Floats) -> Floats:
-        return self._laws[0].log_pdf(x) if self._single else super().log_pdf(x)
+        if self._single:
+            return self._laws[0].log_pdf(x)
+        listed = self.nature == "discrete" and self.lacks_cdf() is None
+        return self.log_jump(x) if listed else super().log_pdf(x)
+
+    @memoized
+    def _tails(self) -> Callable[[Floats], Tails]:
+        with self.errors_at():
+            return self._laws[0].tails if self._single else tails_of_sum(self._laws * self._copies)
 
     def tails(self, x: Floats) -> Tails:
-        return self._laws[0].tails(x)
+        return self._tails(x) if x.size else Tails(x, x)
 
     @property
     def tails_cost(self) -> float:
-        return self._laws[0].tails_cost
+        return self._laws[0].tails_cost if self._single else odds_table.COST
+
+    @property
+    def cdf_setup_cost(self) -> float:
+        return super().cdf_setup_cost + (0 if self._single else budget.TYPICAL_COST)
+
+    @property
+    def cdf_errors(self) -> Floats:
+        return super().cdf_errors + (0 if self._single else budget.ERROR)

@@ -59,7 +59,12 @@ class Truncated(Derived):
     rules = (ordered("low", "high"),)
 
     def choose_method(self) -> str:
-        return "inversion" if self.of.lacks_cdf() is None else "rejection"
+        return "inversion" if self.of.has_ready_cdf else "rejection"
+
+    @property
+    def _consults_cdf(self) -> bool:
+        """Rejection does without a cdf that would first need a table."""
+        return self.has_ready_cdf if self.method == "rejection" else self.lacks_cdf() is None
 
     def check(self) -> None:
         slots.require_scalar(self.of, "of")
@@ -107,8 +112,9 @@ class Truncated(Derived):
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
-        if self.varies or self.lacks_cdf() is not None:
+        if self.varies or not self._consults_cdf:
             return
+        preparation.charge(self.cdf_setup_cost)
         self._check_mass()
         if self.method != "rejection" and self._resolution[0] > _COARSE:
             preparation.warn(f"{self._how_coarse}, so draws are coarsely rounded", self._field)
@@ -123,10 +129,12 @@ class Truncated(Derived):
 
     @property
     def _resolution(self) -> Floats:
-        """The rounding error of the log of the nearer tail, as a share of the window's mass."""
+        """The error of the log of the nearer tail, as a share of the window's mass."""
         before, through, log_mass = self._window
         log_tail = np.minimum(through.lower, before.upper)
-        return np.asarray(2.0**-52 * np.maximum(1.0, -log_tail) * np.exp(log_tail - log_mass))
+        rounding = 2.0**-52 * np.maximum(1.0, -log_tail) * np.exp(log_tail - log_mass)
+        tabulated = self.of.cdf_errors.max() if self.cdf_setup_cost else 0.0
+        return np.asarray(rounding + np.exp(np.log(tabulated) - log_mass))
 
     def _holds(self, values: Floats) -> Bools:
         return np.asarray(~((values < self._bounds[0]) | (values > self._bounds[1])))
@@ -137,7 +145,7 @@ class Truncated(Derived):
         return super()._by_inversion(preparation)
 
     def _acceptance(self, inner: Sampler, preparation: Preparation) -> float:
-        if self.lacks_cdf() is None:
+        if self.has_ready_cdf:
             rate = math.exp(self._window.log_mass[0])
             with preparation.only_for_drawing():
                 check_acceptance(rate, "use inversion", "method")
@@ -147,7 +155,7 @@ class Truncated(Derived):
 
     @prepared_method("rejection")
     def _by_rejection(self, preparation: Preparation) -> Sampler:
-        """Draw until a value lies in range. The default for a law that has no cdf.
+        """Draw until a value lies in range. The default for a law with no formula for its cdf.
 
         Where parameters vary, a row that has none in range after 10^6 attempts is an error.
         """
@@ -174,11 +182,19 @@ class Truncated(Derived):
         return self.of.tails_cost + 100
 
     @property
+    def cdf_errors(self) -> Floats:
+        """Each tail is a difference from the part's tail at that bound."""
+        before, through, log_mass = self._window
+        logs = np.concatenate([before.smaller, through.smaller])
+        rounding = np.nan_to_num(2.0**-50 * np.maximum(1.0, -logs) * np.exp(logs - log_mass))
+        return np.asarray(rounding + np.exp(np.log(self.of.cdf_errors) - log_mass))
+
+    @property
     def cost_is_random(self) -> bool:
         return self.method == "rejection" and self.varies
 
     def moments(self) -> Moments:
-        return numerical_moments(self) if self.lacks_cdf() is None else Moments()
+        return numerical_moments(self) if self._consults_cdf else Moments()
 
     @memoized
     def _support(self) -> tuple[float, float]:
@@ -186,7 +202,7 @@ class Truncated(Derived):
         low, high = np.maximum(least, low), np.minimum(most, high)
         if self.domain.kind == "integer":
             return np.ceil(low), np.floor(high)
-        if self.has_gaps and self.lacks_cdf() is None and not self.per_row:
+        if self.has_gaps and self._consults_cdf and not self.per_row:
             # Move each bound in to the nearest mass.
             before, through, _ = self._window
             odds = np.concatenate([np.nextafter(before.odds, np.inf), through.odds])
@@ -201,7 +217,7 @@ class Truncated(Derived):
 
     def reach(self) -> float:
         own = super().reach()
-        return own if self.lacks_cdf() is None else min(own, self.of.reach())
+        return own if self.has_ready_cdf else min(own, self.of.reach())
 
     def log_pdf(self, x: Floats) -> Floats:
         if self.lacks_cdf() is not None:

@@ -1,22 +1,28 @@
 """A law given by a formula for its density."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, Literal
 
+import numpy as np
+
 from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
-from variates.core.errors import SpecError
+from variates.core.errors import Path, SpecError
 from variates.core.memo import memoized
-from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
+from variates.distributions.base import AnyDistribution, Moments, Nature
+from variates.distributions.computed import budget, densities
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import slots
 from variates.distributions.sampling.envelopes import ProposalEnvelope, StepEnvelope
+from variates.distributions.univariate import Univariate
 from variates.expressions.formula import Formula, FormulaText, read_formula
+from variates.numerics.tails import Tails
 from variates.specs.constraints import INTERVAL
 from variates.specs.family import OneOf
 from variates.specs.fields import Positive, Real
-from variates.specs.preparation import Preparation
+from variates.specs.preparation import Preparation, table
 from variates.specs.spec import prepared_method
 from variates.streams.rejection import check_acceptance, fill_by_rejection
 from variates.streams.source import Source
@@ -27,7 +33,7 @@ def _read_pdf(value: Any) -> Formula:
     return pdf if isinstance(pdf, Formula) else Formula(repr(pdf), "x")
 
 
-class Density(Distribution):
+class Density(Univariate):
     """Any law, from an expression in proportion to its density.
 
     On an interval the envelope comes from interval arithmetic, so it cannot miss a narrow peak. A
@@ -47,6 +53,7 @@ class Density(Distribution):
     bound: Positive | None = None
     """A number with pdf ≤ bound × the proposal's density."""
 
+    default_method = "rejection"
     rules = INTERVAL
     fixed = ("low", "high", "bound")
     alternatives = (("low", "high"), ("proposal", "bound"))
@@ -61,12 +68,22 @@ class Density(Distribution):
             if self.proposal.varies:
                 detail = "fixes an envelope, so it cannot vary from row to row; give it numbers"
                 raise SpecError(detail, "proposal")
+        if self.method in slots.INVERSIONS:
+            slots.require_cdf(self, self.method, "use rejection")
+
+    def review(self, preparation: Preparation) -> None:
+        """A formula that rejection would refuse is refused under every method."""
+        self._envelope(preparation)
+
+    @property
+    def _formula(self) -> Formula:
+        assert isinstance(self.pdf, Formula)
+        return self.pdf
 
     @memoized
     def _steps(self) -> StepEnvelope:
         """On an interval, the envelope whose cells also serve to integrate the density."""
-        assert isinstance(self.pdf, Formula)
-        return StepEnvelope(self.pdf, *self.support(), partial(self.errors_at, "pdf"))
+        return StepEnvelope(self._formula, *self.support(), partial(self.errors_at, "pdf"))
 
     @property
     def domain(self) -> Domain:
@@ -76,24 +93,27 @@ class Density(Distribution):
     def nature(self) -> Nature:
         return self.proposal.nature if self.proposal else "continuous"
 
+    @table
+    def _envelope(self, preparation: Preparation) -> StepEnvelope | ProposalEnvelope:
+        preparation.charge(StepEnvelope.setup_cost(self._formula), "pdf")
+        if self.proposal and self.bound:
+            preparation.reproducible = "rounding"  # the test uses the proposal's density
+            parts = self._formula, self.proposal, self.bound, self.errors_at
+            envelope = ProposalEnvelope(*parts, preparation)
+            check_acceptance(envelope.acceptance, "lower the bound, or match the proposal", "bound")
+            return envelope
+        if not self._steps.acceptance:
+            raise SpecError("is 0 all over the interval; check low and high", "pdf")
+        check_acceptance(self._steps.acceptance, "narrow the interval to its mass", "pdf")
+        return self._steps
+
     @prepared_method("rejection")
     def _by_rejection(self, preparation: Preparation) -> Sampler:
         """Propose a point under the envelope, and keep it if it lies under the density.
 
         With a proposal, draws agree across CPUs to rounding error.
         """
-        assert isinstance(self.pdf, Formula)
-        preparation.charge(StepEnvelope.setup_cost(self.pdf), "pdf")
-        envelope: StepEnvelope | ProposalEnvelope
-        if self.proposal and self.bound:
-            preparation.reproducible = "rounding"  # the test uses the proposal's density
-            parts = self.pdf, self.proposal, self.bound, self.errors_at
-            envelope = ProposalEnvelope(*parts, preparation)
-            check_acceptance(envelope.acceptance, "lower the bound, or match the proposal", "bound")
-        elif not (envelope := self._steps).acceptance:
-            raise SpecError("is 0 all over the interval; check low and high", "pdf")
-        else:
-            check_acceptance(envelope.acceptance, "narrow the interval to its mass", "pdf")
+        envelope = self._envelope(preparation)
 
         def fill(_law: Density, source: Source, out: Floats) -> None:
             fill_by_rejection(source, out, envelope.attempt, 1 / envelope.acceptance)
@@ -113,3 +133,32 @@ class Density(Distribution):
 
     def log_pdf(self, x: Floats) -> Floats:
         return super().log_pdf(x) if self.proposal else self._steps.log_pdf(x)
+
+    def lacks_cdf(self) -> Path | None:
+        return slots.first_lacking_cdf(self)
+
+    @property
+    def has_gaps(self) -> bool:
+        return True
+
+    @memoized
+    def _tails(self) -> Callable[[Floats], Tails]:
+        with self.errors_at():
+            if self.proposal:
+                return densities.tails_on_support(self._formula, self.proposal)
+            return densities.tails_on_interval(self._formula, self._steps.integral)
+
+    def tails(self, x: Floats) -> Tails:
+        return self._tails(x) if x.size else Tails(x, x)
+
+    @property
+    def tails_cost(self) -> float:
+        return densities.tails_cost(self._formula)
+
+    @property
+    def cdf_setup_cost(self) -> float:
+        return StepEnvelope.setup_cost(self._formula)
+
+    @property
+    def cdf_errors(self) -> Floats:
+        return np.full(2, budget.ERROR)

@@ -27,6 +27,8 @@ from variates.streams.source import Source
 class Finite(Univariate):
     """A law whose theory is that of its `atoms`."""
 
+    lacks_methods = ("fast_inversion",)
+
     @property
     @abstractmethod
     def atoms(self) -> Atoms | RowAtoms: ...

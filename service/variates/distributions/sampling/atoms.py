@@ -15,7 +15,7 @@ class Atoms:
     def __init__(self, values: Floats, masses: Floats) -> None:
         possible = masses > 0
         self.values, groups = np.unique(values[possible], return_inverse=True)
-        self.masses = np.bincount(groups, masses[possible])
+        self.masses: Floats = np.bincount(groups, masses[possible]).astype(np.float64)
         # Each tail is summed from its own end, so a tiny one is not lost beside 1.
         below = np.concatenate([[0.0], np.cumsum(self.masses)])
         above = np.concatenate([np.cumsum(self.masses[::-1])[::-1], [0.0]])

@@ -83,21 +83,21 @@ class StepEnvelope:
             out[doubts[tests[1, doubts] >= non_negative_at(self._pdf, out[doubts])]] = np.nan
 
     @memoized
-    def _integral(self) -> Integral | None:
+    def integral(self) -> Integral | None:
         return integrate(self._pdf, self._edges)
 
     def log_pdf(self, x: Floats) -> Floats:
-        total = self._integral.total if self._integral else math.nan
+        total = self.integral.total if self.integral else math.nan
         values = np.maximum(self._pdf.at(np.clip(x, self._edges[0], self._edges[-1])), 0.0)
         return np.where(
             (self._ends[0] <= x) & (x <= self._ends[1]), np.log(values / total), -np.inf
         )
 
     def moments(self) -> Moments:
-        if not self._integral:
+        if not self.integral:
             return Moments()
         nodes, weights = np.polynomial.legendre.leggauss(12)
-        edges = self._integral.edges
+        edges = self.integral.edges
         halves = np.diff(edges)[:, None] / 2
         x = edges[:-1, None] + halves * (1 + nodes)
         masses = np.exp(self.log_pdf(x)) * halves * weights

@@ -4,6 +4,8 @@ from variates.core.errors import Path, SpecError
 from variates.distributions.base import Distribution
 from variates.specs.preparation import Preparation
 
+INVERSIONS = ("inversion", "fast_inversion")
+
 
 def require_numbers(law: Distribution, *path: str | int) -> None:
     if law.domain.kind == "label":
@@ -35,7 +37,7 @@ def first_lacking_cdf(holder: Distribution) -> Path | None:
 
 def prepare_quantiles(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     """For a law whose quantile function is used in place of its own sampler."""
-    preparation.charge(law.inverse_setup_cost, *path)
+    preparation.charge(law.cdf_setup_cost + law.inverse_setup_cost, *path)
     warn_of_unused_methods(law, preparation, *path)
 
 
@@ -43,7 +45,7 @@ def warn_of_unused_methods(law: Distribution, preparation: Preparation, *path: s
     for where, part in law.walk(path):
         if isinstance(part, Distribution) and part.method not in (
             part.choose_inverting_method(),
-            "inversion",
+            *INVERSIONS,
             part.choose_method(),
         ):
             detail = f"{part.method} is not used, as this law is drawn by its quantile function"
