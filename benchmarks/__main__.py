@@ -8,6 +8,7 @@ from benchmarks.measuring import print_table
 GROUPS = (
     "distributions",
     "continuous",
+    "counting",
     "processes",
     "samplings",
     "scaling",
