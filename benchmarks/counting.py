@@ -72,15 +72,19 @@ RACES: list[tuple[str, dict[str, Any], dict[str, Work]]] = [
     *(
         (
             "multivariate_hypergeometric",
-            {"counts": KINDS, "draws": draws},
+            {"counts": counts, "draws": draws},
             {
-                f"NumPy, {how}": lambda n=draws, how=how: rng.multivariate_hypergeometric(
-                    KINDS, n, N // 5, how
+                f"NumPy, {how}": lambda counts=counts, n=draws, how=how: (
+                    rng.multivariate_hypergeometric(counts, n, N // 5, how)
                 )
-                for how in ("marginals", "count")
+                for how in methods
             },
         )
-        for draws in (12, 150)
+        for counts, draws, methods in (
+            (KINDS, 12, ("marginals", "count")),
+            (KINDS, 150, ("marginals",)),
+            ([1000 * count for count in KINDS], 50_000, ("marginals",)),
+        )
     ),
     ("direction", {"dimension": 3}, vectors(stats.uniform_direction(3), 3)),
     *(

@@ -12,6 +12,7 @@ from tests.harness.statistics import assert_law
 from variates.distributions import DISTRIBUTIONS
 from variates.distributions.counting.zipf import LEAST_ENDLESS_EXPONENT
 from variates.distributions.sampling import urns
+from variates.jit.elementwise import elementwise
 
 ODDS = np.array([-900, -40, -0.3, 2, 40, 900.0])
 
@@ -135,15 +136,25 @@ def test_the_zeta_law_is_refused_from_the_stated_mass_beyond_the_integers():
     assert float(beyond) == pytest.approx(1e-9, rel=1e-9)
 
 
-def test_the_ratio_of_uniforms_has_its_hat_above_the_masses():
+@elementwise
+def room_in_squeeze(
+    height: float, step: float, mode: float, few: float, more: float, neither: float
+) -> float:
+    rough, error = urns.rough_log_height(step, mode, few, more, neither)
+    return error - abs(rough - height)
+
+
+def test_the_ratio_of_uniforms_has_the_masses_between_squeeze_and_hat():
     sizes = [(n, n, 0) for n in (24, 25, 26, 27, 400)]
     sizes += [(few, more, 7 * more) for few in (110, 111, 500) for more in (500, 10**4)]
+    sizes += [(few, 10**4, few * 800) for few in (20, 1000)]
     for few, more, neither in sizes:
         k, law = np.arange(few + 1.0), stats.hypergeom(few + more + neither, more, few)
         cells = np.array([[few], [more], [neither]], float)
-        mode, centre, width = urns.hat_of(*cells)
+        mode, centre, width = urns.hat_of(*cells[:, 0])
         heights = law.logpmf(k) - law.logpmf(mode)
         np.testing.assert_allclose(urns.log_height(k - mode, mode, *cells), heights, atol=1e-9)
+        assert (room_in_squeeze(heights, k - mode, mode, few, more, neither) >= -1e-10).all()
         furthest = np.abs(k - mode + 0.5 - centre) + 0.5
         assert (heights <= 1e-10).all()
         assert (furthest * np.exp(heights / 2) <= width / 2).all()

@@ -70,12 +70,12 @@ def weighted_picks(weights, size):
     )
 
 
-def urn(counts, draws):
+def urn(counts, draws, **more):
     """The total of any kinds is a hypergeometric variate."""
     subsets = [[0], [-1], [1, -1], list(range(0, len(counts), 3))]
     laws = (stats.hypergeom(sum(counts), np.take(counts, s).sum(), draws) for s in subsets)
     return Case(
-        spec("multivariate_hypergeometric", counts=counts, draws=draws),
+        spec("multivariate_hypergeometric", counts=counts, draws=draws, **more),
         laws=[
             (lambda x, s=s: x[:, s].sum(axis=1), twin(law, 0, draws))
             for s, law in zip(subsets, laws, strict=True)
@@ -151,6 +151,13 @@ CASES = [
         count=100_000,
     ),
     urn([5, 10, 15], 12),
+    urn([5, 10, 15], 12, method="splitting"),
+    urn([30, 0, 7, 60, 0, 1, 4, 0], 95),
+    Case(
+        spec("multivariate_hypergeometric", counts=[10**15, 3 * 10**15], draws=300),
+        laws=[(lambda x: x[:, 0], stats.binom(300, 0.25))],
+        count=100_000,
+    ),
     urn([300, 0, 7, 2000, 0, 0, 1, 40, 900], 2500),
     Case(
         spec("multivariate_hypergeometric", counts=[10**15, 5, 10**15], draws=10**15),
@@ -161,6 +168,7 @@ CASES = [
     multivariate_t(0.5, [[3, 1, 2], [1, 2, 1], [2, 1, 5]], [0, 0, 0]),
     *(uniform_direction(size) for size in (2, 3)),
     uniform_direction(1000, 5000),
+    uniform_direction(3, mean=[1, 2, 3], concentration=0),
     uniform_direction(4, mean=[1, 2, 3, 4], concentration=0),
     Case(spec("direction", dimension=1), means=[(lambda x: x[:, 0] == 1, 0.5)]),
     Case(

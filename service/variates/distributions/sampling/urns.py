@@ -6,16 +6,16 @@ cdf, and any other by Stadlober's ratio of uniforms (1989).
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from variates.core.arrays import Floats, Parameter
+from variates.jit.compiler import inline
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths import exp, log, log1p
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.maths.gamma import log1p_less_x, stirling_series
-from variates.streams.rejection import fill_by_rejection, two_uniforms
+from variates.streams.rejection import fill_by_rejection
 from variates.streams.source import Source
 
 COST = 40.0
@@ -57,19 +57,26 @@ def _try_search(source: Source, out: Floats, few: Floats, more: Floats, neither:
     _search.in_place(out, exp(log_none), few, more, neither)
 
 
-class Hat(NamedTuple):
+@inline
+def hat_of(few: float, more: float, neither: float) -> tuple[float, float, float]:
     """A candidate is mode + floor(centre + width (v - ½) / u), and is kept if u² ≤ its height."""
-
-    mode: Floats
-    centre: Floats
-    width: Floats
-
-
-def hat_of(few: Floats, more: Floats, neither: Floats) -> Hat:
     population = neither + few + more
     mean, mode = few * more / population, np.floor((few + 1) * (more + 1) / (population + 2))
     variance = mean * (1 - few / population) * (population - more) / (population - 1)
-    return Hat(mode, (mean - mode) + 0.5, _WIDTH_PER_SD * np.sqrt(variance + 0.5) + _LEAST_WIDTH)
+    return mode, (mean - mode) + 0.5, _WIDTH_PER_SD * math.sqrt(variance + 0.5) + _LEAST_WIDTH
+
+
+@inline
+def rough_log_height(
+    step: float, mode: float, few: float, more: float, neither: float
+) -> tuple[float, float]:
+    """Two terms of Taylor's series for `log_height`, and a bound on their error."""
+    a, b, c, d = mode + 0.5, few - mode + 0.5, more - mode + 0.5, neither + mode + 0.5
+    curvature = (a + d) / (a * d) + (b + c) / (b * c)
+    parabola = step * (log_of_positive((b * c) / (a * d)) - 0.5 * step * curvature)
+    reach = abs(step) * curvature
+    odds = reach / max(1.0 - reach, 1e-9)
+    return parabola, 0.25 * abs(step) * odds * odds
 
 
 def log_height(step: Floats, mode: Floats, few: Floats, more: Floats, neither: Floats) -> Floats:
@@ -80,12 +87,25 @@ def log_height(step: Floats, mode: Floats, few: Floats, more: Floats, neither: F
     return step * log((b * c) / (a * d)) - bends
 
 
-def _judge_ratio(u: Floats, v: Floats, few: Floats, more: Floats, neither: Floats) -> None:
+@elementwise
+def _squeeze(u: float, v: float, few: float, more: float, neither: float) -> float:
+    """The candidate k if it is surely kept, NaN if surely not, and otherwise -1 - k."""
     mode, centre, width = hat_of(few, more, neither)
-    proposed = np.floor(centre + width * (v - 0.5) / u)
-    step = np.clip(proposed, -mode, few - mode)
-    kept = (step == proposed) & (2 * log(u) <= log_height(step, mode, few, more, neither))
-    u[:] = np.where(kept, mode + step, np.nan)
+    step = np.floor(centre + width * (v - 0.5) / u)
+    height, error = rough_log_height(step, mode, few, more, neither)
+    k, excess = mode + step, 2.0 * log_of_positive(u) - height
+    possible = (k >= 0.0) & (k <= few) & (excess <= error)
+    return (k if excess <= -error else -1.0 - k) if possible else math.nan
+
+
+def _try_ratio(source: Source, out: Floats, *cells: Floats) -> None:
+    out[:] = u = source.uniforms()
+    _squeeze.in_place(out, source.uniforms(1), *cells)
+    if (doubts := np.flatnonzero(out < 0)).size:
+        few, more, neither = (cell[doubts] if cell.size > 1 else cell for cell in cells)
+        k, mode = -1 - out[doubts], np.floor((few + 1) * (more + 1) / (neither + few + more + 2))
+        kept = 2 * log(u[doubts]) <= log_height(k - mode, mode, few, more, neither)
+        out[doubts] = np.where(kept, k, np.nan)
 
 
 def hypergeometrics(source: Source, draws: Parameter, good: Parameter, bad: Parameter) -> Floats:
@@ -100,7 +120,7 @@ def hypergeometrics(source: Source, draws: Parameter, good: Parameter, bad: Para
     small = few * more <= LEAST_MEAN * population
     for chosen, attempt, trials in (
         (small, _try_search, 1.0),
-        (~small, two_uniforms(_judge_ratio), _MOST_TRIALS),
+        (~small, _try_ratio, _MOST_TRIALS),
     ):
         if chosen.all():
             fill_by_rejection(source, shared, attempt, trials, *cells)

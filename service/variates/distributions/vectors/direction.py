@@ -13,7 +13,8 @@ from variates.distributions.parametric import stacked
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import gammas
 from variates.distributions.sampling.standard_normal import normal_rows
-from variates.numerics.maths import exp, log
+from variates.jit.compiler import kernel
+from variates.numerics.maths import exp, expm1, log, log1p, tan
 from variates.numerics.products import multiply
 from variates.specs.constraints import Rule, for_method
 from variates.specs.fields import Counting, Real, SomeItems, or_vector, real
@@ -23,14 +24,31 @@ from variates.streams.rejection import draw_by_rejection
 from variates.streams.source import Source
 
 _MOST_TRIALS = 1.6
-
-
-def _row_sums(rows: Matrix) -> Floats:
-    return multiply(np.ascontiguousarray(rows), np.ones((rows.shape[1], 1)))[:, 0]
+_NO_CONCENTRATION = 2.0**-100  # stands in for 0, and changes no digit
 
 
 def _lengths(rows: Matrix) -> Floats:
-    return np.sqrt(_row_sums(rows * rows))
+    return np.sqrt(multiply(np.ascontiguousarray(rows * rows), np.ones((rows.shape[1], 1)))[:, 0])
+
+
+@kernel
+def _turn(tangents: Floats, z: Matrix, axes: Matrix, out: Matrix) -> None:
+    """Turn from the axis by the angle whose tan²(θ/2) is given, towards the direction of z.
+
+    (0, z) is put across the axis by the mirror that takes the first coordinate onto its line.
+    """
+    for row in range(len(out)):
+        own, square, along = min(row, len(axes) - 1), 0.0, 0.0
+        for j in range(z.shape[1]):
+            square += z[row, j] * z[row, j]
+            along += z[row, j] * axes[own, j + 1]
+        first, shrink = axes[own, 0], 1.0 / (1.0 + tangents[row])
+        cosine = (1.0 - tangents[row]) * shrink
+        stretch = 2.0 * shrink * math.sqrt(tangents[row] / square)
+        out[row, 0] = cosine * first - math.copysign(stretch, first) * along
+        forward = cosine - stretch * along / (1.0 + abs(first))
+        for j in range(z.shape[1]):
+            out[row, j + 1] = stretch * z[row, j] + forward * axes[own, j + 1]
 
 
 def squeeze_of(concentration: Any, others: int) -> Any:
@@ -42,6 +60,27 @@ def log_acceptance(odds: Floats, b: Any, others: int) -> Floats:
     """Wood's test at tan²(θ/2) = b × odds, as others × (ln y + 1 - y), which is at most 0."""
     y = (1 + b) * (1 + odds) / (2 + 2 * b * odds)
     return np.asarray(others * (log(y) + (1 - y)))
+
+
+def _attempt(source: Source, tangents: Floats, b: Any, others: int) -> None:
+    """A uniform direction's tan²(θ/2) is a ratio of gamma variates, or on a circle, just that."""
+    if others == 1:
+        odds = np.square(tan(math.pi / 2 * source.uniforms(1)))
+    else:
+        above, below = (gammas(source.role(side), others / 2) for side in ("above", "below"))
+        odds = above.over(below).values()
+    room = log_acceptance(odds, b, others) - log(source.uniforms())
+    tangents[:] = b * odds + 0.0 * np.sqrt(room)  # NaN where there is none, without a branch
+
+
+def _tangents(source: Source, concentration: Any, others: int) -> Floats:
+    """tan²(θ/2). On an ordinary sphere, 1 - cos θ is an exponential variate that is cut at 2."""
+    if others != 2:
+        b = squeeze_of(concentration, others)
+        return draw_by_rejection(source, _attempt, _MOST_TRIALS, b, others)
+    rate = -2.0 * np.maximum(concentration, _NO_CONCENTRATION)
+    squared_sine = np.minimum(log1p(source.uniforms() * expm1(rate)) / rate, 1 - 2.0**-53)
+    return np.asarray(squared_sine / (1 - squared_sine))
 
 
 class Direction(Distribution):
@@ -91,7 +130,7 @@ class Direction(Distribution):
         """The mean at unit length: one row, or one for each row of a record."""
         rows = np.atleast_2d(stacked(self.mean or ()).T)
         rows = rows / np.abs(rows).max(axis=1, keepdims=True)
-        return np.asarray(rows / _lengths(rows)[:, None])
+        return np.ascontiguousarray(rows / _lengths(rows)[:, None])
 
     @method("normalised", cost=lambda law: 4.0 * law.dimension)
     def _by_normalising(self, source: Source, out: Matrix) -> None:
@@ -104,6 +143,7 @@ class Direction(Distribution):
         """The angle by Wood's rejection (1994), and a uniform direction across the mean.
 
         The default with `mean`. It draws tan²(θ/2), which keeps its digits at any concentration.
+        In three dimensions the angle is inverted instead.
         """
         assert self.concentration is not None
         axis, others = self._axis, self._size - 1
@@ -111,22 +151,8 @@ class Direction(Distribution):
             against = source.uniforms() * (1 + exp(2.0 * self.concentration)) < 1
             out[:] = np.where(against[:, None], -axis, axis)
             return
-
-        def attempt(trial: Source, tangents: Floats, b: Any) -> None:
-            above, below = (gammas(trial.role(side), others / 2) for side in ("above", "below"))
-            odds = above.over(below).values()
-            kept = log(trial.uniforms()) <= log_acceptance(odds, b, others)
-            tangents[:] = np.where(kept, b * odds, np.nan)
-
-        b = squeeze_of(self.concentration, others)
-        tangents = draw_by_rejection(source.role("angle"), attempt, _MOST_TRIALS, b)
-        cosine, sine = (1 - tangents) / (1 + tangents), 2 * np.sqrt(tangents) / (1 + tangents)
-        z = normal_rows(source, others)
-        z *= (sine / _lengths(z))[:, None]
-        # Reflect (0, z) in the mirror that takes the first axis onto the mean's line.
-        first, along = axis[:, 0], _row_sums(z * axis[:, 1:])
-        out[:, 0] = cosine * first - np.copysign(1.0, first) * along
-        out[:, 1:] = z + (cosine - along / (1 + np.abs(first)))[:, None] * axis[:, 1:]
+        tangents = _tangents(source.role("angle"), self.concentration, others)
+        _turn(tangents, normal_rows(source, others), axis, out)
 
     def _angle_moments(self, concentration: float) -> tuple[float, float, float]:
         """E cos θ, its variance, and the variance in each direction at right angles to the mean.
