@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
     from variates.core.results import Paths, Ragged, Table
-    from variates.library import describe, estimate, sample, simulate
+    from variates.library import describe, estimate, sample, sensitivity, simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "estimate",
     "processes",
     "sample",
+    "sensitivity",
     "simulate",
 ]
 

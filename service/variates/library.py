@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
-from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
 from variates.core.limits import DEFAULT_LIMITS, Limits
-from variates.core.results import Estimates, Paths, Sampling
+from variates.core.questions import Measures, Scenarios, Tolerance
+from variates.core.results import Estimates, Paths, Sampling, Sensitivities
 from variates.distributions import Distribution
 from variates.drawing import description
 from variates.drawing.collecting import collect
@@ -15,7 +15,9 @@ from variates.drawing.jobs import Job
 from variates.drawing.requests import field_of
 from variates.estimation.estimator import Estimator
 from variates.estimation.parallel import Executor, run_in_parallel
-from variates.estimation.requests import EstimateRequest
+from variates.estimation.requests import EstimateRequest, SensitivityRequest
+from variates.estimation.sensitivity import Sensitivity
+from variates.estimation.study import Report, Study
 from variates.processes import Process
 
 
@@ -79,10 +81,16 @@ def simulate(
     return cast(Paths, collect(job))
 
 
+def _answer(study: Study[Report], executor: Executor | None) -> Report:
+    for _ in run_in_parallel(study, executor):
+        pass
+    return study.report()
+
+
 def estimate(
     spec: Distribution | Process | Mapping[str, Any],
-    measures: Mapping[str, str | Mapping[str, Sequence[str]]],
-    count: int = ESTIMATE_COUNT,
+    measures: Measures,
+    count: int | None = None,
     *,
     seed: int | str | None = None,
     stream: int | str = "",
@@ -92,22 +100,55 @@ def estimate(
     strata: int | None = None,
     confidence: float = 0.95,
     quantiles: Sequence[float] = (),
+    tolerance: Tolerance | None = None,
+    scenarios: Scenarios | None = None,
     executor: Executor | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Estimates:
     """The means of `measures` over the items that `sample` or `simulate` would give, with errors.
 
-    It runs on every core, or on `executor`: a Dask client, or anything else with `submit`. The
-    answer is the same either way.
+    `count` is 10,000 by default, or 16,384 where there are replicates. With a `tolerance` it is the
+    most to draw. It runs on every core, or on `executor`: a Dask client, or anything else with
+    `submit`. The answer is the same either way.
     """
-    drawing = {"count": count, "seed": seed, "stream": stream, "offset": offset}
+    drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     summary = {"measures": measures, "confidence": confidence, "quantiles": quantiles}
-    body = {field_of(spec): spec, **summary, **drawing}
-    estimator = Estimator(EstimateRequest.read(body, limits), limits)
-    for _ in run_in_parallel(estimator, executor):
-        pass
-    result = estimator.report()
+    body = {
+        field_of(spec): spec,
+        "tolerance": tolerance,
+        "scenarios": scenarios,
+        **summary,
+        **drawing,
+    }
+    result = _answer(Estimator(EstimateRequest.read(body, limits), limits), executor)
+    warn_caller(result["meta"]["warnings"])
+    return result
+
+
+def sensitivity(
+    spec: Distribution | Mapping[str, Any],
+    measures: Mapping[str, str],
+    count: int | None = None,
+    *,
+    seed: int | str | None = None,
+    stream: int | str = "",
+    offset: int = 0,
+    sampling: Sampling = "sobol",
+    replicates: int | None = None,
+    strata: int | None = None,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Sensitivities:
+    """Sobol's indices of `measures` for each input of a record, from `count` (16,384) base rows.
+
+    It runs as `estimate` does.
+    """
+    drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
+    drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
+    body = {"distribution": spec, "measures": measures, "confidence": confidence, **drawing}
+    result = _answer(Sensitivity(SensitivityRequest.read(body, limits), limits), executor)
     warn_caller(result["meta"]["warnings"])
     return result
 

@@ -5,7 +5,8 @@ from scipy import stats
 import variates
 from tests.harness import spec
 from tests.harness.statistics import FALSE_ALARM
-from variates.estimation.statistics.summaries import FIELDS, Summary, summarise
+from variates.estimation.statistics.summaries import Means
+from variates.estimation.statistics.tallies import Grouping
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
@@ -153,14 +154,14 @@ def test_rare_large_values_among_small_ones_cover_or_warn(p):
 @pytest.mark.parametrize("ratio", [False, True])
 def test_skewness_is_that_of_the_residuals(sampling, ratio):
     a, b = stats.lognorm.rvs(1, size=(2, 1000), random_state=1)
-    a[::7], summaries = np.nan, np.empty((2, FIELDS))
-    summarise(a, b if ratio else None, sampling == "antithetic", summaries)
+    a[::7], grouping = np.nan, Grouping("pair" if sampling == "antithetic" else "item")
+    (sample,) = Means.of(a[None], b[None] if ratio else None, grouping).samples()
     b = np.where(np.isnan(a), 0, b if ratio else 1)
     mean = np.nansum(a) / b.sum()
     misses = a - mean * b
     misses = np.nansum(misses.reshape(-1, 2), axis=1) if sampling == "antithetic" else misses
     exact = stats.skew(misses, nan_policy="omit")
-    assert Summary(*summaries[1]).skewness(mean) == pytest.approx(exact, rel=1e-10)
+    assert sample.units.skewness(mean) == pytest.approx(exact, rel=1e-10)
 
 
 @pytest.mark.parametrize(

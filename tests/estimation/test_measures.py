@@ -139,7 +139,7 @@ def test_a_measure_is_what_it_says(subject, text, by_hand):
 @pytest.mark.parametrize(
     ("subject", "measure", "words"),
     [
-        (WALK, "x", "last(...)"),
+        (RISK, "x", "last(...)"),
         (WALK, "lst(x)", "did you mean 'last'"),
         (WALK, "at(x, 9)", "outside the grid"),
         (WALK, "at(x, t)", "single number"),
@@ -216,4 +216,4 @@ def test_any_measure_gives_an_estimate_or_a_clear_error(data):
         got = variates.estimate(subject, {"m": text}, 5, seed=1)["estimates"]["m"]
     except variates.SpecError as error:
         got = {"pointer": float(error.faults[0].pointer != "/measures/m" and "nan")}
-    assert all(value is None or np.isfinite(value) for value in got.values())
+    assert all(v is None or np.isfinite(v) for each in got.values() for v in np.ravel(each))

@@ -11,13 +11,13 @@ from fastapi.openapi.utils import get_openapi
 
 from variates.api import problems, response_shapes
 from variates.api.settings import Settings
-from variates.core.results import Estimates
+from variates.core.results import Estimates, Sensitivities
 from variates.distributions import DISTRIBUTIONS
 from variates.drawing.catalog import Catalog
 from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
 from variates.estimation.options import OptionPrice, OptionRequest
-from variates.estimation.requests import EstimateRequest
+from variates.estimation.requests import EstimateRequest, SensitivityRequest
 from variates.formats import FORMATS, SUMMARY_FORMATS, Format
 from variates.processes import PROCESSES
 from variates.specs.family import FAMILIES, Family
@@ -212,6 +212,22 @@ OPTION_PRICES = _operation(
     _POST_FAILURES,
     parameters=[_SUMMARY_FORMAT],
     requestBody=_body_with(OptionRequest, {"a call": {**_CALL, "count": 100_000, "seed": 42}}),
+)
+_PROFIT = {
+    "type": "record",
+    "variables": {
+        "price": {"type": "normal", "mean": 10, "sd": 1},
+        "units": {"type": "poisson", "mean": 50},
+    },
+}
+SENSITIVITY = _operation(
+    _stream(Sensitivities, response_shapes.SensitivitiesLine, formats=SUMMARY_FORMATS),
+    _POST_FAILURES,
+    parameters=[_SUMMARY_FORMAT],
+    requestBody=_body_with(
+        SensitivityRequest,
+        {"sales": {"distribution": _PROFIT, "measures": {"sales": "price * units"}, "seed": 42}},
+    ),
 )
 
 

@@ -35,3 +35,11 @@ async def price_option(request: Request) -> Response:
     return ComputedResponse(
         request, partial(request.app.state.handlers.price_option, _output(request))
     )
+
+
+@router.post("/sensitivity", summary="Find which inputs matter", **contract.SENSITIVITY)
+async def sensitivity(request: Request) -> Response:
+    """Sobol's indices: the share of a measure's variance that each input of a record explains."""
+    return ComputedResponse(
+        request, partial(request.app.state.handlers.sensitivity, _output(request))
+    )

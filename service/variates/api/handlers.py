@@ -12,12 +12,14 @@ from variates.api.settings import Settings
 from variates.api.spec_cache import SMALL_COST, Entry, SpecCache, key_of
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE
-from variates.core.results import Estimates, Meta
+from variates.core.results import Meta
 from variates.drawing.description import DescribeRequest, describe
 from variates.drawing.jobs import Job
 from variates.estimation.estimator import Estimator
 from variates.estimation.options import OptionRequest
-from variates.estimation.requests import EstimateRequest
+from variates.estimation.requests import EstimateRequest, SensitivityRequest
+from variates.estimation.sensitivity import Sensitivity
+from variates.estimation.study import Report, Study
 from variates.formats import JSON, NDJSON
 from variates.formats.base import Chunk, Format
 
@@ -93,16 +95,15 @@ class Handlers:
         return Reply(chunks, output, headers_of(job.meta, job.seeded))
 
     def _estimate(
-        self, estimator: Estimator, shape: Callable[[Estimates], Mapping[str, Any]], output: Format
+        self, study: Study[Report], shape: Callable[[Report], Mapping[str, Any]], output: Format
     ) -> Reply:
-        headers = headers_of(estimator.job.meta, estimator.job.seeded)
+        headers = headers_of(study.job.meta, study.job.seeded)
 
         def chunks() -> Iterator[Chunk]:
-            for running in estimator.running_reports(estimator.run()):
-                if output is NDJSON:
-                    yield Chunk(orjson.dumps({**shape(running), "done": False}) + b"\n")
-            result = shape(estimator.report())
-            headers.update(headers_of(result["meta"], estimator.job.seeded))
+            for running in study.running_reports(study.run(), wanted=output is NDJSON):
+                yield Chunk(orjson.dumps({**shape(running), "done": False}) + b"\n")
+            result = shape(study.report())
+            headers.update(headers_of(result["meta"], study.job.seeded))
             if output is NDJSON:
                 yield Chunk(orjson.dumps({**result, "done": True}) + b"\n", last=True)
             else:
@@ -122,6 +123,10 @@ class Handlers:
         option = OptionRequest.read(body, self._settings)
         estimator = Estimator(option.as_estimate(), self._settings)
         return self._estimate(estimator, option.price, output)
+
+    def sensitivity(self, output: Format, body: Any) -> Reply:
+        study = Sensitivity(SensitivityRequest.read(body, self._settings), self._settings)
+        return self._estimate(study, lambda result: result, output)
 
     def describe(self, body: Any) -> Reply:
         told = describe(DescribeRequest.read(body, self._settings), self._settings)

@@ -6,7 +6,7 @@ from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from variates.api.problems import Problem
-from variates.core.results import Estimates, Meta
+from variates.core.results import Estimates, Meta, Sensitivities
 from variates.estimation.options import OptionPrice
 
 Variate = float | str | list[float | str]
@@ -57,6 +57,12 @@ class EstimatesLine(Estimates):
 
 class OptionPriceLine(OptionPrice):
     """A running price, from the first `meta.count` paths."""
+
+    done: bool
+
+
+class SensitivitiesLine(Sensitivities):
+    """Running indices, from the first `meta.count` base rows."""
 
     done: bool
 

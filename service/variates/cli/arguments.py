@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from variates import __version__
-from variates.core.defaults import ESTIMATE_COUNT
+from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT
 from variates.core.errors import VariatesError, quote
 from variates.core.json_input import MalformedJsonError, read_json
 
@@ -86,11 +86,29 @@ def parser() -> argparse.ArgumentParser:
     _add_drawing(
         estimate := add("estimate", "estimate means, with errors"), "json ndjson", ESTIMATE_COUNT
     )
-    estimate.add_argument(
-        "--measure", "-m", action="append", metavar="[NAME=]EXPRESSION", help="repeatable"
+    _add_drawing(
+        sensitivity := add("sensitivity", "find which inputs of a record matter"),
+        "json ndjson",
+        EVEN_COUNT,
     )
-    estimate.add_argument("--confidence", help="of the intervals (default 0.95)")
+    for command in (estimate, sensitivity):
+        command.add_argument(
+            "--measure", "-m", action="append", metavar="[NAME=]EXPRESSION", help="repeatable"
+        )
+        command.add_argument("--confidence", help="of the intervals (default 0.95)")
     estimate.add_argument("--quantiles", help="probabilities, with commas between")
+    estimate.add_argument(
+        "--tolerance", metavar="WIDTH", help="stop once every half-width is this small"
+    )
+    estimate.add_argument(
+        "--relative-tolerance", metavar="SHARE", help="the same, as a share of the mean"
+    )
+    estimate.add_argument(
+        "--scenario",
+        action="append",
+        metavar="NAME=PATCH",
+        help="JSON to merge into the spec; repeatable",
+    )
     catalog = add("catalog", "list the types, or show one")
     catalog.add_argument("type", nargs="?", help="the type to show")
     catalog.add_argument(
@@ -133,6 +151,17 @@ def _read_measures(arguments: list[str]) -> dict[str, Any]:
     return measures
 
 
+def _read_scenarios(arguments: list[str]) -> dict[str, Any]:
+    scenarios: dict[str, Any] = {}
+    for argument in arguments:
+        if not (match := _NAMED.fullmatch(argument)):
+            raise UsageError("""name each scenario, as in --scenario 'three={"servers": 3}'""")
+        if match[1] in scenarios:
+            raise UsageError(f"the scenario {quote(match[1])} is repeated; name each once")
+        scenarios[match[1]] = read_json(os.fsencode(match[2]))
+    return scenarios
+
+
 def request_of(arguments: argparse.Namespace, field_of: Callable[[Any], str]) -> dict[str, Any]:
     """Options override the fields of a whole request."""
     spec, given = _read_spec(arguments.spec), vars(arguments)
@@ -146,6 +175,11 @@ def request_of(arguments: argparse.Namespace, field_of: Callable[[Any], str]) ->
         body["measures"] = _read_measures(given["measure"])
     if given.get("quantiles"):
         body["quantiles"] = given["quantiles"].split(",")
-    if arguments.command == "estimate" and "measures" not in body:
+    if given.get("scenario"):
+        body["scenarios"] = _read_scenarios(given["scenario"])
+    bounds = {"absolute": given.get("tolerance"), "relative": given.get("relative_tolerance")}
+    if tolerance := {kind: bound for kind, bound in bounds.items() if bound is not None}:
+        body["tolerance"] = tolerance
+    if arguments.command in ("estimate", "sensitivity") and "measures" not in body:
         raise UsageError("give a measure, such as --measure 'mean=x' or --measure 'last(x) > 1'")
     return body

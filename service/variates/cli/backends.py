@@ -5,16 +5,22 @@ import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from variates.core.results import Estimates
 from variates.core.subjects import field_in_catalog
 
 
 class Piece(NamedTuple):
-    """Some output, the share of the work that is done if that is known, and any remarks."""
+    """Some output, how much of the work is done if that is known, and any remarks."""
 
     data: bytes | memoryview
-    share: float | None
+    progress: str | None
     remarks: list[str]
+
+
+class Progress(NamedTuple):
+    """Estimates or indices so far."""
+
+    report: Any
+    done: bool
 
 
 def remarks_on(warnings: list[str], seed: object = None) -> list[str]:
@@ -47,18 +53,24 @@ class Local:
             job.meta["warnings"], job.meta["seed"] if _hides_seed(body, output) else None
         )
         for chunk in FORMATS[output].write(job):
-            yield Piece(chunk.data, (job.reached - job.first) / max(1, job.count), remarks)
+            yield Piece(chunk.data, f"{(job.reached - job.first) / max(1, job.count):.0%}", remarks)
             remarks = []
 
-    def estimate(self, body: dict[str, Any]) -> Iterator[Estimates]:
-        from variates.core.limits import DEFAULT_LIMITS
+    def study(self, name: str, body: dict[str, Any], running: bool) -> Iterator[Progress]:
+        from variates.core.limits import DEFAULT_LIMITS as LIMITS
         from variates.estimation.estimator import Estimator
         from variates.estimation.parallel import run_in_parallel
-        from variates.estimation.requests import EstimateRequest
+        from variates.estimation.requests import EstimateRequest, SensitivityRequest
+        from variates.estimation.sensitivity import Sensitivity
 
-        estimator = Estimator(EstimateRequest.read(body, DEFAULT_LIMITS), DEFAULT_LIMITS)
-        yield from estimator.running_reports(run_in_parallel(estimator))
-        yield estimator.report()
+        study: Estimator | Sensitivity
+        if name == "sensitivity":
+            study = Sensitivity(SensitivityRequest.read(body, LIMITS), LIMITS)
+        else:
+            study = Estimator(EstimateRequest.read(body, LIMITS), LIMITS)
+        for report in study.running_reports(run_in_parallel(study), running):
+            yield Progress(report, False)
+        yield Progress(study.report(), True)
 
 
 class Remote:
@@ -82,7 +94,9 @@ class Remote:
             seed = call.seed if _hides_seed(body, output) else None
             yield Piece(data, None, [] if index else remarks_on(call.warnings, seed))
 
-    def estimate(self, body: dict[str, Any]) -> Iterator[Estimates]:
-        from variates.client.calls import EstimateCall
+    def study(self, name: str, body: dict[str, Any], running: bool) -> Iterator[Progress]:
+        from variates.client.calls import RunningCall
 
-        return self._client.run(EstimateCall(body))
+        for report in self._client.run(call := RunningCall(name, body)):
+            if running or call.done:
+                yield Progress(report, call.done)

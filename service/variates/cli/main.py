@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from variates.cli.arguments import UsageError, parser, request_of
-from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import VariatesError, unknown_name
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ def _say(message: str) -> None:
 def _write(pieces: Iterable["Piece"]) -> None:
     """To standard output, with a line of progress on a terminal if it takes a while."""
     due, size, shown = time.monotonic() + _QUIET_SECONDS, 0, False
-    for data, share, remarks in pieces:
+    for data, progress, remarks in pieces:
         for remark in remarks:
             _say(remark)
         if shown and data and sys.stdout.isatty():
@@ -36,26 +35,35 @@ def _write(pieces: Iterable["Piece"]) -> None:
         size += len(data)
         crowded = data and sys.stdout.isatty()
         if sys.stderr.isatty() and not crowded and time.monotonic() > due:
-            done = f"{size / 1e6:,.0f} MB" if share is None else f"{share:.0%}"
+            done = progress or f"{size / 1e6:,.0f} MB"
             print(end=f"{_ERASE_LINE}{done}", file=sys.stderr, flush=True)
             due, shown = time.monotonic() + 0.1, True
     if shown and not sys.stdout.isatty():
         print(end=_ERASE_LINE, file=sys.stderr, flush=True)
 
 
-def _estimates(backend: "Local | Remote", body: dict[str, Any], output: str) -> Iterator["Piece"]:
+def _reports(
+    backend: "Local | Remote", name: str, body: dict[str, Any], output: str
+) -> Iterator["Piece"]:
     from variates.cli.backends import Piece, remarks_on
-    from variates.core.reading import to_whole
 
-    for result in backend.estimate(body):
-        count = to_whole(body.get("count", ESTIMATE_COUNT))
-        done, text = result["meta"]["count"] == count, ""
+    for result, done in backend.study(name, body, output == "ndjson" or sys.stderr.isatty()):
+        meta, text = result["meta"], ""
         if output == "ndjson":
             text = json.dumps({**result, "done": done}, separators=(",", ":")) + "\n"
         elif done:
             text = json.dumps(result, indent=2) + "\n"
-        remarks = remarks_on(result["meta"]["warnings"]) if done else []
-        yield Piece(text.encode(), result["meta"]["count"] / count, remarks)
+        remarks = remarks_on(meta["warnings"]) if done else []
+        yield Piece(text.encode(), _progress(meta["count"], body), remarks)
+
+
+def _progress(done: int, body: dict[str, Any]) -> str:
+    """A share, where the request says how many items there will be."""
+    from variates.core.reading import to_whole
+
+    if "count" not in body or body.get("tolerance"):
+        return f"{done:,} items"
+    return f"{min(1, done / to_whole(body['count'])):.0%}"
 
 
 def _catalog(catalog: Any, name: str | None, output: str | None) -> str:
@@ -101,9 +109,11 @@ def _run(arguments: argparse.Namespace) -> None:
     if command == "catalog":
         return print(_catalog(backend.catalog(), arguments.type, arguments.format), flush=True)
     if command == "estimate":
-        return _write(
-            _estimates(backend, request_of(arguments, backend.field_of), arguments.format)
-        )
+        body = request_of(arguments, backend.field_of)
+        return _write(_reports(backend, "estimates", body, arguments.format))
+    if command == "sensitivity":
+        body = request_of(arguments, lambda _: "distribution")
+        return _write(_reports(backend, "sensitivity", body, arguments.format))
     if arguments.format in ("arrow", "npy") and sys.stdout.isatty():
         raise UsageError(f"{arguments.format} is binary; send it to a file with > FILE")
     route, field = ("paths", "process") if command == "paths" else ("variates", "distribution")

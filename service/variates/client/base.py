@@ -6,8 +6,9 @@ from typing import Any, Generic, TypeVar
 import httpx
 from typing_extensions import TypedDict
 
-from variates.client.calls import DocumentCall, DrawCall, EstimateCall
+from variates.client.calls import DocumentCall, DrawCall, RunningCall
 from variates.client.failures import ServiceError
+from variates.core.questions import Measures, Scenarios, Tolerance
 from variates.core.results import Sampling
 from variates.core.subjects import field_in_catalog
 
@@ -17,8 +18,6 @@ Http = TypeVar("Http", httpx.Client, httpx.AsyncClient)
 
 AnySpec = Any
 """A dict, or a spec object of the library."""
-
-Measures = Mapping[str, str | Mapping[str, Sequence[str]]]
 
 
 class Drawing(TypedDict, total=False):
@@ -35,9 +34,14 @@ class Returning(Drawing, total=False):
     items: Sequence[int | str] | None
 
 
-class Estimating(Drawing, total=False):
+class Studying(Drawing, total=False):
     confidence: float
+
+
+class Estimating(Studying, total=False):
     quantiles: Sequence[float]
+    tolerance: Tolerance | None
+    scenarios: Scenarios | None
 
 
 def _base_url(url: str) -> httpx.URL:
@@ -98,8 +102,12 @@ def describe_call(
     return DocumentCall("v1/describe", body, {"spec", "warnings"})
 
 
+def _given(body: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in body.items() if value is not None}
+
+
 def _draw_call(route: str, body: Mapping[str, Any]) -> DrawCall:
-    return DrawCall(route, {name: value for name, value in body.items() if value is not None})
+    return DrawCall(route, _given(body))
 
 
 def sample_call(distribution: AnySpec, count: int | None, options: Returning) -> DrawCall:
@@ -111,7 +119,14 @@ def simulate_call(process: AnySpec, count: int | None, options: Returning) -> Dr
 
 
 def estimate_call(
-    spec: AnySpec, catalog: Any, measures: Measures, count: int, options: Estimating
-) -> EstimateCall:
+    spec: AnySpec, catalog: Any, measures: Measures, count: int | None, options: Estimating
+) -> RunningCall:
     body = {**_subject(spec, catalog), "measures": measures, "count": count, **options}
-    return EstimateCall(body)
+    return RunningCall("estimates", _given(body))
+
+
+def sensitivity_call(
+    spec: AnySpec, measures: Mapping[str, str], count: int | None, options: Studying
+) -> RunningCall:
+    body = {"distribution": spec, "measures": measures, "count": count, **options}
+    return RunningCall("sensitivity", _given(body))

@@ -14,7 +14,7 @@ import httpx
 from variates.client.batches import BatchReader, concatenate
 from variates.client.failures import PassingError, ServiceError, error_of, foreign
 from variates.core.errors import SpecError, VariatesError, quote
-from variates.core.results import Columns, Estimates, Meta, Paths, Table
+from variates.core.results import Columns, Meta, Paths, Table
 
 Result = TypeVar("Result")
 
@@ -216,29 +216,31 @@ def as_sampled(block: Columns) -> Any:
     return block if isinstance(block, Table) else block["value"]
 
 
-class EstimateCall(Call[Estimates]):
+class RunningCall(Call[Any]):
     """Running estimates, which also keep a proxy from timing out. A new attempt starts afresh."""
 
     opening = b'{"'
 
-    def __init__(self, body: Mapping[str, Any]) -> None:
-        super().__init__("v1/estimates", body, "ndjson")
+    def __init__(self, name: str, body: Mapping[str, Any]) -> None:
+        """`name` is that of the route, and of the key that holds its answer."""
+        super().__init__(f"v1/{name}", body, "ndjson")
+        self._name = name
 
     def begin(self, reply: httpx.Response) -> None:
         super().begin(reply)
-        self._rest, self._done = b"", False
+        self._rest, self.done = b"", False
 
-    def _feed(self, data: bytes) -> Iterator[Estimates]:
+    def _feed(self, data: bytes) -> Iterator[Any]:
         *lines, self._rest = (self._rest + data).split(b"\n")
         for line in map(json.loads, lines):
             if isinstance(line.get("error"), dict) and "status" in line["error"]:
                 raise error_of(line["error"])
-            if not {"meta", "estimates", "done"} <= line.keys():
+            if not {"meta", self._name, "done"} <= line.keys():
                 raise foreign()
-            self._done = line.pop("done")
+            self.done = line.pop("done")
             yield line
 
-    def _end(self) -> Iterator[Estimates]:
-        if not self._done:
+    def _end(self) -> Iterator[Any]:
+        if not self.done:
             raise PassingError("the response broke off")
         return iter(())

@@ -2,19 +2,19 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import aclosing, closing, suppress
 from typing import Any, Self, Unpack
 
 import httpx
 
 from variates.client import base
-from variates.client.base import AnySpec, Estimating, Measures, Returning
+from variates.client.base import AnySpec, Estimating, Returning, Studying
 from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
-from variates.core.defaults import ESTIMATE_COUNT
 from variates.core.errors import warn_caller
-from variates.core.results import Estimates, Paths
+from variates.core.questions import Measures
+from variates.core.results import Estimates, Paths, Sensitivities
 
 _FAILURES = (httpx.RequestError, httpx.InvalidURL, PassingError)
 
@@ -86,10 +86,21 @@ class Client(base.BaseClient[httpx.Client]):
         self,
         spec: AnySpec,
         measures: Measures,
-        count: int = ESTIMATE_COUNT,
+        count: int | None = None,
         **options: Unpack[Estimating],
     ) -> Estimates:
         *_, result = self.iter_estimate(spec, measures, count, **options)
+        warn_caller(result["meta"]["warnings"])
+        return result
+
+    def sensitivity(
+        self,
+        spec: AnySpec,
+        measures: Mapping[str, str],
+        count: int | None = None,
+        **options: Unpack[Studying],
+    ) -> Sensitivities:
+        *_, result = self.iter_sensitivity(spec, measures, count, **options)
         warn_caller(result["meta"]["warnings"])
         return result
 
@@ -111,11 +122,21 @@ class Client(base.BaseClient[httpx.Client]):
         self,
         spec: AnySpec,
         measures: Measures,
-        count: int = ESTIMATE_COUNT,
+        count: int | None = None,
         **options: Unpack[Estimating],
     ) -> Iterator[Estimates]:
         """Running estimates, a few each second. The last is the answer."""
         return self.run(base.estimate_call(spec, self.catalog(), measures, count, options))
+
+    def iter_sensitivity(
+        self,
+        spec: AnySpec,
+        measures: Mapping[str, str],
+        count: int | None = None,
+        **options: Unpack[Studying],
+    ) -> Iterator[Sensitivities]:
+        """Running indices, a few each second. The last is the answer."""
+        return self.run(base.sensitivity_call(spec, measures, count, options))
 
 
 class AsyncClient(base.BaseClient[httpx.AsyncClient]):
@@ -185,10 +206,21 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         self,
         spec: AnySpec,
         measures: Measures,
-        count: int = ESTIMATE_COUNT,
+        count: int | None = None,
         **options: Unpack[Estimating],
     ) -> Estimates:
         results = [each async for each in self.iter_estimate(spec, measures, count, **options)]
+        warn_caller(results[-1]["meta"]["warnings"])
+        return results[-1]
+
+    async def sensitivity(
+        self,
+        spec: AnySpec,
+        measures: Mapping[str, str],
+        count: int | None = None,
+        **options: Unpack[Studying],
+    ) -> Sensitivities:
+        results = [each async for each in self.iter_sensitivity(spec, measures, count, **options)]
         warn_caller(results[-1]["meta"]["warnings"])
         return results[-1]
 
@@ -210,9 +242,18 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         self,
         spec: AnySpec,
         measures: Measures,
-        count: int = ESTIMATE_COUNT,
+        count: int | None = None,
         **options: Unpack[Estimating],
     ) -> AsyncIterator[Estimates]:
         call = base.estimate_call(spec, await self.catalog(), measures, count, options)
         async for each in self._run(call):
             yield each
+
+    def iter_sensitivity(
+        self,
+        spec: AnySpec,
+        measures: Mapping[str, str],
+        count: int | None = None,
+        **options: Unpack[Studying],
+    ) -> AsyncIterator[Sensitivities]:
+        return self._run(base.sensitivity_call(spec, measures, count, options))

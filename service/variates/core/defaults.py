@@ -1,3 +1,9 @@
 """Defaults that the service, the library, the client and the command line must agree on."""
 
 ESTIMATE_COUNT = 10_000
+
+EVEN_COUNT = 2**14
+"""The same under Sobol points and Latin hypercubes, and for a sensitivity analysis."""
+
+TOLERANCE_COUNT = 10**8
+"""The most that an estimate with a tolerance draws."""

@@ -1,178 +1,165 @@
-"""An estimate under way: drawing, measuring and summarising its items, a run at a time."""
+"""An estimate under way: the base spec and its scenarios, its limits, and when to stop."""
 
-import time
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core import meter
-from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
-from variates.core.errors import Fault, Path, errors_under
+from variates.core.errors import Fault, errors_under, quote
 from variates.core.limits import Limits
-from variates.core.meter import UNMETERED
-from variates.core.results import Estimates, Meta
-from variates.drawing.jobs import Job
-from variates.estimation.measures.evaluation import Evaluation
-from variates.estimation.measures.frames import Points
-from variates.estimation.measures.measure import Measure, Notes
-from variates.estimation.measures.subjects import Subject
-from variates.estimation.requests import EstimateRequest, Ratio
-from variates.estimation.statistics.intervals import estimate_of
-from variates.estimation.statistics.summaries import FIELDS, LEAF, Summary, Tree, summarise
-from variates.expressions.values import Value
+from variates.core.results import Estimates
+from variates.estimation import scenarios
+from variates.estimation.fans import Fan
+from variates.estimation.requests import EstimateRequest
+from variates.estimation.statistics.comoments import record_size
+from variates.estimation.statistics.tails import KEYS, cost_of_tails
+from variates.estimation.statistics.tallies import Tallies
+from variates.estimation.study import Study
+from variates.estimation.variants import Variant
 
-SHORT_RUN = 2**24
-"""The work of a run that takes a few hundredths of a second."""
-
-_SECONDS_BETWEEN_REPORTS = 0.25
-_MOST_HELD = 8 * BLOCK_SIZE
+_FIRST_TEST = 1024
+_FEWEST_REPLICATES_TO_STOP_BY = 8
+_MOST_NAMED = 10
 
 
-class Run(NamedTuple):
-    """What consecutive items gave."""
+class _Answer(NamedTuple):
+    """What one variant shows of one measure."""
 
-    items: range
-    summaries: Cube
-    """Of the items and of the units, for each measure."""
-    values: Matrix | None
-    """A row for each measure, if quantiles are wanted."""
-    notes: list[Notes]
-    """For each expression."""
+    scenario: str | None
+    name: str
+    estimate: Fan
+    difference: Fan | None
 
 
-def _power_of_two_leaves(items: float) -> int:
-    return LEAF << max(0, int(items / LEAF).bit_length() - 1)
-
-
-class Estimator:
-    """`measure` may run anywhere, in any order. `add` takes its runs in order."""
+class Estimator(Study[Estimates]):
+    request: EstimateRequest
 
     def __init__(self, request: EstimateRequest, limits: Limits) -> None:
-        self.request, self.done, self._tree = request, 0, Tree()
-        spec = request.distribution or request.process
-        assert spec
-        self.job = Job(spec, request, limits)
-        subject = Subject(self.job)
-        points = subject.points
-        self._parts: list[list[tuple[Path, Measure]]] = []
-        for name, given in request.measures.items():
-            self._parts.append([])
-            for index, text in enumerate(given.ratio if isinstance(given, Ratio) else [given]):
-                path = ("measures", name, *(("ratio", index) if isinstance(given, Ratio) else ()))
-                with errors_under(*path), np.errstate(all="ignore"):
-                    limits.enforce("max_expression", len(text), "shorten it")
-                    meter.charge(5000 * len(text))
-                    self._parts[-1].append((path, Measure(text, subject)))
-        self._measures = [part for parts in self._parts for part in parts]
-        self._notes = [Notes() for _ in self._measures]
-        extra = sum(measure.cost + 1 for _, measure in self._measures)
-        if self.job.sampler.narrowed:
-            self.job.select(tuple(set().union(*(measure.names for _, measure in self._measures))))
-        self.item_cost = self.job.sampler.cost + extra
-        self.job.enforce_cost(extra)
-        kept = request.count * len(request.measures) if request.quantiles else 0
-        limits.enforce("max_quantile_values", kept, "lower the count, or drop them", "quantiles")
-        widest = max(measure.numbers for _, measure in self._measures)
-        # Long blocks let threads overlap, unless a long expression would then hold too much.
-        longest_block = BLOCK_SIZE * (4 if meter.current() is UNMETERED else 1)
-        self._block = int(np.clip(4 * _MOST_HELD * (points + 1) / widest, 2**12, longest_block))
-        at_once = max(2, min(request.count, self._block / (points + 1)))
-        meter.reserve(24.0 * kept + 8 * widest * at_once)
-        self._kept = np.empty((len(request.measures), request.count if kept else 0))
+        super().__init__(request, limits)
+        base = Variant(self.job, request)
+        self._variants: dict[str | None, Variant] = {None: base}
+        """The base, and then each scenario by its name."""
+        self._setup = self.job.prepared.setup_cost
+        if request.scenarios:
+            seeded = request.model_copy(update={"seed": self.job.meta["seed"]})
+        for name, patch in (request.scenarios or {}).items():
+            with scenarios.within(name):
+                job = scenarios.scenario_job(self.job, patch, seeded, limits)
+                self._variants[name] = Variant(job, request, base)
+            self._setup += job.prepared.setup_cost
+            limits.enforce("max_draws", self._setup, "use fewer scenarios", "scenarios")
+        self._account(limits)
+        self._unmet = ["it has only begun"]
+        """What has yet to converge, as of the last test."""
+        if request.tolerance:
+            first = request.count_within(_FIRST_TEST)
+            self.goal = min(self.job.count, first if first >= _FIRST_TEST else 2 * first)
 
-    def ranges(self, work: float) -> Iterator[range]:
-        """The items, in runs of about this much work."""
-        first, stop = self.job.first, self.job.first + self.job.count
-        size = _power_of_two_leaves(work / self.item_cost)
-        return (range(start, min(start + size, stop)) for start in range(first, stop, size))
+    def _account(self, limits: Limits) -> None:
+        request, job, variants = self.request, self.job, self._variants.values()
+        asked = [(each.rows(n), each.joint_sizes(n)) for each in variants for n in request.measures]
+        estimates = sum(rows for rows, _ in asked)
+        joints = [(rows, m) for rows, sizes in asked for m in sizes]
+        self.item_cost = sum(each.job.sampler.cost + each.measured.cost for each in variants)
+        self.item_cost += sum(rows * m * (m * m / 16 + 2) for rows, m in joints)
+        kept, wanted = estimates if request.quantiles else 0, len(request.quantiles)
+        fixed = self._setup + kept * cost_of_tails(0, wanted, self.grouping)
+        each = self.item_cost + kept * (
+            cost_of_tails(1, wanted, self.grouping) - cost_of_tails(0, wanted, self.grouping)
+        )
+        if request.tolerance and "count" not in request.model_fields_set:
+            most = min(
+                (limits.max_draws - fixed) / each, limits.max_quantile_values / (kept or 1e-9)
+            )
+            job.count = min(job.count, request.count_within(max(0, most)))
+        self.goal = job.count
+        for variant in variants:
+            variant.job.count = job.count
+            variant.job.enforce_cost(self.item_cost - variant.job.sampler.cost)
+        remedy = "lower the count, or drop them"
+        limits.enforce("max_quantile_values", kept * job.count, remedy, "quantiles")
+        limits.enforce("max_draws", fixed + job.count * each, "lower the count", "count")
+        widest = max((rows * (m + 4) for rows, m in joints), default=0)
+        held = min(2, len(variants)) * sum(
+            m.rows for m in self._variants[None].measured.measures.values()
+        )
+        replicates = self.grouping.replicates
+        moments = sum(rows * (record_size(m) + 13 * m * replicates) for rows, m in joints)
+        self._make_room(estimates, held + widest, moments)
+        listed = 48.0 * len(KEYS) * wanted * kept
+        meter.reserve(24.0 * kept * job.count + listed + max(v.measured.memory for v in variants))
 
-    def _inputs(self, items: range) -> Iterator[tuple[int, int, dict[str, Value], Points | None]]:
-        job = self.job
-        for first, block in job.blocks(self._block, items):
-            scalars = {
-                "x" if job.plain else name: Value(
-                    values, np.isnan(values) if domain.nullable else None
-                )
-                for name, domain in job.layout.outcomes.items()
-                for values in [block.outcomes[name]]
-            }
-            if job.field == "distribution" and not job.plain:
-                scalars["index"] = Value(1.0 * job.indices(first, len(block)))
-            yield first, len(block), scalars, Points(job.spec, block) if job.layout.series else None
+    def _tally(self, items: range) -> Tallies:
+        tallies: Tallies = {}
+        in_base = None
+        for scenario, variant in self._variants.items():
+            with scenarios.within(scenario), np.errstate(all="ignore"):
+                own, values = variant.tally(items, in_base)
+            tallies[scenario], in_base = own, in_base or values
+        return tallies
 
-    def _values(self, items: range, notes: list[Notes]) -> Matrix:
-        values = np.empty((len(self._measures), len(items)))
-        for first, count, scalars, points in self._inputs(items):
-            for (path, measure), row, own in zip(self._measures, values, notes, strict=True):
-                with errors_under(*path), np.errstate(all="ignore"):
-                    out = row[first - items.start :][:count]
-                    Evaluation(measure, scalars, points, own).write(first, out)
-        return values
+    def _answers(self, total: Tallies, tails: bool) -> Iterator[_Answer]:
+        of_base: dict[str, Fan] = {}
+        for scenario, variant in self._variants.items():
+            for name in self.request.measures:
+                own, in_base, difference = total[scenario], total[None], None
+                with (
+                    scenarios.within(scenario),
+                    errors_under("measures", name),
+                    np.errstate(all="ignore"),
+                ):
+                    estimate = variant.estimates(name, own, in_base, tails)
+                    before = of_base.setdefault(name, estimate)
+                    if scenario is not None:
+                        difference = variant.differences(name, own, in_base, estimate, before)
+                yield _Answer(scenario, name, estimate, difference)
 
-    def measure(self, items: range) -> Run:
-        """Summarise one of `ranges`."""
-        size, tree = _power_of_two_leaves(_MOST_HELD / (len(self._measures) + 1)), Tree()
-        kept = np.empty((len(self._parts), len(items))) if self.request.quantiles else None
-        notes = [Notes() for _ in self._measures]
-        for start in range(0, len(items), size):
-            rows = iter(self._values(items[start : start + size], notes))
-            summaries = np.empty((len(self._parts), 2, FIELDS))
-            for index, parts in enumerate(self._parts):
-                a, b = next(rows), next(rows) if len(parts) == 2 else None
-                summarise(a, b, self.request.sampling == "antithetic", summaries[index])
-                if kept is not None:
-                    kept[index, start : start + size] = a if b is None else np.nan
-            tree.add(summaries)
-        return Run(items, tree.total(), kept, notes)
+    def _next_goal(self) -> int:
+        if not (tolerance := self.request.tolerance):
+            return self.goal
+        self._unmet = []
+        for scenario, name, estimate, difference in self._answers(self._tree.total(), tails=False):
+            tested = difference if self.request.scenarios else estimate
+            if tested and (reason := tested.shortfall(tolerance)):
+                where = "" if scenario is None else f" in {quote(scenario)}"
+                self._unmet.append(f"{quote(name)}{where} ({reason})")
+        return min(self.job.count, 2 * self.goal) if self._unmet else self.goal
 
-    def add(self, run: Run) -> None:
-        self._tree.add(run.summaries)
-        for total, notes in zip(self._notes, run.notes, strict=True):
-            total.update(notes)
-        if run.values is not None:
-            self._kept[:, self.done : self.done + len(run.items)] = run.values
-        self.done += len(run.items)
-
-    def run(self) -> Iterator[None]:
-        """Do it all on this thread, pausing after each short run."""
-        for items in self.ranges(SHORT_RUN):
-            self.add(self.measure(items))
-            yield
-
-    def running_reports(self, steps: Iterator[None]) -> Iterator[Estimates]:
-        """Take every step, with a report after the first and a few each second until the end."""
-        due = 0.0
-        for _ in steps:
-            if not self.finished and time.monotonic() >= due:
-                yield self.report()
-                due = time.monotonic() + _SECONDS_BETWEEN_REPORTS
-
-    @property
-    def finished(self) -> bool:
-        return self.done == self.job.count
-
-    def _quantiles(self, values: Floats) -> list[float | None]:
-        present, wanted = values[~np.isnan(values)], self.request.quantiles
-        if not present.size:
-            return [None] * len(wanted)
-        return list((np.quantile(present, wanted, overwrite_input=True) + 0.0).tolist())
+    def _about_stopping(self) -> Iterator[Fault]:
+        if self.finished and self._unmet:
+            more = len(self._unmet) - _MOST_NAMED
+            named = ", ".join(self._unmet[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+            detail = f"after {self.done:,} items, it is not met by {named}"
+            yield Fault(("tolerance",), f"{detail}; raise the count, or the tolerance")
+        if 1 < self.grouping.replicates < _FEWEST_REPLICATES_TO_STOP_BY:
+            detail = "so few can agree by chance and stop it early, with too narrow an interval"
+            yield Fault(("replicates",), f"{detail}; use 16 or more")
 
     def report(self) -> Estimates:
-        """Of the items so far, which `meta.count` counts. Quantiles come only at the end."""
-        estimates, warnings = {}, list(self.job.meta["warnings"])
-        for (path, measure), notes in zip(self._measures, self._notes, strict=True):
-            warnings += [str(Fault(path, each)) for each in measure.warnings(notes)]
-        rows = zip(self.request.measures, self._parts, self._tree.total(), self._kept, strict=True)
-        for name, parts, summaries, kept in rows:
-            items, units = (Summary(*row) for row in summaries.tolist())
-            with errors_under("measures", name), np.errstate(all="ignore"):
-                measures = [measure for _, measure in parts]
-                estimates[name], warning = estimate_of(
-                    items, units, self.request.confidence, measures
-                )
-            warnings += [str(Fault(("measures", name), warning))] if warning else []
-            if self.request.quantiles and self.finished:
-                estimates[name]["quantiles"] = self._quantiles(kept)
-        meta: Meta = {**self.job.meta, "count": self.done, "warnings": warnings}
-        return Estimates(meta=meta, estimates=estimates)
+        """Quantiles come only at the end."""
+        total, tails = self._tree.total(), bool(self.request.quantiles) and self.finished
+        replies: dict[str | None, Any] = {name: {"estimates": {}} for name in self._variants}
+        warnings = {name: each.warnings(total[name]) for name, each in self._variants.items()}
+        for scenario, name, estimate, difference in self._answers(total, tails):
+            replies[scenario]["estimates"][name], found = estimate.numbers(), estimate.warnings()
+            if difference:
+                replies[scenario].setdefault("difference", {})[name] = difference.numbers()
+                found += [f"the difference: {each}" for each in difference.warnings()]
+            warnings[scenario] += [str(Fault(("measures", name), each)) for each in found]
+        meta = self._meta(warnings[None])
+        result = Estimates(meta=meta, estimates=replies.pop(None)["estimates"])
+        known = {*self.job.meta["warnings"], *warnings[None]}
+        for scenario in self.request.scenarios or ():
+            own = self._variants[scenario].job.meta
+            fresh = (each for each in own["warnings"] + warnings[scenario] if each not in known)
+            meta["warnings"] += [scenarios.warning_within(scenario, each) for each in fresh]
+            meta["exact"] &= own["exact"]
+            if own["reproducible"] == "rounding":
+                meta["reproducible"] = "rounding"
+        if self.request.scenarios is not None:
+            result["scenarios"] = {name: replies[name] for name in self.request.scenarios}
+        if self.request.tolerance:
+            meta["converged"] = not self._unmet
+            meta["warnings"] += map(str, self._about_stopping())
+        return result

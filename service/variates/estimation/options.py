@@ -1,7 +1,7 @@
 """European options, priced by simulation beside the Black-Scholes formula."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from typing_extensions import TypedDict
 
@@ -61,9 +61,11 @@ class OptionRequest(SummaryRequest):
     def as_estimate(self) -> EstimateRequest:
         motion = {"initial": self.spot, "drift": self.rate, "volatility": self.volatility}
         gain = f"last(x) - {self.strike!r}" if self.kind == "call" else f"{self.strike!r} - last(x)"
+        shared = self.model_fields_set.intersection(SummaryRequest.model_fields)
         return EstimateRequest.parse(
             {
-                **{name: getattr(self, name) for name in SummaryRequest.model_fields},
+                **{name: getattr(self, name) for name in shared},
+                **({"count": self.asked_count} if self.asked_count else {}),
                 "process": {"type": "geometric_brownian", "times": [self.expiry], **motion},
                 "measures": {"price": f"{self._discount!r} * max({gain}, 0)"},
             }
@@ -89,6 +91,6 @@ class OptionRequest(SummaryRequest):
             )
         return OptionPrice(
             meta={**meta, "warnings": warnings},
-            estimate=result["estimates"]["price"],
+            estimate=cast(Estimate, result["estimates"]["price"]),
             black_scholes=self.black_scholes(),
         )

@@ -1,4 +1,4 @@
-"""Running an estimate on every core, or on a cluster."""
+"""Running a study on every core, or on a cluster."""
 
 import pickle
 from collections import deque
@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Protocol, cast
 
 from variates.core.cores import usable_cores
-from variates.estimation.estimator import SHORT_RUN, Estimator, Run
+from variates.estimation.study import SHORT_RUN, Run, Study
 
 _LONG_RUN = 2**29  # about a second, beside which a scheduler's overhead is nothing
 _FEWEST_REMOTE_RUNS = 64
@@ -27,14 +27,15 @@ class Executor(Protocol):
 
 
 @lru_cache(maxsize=1)
-def _estimator_of(order: bytes | Path) -> Estimator:
-    """An order is a pickled request with its limits, or a file that holds one."""
-    return Estimator(*pickle.loads(order.read_bytes() if isinstance(order, Path) else order))
+def _study_of(order: bytes | Path) -> Study[Any]:
+    """An order is a pickled kind of study, request and limits, or a file that holds them."""
+    kind, request, limits = pickle.loads(order.read_bytes() if isinstance(order, Path) else order)
+    return cast(Study[Any], kind(request, limits))
 
 
 def _measure_remotely(order: bytes | Path, items: range) -> Run:
     """A pure function of its arguments, so that a lost run can be done again anywhere."""
-    return _estimator_of(order).measure(items)
+    return _study_of(order).measure(items)
 
 
 def _send_once(order: bytes, executor: Executor, cleanup: ExitStack) -> Any:
@@ -54,35 +55,36 @@ def _send_once(order: bytes, executor: Executor, cleanup: ExitStack) -> Any:
 
 
 def _in_order(
-    estimator: Estimator, submit: Callable[[range], Any], work: float, backlog: int
+    study: Study[Any], submit: Callable[[range], Any], work: float, backlog: int
 ) -> Iterator[None]:
     pending: deque[Any] = deque()
-    ranges = estimator.ranges(work)
+    ranges, sent = study.ranges(work), 0
     try:
-        while not estimator.finished:
-            while len(pending) < backlog and (items := next(ranges, None)):
-                pending.append(submit(items))
-            estimator.add(pending.popleft().result())
+        while not study.finished:
+            while len(pending) < backlog and sent < study.goal:
+                pending.append(submit(items := next(ranges)))
+                sent += len(items)
+            study.add(pending.popleft().result())
             yield
     finally:
         for future in pending:
             future.cancel()
 
 
-def run_in_parallel(estimator: Estimator, executor: Executor | None = None) -> Iterator[None]:
-    """As `Estimator.run`."""
-    total, cores = estimator.job.count * estimator.item_cost, usable_cores()
+def run_in_parallel(study: Study[Any], executor: Executor | None = None) -> Iterator[None]:
+    """As `Study.run`."""
+    total, cores = study.job.count * study.item_cost, usable_cores()
     if executor is not None:
-        request = estimator.request.model_copy(update={"seed": estimator.job.meta["seed"]})
-        order = pickle.dumps((request, estimator.job.limits))
+        request = study.request.model_copy(update={"seed": study.job.meta["seed"]})
+        order = pickle.dumps((type(study), request, study.job.limits))
         work = min(_LONG_RUN, max(SHORT_RUN, total / _FEWEST_REMOTE_RUNS))
         with ExitStack() as cleanup:
             sent = _send_once(order, executor, cleanup)
             submit = partial(executor.submit, _measure_remotely, sent)
-            yield from _in_order(estimator, submit, work, _REMOTE_BACKLOG)
+            yield from _in_order(study, submit, work, _REMOTE_BACKLOG)
     elif cores == 1 or total <= SHORT_RUN:
-        yield from estimator.run()
+        yield from study.run()
     else:
         with ThreadPoolExecutor(cores, "variates") as pool:
-            submit = partial(cast(Executor, pool).submit, estimator.measure)
-            yield from _in_order(estimator, submit, SHORT_RUN, 4 * cores)
+            submit = partial(cast(Executor, pool).submit, study.measure)
+            yield from _in_order(study, submit, SHORT_RUN, 4 * cores)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
 from variates.estimation.measures import advice, integrals, rounding, searches
 from variates.estimation.measures.along import Along
@@ -75,10 +75,13 @@ class Evaluation:
 
         return along.every_step(frame, read, self._operate)[max(along.steps)]
 
+    def _along(self, place: int) -> Along:
+        cone = {each: self._measure.steps[each] for each in self._measure.checked.cone(place)}
+        return Along(cone, self._items, apply_step)
+
     def _reduce(self, place: int, every: Points) -> Value:
         measure, step = self._measure, self._measure.steps[place]
-        cone = {each: measure.steps[each] for each in measure.checked.cone(step.operands[0])}
-        name, along = step.operation, Along(cone, self._items, apply_step)
+        name, along = step.operation, self._along(step.operands[0])
         if name == "at":
             return self._at(step, along, every)
         if name in AT_ONE_POINT:
@@ -150,17 +153,23 @@ class Evaluation:
             return self._reduce(place, self._every)
         return self._operate(place, [self._items[each] for each in step.operands])
 
-    def write(self, first: int, out: Floats) -> None:
-        """Write the value of each item from index `first` on, with NaN for null."""
-        steps, shapes = self._measure.steps, self._measure.shapes
+    def write(self, first: int, out: Matrix) -> None:
+        """Write a column for each item from index `first` on, with NaN for null."""
+        steps, shapes, grid = self._measure.steps, self._measure.shapes, self._measure.grid
         for place, (step, shape) in enumerate(zip(steps, shapes, strict=True)):
             if not shape.series and step.operation != "label":
                 self._items[place] = self._value_of(place)
-        out[:], null, _ = self._items[len(steps) - 1]
+        if self._every and grid is not None:
+            data, null, _ = self._at_places(self._along(len(steps) - 1), self._every)
+            value = Value(data, null).mapped(lambda part: part.reshape(-1, grid.size).T)
+        else:
+            value = self._items[len(steps) - 1]
+        out[:], null, _ = value
         sound = np.isfinite(out) if null is None else np.isfinite(out) | null
         if not sound.all():
-            kind = "undefined" if np.isnan(out[sound.argmin()]) else "infinite"
-            index = first + int(sound.argmin())
-            raise SpecError(f"is {kind} for item {index}; guard it with where(...)")
+            item, point = divmod(int(sound.T.argmin()), len(out))
+            kind = "undefined" if np.isnan(out[point, item]) else "infinite"
+            when = "" if grid is None else f" at t = {grid[point]:.10g}"
+            raise SpecError(f"is {kind} for item {first + item}{when}; guard it with where(...)")
         if null is not None:
             np.copyto(out, np.nan, where=null)

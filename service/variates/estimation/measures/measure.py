@@ -1,4 +1,4 @@
-"""A measure: an expression that gives a number, or null, for each item of a block."""
+"""A measure: an expression that gives a number, or null, for each item or point of a block."""
 
 from collections import Counter
 
@@ -14,14 +14,14 @@ AT_ONE_POINT = ("first", "last", "point", "at")
 Notes = Counter[tuple[int, str]]
 """How often something was noticed, by the place of the step and a warning or one of these."""
 DECIDED, NEARLY_DECIDED = "decided", "nearly decided"
+REDUCE_IT = "reduce it with last(...), mean(...), max(...), at(...) or the like"
 
 _KINKS = (*rounding.DECISIONS, "min", "max", "abs", "where", "first_time", "and", "or", "not")
 
 
-def _check_result(result: Shape) -> None:
-    if result.series:
-        remedy = "reduce it with last(...), mean(...), max(...) or the like"
-        raise SpecError(f"gives a series, but a measure is one number for each path; {remedy}")
+def _check_result(result: Shape, subject: Subject) -> None:
+    if result.series and subject.grid is None:
+        raise SpecError(f"gives a series, whose times differ from path to path; {REDUCE_IT}")
     if result.width is not None:
         raise SpecError("gives a vector; pick a component, as in x[0], or use sum(...)")
     if result.labels:
@@ -34,7 +34,9 @@ class Measure:
     def __init__(self, text: str, subject: Subject) -> None:
         self.subject, self.checked = subject, Checked(text, subject.shapes)
         self.steps, self.shapes = self.checked.steps, self.checked.shapes
-        _check_result(self.shapes[-1])
+        _check_result(self.shapes[-1], subject)
+        self.grid = subject.grid if self.shapes[-1].series else None
+        """The times at which it has values, if it is a series."""
         self.names = names = {str(step.value) for step in self.steps if step.operation == "name"}
         self.counts = bool(names) and self.shapes[-1].counts
         random = list(filter(subject.is_random, names))
@@ -53,7 +55,29 @@ class Measure:
                 work, held = self._effort(step, subject.points)
                 self.cost += COST_OF_A_STEP * (work + bool(step.operands) * (shape.width or 1))
                 self.numbers = max(self.numbers, held)
+        if self.grid is not None:
+            cone = self.checked.cone(len(self.steps) - 1)
+            held = self.grid.size * (sum(self.shapes[place].width or 1 for place in cone) + 2)
+            self.cost, self.numbers = self.cost + COST_OF_A_STEP * held, max(self.numbers, held)
         self.numbers += sum(shape.width or 1 for shape in self.shapes)
+
+    @property
+    def rows(self) -> int:
+        """Its values for each item."""
+        return 1 if self.grid is None else self.grid.size
+
+    @property
+    def has_fixed_start(self) -> bool:
+        """Whether it is a series whose first value is the same in every path."""
+        shapes = self.shapes
+        looks_ahead = any(
+            reduces(step)
+            and shapes[step.operands[0]].series
+            and not shape.series
+            and (step.operation not in ("first", "point") or bool(step.value))
+            for step, shape in zip(self.steps, shapes, strict=True)
+        )
+        return self.grid is not None and not looks_ahead and self.subject.has_fixed_start
 
     def searches_between(self, step: Step) -> bool:
         """Whether a reduction looks between points. A series that describes events is not there."""

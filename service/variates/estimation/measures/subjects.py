@@ -17,6 +17,8 @@ from variates.expressions.reductions import summarise
 from variates.expressions.shapes import Shape
 from variates.expressions.values import Value
 from variates.processes import Process
+from variates.processes.base import FixedTimes
+from variates.processes.chains.states import FiniteChain
 
 _ERROR_OF_A_DRAW = 2.0**-45  # enough for a sum of a few thousand equal terms
 
@@ -32,6 +34,9 @@ class Subject:
         spec, (series, outcomes) = job.spec, job.sampler.layout
         self.process = spec if isinstance(spec, Process) else None
         self.points = job.sampler.expected_points if self.process else 1.0
+        self._job = job
+        self.grid = spec.grid if isinstance(spec, FixedTimes) else None
+        """The times that all paths share, if they do."""
         self._variables = spec.variables if isinstance(spec, Record) else {}
         if job.plain:
             outcomes, self._variables = {"x": job.plain.domain}, {"x": spec}
@@ -50,6 +55,22 @@ class Subject:
             return True
         low, high = law.support()
         return bool(low < high)
+
+    @memoized
+    def has_fixed_start(self) -> bool:
+        """Whether all paths on the grid start alike. Only in a chain can two do so by chance."""
+        process = self.process
+        if isinstance(process, FiniteChain):
+            start = process.initial
+            return (
+                np.count_nonzero(start) == 1
+                if isinstance(start, tuple)
+                else start in process.states
+            )
+        block = self._job.draw(self._job.first, 2)
+        return all(np.array_equal(*each[block.offsets[:2]]) for each in block.series.values()) and (
+            self.grid is not None and self.grid[0] == 0
+        )
 
     def _has_atoms(self, name: str) -> bool:
         if self.process:

@@ -1,23 +1,19 @@
 """Summaries that merge, in an order that depends on the items' places alone.
 
 Every estimate is a ratio Σa / Σb over independent units. A plain measure has b = 1; an antithetic
-pair is one unit, with the sums of its two items. Besides the sums, a summary holds the
+pair or a replicate is one unit, with the sums of its items. Besides the sums, a summary holds the
 least-squares slope of a on b and the squares around that line, which merge without cancellation
 (Chan's update). The cubes around it show when a few units carry all the spread.
-
-Leaves of `LEAF` items are the base of a binary tree, so a run of 2^k leaves can be summarised
-anywhere, and the answer does not depend on blocks, threads or machines.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
+from variates.estimation.statistics.tallies import LEAF, Grouping, Unit
 from variates.jit.compiler import inline, kernel
-
-LEAF = 64
 
 Row = tuple[float, ...]
 
@@ -114,18 +110,20 @@ def _merge(left: Floats, right: Floats) -> None:
 
 
 @kernel
-def _summarise(a: Floats, b: Floats, leaf: int, out: Floats) -> None:
-    stack, depth = np.empty((64, FIELDS)), 0
-    for start in range(0, a.size, leaf):
-        row = _leaf(a[start : start + leaf], b[start : start + leaf])
+def _summarise(a: Matrix, b: Matrix, leaf: int, out: Matrix) -> None:
+    stack, size = np.empty((64, FIELDS)), a.shape[1]
+    for index in range(len(a)):
+        depth = 0
+        for start in range(0, size, leaf):
+            row = _leaf(a[index, start : start + leaf], b[index, start : start + leaf])
+            for field in range(FIELDS):
+                stack[depth, field] = row[field]
+            leaves, depth = start // leaf + 1, depth + 1
+            while depth > 1 and (leaves % 2 == 0 or start + leaf >= size):
+                leaves, depth = leaves // 2, depth - 1
+                _merge(stack[depth - 1], stack[depth])
         for field in range(FIELDS):
-            stack[depth, field] = row[field]
-        leaves, depth = start // leaf + 1, depth + 1
-        while depth > 1 and (leaves % 2 == 0 or start + leaf >= a.size):
-            leaves, depth = leaves // 2, depth - 1
-            _merge(stack[depth - 1], stack[depth])
-    for field in range(FIELDS):
-        out[field] = stack[0, field]
+            out[index, field] = stack[0, field]
 
 
 @kernel
@@ -138,21 +136,17 @@ def _add_pairs(a: Floats, b: Floats, pairs: Matrix) -> None:
         pairs[0, pair], pairs[1, pair] = sum_a if present else math.nan, sum_b
 
 
-def summarise(a: Floats, b: Floats | None, paired: bool, out: Matrix) -> None:
-    """Write the summary of the items, and then that of the independent units."""
-    a, b = (a, a[:0]) if b is None else (np.where(np.isnan(b), np.nan, a), b)
-    _summarise(a, b, LEAF, out[0])
-    out[1] = out[0]
-    if paired:
-        pairs = np.empty((2, a.size // 2))
-        _add_pairs(a, b, pairs)
-        _summarise(pairs[0], pairs[1], LEAF // 2, out[1])
-
-
 @kernel
 def _merge_rows(left: Matrix, right: Matrix) -> None:
     for row in range(len(left)):
         _merge(left[row], right[row])
+
+
+def _summaries(a: Matrix, b: Matrix | None = None, leaf: int = LEAF) -> Matrix:
+    """One for each row."""
+    out, b = np.empty((len(a), FIELDS)), np.empty((len(a), 0)) if b is None else b
+    _summarise(np.ascontiguousarray(a), np.ascontiguousarray(b), leaf, out)
+    return out
 
 
 def _merged(left: Cube, right: Cube) -> Cube:
@@ -161,21 +155,58 @@ def _merged(left: Cube, right: Cube) -> Cube:
     return out
 
 
-class Tree:
-    """Summaries of consecutive runs of one size, a power of two leaves. The last may be short."""
+def _pooled(sets: Cube) -> Matrix:
+    while len(sets) > 1:
+        half = len(sets) // 2
+        sets = np.concatenate([_merged(sets[:half], sets[half : 2 * half]), sets[2 * half :]])
+    return np.asarray(sets[0])
 
-    def __init__(self) -> None:
-        self._stack: list[Cube] = []
-        self._runs = 0
 
-    def add(self, summaries: Cube) -> None:
-        self._runs += 1
-        for _ in range((self._runs & -self._runs).bit_length() - 1):
-            summaries = _merged(self._stack.pop(), summaries)
-        self._stack.append(summaries)
+class Sample(NamedTuple):
+    """All that is known of one mean."""
 
-    def total(self) -> Cube:
-        total = self._stack[-1]
-        for left in reversed(self._stack[:-1]):
-            total = _merged(left, total)
-        return total
+    items: Summary
+    units: Summary
+    unit: Unit
+    extremes: tuple[Summary, ...] = ()
+    """Of the least item of each replicate, and of the greatest."""
+
+
+class Means:
+    """Summaries of some rows of values: of the items, and of the pairs or each replicate."""
+
+    def __init__(self, sets: Cube, grouping: Grouping) -> None:
+        self._sets, self._grouping = sets, grouping
+
+    @classmethod
+    def of(cls, a: Matrix, b: Matrix | None, grouping: Grouping) -> Self:
+        """NaN stands for null. Only a ratio has a `b`."""
+        a = a if b is None else np.where(np.isnan(b), np.nan, a)
+        if grouping.unit == "replicate":
+            below = None if b is None else grouping.by_replicate(b)
+            sets = _summaries(grouping.by_replicate(a), below, grouping.leaf)
+            return cls(sets.reshape(-1, len(a), FIELDS), grouping)
+        parts = [_summaries(a, b)]
+        if grouping.unit == "pair":
+            pairs = np.empty((2, a.size // 2))
+            _add_pairs(a.ravel(), np.empty(0) if b is None else b.flatten(), pairs)
+            above, below = pairs.reshape(2, len(a), -1)
+            parts.append(_summaries(above, below, LEAF // 2))
+        return cls(np.array(parts), grouping)
+
+    def __add__(self, later: Self) -> Self:
+        return type(self)(_merged(self._sets, later._sets), self._grouping)
+
+    def of_replicates(self, field: str) -> Matrix:
+        """A field of `Summary`, for each row and replicate. It is NaN where all items were null."""
+        values = self._sets[:, :, Summary._fields.index(field)]
+        return np.where(self._sets[:, :, 0] > 0, values, np.nan).T
+
+    def samples(self) -> list[Sample]:
+        """One for each row."""
+        unit, parts = self._grouping.unit, [self._sets[0], self._sets[-1]]
+        if unit == "replicate":
+            a, b, *ends = map(self.of_replicates, ("sum_a", "sum_b", "least", "most"))
+            parts = [_pooled(self._sets), _summaries(a, b), *map(_summaries, ends)]
+        rows = zip(*(map(Summary._make, part.tolist()) for part in parts), strict=True)
+        return [Sample(items, units, unit, tuple(ends)) for items, units, *ends in rows]

@@ -1,0 +1,181 @@
+"""A request's measures on one spec, the base or a scenario: what is tallied, and what it shows."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from variates.core import meter
+from variates.core.arrays import Floats, Matrix
+from variates.core.errors import Path, SpecError, errors_under
+from variates.drawing.jobs import Job
+from variates.estimation.fans import Fan, as_certain
+from variates.estimation.measures.measure import REDUCE_IT, Measure
+from variates.estimation.measures.measured import Measured, Values
+from variates.estimation.requests import Controlled, EstimateRequest, expressions_of
+from variates.estimation.statistics import regression
+from variates.estimation.statistics.comoments import Comoments
+from variates.estimation.statistics.doubts import Traits
+from variates.estimation.statistics.intervals import Finding, estimate_of
+from variates.estimation.statistics.regression import Control, Side
+from variates.estimation.statistics.summaries import Means
+from variates.estimation.statistics.tails import KEYS, tails_of
+from variates.estimation.statistics.tallies import Tallies
+
+
+class Question(NamedTuple):
+    """Where the parts of one measure stand in the request."""
+
+    parts: list[Path]
+    """One expression, or a numerator and a denominator."""
+    controls: dict[Path, float]
+    """With their stated means."""
+    controlled: bool
+
+
+def questions_of(request: EstimateRequest) -> tuple[dict[str, Question], dict[Path, str]]:
+    """By name, and the text of every expression."""
+    questions = {}
+    texts: dict[Path, str] = {}
+    for name, given in request.measures.items():
+        parts = {("measures", name, *place): text for place, text in expressions_of(given).items()}
+        listed = enumerate(given.controls if isinstance(given, Controlled) else ())
+        controls: dict[Path, Any] = {("measures", name, "controls", i, "of"): c for i, c in listed}
+        means = {path: control.mean for path, control in controls.items()}
+        questions[name] = Question(list(parts), means, isinstance(given, Controlled))
+        texts |= parts | {path: control.of for path, control in controls.items()}
+    return questions, texts
+
+
+class Variant:
+    """A scenario's controls are the base's own values, as their stated means are the base's."""
+
+    def __init__(self, job: Job, request: EstimateRequest, base: "Variant | None" = None) -> None:
+        self._request, self._base, self._grouping = request, base, request.grouping
+        self.questions, texts = questions_of(request)
+        controls = [path for question in self.questions.values() for path in question.controls]
+        own = {path: text for path, text in texts.items() if not (base and path in controls)}
+        self.job, self.measured = job, Measured(job, own)
+        for path in () if base else controls:
+            if self.measured.measures[path].grid is not None:
+                raise SpecError(f"gives a series, but a control has one mean; {REDUCE_IT}", *path)
+        for name in self.questions if base else ():
+            if base and not np.array_equal(self.grid(name), base.grid(name)):  # type: ignore[arg-type]
+                detail = "has other times than in the base, so the two cannot be compared; keep the"
+                raise SpecError(f"{detail} grid, or {REDUCE_IT}", "measures", name)
+
+    def _measures(self, name: str) -> list[Measure]:
+        return [self.measured.measures[path] for path in self.questions[name].parts]
+
+    def grid(self, name: str) -> Floats | None:
+        return next((each.grid for each in self._measures(name) if each.grid is not None), None)
+
+    def rows(self, name: str) -> int:
+        return max(each.rows for each in self._measures(name))
+
+    def joint_sizes(self, name: str) -> list[int]:
+        """The quantities in each of a measure's `Comoments`."""
+        controls = len(self.questions[name].controls)
+        return [2 + controls] * bool(controls) + [4 + controls] * bool(self._base)
+
+    def _traits(self, name: str) -> Traits:
+        measures = self._measures(name)
+        surprising = any(each.can_surprise for each in measures)
+        return Traits(len(measures) == 2, measures[0].counts, surprising)
+
+    def _has_fixed_start(self, name: str) -> bool:
+        return all(each.has_fixed_start for each in self._measures(name))
+
+    def _parts(self, name: str, values: Values) -> tuple[Matrix, Matrix | None]:
+        parts = [values[path] for path in self.questions[name].parts]
+        if len(parts) == 1:
+            return parts[0], None
+        a, b = (each.repeat(self.rows(name) // len(each), axis=0) for each in parts)
+        return a, b
+
+    def tally(self, items: range, in_base: Values | None = None) -> tuple[Tallies, Values]:
+        notes, grouping = self.measured.new_notes(), self._grouping
+        values = self.measured.values(items, notes)
+        tallies: Tallies = {("notes", path): each for path, each in notes.items()}
+        for name, question in self.questions.items():
+            meter.checkpoint()
+            a, b = self._parts(name, values)
+            tallies["means", name] = Means.of(a, b, grouping)
+            if self._request.quantiles and b is None:
+                tallies["kept", name] = [a]
+            controls = []
+            for path, mean in question.controls.items():
+                controls.append(regression.deviations_of((in_base or values)[path], mean))
+                if not in_base:
+                    tallies["means", path] = Means.of(values[path], None, grouping)
+            terms = regression.terms_of(a, b) if controls or in_base else []
+            if controls:
+                tallies["joint", name] = Comoments.of([*terms, *controls], grouping)
+            if in_base:
+                before = regression.terms_of(*self._parts(name, in_base))
+                changes = [new - old for new, old in zip(terms, before, strict=True)]
+                tallies["change", name] = Means.of(changes[0], None, grouping)
+                tallies["paired", name] = Comoments.of([*before, *changes, *controls], grouping)
+        return tallies, values
+
+    def warnings(self, tallies: Tallies) -> list[str]:
+        """Those that its expressions gave."""
+        return self.measured.warnings({p: tallies["notes", p] for p in self.measured.measures})
+
+    def _controls(self, name: str, in_base: Tallies) -> list[Control]:
+        controls = []
+        for path, stated in self.questions[name].controls.items():
+            (sample,) = in_base["means", path].samples()
+            with errors_under(*path[2:]):
+                found = estimate_of(sample, Traits(), self._request.confidence)
+            controls.append(Control.of(sample, found, stated))
+        return controls
+
+    def _tails(self, name: str, tallies: Tallies) -> Iterator[Mapping[str, object]]:
+        request = self._request
+        for row in range(self.rows(name)):
+            if kept := tallies.get(("kept", name)):
+                values = np.concatenate([part[row] for part in kept])
+                yield tails_of(values, request.quantiles, self._grouping, request.confidence)
+            else:
+                yield {key: [None] * len(request.quantiles) for key in KEYS}
+
+    def estimates(self, name: str, tallies: Tallies, in_base: Tallies, tails: bool) -> Fan:
+        confidence, traits = self._request.confidence, self._traits(name)
+        samples, controls = tallies["means", name].samples(), self._controls(name, in_base)
+        joints = tallies["joint", name].joints() if controls else []
+        points: list[Finding] = []
+        for row, sample in enumerate(samples):
+            meter.checkpoint()
+            found = estimate_of(sample, traits, confidence)
+            if controls:
+                found = regression.controlled(
+                    found, sample, joints[row], controls, traits, confidence
+                )
+            elif self.questions[name].controlled:
+                found.numbers["variance_ratio"] = 1.0
+            points.append(found)
+        if not points[0].varied and self._has_fixed_start(name):
+            points[0] = as_certain(points[0])
+        for found, lists in zip(points, self._tails(name, tallies), strict=True) if tails else ():
+            found.numbers.update(lists)
+        return Fan(points, self.grid(name))
+
+    def differences(
+        self, name: str, tallies: Tallies, in_base: Tallies, own: Fan, base: Fan
+    ) -> Fan:
+        """From the base's estimates to its own."""
+        assert self._base
+        traits, controls = self._traits(name), self._controls(name, in_base)
+        surprising = traits.can_surprise or self._base._traits(name).can_surprise
+        traits = traits._replace(can_surprise=surprising and self.job.given != self._base.job.given)
+        before = map(Side, in_base["means", name].samples(), base.points)
+        after = map(Side, tallies["means", name].samples(), own.points)
+        pairs = tallies["change", name].samples(), tallies["paired", name].joints()
+        points = []
+        for row in zip(before, after, *pairs, strict=True):
+            meter.checkpoint()
+            points.append(regression.difference(*row, controls, traits, self._request.confidence))
+        if not points[0].varied and all(v._has_fixed_start(name) for v in (self, self._base)):
+            points[0] = as_certain(points[0])
+        return Fan(points, own.grid)
