@@ -10,6 +10,7 @@ GROUPS = (
     "continuous",
     "counting",
     "processes",
+    "equations",
     "samplings",
     "scaling",
     "responses",

@@ -45,7 +45,8 @@ def test_every_type_is_documented_and_its_examples_run(cls):
     for example in examples_of(cls):
         jsonschema.validate(example, schema)
         assert len(draw(example, 3, seed=1)) == 3
-        assert cls.methods[cls.parse(example).choose_method()].exact
+        has_exact = any(method.exact for method in cls.methods.values())
+        assert cls.methods[cls.parse(example).choose_method()].exact == has_exact
 
 
 @every_case(lambda case: case.law or case.means or case.laws)

@@ -36,9 +36,11 @@ def test_the_catalogue_names_every_field_that_a_path_has(http):
     catalog = http.get("/v1/catalog").json()
     validate(catalog, DOCUMENT["paths"]["/v1/catalog"]["get"]["responses"]["200"])
     for entry in catalog["processes"]:
+        names_states = entry["type"] in ("recurrence", "sde", "reaction_network")
         for example in entry["examples"]:
             path = http.post("/v1/paths", json={"process": example}).json()["paths"][0]
-            assert set(path) <= {"index", *entry["series"], *entry["outcomes"]}
+            own = [*example["initial"], *example.get("constants", ())] if names_states else []
+            assert set(path) <= {"index", *entry["series"], *entry["outcomes"], *own}
 
 
 def test_the_explorer_needs_no_other_host(http):

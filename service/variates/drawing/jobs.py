@@ -58,6 +58,8 @@ class Job:
         """The sampler of a plain variate, which formats write with no name and no index."""
         self.sampler: BlockSampler = self.plain.in_blocks() if self.plain else made
         self.layout = self.sampler.layout
+        if self.sampler.unlisted:
+            self.layout = self.layout.only(self.layout.domains.keys() - self.sampler.unlisted)
         """The columns that were asked for. A block may hold more."""
         self.meta = Meta(
             seed=seed,
@@ -129,6 +131,8 @@ class Job:
     def enforce_cost(self, extra_each: float = 0.0) -> None:
         """Account for the work of drawing every item, and for the memory of a block."""
         total = self.prepared.setup_cost + self.count * (self.sampler.cost + extra_each)
+        if self.sampler.block_cost:
+            total += self.sampler.block_cost * -(-self.count // self.block_size())
         self.limits.enforce("max_draws", total, _SPLIT_IT, self._count_field)
         if self.sampler.stages > 1:  # its blocks are larger than every request is allowed for
             meter.reserve(

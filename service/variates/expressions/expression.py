@@ -126,7 +126,9 @@ class Expression:
                 values.append(NULL if step.operation == "null" else Value(np.float64(step.value)))
         return values[-1]
 
-    def evaluate(self, rows: Rows, out: Floats | None = None) -> Floats:
+    def evaluate(
+        self, rows: Rows, out: Floats | None = None, remedy: str = "guard it with where(...)"
+    ) -> Floats:
         """Its value in each row, with NaN for null. An undefined or infinite one is an error."""
         out = np.empty((rows.size, *self.domain.shape)) if out is None else out
         null: Any = None
@@ -140,7 +142,7 @@ class Expression:
             fault = "undefined" if np.isnan(out.flat[sound.argmin()]) else "infinite"
             if fault == "undefined" and any(step.operation == "if exact" for step in self.steps):
                 fault += ", or an integer in it reaches 2^53,"
-            raise SpecError(f"{quote(self.text)} is {fault} for {place}; guard it with where(...)")
+            raise SpecError(f"{quote(self.text)} is {fault} for {place}; {remedy}")
         if null is not None:  # a vector is null as a whole
             out[np.broadcast_to(null, out.shape).reshape(rows.size, -1).any(axis=1)] = np.nan
         return out

@@ -8,6 +8,9 @@ from variates.processes.base import PROCESSES, Process
 from variates.processes.chains.continuous_markov_chain import ContinuousMarkovChain
 from variates.processes.chains.markov_chain import MarkovChain
 from variates.processes.chains.random_walk import RandomWalk
+from variates.processes.equations.reaction_network import ReactionNetwork
+from variates.processes.equations.recurrence import Recurrence
+from variates.processes.equations.sde import Sde
 from variates.processes.gaussian.brownian import Brownian
 from variates.processes.gaussian.brownian_bridge import BrownianBridge
 from variates.processes.gaussian.covariances import (

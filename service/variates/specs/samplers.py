@@ -23,5 +23,9 @@ class BlockSampler:
     """False only if every number is known to be in range, so that blocks need no check."""
     stages: int = 1
     """How many columns are drawn one after another, each needing a long array to be quick."""
+    block_cost: float = 0.0
+    """Any further work for a block, however few its items."""
+    unlisted: frozenset[str] = frozenset()
+    """Outcomes that measures may use, but that a reply leaves out, as they never vary."""
     narrowed: Callable[[Container[str]], "BlockSampler"] | None = None
     """Gives a sampler that draws only what some of the columns need, if that saves work."""

@@ -119,9 +119,9 @@ def entries_by(read_key: Callable[[Any], str], example: str, least: int = 1) -> 
         return entries
 
     sizes = Field(min_length=least, max_length=MOST_ENTRIES)
-    return OneOf(read, Annotated[dict[str, AnyDistribution | FormulaText], sizes])
+    return OneOf(read, Annotated[dict[str, AnyDistribution | FormulaText | float], sizes])
 
 
 AnyEntry = Annotated[Entry, OneOf(read_entry, AnyDistribution, FormulaText)]
-RowExpression = Annotated[Computed, OneOf(read_expression, FormulaText)]
+RowExpression = Annotated[Computed, OneOf(read_expression, FormulaText, float)]
 Variables = Annotated[dict[str, Entry], entries_by(check_name, '{"x": {"type": "normal"}}')]

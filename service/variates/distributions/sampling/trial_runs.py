@@ -22,7 +22,7 @@ _FEWEST_HITS = 10
 _ROWS_FOR_A_COST = 4096
 
 
-def _trial_source(first: int, count: int) -> Source:
+def trial_source(first: int, count: int) -> Source:
     return Source.of_items(PhiloxStream("pilot"), first, count)
 
 
@@ -34,7 +34,7 @@ def trial_draws(
     for first in range(0, total, SMALL_BLOCK):
         count = min(SMALL_BLOCK, total - first)
         preparation.charge(count * sampler.cost)
-        yield sampler.draw(_trial_source(first, count))
+        yield sampler.draw(trial_source(first, count))
 
 
 class Share(NamedTuple):
@@ -101,7 +101,7 @@ def _in_batches(
         while begun < most:
             count = int(min(max(_FEWEST_DRAWS, 3 * begun), SMALL_BLOCK, most - begun + 1))
             begun += count
-            if not run(_trial_source(begun - count, count)):
+            if not run(trial_source(begun - count, count)):
                 break
     preparation.charge(min(counter.work, 4 * _BUDGET))
     return begun, counter.work

@@ -52,7 +52,7 @@ class Measured:
         job = self.job
         scalars = {
             "x" if job.plain else name: Value(values, np.isnan(values) if domain.nullable else None)
-            for name, domain in job.layout.outcomes.items()
+            for name, domain in job.sampler.layout.outcomes.items()
             for values in [block.outcomes[name]]
         }
         if job.field == "distribution" and not job.plain:

@@ -1,0 +1,1 @@
+"""Processes that follow the user's own equations."""

@@ -1,0 +1,231 @@
+"""What the three types share: named states, and constants that are drawn once for each path."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from variates.core.arrays import Cube, Floats
+from variates.core.block import Block, Layout
+from variates.core.domain import REAL, Domain
+from variates.core.errors import Path, SpecError, errors_under, unknown_name
+from variates.core.memo import memoized
+from variates.distributions import Constant, Distribution
+from variates.distributions.records.entries import (
+    Computed,
+    Entry,
+    check_name,
+    domain_of,
+    entries_by,
+)
+from variates.distributions.records.graph import Graph, ordered_names, resolve_variables, rows_of
+from variates.distributions.sampling.trial_runs import trial_cost
+from variates.processes.base import FixedTimes
+from variates.processes.equations.paper import denominator_of_law
+from variates.processes.equations.tape import Tape, fits_on_tape
+from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
+from variates.specs.varying import Context
+from variates.streams.rows import Rows
+from variates.streams.source import Source
+
+Columns = dict[str, Floats]
+Entries = Annotated[dict[str, Entry], entries_by(check_name, '{"rate": 0.05}', least=0)]
+Start = Callable[[Source], Columns]
+"""Gives each path's `index`, constants and first states."""
+
+
+def plain_number(entry: Entry) -> float | None:
+    """The number that an entry always is, if it is written as one."""
+    if isinstance(entry, Constant):
+        return None if entry.varies else float(entry.value)
+    if isinstance(entry, Computed) and not (entry.names or entry.domain.labels or entry.nullable):
+        return entry.expression.constant()
+    return None
+
+
+def require_number(entry: Entry) -> None:
+    if entry.domain.width:
+        raise SpecError("gives a vector, and a number is needed; pick a component, as in z[0]")
+    if entry.domain.labels:
+        raise SpecError("gives a label, and a number is needed; number the cases with where(...)")
+    if entry.nullable:
+        raise SpecError("can be null, and a number is needed; guard it with where(...)")
+
+
+def resolved_formula(text: Computed, scope: Mapping[str, Domain]) -> Computed:
+    """An expression that the compiled loop must run at each step."""
+    require_number(formula := text.resolved(Context(scope)))
+    if not fits_on_tape(formula.expression, scope):
+        raise SpecError(
+            "must work on single numbers, with no null; compute that part as a constant"
+        )
+    return formula
+
+
+def one_row(columns: Mapping[str, Floats], row: int, **numbers: float) -> Rows:
+    """One path at one time, in which to look for what went wrong."""
+    own = {name: column[row : row + 1] for name, column in columns.items()}
+    return Rows(own | {name: np.array([x]) for name, x in numbers.items()}, 1, timed=True)
+
+
+class Equations(FixedTimes):
+    """A process with a series for each of the user's states."""
+
+    initial: Annotated[dict[str, Entry], entries_by(check_name, '{"x": 1}')]
+    """The states' names, each with its value at time 0: a number, a distribution, or an expression
+    in the constants and the other first values."""
+    constants: Entries = Field(default_factory=dict)
+    """Names for numbers, distributions or expressions, each drawn once for a path. One that is not
+    a plain number is an outcome, and measures may use any."""
+
+    time: ClassVar[Domain] = REAL
+    naming_fields: ClassVar[tuple[str, ...]] = ("constants", "initial")
+
+    def waits_for_names(self) -> bool:
+        return True
+
+    def _check_names(self) -> None:
+        taken = dict.fromkeys(("t", *self.outcomes), "is a field of every path")
+        for field in self.naming_fields:
+            for name in getattr(self, field):
+                if name in taken:
+                    raise SpecError(f"{taken[name]}; choose another name", field, name)
+                taken[name] = f"is in {field} too"
+
+    def require_states(self, field: str) -> None:
+        for name in getattr(self, field):
+            if name not in self.initial:
+                detail = unknown_name("state", name, self.initial)
+                raise SpecError(f"{detail}; each state needs a value in initial", field, name)
+
+    def resolved_start(self, context: Context) -> tuple[dict[str, Any], dict[str, Domain]]:
+        """`constants` and `initial`, resolved, and all the names that they give."""
+        self._check_names()
+        constants, context = resolve_variables(self.constants, (), context, "constants")
+        initial, context = resolve_variables(self.initial, (), context, "initial")
+        for name, entry in constants.items():
+            with errors_under("constants", name):
+                plain_number(entry)
+        for name, entry in initial.items():
+            with errors_under("initial", name):
+                require_number(entry)
+        return {"constants": constants, "initial": initial}, dict(context.scope)
+
+    @memoized
+    def plain_constants(self) -> dict[str, float]:
+        numbers = ((name, plain_number(entry)) for name, entry in self.constants.items())
+        return {name: number for name, number in numbers if number is not None}
+
+    @property
+    def state_domains(self) -> dict[str, Domain]:
+        return dict.fromkeys(self.initial, REAL)
+
+    @property
+    def own_outcomes(self) -> dict[str, Domain]:
+        return {}
+
+    @property
+    def domain(self) -> Domain:
+        """The states as one vector, which is how the limits count them."""
+        return Domain("real", len(self.initial))
+
+    @memoized
+    def constant_domains(self) -> dict[str, Domain]:
+        return {name: domain_of(entry) for name, entry in self.constants.items()}
+
+    @property
+    def layout(self) -> Layout:
+        series = {"t": self.time, **self.state_domains}
+        return Layout(series, {**self.constant_domains, **self.own_outcomes})
+
+    @memoized
+    def has_noise(self) -> bool:
+        laws = (part for _, part in self.parts() if isinstance(part, Distribution))
+        return any(plain_number(law) is None for law in laws)
+
+    def is_random(self, name: str) -> bool:
+        return name != "t" and name not in self.plain_constants and self.has_noise
+
+    def has_atoms(self, name: str) -> bool:
+        law = self.constants.get(name)
+        return not (isinstance(law, Distribution) and law.nature == "continuous")
+
+    def theory(self, preparation: Preparation) -> dict[str, Any]:
+        return {"t": self.grid[self.described], "states": list(self.initial)}
+
+    def starter(self, preparation: Preparation) -> tuple[Start, float]:
+        """What draws the start of each path, and its cost."""
+        graphs = {field: Graph(self, field, (), preparation) for field in ("constants", "initial")}
+
+        def start(source: Source) -> Columns:
+            rows = rows_of(source)
+            for field, graph in graphs.items():
+                rows = graph.draw(source.role(field)._replace(rows=rows), graph.order)
+            return dict(rows.columns)
+
+        cost = sum(graph.cost(graph.order) for graph in graphs.values())
+        entries = (*self.constants.values(), *self.initial.values())
+        if any(getattr(entry, "has_random_cost", False) for entry in entries):
+            cost += trial_cost(start, cost, preparation)
+        numbers = sum(domain.size for domain in self.constant_domains.values())
+        preparation.make_room(numbers, "use shorter vectors", "constants")
+        return start, cost
+
+    def put_on_tape(
+        self, field: str, tape: Tape, known: dict[str, int], scope: Mapping[str, Domain]
+    ) -> dict[str, int]:
+        """Add the entries of `constants` or `initial` that can be computed there to `known`.
+
+        The others are inputs, and their denominators are returned.
+        """
+        entries, denominators = getattr(self, field), {}
+        for name in ordered_names(entries):
+            entry = entries[name]
+            if isinstance(entry, Computed) and fits_on_tape(entry.expression, scope):
+                known[name] = tape.add(entry.expression.steps, known)
+            elif (number := plain_number(entry)) is not None:
+                known[name] = tape.number(number)
+            else:
+                key = name if field == "constants" else f"{field}/{name}"
+                known[name], denominators[key] = tape.input(key), denominator_of_entry(entry)
+        return denominators
+
+    @contextmanager
+    def naming_states(self, path: Path, rows: Rows, used: frozenset[str]) -> Iterator[None]:
+        """Make an error point at an expression, and say what the states in it were."""
+        try:
+            with self.errors_at(*path):
+                yield
+        except SpecError as error:
+            names = sorted(used.intersection(self.initial))[:5]
+            shown = ", ".join(f"{name} = {rows.column(name)[0]:.6g}" for name in names)
+            fault = error.faults[0]
+            error.faults = [
+                fault._replace(detail=f"with {shown}, {fault.detail}") if names else fault
+            ]
+            raise
+
+    def block(self, x: Cube, start: Columns, **outcomes: Floats) -> Block:
+        """From an array of states by paths by points."""
+        series = {name: values.reshape(-1) for name, values in zip(self.initial, x, strict=True)}
+        outcomes |= {name: start[name] for name in self.constants}
+        offsets = np.arange(x.shape[1] + 1) * self.fixed_points
+        return Block(offsets, series, outcomes, {"t": self.grid})
+
+    def paths(
+        self, draw: Callable[[Source], Block], cost: float, expected_points: float | None = None
+    ) -> BlockSampler:
+        """Each type checks its own numbers, so as to say where they went wrong."""
+        unlisted = frozenset(self.plain_constants)
+        return replace(super().paths(draw, cost), can_overflow=False, unlisted=unlisted)
+
+
+def denominator_of_entry(entry: Entry) -> int:
+    """Of one that is drawn or computed off the tape."""
+    if isinstance(entry, Distribution):
+        return denominator_of_law(entry)
+    return int(entry.domain.kind != "real")

@@ -1,0 +1,138 @@
+"""Taking a recurrence's steps, a window at a time.
+
+Laws draw a whole window, and then the compiled loop runs through it. A law that uses a state needs
+the window's states first. With many paths, a window is then one step. With few, the states are
+guessed, and the steps are kept as far as the guess proves right. The next guess is what the loop
+computed. A draw depends only on its address and its parameters, so the guesses cannot change a
+value, and a chain that forgets its past settles thousands of steps in a few rounds.
+"""
+
+import numpy as np
+
+from variates.core import meter
+from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
+from variates.core.errors import SpecError
+from variates.processes.equations.base import Columns, Start, one_row
+from variates.processes.equations.rule import STOPPED, Rule
+from variates.processes.equations.stepping import first_fault
+from variates.streams.rows import Rows
+from variates.streams.source import Source
+
+_COST_OF_A_ROUND = 40_000
+_GUESSED_POINTS = 2**14
+_FEWEST_GUESSED_STEPS = 256
+_STAGES = 8
+"""How many times the usual number of paths a block has, if each step may take a round."""
+
+
+class Iteration:
+    def __init__(self, rule: Rule, start: Start, steps: int) -> None:
+        self._rule, self._start, self._steps = rule, start, steps
+        self._rows = rule.stepper.states
+        self._guessed = [row for name, row in self._rows.items() if name in rule.draws_use]
+        self.stages = _STAGES if self._guessed else 1
+        self.block_cost = _COST_OF_A_ROUND * steps * bool(self._guessed)
+        """The work for a block at the worst, beyond that for its paths."""
+        self.memory = 8.0 * BLOCK_SIZE * (self.stages - 1) * min(len(self._rows), 16)
+
+    def _longest_window(self, paths: int) -> int:
+        longest = self._rule.stepper.window(paths, self._rule.numbers_drawn)
+        if not self._guessed:
+            return longest
+        guessed = min(longest, _GUESSED_POINTS // paths, self._steps)
+        # A wrong guess could ask a compound sum for any amount of work.
+        return guessed if guessed >= _FEWEST_GUESSED_STEPS and not self._rule.has_random_cost else 1
+
+    def _columns(self, start: Columns, first: int, guess: Cube) -> Columns:
+        """What the draws use, for each path in turn at each step."""
+        (_, length, paths), used = guess.shape, self._rule.draws_use
+        # An error in a longer window is never shown, so it need not know its place.
+        columns: Columns = dict.fromkeys(("index", "t"), np.broadcast_to(0.0, paths * length))
+        for name in used if length > 1 else {"index", "t", *used}:
+            if name in self._rows:
+                columns[name] = guess[self._rows[name]].T.flatten()
+            elif name == "t":
+                columns[name] = np.tile(np.arange(first, first + length, dtype=np.float64), paths)
+            elif name in start:
+                columns[name] = start[name].repeat(length, axis=0)
+        return columns
+
+    def _draw(self, source: Source, start: Columns, first: int, guess: Cube) -> dict[str, Matrix]:
+        """Arrays of steps by paths. What could fail is not drawn for a path that has stopped."""
+        _, length, paths = guess.shape
+        window = source._replace(rows=None).positions(first, length)
+        rows = Rows(self._columns(start, first, guess), window.size, timed=True)
+        window = window._replace(rows=rows)
+        if STOPPED in self._rows and (self._rule.draws_use or length == 1) and guess[-1].any():
+            running = np.flatnonzero(guess[-1].T == 0)
+            drawn = self._rule.draw(window.take(running))
+            for name, values in drawn.items():
+                drawn[name] = np.zeros((window.size, *values.shape[1:]))
+                drawn[name][running] = values
+        else:
+            drawn = self._rule.draw(window)
+        by_step = {
+            n: x.reshape(paths, length, *x.shape[1:]).swapaxes(0, 1) for n, x in drawn.items()
+        }
+        if "t" in self._rule.stepper.uses:
+            by_step["t"] = np.arange(first, first + length, dtype=np.float64)[:, None]
+        return by_step
+
+    def _settled(self, guess: Cube, history: Cube) -> int:
+        """How many steps were taken from states that had been guessed right."""
+        if not self._guessed or guess.shape[1] == 1:
+            return int(guess.shape[1])
+        rows = [*self._guessed, -1] if STOPPED in self._rows else self._guessed
+        wrong = (guess[rows].view(np.int64) != history[rows, :-1].view(np.int64)).any(axis=(0, 2))
+        return int(wrong.argmax()) if wrong.any() else wrong.size
+
+    def _check(self, source: Source, start: Columns, first: int, history: Cube) -> None:
+        if not (fault := first_fault(history)):
+            return
+        step, path, state = fault
+        name = list(self._rows)[state]
+        step += name == STOPPED
+        states = dict(zip(self._rows, history[:, step, path].tolist(), strict=True))
+        rows = one_row(start, path, **states, t=float(first + step))
+        if name == STOPPED:
+            self._rule.refuse_stop(rows)
+        one = source.take(np.array([path])).positions(first + step, 1)
+        self._rule.refuse_step(name, one._replace(rows=rows))
+
+    def _guess(self, known: Cube, length: int) -> Cube:
+        """What has been computed of the next steps, with its last states held for the rest."""
+        if known.shape[1] == 1:
+            return np.broadcast_to(known, (len(known), length, known.shape[2]))
+        return known[:, np.minimum(np.arange(length), known.shape[1] - 1)]
+
+    def run(self, source: Source) -> tuple[Cube, Columns, dict[str, Floats]]:
+        """States by paths by points, the start of each path, and any `stop_time`."""
+        start, stops = self._start(source), STOPPED in self._rows
+        known = self._rule.first_states(start)[:, None]
+        self._check(source, start, -1, known.repeat(2, axis=1))
+        x = np.empty((len(known) - stops, source.size, self._steps + 1))
+        x[:, :, 0] = known[: len(x), 0]
+        running_for = np.zeros(source.size)
+        first, span = 0, (longest := self._longest_window(source.size))
+        while first < self._steps and not (stops and known[-1, 0].all()):
+            meter.charge(_COST_OF_A_ROUND)
+            guess = self._guess(known, length := min(span, self._steps - first))
+            try:
+                by_step = self._draw(source, start, first, guess)
+            except SpecError:  # it may lie beyond a stop, or come of a wrong guess
+                if length == 1:
+                    raise
+                span = length // 2
+                continue
+            history = np.empty((len(known), length + 1, source.size))
+            history[:, 0] = known[:, 0]
+            self._rule.stepper.run(history, start, by_step)
+            settled = self._settled(guess, history)
+            self._check(source, start, first, kept := history[:, : settled + 1])
+            x[:, :, first + 1 : first + settled + 1] = kept[: len(x), 1:].transpose(0, 2, 1)
+            if stops:
+                running_for += np.count_nonzero(kept[-1, :-1] == 0, axis=0)
+            known, first, span = history[:, settled:], first + settled, min(2 * span, longest)
+        x[:, :, first + 1 :] = x[:, :, first, None]
+        outcomes = {"stop_time": np.where(known[-1, 0] != 0, running_for, np.nan)} if stops else {}
+        return x, start, outcomes

@@ -1,0 +1,119 @@
+"""The recurrence: states that follow the user's rule from one step to the next."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+from pydantic import Field
+
+from variates.core.block import Block
+from variates.core.domain import INTEGER, REAL, Domain
+from variates.core.errors import errors_under
+from variates.distributions.records.copulas import Dependence
+from variates.distributions.records.entries import RowExpression, domain_of, resolved_entry
+from variates.distributions.records.graph import resolve_variables
+from variates.distributions.sampling.trial_runs import trial_cost
+from variates.processes.equations.base import Entries, Equations, require_number, resolved_formula
+from variates.processes.equations.iteration import Iteration
+from variates.processes.equations.rule import Rule
+from variates.processes.stepped import Stepped
+from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
+from variates.specs.spec import prepared_method
+from variates.specs.varying import Context
+from variates.streams.source import Source
+
+_MOST_ROUNDS = 32
+
+
+class Recurrence(Equations, Stepped):
+    """States that follow your own rule, in discrete time.
+
+    From t to t + 1 the `variables` are drawn afresh, and then every entry of `next` is computed
+    from the old states. A state is an integer if it starts as one and its rule keeps it one. One
+    that becomes undefined or infinite is an error. More steps extend the same path.
+    """
+
+    type: Literal["recurrence"] = "recurrence"
+    variables: Entries = Field(default_factory=dict)
+    """Distributions or expressions, drawn at each step as in a record. They may use the states,
+    the constants and `t`."""
+    dependence: Dependence = ()
+    """Groups of variables that a copula ties together."""
+    next: Entries = Field(default_factory=dict)
+    """An expression or a distribution for each state that changes."""
+    stop: RowExpression | None = None
+    """An expression in the states, the constants and `t`. From the first point at which it holds,
+    the states stay as they are."""
+
+    time = INTEGER
+    naming_fields = ("constants", "initial", "variables")
+    series = {"t": "The step: 0, 1, ..., steps. Each state is a series too, under its own name."}
+    outcomes = {"stop_time": "With `stop`: the first t at which it holds, or null."}
+    examples = [
+        {
+            "steps": 30,
+            "constants": {"spend": 55},
+            "initial": {"wealth": 1000},
+            "variables": {"growth": {"type": "lognormal", "log_mean": 0.04, "log_sd": 0.12}},
+            "next": {"wealth": "max(0, (wealth - spend) * growth)"},
+            "stop": "wealth == 0",
+        },
+        {"steps": 20, "initial": {"n": 10}, "next": {"n": {"type": "poisson", "mean": "1.1 * n"}}},
+    ]
+
+    def _resolved_step(self, context: Context) -> dict[str, Any]:
+        variables, inner = resolve_variables(self.variables, self.dependence, context, "variables")
+        following = {}
+        for name, entry in self.next.items():
+            with errors_under("next", name):
+                following[name] = resolved_entry(entry, inner)
+                require_number(following[name])
+        return {"variables": variables, "next": following}
+
+    def resolved_fields(self, context: Context) -> dict[str, Any]:
+        """A state is taken for an integer until its next value is seen not to be one."""
+        fields, scope = self.resolved_start(context)
+        self.require_states("next")
+        scope["t"] = INTEGER
+        for rounds in range(_MOST_ROUNDS + 2):
+            fields |= self._resolved_step(context._replace(scope=scope))
+            real = [name for name, entry in fields["next"].items() if entry.domain == REAL]
+            if all(scope[name] == REAL for name in real):
+                break
+            scope |= dict.fromkeys(real if rounds < _MOST_ROUNDS else self.next, REAL)
+        with errors_under("stop"):
+            return fields | {"stop": self.stop and resolved_formula(self.stop, scope)}
+
+    @property
+    def state_domains(self) -> dict[str, Domain]:
+        return {
+            name: INTEGER if entry.domain == self.next.get(name, entry).domain == INTEGER else REAL
+            for name, entry in self.initial.items()
+        }
+
+    @property
+    def own_outcomes(self) -> dict[str, Domain]:
+        return {"stop_time": INTEGER._replace(nullable=True)} if self.stop else {}
+
+    @property
+    def scope(self) -> dict[str, Domain]:
+        variables = {name: domain_of(entry) for name, entry in self.variables.items()}
+        return {"index": INTEGER, **self.layout.domains, **variables}
+
+    @prepared_method("iteration")
+    def _by_iteration(self, preparation: Preparation) -> BlockSampler:
+        """Take the steps in order. Each law draws by its own method, at the step's position."""
+        start, cost = self.starter(preparation)
+        rule = Rule(self, preparation)
+        iteration = Iteration(rule, start, self.steps)
+        cost += max(1, self.steps) * rule.cost
+
+        def draw(source: Source) -> Block:
+            x, columns, outcomes = iteration.run(source)
+            return self.block(x, columns, **outcomes)
+
+        if rule.has_random_cost:
+            cost += trial_cost(draw, cost, preparation)
+        preparation.reserve(iteration.memory)
+        sampler = self.paths(draw, cost)
+        return replace(sampler, stages=iteration.stages, block_cost=iteration.block_cost)

@@ -1,0 +1,131 @@
+"""Euler's and Milstein's steps for an `Sde`."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+
+from variates.core.arrays import Cube, Floats, Matrix
+from variates.core.domain import INTEGER
+from variates.distributions.sampling.standard_normal import normals
+from variates.numerics.products import LinearMap
+from variates.processes.equations.base import Columns, one_row
+from variates.processes.equations.derivatives import derivative
+from variates.processes.equations.paper import Denominators, denominator_of
+from variates.processes.equations.stepping import Stepper, first_fault
+from variates.processes.equations.tape import Tape
+from variates.streams.rows import Rows
+from variates.streams.source import Source
+
+_STEP = "d/t"  # no user's name has a slash
+_COST_OF_A_NOISE = 5
+_REMEDY = "guard it, as in sqrt(max(x, 0)), or raise substeps, unless the solution explodes"
+
+
+class Scheme:
+    """The steps are numbered from 0 across the whole grid, and each has that position."""
+
+    def __init__(self, spec: Any, factor: Matrix | None, corrected: bool) -> None:
+        self._spec, self._substeps = spec, spec.substeps
+        self._noises: list[str] = spec.noise_names
+        self._factor = None if factor is None else LinearMap(factor)
+        self._ends: Floats = spec.grid if spec.skipped else np.append(0.0, spec.grid)
+        self._lengths = np.diff(self._ends) / self._substeps
+        self._roots = np.sqrt(self._lengths)
+        tape, known = Tape(), dict[str, int]()
+        given = spec.put_on_tape(
+            "constants", tape, known, {"index": INTEGER, **spec.layout.domains}
+        )
+        following = [self._write_step(name, tape, known, corrected) for name in spec.initial]
+        if "t" in tape.inputs:
+            given["t"] = denominator_of(self._ends) * self._substeps
+        following = Denominators(tape, given, {}).rounded(following)
+        self._stepper = Stepper(tape, following, list(spec.initial))
+        self._steps = self._lengths.size * self._substeps
+        mixing = self._factor.cost if self._factor else 0.0
+        each = self._stepper.cost + _COST_OF_A_NOISE * len(self._noises) + mixing
+        self.cost = max(1, self._steps) * each
+
+    def _write_step(self, state: str, tape: Tape, known: dict[str, int], corrected: bool) -> int:
+        x = tape.input(state)
+        total, h = x, tape.input(_STEP)
+        for path, noise, text in self._spec.terms(state):
+            size = tape.add(text.expression.steps, known)
+            change = tape.input(f"noise/{noise}") if noise else h
+            if noise and corrected:
+                with self._spec.errors_at(*path):
+                    slope = derivative(tape, size, x)
+                if slope != tape.number(0):
+                    if tape.steps[slope].operation != "number":  # as that of sqrt(x) at 0 is not
+                        slope = tape.formula("where(b, slope, 0)", b=size, slope=slope)
+                    change = tape.formula("w + slope / 2 * (w * w - h)", w=change, slope=slope, h=h)
+            total = tape.formula("total + size * change", total=total, size=size, change=change)
+        return total
+
+    def _for_steps(self, values: Floats, first: int, length: int) -> Floats:
+        """From a value for each gap of the grid."""
+        if self._substeps == 1:
+            return values[first : first + length]
+        return np.asarray(values[np.arange(first, first + length) // self._substeps])
+
+    def _times(self, first: int, length: int) -> Floats:
+        taken = np.arange(first, first + length) % self._substeps
+        start, step = (self._for_steps(x, first, length) for x in (self._ends, self._lengths))
+        return np.asarray(start + taken * step)
+
+    def _inputs(self, source: Source, first: int, length: int) -> dict[str, Matrix]:
+        """Arrays of steps by paths."""
+        window = source._replace(rows=None).positions(first, length)
+        drawn = self._noises[: self._factor.inputs] if self._factor else self._noises
+        z = [normals(window.role("noise", name)) for name in drawn]
+        if self._factor:
+            mixed = np.empty((window.size, len(self._noises)))
+            self._factor.apply(np.stack(z, axis=1), mixed)
+            z = list(mixed.T)
+        roots = self._for_steps(self._roots, first, length)
+        inputs = {
+            f"noise/{name}": (each.reshape(source.size, length) * roots).T
+            for name, each in zip(self._noises, z, strict=True)
+        }
+        inputs[_STEP] = self._for_steps(self._lengths, first, length)[:, None]
+        if "t" in self._stepper.uses:
+            inputs["t"] = self._times(first, length)[:, None]
+        return inputs
+
+    def _refuse(self, state: str, rows: Rows, changes: dict[str | None, float]) -> NoReturn:
+        """Point at a term that is undefined or infinite, or else at the largest."""
+        sizes = []
+        for path, noise, text in self._spec.terms(state):
+            with self._spec.naming_states(path, rows, text.names):
+                value = text.expression.evaluate(rows, remedy=_REMEDY)[0]
+            sizes.append((abs(value * changes[noise]), path, text))
+        _, path, text = max(sizes, key=lambda term: term[0])
+        with self._spec.naming_states(path, rows, text.names | {state}):
+            detail = f"this takes {state} beyond the largest float for {rows.place(0)}; {_REMEDY}"
+            raise self._spec.refusal(detail, *path)
+
+    def _check(self, history: Cube, start: Columns, first: int, inputs: dict[str, Matrix]) -> None:
+        if fault := first_fault(history):
+            (step, path, state), names = fault, list(self._stepper.states)
+            states = dict(zip(names, history[:, step, path].tolist(), strict=True))
+            rows = one_row(start, path, **states, t=self._times(first + step, 1)[0])
+            changes: dict[str | None, float] = {None: inputs[_STEP][step, 0]}
+            changes |= {name: inputs[f"noise/{name}"][step, path] for name in self._noises}
+            self._refuse(names[state], rows, changes)
+
+    def run(self, source: Source, start: Columns) -> Cube:
+        """States by paths by points."""
+        states = np.array([start[name] for name in self._stepper.states])
+        x = np.empty((len(states), source.size, self._spec.fixed_points))
+        x[:, :, 0], point = states, self._spec.skipped
+        span = self._stepper.window(source.size, 2 * len(self._noises))
+        for first in range(0, self._steps, span):
+            length = min(span, self._steps - first)
+            history = np.empty((len(states), length + 1, source.size))
+            history[:, 0] = states
+            self._stepper.run(history, start, inputs := self._inputs(source, first, length))
+            if not np.isfinite(states := history[:, -1]).all():  # a sum never recovers
+                self._check(history, start, first, inputs)
+            kept = history[:, self._substeps - first % self._substeps :: self._substeps]
+            x[:, :, point : point + kept.shape[1]] = kept.transpose(0, 2, 1)
+            point += kept.shape[1]
+        return x

@@ -1,0 +1,95 @@
+"""Many expressions merged into one list of steps, so that one program computes them all."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from variates.core.arrays import Floats
+from variates.core.domain import Domain
+from variates.expressions.expression import Expression
+from variates.expressions.formula import fold_constants
+from variates.expressions.operations import OPERATIONS
+from variates.expressions.parser import Step, parse
+
+
+class Input(NamedTuple):
+    """A row of numbers that a program is given: a column, or one component of it."""
+
+    name: str
+    component: int | None = None
+
+    def of(self, columns: Mapping[str, Floats]) -> Floats:
+        column = columns[self.name]
+        return column if self.component is None else column[..., self.component]
+
+
+def fits_on_tape(expression: Expression, scope: Mapping[str, Domain]) -> bool:
+    """Whether it is pointwise on single numbers, among which are vectors' components."""
+    steps = expression.steps
+
+    def is_vector(place: int) -> bool:
+        return steps[place].operation == "name" and scope[steps[place].value].width is not None
+
+    def fits(step: Step) -> bool:
+        if step.operation == "name":
+            return not scope[step.value].nullable
+        if step.operation == "index":
+            return is_vector(step.operands[0])
+        pointwise = step.operation in OPERATIONS and not any(map(is_vector, step.operands))
+        return pointwise or step.operation == "number"
+
+    return all(map(fits, steps)) and expression.domain.width is None
+
+
+class Tape:
+    """Steps, each known by its place. A repeated one is kept once, and numbers are folded."""
+
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self.inputs: dict[str, Input] = {}
+        """By the names that a `Program` knows them by."""
+        self._places: dict[tuple[Any, ...], int] = {}
+
+    def emit(self, operation: str, *operands: int, value: Any = None) -> int:
+        step = Step(operation, operands, value, 0)
+        given = [self.steps[each] for each in operands]
+        if given and all(each.operation == "number" for each in given):
+            step = fold_constants([*given, step._replace(operands=tuple(range(len(given))))])[-1]
+        key = step.operation, step.operands, repr(step.value)  # the text tells -0 from 0
+        if key not in self._places:
+            self._places[key] = len(self.steps)
+            self.steps.append(step)
+        return self._places[key]
+
+    def number(self, value: float) -> int:
+        return self.emit("number", value=float(value))
+
+    def input(self, name: str, component: int | None = None) -> int:
+        key = name if component is None else f"{name}[{component}]"
+        self.inputs[key] = Input(name, component)
+        return self.emit("name", value=key)
+
+    def add(self, steps: Sequence[Step], known: Mapping[str, int]) -> int:
+        """The place of an expression's value. A name that is not `known` is an input."""
+        places: list[int] = []
+        for step in steps:
+            if step.operation == "name":
+                places.append(known[step.value] if step.value in known else self.input(step.value))
+            elif step.operation == "index":
+                vector = self.steps[places[step.operands[0]]]
+                places.append(self.input(vector.value, step.value))
+            else:
+                operands = (places[each] for each in step.operands)
+                places.append(self.emit(step.operation, *operands, value=step.value))
+        return places[-1]
+
+    def formula(self, text: str, **known: int) -> int:
+        """The same for one of the project's own expressions."""
+        return self.add(parse(text), known)
+
+    def leading_to(self, outputs: Iterable[int]) -> list[int]:
+        """The places that some outputs are computed from, in order."""
+        pending = list(needed := set(outputs))
+        for place in pending:
+            pending += (fresh := set(self.steps[place].operands) - needed)
+            needed |= fresh
+        return sorted(needed)
