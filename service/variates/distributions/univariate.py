@@ -8,6 +8,7 @@ from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
 from variates.core.errors import Path, SpecError
 from variates.distributions.base import Distribution, Nature
+from variates.distributions.matching.matchable import Matchable
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.fitted_quantiles import fitted_quantiles
 from variates.numerics.tails import Tails
@@ -21,7 +22,7 @@ _BEYOND_ANY_COUNT = 1e30
 _TABLE_COST = 3.0
 
 
-class Univariate(Distribution):
+class Univariate(Matchable):
     """A scalar law with a cdf, which is inverted numerically unless `invert` is overridden."""
 
     def lacks_cdf(self) -> Path | None:

@@ -46,6 +46,16 @@ class Bounds:
                 raise SpecError(f"must be {wanted.format(end)}, not {shown}")
         return number
 
+    @property
+    def any_value(self) -> float:
+        """One that is in range."""
+        least = max(self.low, 0.0)
+        return (
+            math.floor(least + 1)
+            if self.whole or self.high > least + 1
+            else (least + self.high) / 2
+        )
+
     def allow(self, values: Floats) -> bool:
         """Whether every one of some finite numbers is in range."""
         extremes = (values.min(), values.max()) if self._tests and values.size else ()

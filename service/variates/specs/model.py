@@ -69,6 +69,11 @@ class Model(BaseModel):
         self.__dict__.update(values)
 
     @classmethod
+    def stand_ins(cls, data: Mapping[str, Any]) -> dict[str, Any]:
+        """Valid values for required fields that will be worked out later. They become None."""
+        return {}
+
+    @classmethod
     def parse(cls, data: Any) -> Self:
         """Validate `data`, raising `SpecError` rather than pydantic's error."""
         try:
@@ -106,8 +111,9 @@ class Model(BaseModel):
         faults = [
             Fault((str(name),), unknown_name("field", name, fields, owner)) for name in unknown
         ]
+        stand_ins = cls.stand_ins(data)
         try:
-            model = handler({name: data[name] for name in fields if name in data})
+            model = handler({name: data[name] for name in fields if name in data} | stand_ins)
         except ValidationError as error:
             faults.extend(faults_of(error))
         if faults:
@@ -115,6 +121,9 @@ class Model(BaseModel):
         if len(both := [name for name in cls.exclusive if getattr(model, name) is not None]) > 1:
             raise SpecError(f"give either {both[0]} or {both[1]}, but not both", both[1])
         model._choose_alternative()
+        if stand_ins:
+            model.fill_in(**dict.fromkeys(stand_ins))
+            model.__pydantic_fields_set__ -= stand_ins.keys()
         model._complete()
         return model
 

@@ -40,7 +40,7 @@ def prepare_tree(
     """The spec with its expressions resolved, and its sampler. Parts go before their holders."""
     if spec.unresolved or by_inversion:
         with errors_under(*path), np.errstate(all="ignore"):
-            spec = spec.resolved(Context({}, by_inversion))
+            spec = spec.resolved(Context({}, by_inversion, preparation))
     with working_on(spec, path):
         for preparation.path, part in spec.walk(path):
             with part.errors_at():

@@ -31,9 +31,13 @@ class _Generator(GenerateJsonSchema):
         if issubclass(cls, Drawable):
             properties["method"] = {**properties.pop("method"), "enum": list(cls.methods)}
             del properties["method"]["default"]
+        match = properties.pop("match", None)
         for name, field in properties.items():
             if name not in getattr(cls, "fixed", (name,)) and name not in ("type", "method"):
                 field[VARIES_KEY] = True
+        if match and cls.can_match():
+            properties["match"] = match
+            properties["method"] = properties.pop("method")
         singles = [(name,) for name in getattr(cls, "exclusive", ())]
         for groups in (getattr(cls, "alternatives", ()), singles):
             for own, other in permutations(groups, 2):
@@ -95,6 +99,20 @@ def _with_expressions(schema: Schema) -> Schema:
     return {**schema, "type": [schema["type"], "string"]}
 
 
+def _let_match_stand_in(schema: Schema) -> None:
+    """A parameter that is a number is required only where there is no `match`."""
+    kinds = {name: schema["properties"][name].get("type") for name in schema["required"]}
+    solved = [
+        name
+        for name, kind in kinds.items()
+        if kind in (["number", "string"], ["integer", "string"])
+    ]
+    if solved:
+        schema["required"] = [name for name in kinds if name not in solved]
+        schema["if"] = {"required": ["match"], "properties": {"match": {"type": "object"}}}
+        schema["else"] = {"required": solved}
+
+
 def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
     """The schemas of `models`, of every spec type and of each family as a union, by name.
 
@@ -116,6 +134,9 @@ def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
         if (default := field.pop("default", None)) not in (None, [], ""):
             field["x-default"] = default
             field["description"] += f" Default: `{json.dumps(default)}`."
+    for member in members:
+        if "match" in (schema := schemas[member.__name__])["properties"]:
+            _let_match_stand_in(schema)
     for family in FAMILIES.values():
         mapping = {name: reference.format(model=member.__name__) for name, member in family}
         schemas[family.title] = {

@@ -8,6 +8,7 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError, errors_under, quote
 from variates.expressions.expression import Expression, names_in
 from variates.specs.constraints import Bounds
+from variates.specs.preparation import Preparation
 from variates.streams.rows import Rows
 
 
@@ -18,6 +19,8 @@ class Context(NamedTuple):
     """The variables that its expressions may use."""
     by_inversion: bool = False
     """Whether default methods should be those of `choose_inverting_method`."""
+    preparation: Preparation | None = None
+    """The account for work that resolving does, as in solving a `match`."""
 
 
 class Varying(str):

@@ -116,6 +116,7 @@ class NegativeBinomial(Tabulated):
 
     examples = [{"successes": 4, "p": 0.3}, {"mean": 6, "dispersion": 0.5}]
     alternatives = (("successes", "p"), ("mean", "dispersion"))
+    matched_alternative = 1
     fixed_under = {"convolution": ("successes",)}
     rules = (
         for_method(

@@ -88,7 +88,8 @@ def resolve_variables(
     with errors_under(field):
         for name in ordered_names(variables):
             with errors_under(name):
-                own = Context(scope, context.by_inversion or name in members)
+                inverts = context.by_inversion or name in members
+                own = context._replace(scope=scope, by_inversion=inverts)
                 resolved[name] = resolved_entry(variables[name], own)
             scope[name] = domain_of(resolved[name])
     return resolved, context._replace(scope=scope)

@@ -1,0 +1,1 @@
+"""Solving for a law's parameters from its mean, its spread or its percentiles."""
