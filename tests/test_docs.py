@@ -35,6 +35,7 @@ def curl_replies(http, page):
 def test_the_readmes_and_the_apis_requests_run(http):
     assert len(curl_replies(http, "README.md")) == 5
     assert len(curl_replies(http, "docs/api.md")) == 2
+    assert curl_replies(http, "docs/laws.md")[0]["spec"]["shape"] == 6.25
     assert len(curl_replies(http, "docs/records.md")[0]["values"]) == 3
 
 

@@ -2,7 +2,10 @@
 
 import json
 
-from variates.processes import Process
+from variates.distributions import DISTRIBUTIONS, Distribution
+from variates.drawing.equivalents import EQUIVALENTS
+from variates.drawing.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
+from variates.processes import PROCESSES, Process
 from variates.specs.family import FAMILIES
 from variates.specs.schemas import examples_of, standalone_schema
 from variates.specs.spec import Drawable
@@ -15,8 +18,14 @@ A spec is `{"type": ..., <parameters>, "method": ...}`. The first method listed 
 default, and an approximation never is. `bytes` and `rounding` are the
 [reproducibility classes](streams.md#the-same-bytes-on-every-cpu). U is a uniform variate and Z a
 standard normal one. A uniform has 52 bits, so a draw by inversion stops at tail probabilities of
-1.1e-16; `truncated` reaches further.
+1.1e-16; `truncated` reaches further. A scalar law also takes [`match`](laws.md#match) in place of
+parameters that are single numbers.
+
+"Elsewhere" gives the same law in `scipy.stats`, on a NumPy `Generator` and in R, written in the
+parameters above it. One that it does not mention has its default.
 """
+_GROUPS = {DISTRIBUTIONS: DISTRIBUTION_GROUPS, PROCESSES: PROCESS_GROUPS}
+_LIBRARIES = {"scipy": "SciPy", "numpy": "NumPy", "r": "R"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _NOUNS = {
     "string": "text",
@@ -69,7 +78,7 @@ def _default(name, field, schema):
 
 def _section(name, cls):
     schema = standalone_schema(cls)
-    fields = {n: f for n, f in schema["properties"].items() if n not in ("type", "method")}
+    fields = {n: f for n, f in schema["properties"].items() if n not in ("type", "method", "match")}
     rows = (
         (f"`{n}`", _kind(f, schema.get("$defs")), _default(n, f, schema), f["description"])
         for n, f in fields.items()
@@ -77,6 +86,9 @@ def _section(name, cls):
     yield f"### `{name}`"
     yield schema["description"]
     yield _table(("Parameter", "Takes", "Default", "Meaning"), rows)
+    if issubclass(cls, Distribution) and name in EQUIVALENTS:
+        calls = (f"{_LIBRARIES[key]} `{call}`" for key, call in EQUIVALENTS[name].items())
+        yield f"Elsewhere: {'; '.join(calls)}."
     if issubclass(cls, Process):
         parts = (("series", cls.series), ("outcome", cls.outcomes))
         rows = ((f"`{n}`", kind, text) for kind, part in parts for n, text in part.items())
@@ -90,15 +102,28 @@ def _section(name, cls):
     yield "```json\n" + "\n".join(map(json.dumps, examples_of(cls))) + "\n```"
 
 
+def _groups_of(family):
+    """Each group's names that are registered, and then any that no group lists."""
+    groups = _GROUPS.get(family, {})
+    listed = {group: [n for n in names.split() if n in family] for group, names in groups.items()}
+    listed[OTHER] = [name for name, _ in family if group_of(name, groups) == OTHER]
+    return {group: names for group, names in listed.items() if names}
+
+
 def reference_page():
     index, sections = [], []
     for family in FAMILIES.values():
         title = family.noun.capitalize() + ("es" if family.noun.endswith("s") else "s")
-        links = []
         sections.append(f"## {title}")
-        for name, cls in family:
-            repeats = sections.count(f"### `{name}`")
-            links.append(f"[`{name}`](#{name}{f'-{repeats}' if repeats else ''})")
-            sections += _section(name, cls)
-        index.append(f"- **{title}:** {', '.join(links)}")
-    return "\n\n".join([_OPENING.rstrip(), "\n".join(index), *sections]) + "\n"
+        rows, members = [], dict(iter(family))
+        for group, names in _groups_of(family).items():
+            links = []
+            for name in names:
+                repeats = sections.count(f"### `{name}`")
+                links.append(f"[`{name}`](#{name}{f'-{repeats}' if repeats else ''})")
+                sections += _section(name, members[name])
+            rows.append((group, ", ".join(links)))
+        index.append(
+            _table((title, ""), rows) if family in _GROUPS else f"**{title}:** {rows[0][1]}"
+        )
+    return "\n\n".join([_OPENING.rstrip(), *index, *sections]) + "\n"

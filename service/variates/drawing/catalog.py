@@ -1,12 +1,15 @@
 """The catalogue: every registered type, as a client needs to know it."""
 
 import inspect
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
 from variates.core.results import Reproducibility
 from variates.distributions import DISTRIBUTIONS
+from variates.drawing.equivalents import EQUIVALENTS, Equivalents
+from variates.drawing.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
 from variates.processes import PROCESSES
 from variates.specs.schemas import examples_of, standalone_schema
 from variates.specs.spec import Drawable
@@ -21,17 +24,24 @@ class MethodEntry(TypedDict):
     description: str
 
 
-class DistributionEntry(TypedDict):
-    """A distribution. The first method is the usual default, and each example runs as it is."""
+class Entry(TypedDict):
+    """A type. The first method is the usual default, and each example runs as it is."""
 
     type: str
+    group: str
     summary: str
     schema: dict[str, Any]
     methods: list[MethodEntry]
     examples: list[dict[str, Any]]
 
 
-class ProcessEntry(DistributionEntry):
+class DistributionEntry(Entry):
+    """A distribution, with its names in other libraries."""
+
+    equivalents: Equivalents
+
+
+class ProcessEntry(Entry):
     """A process, with the names of the arrays and scalars that its paths can have."""
 
     series: list[str]
@@ -44,11 +54,14 @@ class Catalog(TypedDict):
 
     distributions: list[DistributionEntry]
     processes: list[ProcessEntry]
+    groups: list[str]
+    """Every entry's `group`, in the order in which to show them."""
 
 
-def _entry(name: str, cls: type[Drawable]) -> DistributionEntry:
-    return DistributionEntry(
+def _entry(name: str, cls: type[Drawable], groups: Mapping[str, str]) -> Entry:
+    return Entry(
         type=name,
+        group=group_of(name, groups),
         summary=inspect.cleandoc(cls.__doc__ or "").partition("\n")[0],
         schema=standalone_schema(cls),
         methods=[
@@ -66,14 +79,20 @@ def _entry(name: str, cls: type[Drawable]) -> DistributionEntry:
 
 def catalog() -> Catalog:
     return Catalog(
-        distributions=[_entry(name, cls) for name, cls in DISTRIBUTIONS],
+        distributions=[
+            DistributionEntry(
+                **_entry(name, cls, DISTRIBUTION_GROUPS), equivalents=EQUIVALENTS.get(name, {})
+            )
+            for name, cls in DISTRIBUTIONS
+        ],
         processes=[
             ProcessEntry(
-                **_entry(name, cls),
+                **_entry(name, cls, PROCESS_GROUPS),
                 series=list(cls.series),
                 outcomes=list(cls.outcomes),
                 between=cls.between,
             )
             for name, cls in PROCESSES
         ],
+        groups=[*DISTRIBUTION_GROUPS, *PROCESS_GROUPS, OTHER],
     )
