@@ -9,6 +9,8 @@ GROUPS = (
     "distributions",
     "continuous",
     "counting",
+    "inversion",
+    "records",
     "processes",
     "equations",
     "samplings",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -60,6 +60,9 @@ class Distribution(Parametric):
     and write one item for each address. The theory below `lacks_cdf` is for scalar laws, and
     `support`, `tails` and `invert` must allow for parameters that are arrays.
     """
+
+    evaluations_by_row: ClassVar[int] = EVALUATIONS_WITHOUT_TABLE
+    """How often `invert_rows` evaluates the cdf for one probability."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -142,12 +145,19 @@ class Distribution(Parametric):
 
     def invert(self, tails: Tails) -> Floats:
         """The least x at which the cdf reaches each probability in (0, 1)."""
-        if self.per_row:
-            ends, whole = self.support(), self.domain.kind != "real"
-            x = solve_each(lambda x, at: self.take(at).tails(x).odds, tails.odds, ends, whole)
-        else:
-            x = self.inverse.solve(tails.odds)
+        x = self.invert_rows(tails) if self.per_row else self.inverse.solve(tails.odds)
         return x if self.has_gaps else np.where(x == 5e-324, 0.0, x)  # it underflowed
+
+    def invert_rows(self, tails: Tails) -> Floats:
+        """`invert` where each probability has its own parameters."""
+        ends, whole = self.support(), self.domain.kind != "real"
+        return solve_each(lambda x, at: self.take(at).tails(x).odds, tails.odds, ends, whole)
+
+    def invert_the_rest(self, x: Floats, tails: Tails) -> Floats:
+        """Search for the quantiles that a quicker `invert_rows` left as NaN."""
+        if (at := np.flatnonzero(np.isnan(x))).size:
+            x[at] = Distribution.invert_rows(self.take(at), Tails(tails.lower[at], tails.upper[at]))
+        return x
 
     @property
     def tails_cost(self) -> float:
@@ -180,7 +190,7 @@ class Distribution(Parametric):
 
     @property
     def invert_cost(self) -> float:
-        search = EVALUATIONS_WITHOUT_TABLE if self.varies else TYPICAL_EVALUATIONS
+        search = self.evaluations_by_row if self.varies else TYPICAL_EVALUATIONS
         return self.tails_cost * (1 if self.inverts_directly else search)
 
     @property

@@ -26,7 +26,7 @@ from variates.numerics.tails import Tails, log_complement
 COST = 600.0
 """The work for one point, in uniforms that would take as long."""
 
-_HUGE = 2.0**170  # a gamma variate is this times a beta variate with this as its second shape
+HUGE = 2.0**170  # a gamma variate is this times a beta variate with this as its second shape
 _LARGE_SHAPE = 100.0
 _CENTRE = 3.0  # standard deviations, within which the fraction converges slowly at large shapes
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -89,7 +89,7 @@ def _central_tail(a: float, b: float, shortfall: float, sd: float) -> float:
 
 @kernel
 def _nearer_tails(table: Matrix) -> None:
-    """Each column holds a, b and the shares. Write a tail's log in row 0, and in row 1 if upper."""
+    """Columns hold a, b and the shares. Write a tail's log, whether upper, and the kernel's log."""
     for i in range(table.shape[1]):
         a, b, shares = (
             table[0, i],
@@ -109,7 +109,7 @@ def _nearer_tails(table: Matrix) -> None:
             table[0, i] = _central_tail(a, b, shortfall, sd)
         else:
             table[0, i] = min(log_lead - log(_fraction(a, b, p, shortfall)), 0.0)
-        table[1, i] = upper
+        table[1, i], table[2, i] = upper, log_lead
 
 
 def _table(*rows: Floats | float) -> Matrix:
@@ -118,6 +118,13 @@ def _table(*rows: Floats | float) -> Matrix:
 
 def beta_tails(a: Floats | float, b: Floats | float, shares: Shares) -> Tails:
     """Of the beta law with shapes a and b, at `shares.p`."""
+    return beta_tails_and_kernel(a, b, shares)[0]
+
+
+def beta_tails_and_kernel(
+    a: Floats | float, b: Floats | float, shares: Shares
+) -> tuple[Tails, Floats]:
+    """`beta_tails`, and `log_beta_kernel`, which comes free with them."""
     table = _table(a, b, *shares)
     _nearer_tails(table)
     near, upper = table[0], table[1] > 0
@@ -129,7 +136,7 @@ def beta_tails(a: Floats | float, b: Floats | float, shares: Shares) -> Tails:
         )
         far[cancelled] = _log_beyond(first, second, p, log_p)
         near[cancelled] = log_complement(far[cancelled])
-    return Tails(np.where(upper, far, near), np.where(upper, near, far))
+    return Tails(np.where(upper, far, near), np.where(upper, near, far)), table[2]
 
 
 def _log_beyond(tiny: Floats, other: Floats, p: Floats, log_p: Floats) -> Floats:
@@ -137,9 +144,9 @@ def _log_beyond(tiny: Floats, other: Floats, p: Floats, log_p: Floats) -> Floats
     floor = 1e-230 / np.maximum(other, 1.0)
     at = np.maximum(p, floor)
     beyond = np.where(
-        other == _HUGE,
-        special.gammaincc(tiny, at * _HUGE),
-        special.betaincc(tiny, np.where(other == _HUGE, 1.0, other), at),
+        other == HUGE,
+        special.gammaincc(tiny, at * HUGE),
+        special.betaincc(tiny, np.where(other == HUGE, 1.0, other), at),
     )
     descent = np.minimum(log_p - np.log(floor), 0.0)
     return np.asarray(np.log(beyond - (1 - beyond) * np.expm1(tiny * descent)))
@@ -147,9 +154,9 @@ def _log_beyond(tiny: Floats, other: Floats, p: Floats, log_p: Floats) -> Floats
 
 def gamma_tails(shape: Floats | float, x: Floats | float, log_x: Floats | None = None) -> Tails:
     """Of the gamma law with unit scale, at x ≥ 0. Give `log_x` if x may have underflowed."""
-    p = np.minimum(np.atleast_1d(x) / _HUGE, 1.0)
-    log_p = np.minimum((np.log(x) if log_x is None else log_x) - math.log(_HUGE), 0.0)
-    return beta_tails(shape, _HUGE, Shares(p, 1 - p, log_p, np.log1p(-p)))
+    p = np.minimum(np.atleast_1d(x) / HUGE, 1.0)
+    log_p = np.minimum((np.log(x) if log_x is None else log_x) - math.log(HUGE), 0.0)
+    return beta_tails(shape, HUGE, Shares(p, 1 - p, log_p, np.log1p(-p)))
 
 
 @kernel

@@ -13,7 +13,7 @@ from variates.distributions.interval import OnInterval, between
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.jit.compiler import kernel
-from variates.numerics import incomplete
+from variates.numerics import beta_inverse, incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.maths import exp
 from variates.numerics.tails import Tails
@@ -35,6 +35,7 @@ class BetaFamily(OnInterval):
     """A beta law, however its parameters are named."""
 
     default_method = "gamma_ratio"
+    evaluations_by_row = beta_inverse.TYPICAL_EVALUATIONS
 
     @property
     @abstractmethod
@@ -69,6 +70,10 @@ class BetaFamily(OnInterval):
 
     def share_tails(self, shares: Shares) -> Tails:
         return incomplete.beta_tails(*self._shapes, shares)
+
+    def invert_rows(self, tails: Tails) -> Floats:
+        p, q, _, _ = beta_inverse.beta_odds(*self._shapes, tails).shares
+        return self.invert_the_rest(between(p, q, *self.support()), tails)
 
 
 class Beta(BetaFamily):

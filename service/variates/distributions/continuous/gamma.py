@@ -16,7 +16,7 @@ from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.convolution import convolve, countable_terms
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Univariate
-from variates.numerics import incomplete
+from variates.numerics import beta_inverse, incomplete
 from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.tails import Tails
 from variates.specs.constraints import for_method
@@ -29,6 +29,7 @@ class GammaFamily(Univariate):
     """A gamma law, however its parameters are named."""
 
     default_method = "marsaglia_tsang"
+    evaluations_by_row = beta_inverse.TYPICAL_EVALUATIONS
 
     @property
     @abstractmethod
@@ -64,6 +65,10 @@ class GammaFamily(Univariate):
     def tails(self, x: Floats) -> Tails:
         shape, scale = self._shape_and_scale
         return incomplete.gamma_tails(shape, np.maximum(x, 0.0) / scale)
+
+    def invert_rows(self, tails: Tails) -> Floats:
+        shape, scale = self._shape_and_scale
+        return self.invert_the_rest(scale * beta_inverse.gamma_quantiles(shape, tails), tails)
 
 
 class Gamma(Scaled, GammaFamily):

@@ -41,3 +41,7 @@ def fitted_quantiles(law: Distribution, preparation: Preparation) -> QuantileTab
     table = shelf[0].table
     preparation.reserve(table.size if table else 0)
     return table
+
+
+def forget_tables() -> None:
+    _shelf.cache_clear()
