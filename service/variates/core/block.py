@@ -51,10 +51,13 @@ class Block:
     """Series that are the same for every path, such as a grid of times, held once."""
 
     @classmethod
-    def on_grid(cls, times: Floats, x: Floats) -> "Block":
-        """Paths with one `t`, and an `x` of shape (paths, points) or (paths, points, dimension)."""
+    def on_grid(cls, times: Floats, x: Floats, **more: Floats) -> "Block":
+        """Paths with one `t`. A series has the shape (paths, points), and then any dimension."""
         offsets = np.arange(len(x) + 1) * times.size
-        return cls(offsets, {"x": x.reshape(-1, *x.shape[2:])}, shared={"t": times})
+        series = {
+            name: each.reshape(-1, *each.shape[2:]) for name, each in {"x": x, **more}.items()
+        }
+        return cls(offsets, series, shared={"t": times})
 
     @classmethod
     def of_rows(cls, count: int, outcomes: Mapping[str, Floats]) -> "Block":

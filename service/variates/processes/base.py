@@ -118,7 +118,7 @@ class Process(Drawable):
 
 
 class FixedTimes(Process):
-    """A process whose paths share their times, and have one other series, `x`."""
+    """A process whose paths share their times, and whose main series is `x`."""
 
     between: ClassVar[Literal["linear", "constant"]] = "linear"
 

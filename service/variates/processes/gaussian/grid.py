@@ -72,6 +72,11 @@ class ContinuousTime(FixedTimes):
         """1 if the grid starts at 0, where a process with a known start draws nothing."""
         return int(self.grid[0] == 0)
 
+    @property
+    def step_lengths(self) -> Floats:
+        """The time before each point that is drawn, where the first step starts at 0."""
+        return np.diff(self.grid, prepend=0.0)[self.skipped :]
+
     def grid_remedy(self, names: set[str]) -> str | None:
         return "a finer grid makes the bias smaller" if any(map(self.is_random, names)) else None
 

@@ -1,0 +1,1 @@
+"""Prices, rates and variances in continuous time."""
