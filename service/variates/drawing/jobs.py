@@ -70,7 +70,7 @@ class Job:
             reproducible=self.prepared.reproducible,
             warnings=list(self.prepared.warnings),
         )
-        traced = self._traced() if request.spreads_evenly else None
+        self.traced = traced = self._traced() if request.spreads_evenly else None
         self.stream = samplings.stream_of(request, seed, traced)
         if traced:
             samplings.report(request, traced, self.meta)

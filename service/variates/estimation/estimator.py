@@ -21,6 +21,10 @@ from variates.estimation.variants import Variant
 _FIRST_TEST = 1024
 _FEWEST_REPLICATES_TO_STOP_BY = 8
 _MOST_NAMED = 10
+_STOPPED_IN_A_LULL = (
+    "has a long tail, and may have met the tolerance only for want of its largest values, with too "
+    "narrow an interval; cap it, or ask for quantiles"
+)
 
 
 class _Answer(NamedTuple):
@@ -146,6 +150,9 @@ class Estimator(Study[Estimates]):
             if difference:
                 replies[scenario].setdefault("difference", {})[name] = difference.numbers()
                 found += [f"the difference: {each}" for each in difference.warnings()]
+            tested = difference if self.request.scenarios else estimate
+            if not self._unmet and tested and tested.has_an_unmentioned_long_tail:
+                found.append(_STOPPED_IN_A_LULL)
             warnings[scenario] += [str(Fault(("measures", name), each)) for each in found]
         meta = self._meta(warnings[None])
         result = Estimates(meta=meta, estimates=replies.pop(None)["estimates"])

@@ -51,6 +51,10 @@ class Fan(NamedTuple):
             shown.append(f"{where}: {warning}")
         return shown
 
+    @property
+    def has_an_unmentioned_long_tail(self) -> bool:
+        return any(each.long_tailed and not each.doubt.warning for each in self.points)
+
     def shortfall(self, tolerance: Tolerance) -> str:
         """Why it has not converged, or "". Points that never varied count only if all are so."""
         varied = [each for each in self.points if each.varied]
@@ -58,6 +62,7 @@ class Fan(NamedTuple):
             return "it has not varied"
         for found in varied:
             mean, low, high = (found.numbers[key] for key in ("mean", "ci_low", "ci_high"))
-            if low is None or not tolerance.allows(mean, low, high):
+            unseen = found.doubt.unseen
+            if low is None or not tolerance.allows(mean, low - unseen, high + unseen):
                 return "its interval is too wide"
         return "its interval is in doubt" if all(each.doubt.passing for each in varied) else ""

@@ -29,7 +29,7 @@ def patched(target: Any, patch: Any) -> Any:
     if not isinstance(patch, Mapping):
         return patch
     fields = _fields_of(target)
-    kind = fields.get("type")
+    kind = getattr(target, "type", None)  # a record may have a variable of that name
     if isinstance(kind, str) and to_name(patch.get("type") or kind) != to_name(kind):
         fields = {}
     for name, change in patch.items():

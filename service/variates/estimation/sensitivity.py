@@ -37,6 +37,7 @@ from variates.streams.source import Source
 from variates.streams.stream import Stream
 
 _ROOT = ("distribution",)
+_SIDES = ("A", "B")
 _KINDS = ("first_order", "total")
 _COST_OF_AN_INDEX = 8
 
@@ -75,14 +76,11 @@ class Sensitivity(Study[Sensitivities]):
         }
         """For each input, the variables that change with it."""
         self._account()
-        self._stream = self._stream_of_both(job.meta["seed"])
+        self._stream = self._stream_of_both()
 
     def _account(self) -> None:
-        job, graph, indices = (
-            self.job,
-            self._graph,
-            2 * len(self._inputs) * len(self.request.measures),
-        )
+        job, graph = self.job, self._graph
+        indices = len(_KINDS) * len(self._inputs) * len(self.request.measures)
         each = self._measured.cost + max(0.0, job.sampler.cost - graph.cost(self._names))
         draws = [self._names, self._names, *filter(None, self._moved.values())]
         self.item_cost = (
@@ -93,22 +91,19 @@ class Sensitivity(Study[Sensitivities]):
         self._make_room(indices, 3 * columns + 8 * len(self.request.measures))
         meter.reserve(self._measured.memory)
 
-    def _stream_of_both(self, seed: int | str) -> Stream:
-        """A and B take different dimensions of one point, so they need a plan of their own."""
+    def _stream_of_both(self) -> Stream:
+        """A and B take different dimensions of one point."""
+        meta, traced = self.job.meta, self.job.traced
+        if traced:
+            traced = traced._replace(plan=traced.plan.under(*_SIDES))
+            samplings.report(self.request, traced, meta)
+            meta["warnings"] = list(dict.fromkeys(meta["warnings"]))
+        return samplings.stream_of(self.request, meta["seed"], traced)
 
-        def draw(stream: Stream, items: range) -> None:
-            size = self.job.block_size()
-            for first in items[::size]:
-                for side in self._sides(stream, range(first, min(first + size, items.stop))):
-                    self._draw(side, {}, self._graph.order)
-
-        traced = samplings.trace(draw) if self.request.spreads_evenly else None
-        return samplings.stream_of(self.request, seed, traced)
-
-    def _sides(self, stream: Stream, items: range) -> list[Source]:
+    def _sides(self, items: range) -> list[Source]:
         rows = Rows({"index": np.arange(items.start, items.stop).astype(float)}, len(items))
-        source = Source.of_items(stream, items.start, len(items))._replace(rows=rows)
-        return [source.role("A"), source.role("B")]
+        source = Source.of_items(self._stream, items.start, len(items))._replace(rows=rows)
+        return list(map(source.role, _SIDES))
 
     def _draw(self, side: Source, known: Columns, names: Sequence[str]) -> Columns:
         assert side.rows
@@ -139,7 +134,7 @@ class Sensitivity(Study[Sensitivities]):
         return np.concatenate(list(values.values()))
 
     def _tally(self, items: range) -> Tallies:
-        sides, notes = self._sides(self._stream, items), self._measured.new_notes()
+        sides, notes = self._sides(items), self._measured.new_notes()
         a, b = (self._draw(side, {}, self._names) for side in sides)
         level = self._values(items, a, notes)
         with np.errstate(all="ignore"):
@@ -168,6 +163,7 @@ class Sensitivity(Study[Sensitivities]):
         measure = self._measured.measures[path]
         needed = set(self._graph.needed_for(measure.names))
         used = {key for key, members in self._inputs.items() if not needed.isdisjoint(members)}
+        traits = Traits(ratio=True, can_jump=measure.can_jump)
         for key in self._inputs:
             meter.checkpoint()
             for kind in _KINDS:
@@ -176,7 +172,7 @@ class Sensitivity(Study[Sensitivities]):
                 elif key not in used or len(used) == 1:
                     yield key, kind, interval(float(key in used), 0.0, 0.0), Doubt()
                 else:
-                    found = estimate_of(samples[key, kind], Traits(True), self.request.confidence)
+                    found = estimate_of(samples[key, kind], traits, self.request.confidence)
                     yield key, kind, {k: found.numbers[k] for k in interval(None)}, found.doubt
 
     def report(self) -> Sensitivities:

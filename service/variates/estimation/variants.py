@@ -81,7 +81,8 @@ class Variant:
     def _traits(self, name: str) -> Traits:
         measures = self._measures(name)
         surprising = any(each.can_surprise for each in measures)
-        return Traits(len(measures) == 2, measures[0].counts, surprising)
+        jumping = any(each.can_jump for each in measures)
+        return Traits(len(measures) == 2, measures[0].counts, surprising, jumping)
 
     def _has_fixed_start(self, name: str) -> bool:
         return all(each.has_fixed_start for each in self._measures(name))
@@ -167,8 +168,11 @@ class Variant:
         """From the base's estimates to its own."""
         assert self._base
         traits, controls = self._traits(name), self._controls(name, in_base)
-        surprising = traits.can_surprise or self._base._traits(name).can_surprise
-        traits = traits._replace(can_surprise=surprising and self.job.given != self._base.job.given)
+        theirs, differs = self._base._traits(name), self.job.given != self._base.job.given
+        traits = traits._replace(
+            can_surprise=differs and (traits.can_surprise or theirs.can_surprise),
+            can_jump=differs and (traits.can_jump or theirs.can_jump),
+        )
         before = map(Side, in_base["means", name].samples(), base.points)
         after = map(Side, tallies["means", name].samples(), own.points)
         pairs = tallies["change", name].samples(), tallies["paired", name].joints()

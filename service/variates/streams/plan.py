@@ -50,6 +50,11 @@ class Plan:
             self._at_first += draws
             self._at_each_later += draws if positions > 1 else 0
 
+    def under(self, *names: str) -> "Plan":
+        """For drawing the same spec under each of some roles, all from one point."""
+        roles = ((name, role) for name in names for role in self._extents)
+        return Plan({"/".join(filter(None, each)): self._extents[each[1]] for each in roles})
+
     def dimensions(self, role: str, places: Ints, draw: int = 0) -> Ints:
         """The dimension of uniform number `draw` at each place, or `UNPLANNED`."""
         (draws, positions), out = self._extents.get(role, (0, 0)), np.empty_like(places)

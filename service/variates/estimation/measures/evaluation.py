@@ -153,18 +153,23 @@ class Evaluation:
             return self._reduce(place, self._every)
         return self._operate(place, [self._items[each] for each in step.operands])
 
-    def write(self, first: int, out: Matrix) -> None:
-        """Write a column for each item from index `first` on, with NaN for null."""
+    def _step_by_step(self) -> Value:
         steps, shapes, grid = self._measure.steps, self._measure.shapes, self._measure.grid
         for place, (step, shape) in enumerate(zip(steps, shapes, strict=True)):
             if not shape.series and step.operation != "label":
                 self._items[place] = self._value_of(place)
         if self._every and grid is not None:
             data, null, _ = self._at_places(self._along(len(steps) - 1), self._every)
-            value = Value(data, null).mapped(lambda part: part.reshape(-1, grid.size).T)
+            return Value(data, null).mapped(lambda part: part.reshape(-1, grid.size).T)
+        return self._items[len(steps) - 1]
+
+    def write(self, first: int, out: Matrix) -> None:
+        """Write a column for each item from index `first` on, with NaN for null."""
+        program, grid, null = self._measure.program, self._measure.grid, None
+        if program:
+            program.run([self._scalars[name].data for name in program.names], [out[0]])
         else:
-            value = self._items[len(steps) - 1]
-        out[:], null, _ = value
+            out[:], null, _ = self._step_by_step()
         sound = np.isfinite(out) if null is None else np.isfinite(out) | null
         if not sound.all():
             item, point = divmod(int(sound.T.argmin()), len(out))

@@ -4,8 +4,10 @@ from collections import Counter
 
 from variates.core.errors import SpecError
 from variates.estimation.measures import advice, integrals, rounding, searches
-from variates.estimation.measures.subjects import Subject
-from variates.expressions.formula import COST_OF_A_STEP
+from variates.estimation.measures.subjects import Subject, has_jumps
+from variates.expressions.formula import COST_OF_A_STEP, fold_constants
+from variates.expressions.interpreter import Program
+from variates.expressions.operations import OPERATIONS
 from variates.expressions.parser import Step
 from variates.expressions.shapes import Checked, Shape, reduces
 
@@ -43,11 +45,14 @@ class Measure:
         kinked = any(step.operation in _KINKS for step in self.steps)
         self.can_surprise = bool(random) and (kinked or not all(map(subject.is_smooth, random)))
         """Whether a sample in which it never varied may have missed a rare value."""
+        self.can_jump = bool(random) and (has_jumps(self.steps) or any(map(subject.jumps, random)))
+        """Whether it may be a discontinuous function of the uniforms."""
         self.watched: set[int] = set()
         """The steps whose rounding errors can reach a decision."""
         for place, step in reversed(list(enumerate(self.steps))):
             if place in self.watched or step.operation in rounding.DECISIONS:
                 self.watched.update(step.operands)
+        self.program = self._as_program()
         self.cost = self.numbers = 0.0
         """The work for one item, and the most numbers that are held for it at once."""
         for step, shape in zip(self.steps, self.shapes, strict=True):
@@ -60,6 +65,14 @@ class Measure:
             held = self.grid.size * (sum(self.shapes[place].width or 1 for place in cone) + 2)
             self.cost, self.numbers = self.cost + COST_OF_A_STEP * held, max(self.numbers, held)
         self.numbers += sum(shape.width or 1 for shape in self.shapes)
+
+    def _as_program(self) -> Program | None:
+        """Plain arithmetic on single numbers runs in one pass, with no array for each step."""
+        known = all(s.operation in (*OPERATIONS, "name", "number") for s in self.steps)
+        single = not any(shape.series or shape.width or shape.nullable for shape in self.shapes)
+        if not (known and single and self.names and len(self.steps) > 1) or self.watched:
+            return None
+        return Program(fold_constants(self.steps), [len(self.steps) - 1])
 
     @property
     def rows(self) -> int:

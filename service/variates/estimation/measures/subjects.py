@@ -1,5 +1,6 @@
 """What measures need to know of the fields that they are measures of."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER
 from variates.core.memo import memoized
-from variates.distributions import Record
+from variates.distributions import Constant, Record
 from variates.distributions.base import Distribution
 from variates.distributions.records.graph import nature_of
 from variates.drawing.jobs import Job
 from variates.estimation.measures import rounding
 from variates.estimation.measures.frames import Points
+from variates.expressions.operations import OPERATIONS
+from variates.expressions.parser import Step
 from variates.expressions.reductions import summarise
 from variates.expressions.shapes import Shape
 from variates.expressions.values import Value
@@ -25,6 +28,24 @@ _ERROR_OF_A_DRAW = 2.0**-45  # enough for a sum of a few thousand equal terms
 
 def _has_theory(law: Distribution) -> bool:
     return not (law.varies or isinstance(law, Record))
+
+
+def has_jumps(steps: Iterable[Step]) -> bool:
+    rules = (OPERATIONS.get(step.operation) for step in steps)
+    return any(rule and rule.jumps for rule in rules)
+
+
+def _entry_jumps(entry: Any) -> bool:
+    """Whether a law or an expression may jump, as its uniforms and variables move smoothly."""
+    if not isinstance(entry, Distribution):
+        return has_jumps(entry.expression.steps)
+    laws = [law for _, law in entry.walk() if isinstance(law, Distribution)]
+    return any(
+        (law.has_gaps if _has_theory(law) else law.nature != "continuous")
+        or any(map(_entry_jumps, law.expressions.values()))
+        for law in laws
+        if not isinstance(law, Constant)
+    )
 
 
 class Subject:
@@ -81,6 +102,16 @@ class Subject:
         """Whether a field is continuous, with no rare part that a sample could miss altogether."""
         real = self._domains[name].kind == "real" and not self._has_atoms(name)
         return real and not any(law.has_gaps for law in self._laws)
+
+    def jumps(self, name: str) -> bool:
+        """Whether a field may be a discontinuous function of the uniforms."""
+        if self.process:
+            return not self.is_smooth(name)
+        names = {name} & self._variables.keys()
+        for each in (used := list(names)):
+            used += (fresh := self._variables[each].free_names() & self._variables.keys() - names)
+            names |= fresh
+        return any(_entry_jumps(self._variables[each]) for each in used)
 
     @memoized
     def _size(self) -> float:

@@ -14,6 +14,8 @@ _FEW_FOR_WILSON = 2  # it covers as little as 84% when the hits expected are a f
 _LOPSIDED = 4.0  # twice the skewness of an exponential law
 _SHARE_OF_EXTREMES = 0.25
 _REPLICATES_FOR_A_LONG_TAIL = 128
+_FEW_TO_STOP_ON = 100
+_MISSED = 3  # the most events that may be expected, at 95%, when none was seen
 
 
 class Traits(NamedTuple):
@@ -24,12 +26,16 @@ class Traits(NamedTuple):
     """Whether it is an indicator if it has only been 0 or 1."""
     can_surprise: bool = True
     """Whether a sample in which it never varied may have missed a rare value."""
+    can_jump: bool = False
+    """Whether it may be a discontinuous function of the uniforms."""
 
 
 class Doubt(NamedTuple):
     warning: str = ""
     passing: bool = False
     """Whether more items may well settle it, so that a tolerance should wait for them."""
+    unseen: float = 0.0
+    """How far the truth may be outside the interval, where that is known."""
 
 
 def few_differ(unit: str) -> Doubt:
@@ -99,6 +105,30 @@ def about_a_long_tail(mean: float, sample: Sample) -> Doubt:
     )
 
 
+def is_long_tailed(mean: float, items: Summary) -> bool:
+    """A tolerance tends to stop such a measure in a lull, while its spread looks small."""
+    skewness = abs(items.skewness(mean))
+    return bool(items.others) and skewness > max(_LOPSIDED, (items.units / _FEW_TO_STOP_ON) ** 0.5)
+
+
+def about_a_step(error: float, items: Summary) -> Doubt:
+    """An error below the effect of one item shows that none fell on the other side of a step.
+
+    That happens to replicates when the step is near the edge of a stratum, and to a small change of
+    scenario. The step is taken as that of a two-valued law with the items' spread and skewness.
+    """
+    mean = items.sum_a / items.sum_b
+    sd = math.sqrt(items.squares_around(mean) / items.units)
+    effect = sd * math.hypot(items.skewness(mean), 2) / abs(items.sum_b)
+    if not error < effect / 2:
+        return Doubt()
+    return Doubt(
+        "can jump, but its error is less than one item's jump would make it, so its interval may "
+        f"be off by {_MISSED * effect:.1g}; if that matters, raise the count",
+        unseen=_MISSED * effect,
+    )
+
+
 def about_wilsons(sample: Sample) -> Doubt:
     items = sample.items
     rarer = min(items.sum_a, items.units - items.sum_a)
@@ -114,7 +144,10 @@ def about_students(mean: float, sample: Sample, traits: Traits) -> Doubt:
             return few_differ("item")
         if _rests_on_few(mean, units, ratio):
             return few_differ(unit)
-        return about_a_long_tail(mean, sample)
+        doubt = about_a_long_tail(mean, sample)
+        if unit == "replicate" and traits.can_jump and not doubt.warning:
+            return about_a_step(math.sqrt(units.variance_of_ratio(mean)), items)
+        return doubt
     if not traits.can_surprise:
         return Doubt()
     if never_varied(mean, sample._replace(units=items), ratio) or (ratio and unit == "pair"):

@@ -23,6 +23,7 @@ class Finding(NamedTuple):
     doubt: Doubt = Doubt()
     remarks: tuple[str, ...] = ()
     """Warnings that are not about its interval."""
+    long_tailed: bool = False
 
 
 @lru_cache(maxsize=256)
@@ -126,4 +127,5 @@ def estimate_of(sample: Sample, traits: Traits, confidence: float) -> Finding:
         "n": n,
     }
     varied = mean is not None and not doubts.never_varied(mean, Sample(items, items, "item"), ratio)
-    return Finding(numbers, varied, doubt if doubt.warning else Doubt(warning))
+    long_tailed = varied and doubts.is_long_tailed(items.sum_a / items.sum_b, items)
+    return Finding(numbers, varied, doubt if doubt.warning else Doubt(warning), (), long_tailed)

@@ -78,15 +78,17 @@ def _basis(
     basis: list[Floats] = []
     remarks, axes = [], np.eye(joint.means.size)[joint.means.size - len(controls) :]
     for index, ((varies, remark), axis) in enumerate(zip(controls, axes, strict=True)):
+        dropped = ""
         if varies:
             rest = _without(joint, axis, basis)
             if len(basis) + 3 > units:
-                remark = "was dropped, as there are too few items, pairs or replicates to fit it"
+                dropped = "was dropped, as there are too few items, pairs or replicates to fit it"
             elif (squares := joint.product(rest, rest)) <= _COLLINEAR * joint.product(axis, axis):
-                remark = "is collinear with the controls before it, so it was dropped"
+                dropped = "is collinear with the controls before it, so it was dropped"
+                dropped = dropped if basis else "is too far from its stated mean, so it was dropped"
             else:
                 basis.append(rest / math.sqrt(squares))
-        remarks += [f"control {index} {remark}"] if remark else []
+        remarks += [f"control {index} {each}" for each in (remark, dropped) if each]
     return basis, remarks
 
 
@@ -149,7 +151,9 @@ def controlled(
         doubt = Doubt(f"{detail} in which they do not; raise the count", passing=True)
     elif not doubt.warning and traits.counts and doubts.about_wilsons(sample).warning:
         doubt = doubts.few_differ(sample.unit)
-    return Finding(numbers, plain.varied, doubt, fit.remarks)
+    elif not doubt.warning and traits.can_jump and sample.unit == "replicate":
+        doubt = doubts.about_a_step(fit.error, sample.items)
+    return Finding(numbers, plain.varied, doubt, fit.remarks, plain.long_tailed)
 
 
 class Side(NamedTuple):
@@ -190,5 +194,9 @@ def difference(
             doubt = Doubt(f"{detail} differs", passing=items_differ and not traits.ratio)
     elif not doubt.warning and change.units.units > 1:
         doubt = doubts.about_students(items.sum_a / items.units, change, Traits(can_surprise=False))
+        if not doubt.warning and traits.can_jump:
+            steps = (doubts.about_a_step(fit.error, side.sample.items) for side in (base, other))
+            doubt = max(steps, key=lambda each: each.unseen)
     varied = base.found.varied or other.found.varied
-    return Finding(interval(mean, fit.error, reach), varied, doubt)
+    long_tailed = not fit.exact and doubts.is_long_tailed(items.sum_a / items.units, items)
+    return Finding(interval(mean, fit.error, reach), varied, doubt, (), long_tailed)
