@@ -62,6 +62,23 @@ def test_an_estimate(run, http):
     assert json.loads(out) == http.post("/v1/estimates", json=body).json()
 
 
+def test_scenarios_controls_and_a_tolerance(run, http):
+    measure = {"mean": "exp(x)", "controls": [{"of": "x", "mean": 0}]}
+    given = ["-m", f"m={json.dumps(measure)}", "--scenario", 'wide={"sd": 1.1}', "-s", "1"]
+    given += ["--tolerance", "1e-9", "--relative-tolerance", "0.02"]
+    body = {"distribution": spec("normal"), "measures": {"m": measure}, "seed": 1}
+    body |= {"scenarios": {"wide": {"sd": 1.1}}, "tolerance": {"absolute": 1e-9, "relative": 0.02}}
+    out = run("estimate", "normal", *given)[1]
+    assert json.loads(out) == http.post("/v1/estimates", json=body).json()
+
+
+def test_sensitivity(run, http):
+    model = spec("record", variables={"a": spec("normal"), "b": spec("uniform")})
+    body = {"distribution": model, "measures": {"y": "a + b"}, "seed": 1, "confidence": 0.9}
+    out = run("sensitivity", json.dumps(model), "-m", "y=a + b", "-s", "1", "--confidence", ".9")[1]
+    assert json.loads(out) == http.post("/v1/sensitivity", json=body).json()
+
+
 def test_the_catalogue(run, http):
     assert json.loads(run("catalog")[1]) == http.get("/v1/catalog").json()
     assert b"marsaglia_tsang" in run("catalog", "gamma", "--format", "text")[1]
@@ -83,6 +100,8 @@ def test_a_fresh_seed_is_told(run):
         (["sample", "normal", "--format", "xml"], "ndjson"),
         (["estimate", "normal"], "--measure"),
         (["estimate", "brownain", "-m", "last(x)"], "did you mean 'brownian'"),
+        (["estimate", "normal", "-m", "x", "--scenario", "{}"], "name each scenario"),
+        (["sensitivity", "normal", "-m", "x"], "must be a record"),
         (["catalog", "gama"], "did you mean"),
     ],
 )

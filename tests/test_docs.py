@@ -34,13 +34,46 @@ def curl_replies(http, page):
 
 def test_the_readmes_and_the_apis_requests_run(http):
     assert len(curl_replies(http, "README.md")) == 5
+    assert len(curl_replies(http, "docs/estimates.md")) == 2
     assert len(curl_replies(http, "docs/api.md")) == 2
     assert curl_replies(http, "docs/laws.md")[0]["spec"]["shape"] == 6.25
     assert len(curl_replies(http, "docs/records.md")[0]["values"]) == 3
 
 
-def test_the_cookbook_agrees_with_theory(http):
-    queue, ruin, european, asian, total = curl_replies(http, "docs/cookbook.md")
+@pytest.fixture(scope="module")
+def recipes(http):
+    return curl_replies(http, "docs/cookbook.md")
+
+
+def assert_near(estimate, exact, largest_error):
+    assert abs(estimate["mean"] - exact) < 9 * estimate["standard_error"] < 9 * largest_error
+
+
+def test_more_servers_do_what_erlangs_formula_says(recipes):
+    def late(servers, load=2.4):
+        busy = stats.poisson.pmf(servers, load) * servers / (servers - load)
+        return busy / (busy + stats.poisson.cdf(servers - 1, load)) * np.exp(load - servers)
+
+    assert recipes[5]["meta"]["converged"]
+    for name, servers in (("four", 4), ("five", 5)):
+        found = recipes[5]["scenarios"][name]["difference"]["late"]
+        assert_near(found, late(servers) - late(3), 0.0011)
+
+
+def test_the_inputs_of_a_profit_have_their_shares(recipes):
+    inputs = recipes[6]["sensitivity"]["profit"]["inputs"]
+    variance = (25 * 4**2 + 100**2) * (1 + 1 / 3 + 4**2) - (100 * 4) ** 2
+    for name, effect in {"price": 100**2, "cost": 100**2 / 3, "units": 25 * 4**2 * 4**2}.items():
+        assert_near(inputs[name]["first_order"], effect / variance, 0.002)
+
+
+def test_a_price_gets_its_four_digits(recipes):
+    assert (recipes[7]["meta"]["converged"], recipes[7]["meta"]["warnings"]) == (True, [])
+    assert_near(recipes[7]["estimates"]["price"], 13.1220, 0.0005)
+
+
+def test_the_cookbook_agrees_with_theory(recipes):
+    queue, ruin, european, asian, total = recipes[:5]
     t = np.array([0.25, 0.5, 0.75, 1])
     average = stats.lognorm(
         0.2 * np.minimum.outer(t, t).mean() ** 0.5, scale=100 * np.exp(0.03 * t.mean())

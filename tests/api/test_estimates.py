@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from tests.harness import spec
+from tests.harness.questions import QUESTIONS
 
 OPTION = {"spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 2, "seed": 1}
 
@@ -17,6 +18,19 @@ def test_running_estimates_are_of_the_items_so_far(http):
         assert (
             http.post("/v1/estimates", json={**body, "count": line["meta"]["count"]}).json() == line
         )
+
+
+@pytest.mark.parametrize("kind", QUESTIONS)
+def test_each_question_has_running_answers(http, kind):
+    route, body = QUESTIONS[kind]
+    reply = http.post(f"/v1/{route}?format=ndjson", json=body)
+    first, *_, last = lines = list(map(json.loads, reply.iter_lines()))
+    assert [line.pop("done") for line in lines] == [False] * (len(lines) - 1) + [True]
+    assert last == http.post(f"/v1/{route}", json=body).json()
+    so_far = {name: body[name] for name in body.keys() - {"quantiles", "tolerance"}}
+    so_far |= {name: first["meta"].get(name) for name in ("count", "strata")}
+    plain = http.post(f"/v1/{route}", json=so_far).json()
+    assert {**first, "meta": None} == {**plain, "meta": None}
 
 
 def test_an_estimate_has_no_table_format(http):

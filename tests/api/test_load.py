@@ -19,6 +19,24 @@ MEDIUM = {**SMALL, "count": 100_000}
 GAMMAS = [spec("gamma", shape=shape) for shape in range(1, 900)]
 ENDLESS = {
     "an estimate": ("estimates", {**SMALL, "count": 10**10, "measures": {"m": "x"}}),
+    "a tolerance": (
+        "estimates",
+        {
+            "process": spec("brownian"),
+            "measures": {"fan": "x"},
+            "scenarios": {"wild": {"volatility": 2}},
+            "tolerance": {"absolute": 1e-30},
+            "sampling": "sobol",
+        },
+    ),
+    "indices": (
+        "sensitivity",
+        {
+            "distribution": spec("record", variables={"a": NORMAL, "b": NORMAL}),
+            "measures": {"m": "a * b"},
+            "count": 2**30,
+        },
+    ),
     "one huge item": (
         "variates",
         {"distribution": spec("sum", of=spec("gamma", shape=2), n=10**9)},

@@ -8,9 +8,11 @@ import pytest
 
 import variates
 from tests.harness import spec
+from tests.harness.questions import QUESTIONS, ask
 from tests.harness.servers import free_port, serving
 from variates.client import clients
 from variates.distributions import DISTRIBUTIONS, Normal
+from variates.drawing.requests import field_of
 from variates.processes import PROCESSES
 from variates.specs.schemas import examples_of
 
@@ -54,6 +56,23 @@ def test_estimates_and_theory_are_the_librarys(client):
     question = (ARRIVALS, {"n": "count"}, 300_000)
     assert client.estimate(*question, seed=1) == variates.estimate(*question, seed=1)
     assert client.describe(NORMAL, at=[1]) == variates.describe(NORMAL, at=[1])
+
+
+@pytest.mark.filterwarnings("ignore::variates.SpecWarning")
+@pytest.mark.parametrize("kind", QUESTIONS)
+def test_both_clients_ask_each_question(client, http, kind):
+    async def call():
+        async with variates.AsyncClient(str(http.base_url), trust_env=False) as other:
+            return await ask(other, *QUESTIONS[kind])
+
+    assert ask(client, *QUESTIONS[kind]) == asyncio.run(call()) == ask(variates, *QUESTIONS[kind])
+
+
+def test_a_spec_object_is_known_for_a_process_or_a_distribution(client):
+    for field, family in (("process", PROCESSES), ("distribution", DISTRIBUTIONS)):
+        assert {field_of(cls.parse(examples_of(cls)[0])) for _, cls in family} == {field}
+    question = (variates.processes.Brownian(steps=2), {"end": "last(x)"})
+    assert client.estimate(*question, seed=1) == variates.estimate(*question, seed=1)
 
 
 def test_the_asynchronous_client(http):

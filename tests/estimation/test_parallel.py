@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import variates
 from tests.harness import spec
+from tests.harness.questions import QUESTIONS, ask
 from tests.harness.servers import wait_until
 from variates.core.limits import DEFAULT_LIMITS
 from variates.estimation.estimator import Estimator
@@ -97,6 +98,16 @@ def test_a_cluster_gives_the_local_answer_though_a_worker_is_killed(cluster):
     killer.join()
     assert unfinished[0] > 0
     assert variates.estimate(*question, seed=1, quantiles=[0.5], executor=cluster) == local
+
+
+@pytest.mark.filterwarnings("ignore::variates.SpecWarning")
+@pytest.mark.parametrize("kind", QUESTIONS)
+def test_each_question_has_one_answer_on_any_cores(kind, cluster, monkeypatch):
+    answers = [ask(variates, *QUESTIONS[kind], executor=cluster)]
+    for cores in (1, 2):
+        monkeypatch.setattr("variates.estimation.parallel.usable_cores", lambda n=cores: n)
+        answers.append(ask(variates, *QUESTIONS[kind]))
+    assert answers[0] == answers[1] == answers[2]
 
 
 def test_an_error_on_a_worker_keeps_its_pointer(cluster):

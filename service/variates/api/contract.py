@@ -198,6 +198,20 @@ _QUESTIONS = {
         "quantiles": [0.5, 0.95],
         "seed": 42,
     },
+    "a fan, under two scenarios": {
+        "process": {"type": "geometric_brownian", "steps": 4},
+        "measures": {"price": "x"},
+        "scenarios": {"calm": {"volatility": 0.1}, "rising": {"drift": 0.1}},
+        "quantiles": [0.05, 0.95],
+        "seed": 42,
+    },
+    "five digits": {
+        "distribution": {"type": "uniform"},
+        "measures": {"area": {"mean": "exp(x)", "controls": [{"of": "x", "mean": 0.5}]}},
+        "sampling": "sobol",
+        "tolerance": {"relative": 1e-5},
+        "seed": 42,
+    },
 }
 _CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 1}
 

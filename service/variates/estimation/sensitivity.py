@@ -178,10 +178,11 @@ class Sensitivity(Study[Sensitivities]):
     def report(self) -> Sensitivities:
         total = dict(self._tree.total())
         warnings = self._measured.warnings(total.pop("notes"))
-        rows = {key: means.samples() for key, means in total.items()}
+        every, measures = Means.stacked(list(total.values())).samples(), self.request.measures
         found: dict[str, Any] = {}
-        for row, name in enumerate(self.request.measures):
-            path, samples = ("measures", name), {key: each[row] for key, each in rows.items()}
+        for row, name in enumerate(measures):
+            path = "measures", name
+            samples = dict(zip(total, every[row :: len(measures)], strict=True))
             inputs: dict[str, Any] = {key: {} for key in self._inputs}
             doubted: dict[str, dict[str, None]] = {}
             with errors_under(*path), np.errstate(all="ignore"):

@@ -7,6 +7,7 @@ least-squares slope of a on b and the squares around that line, which merge with
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -193,6 +194,11 @@ class Means:
             above, below = pairs.reshape(2, len(a), -1)
             parts.append(_summaries(above, below, LEAF // 2))
         return cls(np.array(parts), grouping)
+
+    @classmethod
+    def stacked(cls, parts: Sequence[Self]) -> Self:
+        """With the rows of each part in turn."""
+        return cls(np.concatenate([part._sets for part in parts], axis=1), parts[0]._grouping)
 
     def __add__(self, later: Self) -> Self:
         return type(self)(_merged(self._sets, later._sets), self._grouping)
