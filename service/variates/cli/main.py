@@ -69,15 +69,16 @@ def _progress(done: int, body: dict[str, Any]) -> str:
 def _catalog(catalog: Any, name: str | None, output: str | None) -> str:
     from variates.core.reading import to_name
 
+    kinds = {kind: catalog[kind] for kind in ("distributions", "processes")}
     if name:
-        names = {entry["type"] for entries in catalog.values() for entry in entries}
+        names = {entry["type"] for entries in kinds.values() for entry in entries}
         if to_name(name) not in names:
             raise UsageError(unknown_name("type", name, sorted(names)))
-        catalog = {k: [e for e in es if e["type"] == to_name(name)] for k, es in catalog.items()}
+        kinds = {k: [e for e in es if e["type"] == to_name(name)] for k, es in kinds.items()}
     if (output or ("text" if sys.stdout.isatty() else "json")) == "json":
-        return json.dumps(catalog, indent=2)
+        return json.dumps(catalog | kinds, indent=2)
     lines = []
-    for kind, entries in catalog.items():
+    for kind, entries in kinds.items():
         lines += [kind.capitalize()] if entries else []
         for entry in entries:
             lines.append(f"  {entry['type']:24} {entry['summary']}")

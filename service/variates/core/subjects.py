@@ -14,7 +14,7 @@ def field_among(spec: Any, distributions: Collection[str], processes: Collection
     is plainly meant, it goes by its fields.
     """
     if not isinstance(spec, Mapping):
-        return "process" if hasattr(spec, "simulate") else "distribution"
+        return "process" if hasattr(spec, "series") else "distribution"
     name = to_name(spec.get("type"))
     if not isinstance(name, str) or (name not in distributions and name not in processes):
         name = hint_for("type", name, sorted({*distributions, *processes})).name
