@@ -114,7 +114,7 @@ def rebop_epidemics() -> dict[str, Work]:
     runs = range(EPIDEMICS)
     return {
         "rebop": lambda: [model.run(SIR["initial"], 160, 160, rng=rng) for _ in runs],
-        "rebop's core": lambda: [model.gillespie.run(160, 160, seed=seed) for seed in runs],
+        "rebop's core": lambda: [model.gillespie.run(160, 160, {}, seed=seed) for seed in runs],
     }
 
 

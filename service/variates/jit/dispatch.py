@@ -5,6 +5,7 @@ A call goes through the callee's address, so its code is compiled once and not i
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
@@ -16,6 +17,7 @@ from variates.jit.compiler import Compiled
 _FLOATS = types.Array(types.float64, 1, "C")
 
 
+@cache
 def address_of(kernel: Any) -> int:
     """Of a `kernel`'s or an `elementwise` function's machine code, in this process."""
     compiled: Compiled = getattr(kernel, "_loop", kernel)
@@ -48,6 +50,18 @@ def _array_at(context: Any, builder: Any, data: Any, length: Any) -> Any:
         array, data=data, shape=[length], strides=[eight], itemsize=eight, meminfo=None
     )
     return array._getvalue()
+
+
+def _define_floats_at(_context: Any, address: Any, length: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        data = builder.inttoptr(values[0], ir.DoubleType().as_pointer())
+        return _array_at(context, builder, data, values[1])
+
+    return _FLOATS(address, length), generate
+
+
+floats_at = extending.intrinsic(_define_floats_at)
+"""Takes an address and a length, and gives the floats there. Their owner must keep them alive."""
 
 
 def _emit_loop(context: Any, builder: Any, function: Any, rows: list[Any], length: Any) -> None:

@@ -160,16 +160,23 @@ class Equations(FixedTimes):
     def starter(self, preparation: Preparation) -> tuple[Start, float]:
         """What draws the start of each path, and its cost."""
         graphs = {field: Graph(self, field, (), preparation) for field in ("constants", "initial")}
+        entries = self.constants | self.initial
+        plain = {n: x for n, entry in entries.items() if (x := plain_number(entry)) is not None}
+        orders = (
+            (field, [n for n in each.order if n not in plain]) for field, each in graphs.items()
+        )
+        drawn = {field: names for field, names in orders if names}
 
         def start(source: Source) -> Columns:
             rows = rows_of(source)
-            for field, graph in graphs.items():
-                rows = graph.draw(source.role(field)._replace(rows=rows), graph.order)
+            columns = {name: np.full(source.size, number) for name, number in plain.items()}
+            rows = rows._replace(columns={**rows.columns, **columns})
+            for field, names in drawn.items():
+                rows = graphs[field].draw(source.role(field)._replace(rows=rows), names)
             return dict(rows.columns)
 
         cost = sum(graph.cost(graph.order) for graph in graphs.values())
-        entries = (*self.constants.values(), *self.initial.values())
-        if any(getattr(entry, "has_random_cost", False) for entry in entries):
+        if any(getattr(entry, "has_random_cost", False) for entry in entries.values()):
             cost += trial_cost(start, cost, preparation)
         numbers = sum(domain.size for domain in self.constant_domains.values())
         preparation.make_room(numbers, "use shorter vectors", "constants")

@@ -45,12 +45,12 @@ class Iteration:
 
     def _columns(self, start: Columns, first: int, guess: Cube) -> Columns:
         """What the draws use, for each path in turn at each step."""
-        (_, length, paths), used = guess.shape, self._rule.draws_use
+        (_, paths, length), used = guess.shape, self._rule.draws_use
         # An error in a longer window is never shown, so it need not know its place.
         columns: Columns = dict.fromkeys(("index", "t"), np.broadcast_to(0.0, paths * length))
         for name in used if length > 1 else {"index", "t", *used}:
             if name in self._rows:
-                columns[name] = guess[self._rows[name]].T.flatten()
+                columns[name] = guess[self._rows[name]].flatten()
             elif name == "t":
                 columns[name] = np.tile(np.arange(first, first + length, dtype=np.float64), paths)
             elif name in start:
@@ -58,81 +58,81 @@ class Iteration:
         return columns
 
     def _draw(self, source: Source, start: Columns, first: int, guess: Cube) -> dict[str, Matrix]:
-        """Arrays of steps by paths. What could fail is not drawn for a path that has stopped."""
-        _, length, paths = guess.shape
+        """Arrays of paths by steps. What could fail is not drawn for a path that has stopped."""
+        _, paths, length = guess.shape
         window = source._replace(rows=None).positions(first, length)
         rows = Rows(self._columns(start, first, guess), window.size, timed=True)
         window = window._replace(rows=rows)
         if STOPPED in self._rows and (self._rule.draws_use or length == 1) and guess[-1].any():
-            running = np.flatnonzero(guess[-1].T == 0)
+            running = np.flatnonzero(guess[-1] == 0)
             drawn = self._rule.draw(window.take(running))
             for name, values in drawn.items():
                 drawn[name] = np.zeros((window.size, *values.shape[1:]))
                 drawn[name][running] = values
         else:
             drawn = self._rule.draw(window)
-        by_step = {
-            n: x.reshape(paths, length, *x.shape[1:]).swapaxes(0, 1) for n, x in drawn.items()
-        }
+        by_step = {name: x.reshape(paths, length, *x.shape[1:]) for name, x in drawn.items()}
         if "t" in self._rule.stepper.uses:
-            by_step["t"] = np.arange(first, first + length, dtype=np.float64)[:, None]
+            by_step["t"] = np.arange(first, first + length, dtype=np.float64)[None]
         return by_step
 
-    def _settled(self, guess: Cube, history: Cube) -> int:
+    def _settled(self, guess: Cube, computed: Cube) -> int:
         """How many steps were taken from states that had been guessed right."""
-        if not self._guessed or guess.shape[1] == 1:
-            return int(guess.shape[1])
+        if not self._guessed or guess.shape[2] == 1:
+            return int(guess.shape[2])
         rows = [*self._guessed, -1] if STOPPED in self._rows else self._guessed
-        wrong = (guess[rows].view(np.int64) != history[rows, :-1].view(np.int64)).any(axis=(0, 2))
+        wrong = (guess[rows].view(np.int64) != computed[rows].view(np.int64)).any(axis=(0, 1))
         return int(wrong.argmax()) if wrong.any() else wrong.size
 
-    def _check(self, source: Source, start: Columns, first: int, history: Cube) -> None:
-        if not (fault := first_fault(history)):
+    def _check(self, source: Source, start: Columns, x: Cube, points: range) -> None:
+        if not (fault := first_fault(x[:, :, points.start : points.stop])):
             return
-        step, path, state = fault
+        point, path, state = fault
         name = list(self._rows)[state]
-        step += name == STOPPED
-        states = dict(zip(self._rows, history[:, step, path].tolist(), strict=True))
-        rows = one_row(start, path, **states, t=float(first + step))
+        t = points[point] - (name != STOPPED)
+        states = dict(zip(self._rows, x[:, path, t].tolist(), strict=True))
+        rows = one_row(start, path, **states, t=float(t))
         if name == STOPPED:
             self._rule.refuse_stop(rows)
-        one = source.take(np.array([path])).positions(first + step, 1)
+        one = source.take(np.array([path])).positions(t, 1)
         self._rule.refuse_step(name, one._replace(rows=rows))
 
     def _guess(self, known: Cube, length: int) -> Cube:
         """What has been computed of the next steps, with its last states held for the rest."""
-        if known.shape[1] == 1:
-            return np.broadcast_to(known, (len(known), length, known.shape[2]))
-        return known[:, np.minimum(np.arange(length), known.shape[1] - 1)]
+        if known.shape[2] == 1:
+            return np.broadcast_to(known, (*known.shape[:2], length))
+        return known.take(np.arange(length), axis=2, mode="clip")
 
     def run(self, source: Source) -> tuple[Cube, Columns, dict[str, Floats]]:
         """States by paths by points, the start of each path, and any `stop_time`."""
         start, stops = self._start(source), STOPPED in self._rows
-        known = self._rule.first_states(start)[:, None]
-        self._check(source, start, -1, known.repeat(2, axis=1))
-        x = np.empty((len(known) - stops, source.size, self._steps + 1))
-        x[:, :, 0] = known[: len(x), 0]
-        running_for = np.zeros(source.size)
-        first, span = 0, (longest := self._longest_window(source.size))
-        while first < self._steps and not (stops and known[-1, 0].all()):
+        x = np.empty((len(self._rows), source.size, self._steps + 1))
+        x[:, :, 0] = self._rule.first_states(start)
+        if stops:
+            self._check(source, start, x, range(1))
+        first, computed, span = 0, 0, (longest := self._longest_window(source.size))
+        while first < self._steps and not (stops and x[-1, :, first].all()):
             meter.charge(_COST_OF_A_ROUND)
-            guess = self._guess(known, length := min(span, self._steps - first))
+            steps = range(first, min(first + span, self._steps))
+            guess = self._guess(x[:, :, first : computed + 1], len(steps))
             try:
                 by_step = self._draw(source, start, first, guess)
             except SpecError:  # it may lie beyond a stop, or come of a wrong guess
-                if length == 1:
+                if len(steps) == 1:
                     raise
-                span = length // 2
+                span = len(steps) // 2
                 continue
-            history = np.empty((len(known), length + 1, source.size))
-            history[:, 0] = known[:, 0]
-            self._rule.stepper.run(history, start, by_step)
-            settled = self._settled(guess, history)
-            self._check(source, start, first, kept := history[:, : settled + 1])
-            x[:, :, first + 1 : first + settled + 1] = kept[: len(x), 1:].transpose(0, 2, 1)
-            if stops:
-                running_for += np.count_nonzero(kept[-1, :-1] == 0, axis=0)
-            known, first, span = history[:, settled:], first + settled, min(2 * span, longest)
-        x[:, :, first + 1 :] = x[:, :, first, None]
-        outcomes = {"stop_time": np.where(known[-1, 0] != 0, running_for, np.nan)} if stops else {}
-        return x, start, outcomes
+            is_finite = self._rule.stepper.run(x, steps, start, by_step)
+            settled = self._settled(guess, x[:, :, first : steps.stop])
+            if not is_finite:
+                self._check(source, start, x, range(first + 1, first + settled + 1))
+            first, computed, span = first + settled, steps.stop, min(2 * span, longest)
+        if not stops:
+            return x, start, {}
+        x[:-1, :, first + 1 :] = x[:-1, :, first, None]
+        stopped = x[-1, :, : first + 1] != 0
+        return (
+            x[:-1],
+            start,
+            {"stop_time": np.where(stopped[:, -1], stopped.argmax(axis=1), np.nan)},
+        )

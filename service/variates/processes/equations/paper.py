@@ -8,6 +8,7 @@ a state that has a denominator too. Everything else is left as floats give it.
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,6 +35,11 @@ def denominator_of(numbers: Floats) -> int:
     return int(unit[1]) if rational and unit[1] <= _LARGEST else 0
 
 
+@lru_cache(maxsize=1024)
+def _denominator_of_number(number: float) -> int:
+    return denominator_of(np.array([number])) if math.isfinite(number) else 1
+
+
 def denominator_of_law(law: Distribution) -> int:
     if law.domain.kind != "real":
         return 1
@@ -58,7 +64,7 @@ class Denominators:
         self._tape, self._states = tape, states
         self._inputs = {**given, **dict.fromkeys(states, 1)}
         self._numbers = {
-            place: denominator_of(np.array([step.value])) if math.isfinite(step.value) else 1
+            place: _denominator_of_number(float(step.value))
             for place, step in enumerate(tape.steps)
             if step.operation == "number"
         }

@@ -1,5 +1,6 @@
 """Euler's and Milstein's steps for an `Sde`."""
 
+import math
 from typing import Any, NoReturn
 
 import numpy as np
@@ -21,6 +22,13 @@ _COST_OF_A_NOISE = 5
 _REMEDY = "guard it, as in sqrt(max(x, 0)), or raise substeps, unless the solution explodes"
 
 
+def _even_step(ends: Floats, substeps: int) -> float | None:
+    """The length of every step, if the gaps between the times differ by rounding alone."""
+    gaps = np.diff(ends)
+    even = gaps.size and np.ptp(gaps) <= min(2.0**-50 * ends[-1], 1e-8 * gaps[0])
+    return float(ends[-1]) / (gaps.size * substeps) if even else None
+
+
 class Scheme:
     """The steps are numbered from 0 across the whole grid, and each has that position."""
 
@@ -30,7 +38,7 @@ class Scheme:
         self._factor = None if factor is None else LinearMap(factor)
         self._ends: Floats = spec.grid if spec.skipped else np.append(0.0, spec.grid)
         self._lengths = np.diff(self._ends) / self._substeps
-        self._roots = np.sqrt(self._lengths)
+        self._even_step = _even_step(self._ends, self._substeps)
         tape, known = Tape(), dict[str, int]()
         given = spec.put_on_tape(
             "constants", tape, known, {"index": INTEGER, **spec.layout.domains}
@@ -46,8 +54,8 @@ class Scheme:
         self.cost = max(1, self._steps) * each
 
     def _write_step(self, state: str, tape: Tape, known: dict[str, int], corrected: bool) -> int:
-        x = tape.input(state)
-        total, h = x, tape.input(_STEP)
+        total = x = tape.input(state)
+        h = tape.number(self._even_step) if self._even_step else tape.input(_STEP)
         for path, noise, text in self._spec.terms(state):
             size = tape.add(text.expression.steps, known)
             change = tape.input(f"noise/{noise}") if noise else h
@@ -73,22 +81,25 @@ class Scheme:
         return np.asarray(start + taken * step)
 
     def _inputs(self, source: Source, first: int, length: int) -> dict[str, Matrix]:
-        """Arrays of steps by paths."""
+        """Arrays of paths by steps."""
         window = source._replace(rows=None).positions(first, length)
         drawn = self._noises[: self._factor.inputs] if self._factor else self._noises
-        z = [normals(window.role("noise", name)) for name in drawn]
+        sd = math.sqrt(self._even_step or 1.0)
+        z = [normals(window.role("noise", name), sd=sd) for name in drawn]
         if self._factor:
             mixed = np.empty((window.size, len(self._noises)))
             self._factor.apply(np.stack(z, axis=1), mixed)
             z = list(mixed.T)
-        roots = self._for_steps(self._roots, first, length)
         inputs = {
-            f"noise/{name}": (each.reshape(source.size, length) * roots).T
+            f"noise/{name}": each.reshape(source.size, length)
             for name, each in zip(self._noises, z, strict=True)
         }
-        inputs[_STEP] = self._for_steps(self._lengths, first, length)[:, None]
+        if not self._even_step:
+            steps = self._for_steps(self._lengths, first, length)[None]
+            roots = np.sqrt(steps)
+            inputs = {name: each * roots for name, each in inputs.items()} | {_STEP: steps}
         if "t" in self._stepper.uses:
-            inputs["t"] = self._times(first, length)[:, None]
+            inputs["t"] = self._times(first, length)[None]
         return inputs
 
     def _refuse(self, state: str, rows: Rows, changes: dict[str | None, float]) -> NoReturn:
@@ -103,29 +114,37 @@ class Scheme:
             detail = f"this takes {state} beyond the largest float for {rows.place(0)}; {_REMEDY}"
             raise self._spec.refusal(detail, *path)
 
-    def _check(self, history: Cube, start: Columns, first: int, inputs: dict[str, Matrix]) -> None:
-        if fault := first_fault(history):
+    def _check(self, x: Cube, start: Columns, first: int, inputs: dict[str, Matrix]) -> None:
+        """`x` runs from the start of step `first`."""
+        if fault := first_fault(x[:, :, 1:]):
             (step, path, state), names = fault, list(self._stepper.states)
-            states = dict(zip(names, history[:, step, path].tolist(), strict=True))
+            states = dict(zip(names, x[:, path, step].tolist(), strict=True))
             rows = one_row(start, path, **states, t=self._times(first + step, 1)[0])
-            changes: dict[str | None, float] = {None: inputs[_STEP][step, 0]}
-            changes |= {name: inputs[f"noise/{name}"][step, path] for name in self._noises}
+            changes: dict[str | None, float] = {None: self._even_step or inputs[_STEP][0, step]}
+            changes |= {name: inputs[f"noise/{name}"][path, step] for name in self._noises}
             self._refuse(names[state], rows, changes)
+
+    def _advance(self, source: Source, start: Columns, first: int, x: Cube, steps: range) -> None:
+        """Fill some steps of `x`, the first of which is the path's step number `first`."""
+        inputs = self._inputs(source, first, len(steps))
+        if not self._stepper.run(x, steps, start, inputs):
+            self._check(x[:, :, steps.start : steps.stop + 1], start, first, inputs)
 
     def run(self, source: Source, start: Columns) -> Cube:
         """States by paths by points."""
         states = np.array([start[name] for name in self._stepper.states])
         x = np.empty((len(states), source.size, self._spec.fixed_points))
         x[:, :, 0], point = states, self._spec.skipped
-        span = self._stepper.window(source.size, 2 * len(self._noises))
+        span = self._stepper.window(source.size, len(self._noises) * (1 + bool(self._factor)))
         for first in range(0, self._steps, span):
             length = min(span, self._steps - first)
-            history = np.empty((len(states), length + 1, source.size))
-            history[:, 0] = states
-            self._stepper.run(history, start, inputs := self._inputs(source, first, length))
-            if not np.isfinite(states := history[:, -1]).all():  # a sum never recovers
-                self._check(history, start, first, inputs)
-            kept = history[:, self._substeps - first % self._substeps :: self._substeps]
-            x[:, :, point : point + kept.shape[1]] = kept.transpose(0, 2, 1)
-            point += kept.shape[1]
+            if self._substeps == self._spec.skipped:  # both are 1, so every step is a point
+                self._advance(source, start, first, x, range(first, first + length))
+                continue
+            fine = np.empty((*states.shape, length + 1))
+            fine[:, :, 0] = states
+            self._advance(source, start, first, fine, range(length))
+            kept = fine[:, :, self._substeps - first % self._substeps :: self._substeps]
+            x[:, :, point : point + kept.shape[2]] = kept
+            states, point = fine[:, :, -1], point + kept.shape[2]
         return x

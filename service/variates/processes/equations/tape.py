@@ -1,6 +1,7 @@
 """Many expressions merged into one list of steps, so that one program computes them all."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from variates.core.arrays import Floats
@@ -9,6 +10,8 @@ from variates.expressions.expression import Expression
 from variates.expressions.formula import fold_constants
 from variates.expressions.operations import OPERATIONS
 from variates.expressions.parser import Step, parse
+
+_parsed = cache(parse)
 
 
 class Input(NamedTuple):
@@ -84,7 +87,7 @@ class Tape:
 
     def formula(self, text: str, **known: int) -> int:
         """The same for one of the project's own expressions."""
-        return self.add(parse(text), known)
+        return self.add(_parsed(text), known)
 
     def leading_to(self, outputs: Iterable[int]) -> list[int]:
         """The places that some outputs are computed from, in order."""
