@@ -228,3 +228,10 @@ def test_it_asks_for_a_key_and_works_under_a_root_path(page):
         page.press("#key", "Enter")
         expect(page.locator("#plot canvas")).to_be_visible()
         assert "secret" not in page.url + page.text_content("#snippet")
+
+
+def test_equations_can_be_edited_as_json(page, http):
+    visit(page, http, {"process": spec("sde", initial={"x": 1}, diffusion={"x": 1}), "seed": 1})
+    page.get_by_label("initial", exact=True).fill('{"level": 2, "x": 0}')
+    expect(page.locator("#view option")).to_have_text(["x", "level"])
+    assert linked(page)["process"]["initial"] == {"level": 2, "x": 0}

@@ -131,9 +131,10 @@ class Job:
     def enforce_cost(self, extra_each: float = 0.0) -> None:
         """Account for the work of drawing every item, and for the memory of a block."""
         total = self.prepared.setup_cost + self.count * (self.sampler.cost + extra_each)
-        if self.sampler.block_cost:
-            total += self.sampler.block_cost * -(-self.count // self.block_size())
-        self.limits.enforce("max_draws", total, _SPLIT_IT, self._count_field)
+        if self.sampler.block_cost and (size := min(self.count, self.block_size())):
+            total += self.sampler.block_cost(size) * -(-self.count // size)
+        remedy = self.sampler.cost_remedy or _SPLIT_IT
+        self.limits.enforce("max_draws", total, remedy, self._count_field)
         if self.sampler.stages > 1:  # its blocks are larger than every request is allowed for
             meter.reserve(
                 24.0 * min(self.count, self.block_size()) * self.sampler.layout.numbers(0)

@@ -142,6 +142,7 @@ class Expression:
             fault = "undefined" if np.isnan(out.flat[sound.argmin()]) else "infinite"
             if fault == "undefined" and any(step.operation == "if exact" for step in self.steps):
                 fault += ", or an integer in it reaches 2^53,"
+                remedy += ", or divide an integer by 1 to let it round"
             raise SpecError(f"{quote(self.text)} is {fault} for {place}; {remedy}")
         if null is not None:  # a vector is null as a whole
             out[np.broadcast_to(null, out.shape).reshape(rows.size, -1).any(axis=1)] = np.nan

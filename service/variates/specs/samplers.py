@@ -23,8 +23,10 @@ class BlockSampler:
     """False only if every number is known to be in range, so that blocks need no check."""
     stages: int = 1
     """How many columns are drawn one after another, each needing a long array to be quick."""
-    block_cost: float = 0.0
-    """Any further work for a block, however few its items."""
+    block_cost: Callable[[int], float] | None = None
+    """Gives any further work for a block of so many items."""
+    cost_remedy: str | None = None
+    """What to do about a request that costs too much, if the count may not be at fault."""
     unlisted: frozenset[str] = frozenset()
     """Outcomes that measures may use, but that a reply leaves out, as they never vary."""
     narrowed: Callable[[Container[str]], "BlockSampler"] | None = None

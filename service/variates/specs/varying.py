@@ -82,7 +82,8 @@ class Varying(str):
             try:
                 self.bounds.read(float(values[row]))
             except SpecError as error:
-                remedy = "keep it in range, as with max(...), or add a condition"
+                remedy = "keep it in range, as with max(...)"
+                remedy += "" if rows.timed else ", or add a condition"
                 raise SpecError(f"for {rows.place(row)}, {quote(self)} {error}; {remedy}") from None
         return values
 

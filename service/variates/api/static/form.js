@@ -2,7 +2,7 @@
 
 import { element, options } from "./dom.js";
 import { isObject } from "./link.js";
-import { labelOf, readList, readTable, scalarOf, writeList, writeTable } from "./tables.js";
+import { asJson, labelOf, readList, readTable, scalarOf, writeList, writeTable } from "./tables.js";
 
 const PASTE_HINT = "A row on each line. You can paste from a spreadsheet.";
 
@@ -120,7 +120,8 @@ export class Forms {
     // A seed is text as typed: 007 and 7 are different seeds.
     const verbatim = (text) =>
       String(scalarOf(text)) === text && /^\d+$/.test(text) ? Number(text) : text;
-    const read = ["seed", "stream"].includes(slot.name) ? verbatim : scalarOf;
+    const value = (text) => asJson(text, "{") ?? scalarOf(text);
+    const read = ["seed", "stream"].includes(slot.name) ? verbatim : value;
     return this.labelled(slot, this.input(slot, writeList(slot.value), read));
   }
 

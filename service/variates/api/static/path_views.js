@@ -120,11 +120,17 @@ function countView(paths, theory) {
   return { chart: pathChart("staircase", lines, "events so far", theory), rows: [] };
 }
 
+/** The series of a process that follows the user's equations, which the catalogue cannot list. */
+function statesOf({ spec }) {
+  return spec.constants && Object.keys(spec.initial);
+}
+
 export function pathViews(paths, theory, entry) {
-  const series = entry.series.filter((name) => name !== "t" && name in paths[0]);
+  const states = statesOf(theory);
+  const series = states ?? entry.series.filter((name) => name !== "t" && name in paths[0]);
   series.sort((a, b) => (b === "x") - (a === "x"));
   const valuesOf = (name) => paths.map((path) => path[name]).filter((value) => value !== null);
-  const outcomes = entry.outcomes.filter((name) => valuesOf(name).length);
+  const outcomes = entry.outcomes.filter((name) => name in paths[0] && valuesOf(name).length);
   const scalars = Object.entries(theory).filter(
     ([name, value]) => typeof value === "number" && !NOT_STATISTICS.includes(name),
   );
@@ -148,7 +154,8 @@ export function pathViews(paths, theory, entry) {
       () => seriesView(paths, entry, theory, field, i),
     ]);
   });
-  const counting = series.includes("x") ? [] : [["events so far", () => countView(paths, theory)]];
+  const counting =
+    states || series.includes("x") ? [] : [["events so far", () => countView(paths, theory)]];
   const overTime = (
     series.length > 1 ? [...ofSeries, ...counting] : [...counting, ...ofSeries]
   ).map(([name, view]) => [
@@ -163,7 +170,9 @@ export function pathViews(paths, theory, entry) {
   return [...overTime, ...outcomes.map((name) => [`${name}, over the paths`, spread(name)])];
 }
 
-export function suggestedPathMeasure(paths, entry) {
+export function suggestedPathMeasure(paths, theory, entry) {
+  const states = statesOf(theory);
+  if (states) return `last(${states[0]})`;
   const outcome = entry.outcomes.find((name) => name !== "count") ?? entry.outcomes[0];
   return outcome ?? suggestedMeasure([paths[0].x.at(-1)]).replace("x", "last(x)");
 }

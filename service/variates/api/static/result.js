@@ -97,7 +97,7 @@ export async function showResult(request, catalog) {
     byId("result").setAttribute("aria-busy", "false");
     const measure = items.length
       ? drawn.paths
-        ? suggestedPathMeasure(items, entry)
+        ? suggestedPathMeasure(items, theory, entry)
         : suggestedMeasure(items)
       : "";
     return {

@@ -79,9 +79,9 @@ function numbersOf(rows) {
 
 const isWord = (cell) => typeof cell === "string" && !NUMBER.test(cell);
 
-function asJson(text) {
+export function asJson(text, opening = "[") {
   try {
-    return text.trim().startsWith("[") ? parseJson(text) : undefined;
+    return text.trim().startsWith(opening) ? parseJson(text) : undefined;
   } catch {
     return undefined;
   }

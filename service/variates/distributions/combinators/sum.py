@@ -8,7 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
-from variates.core.errors import Path
+from variates.core.errors import LimitError, Path
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, AtomTerms, Distribution, Moments, Nature
 from variates.distributions.combinators.base import (
@@ -93,6 +93,16 @@ class Sum(Combinator):
 
         def compound(law: Any, source: Source, out: Floats) -> None:
             with law.errors_at("n"):
+                if (
+                    (rows := source.rows)
+                    and rows.timed
+                    and law.n.max(initial=0) > limits.max_points
+                ):
+                    raise LimitError(
+                        f"for {rows.place(int(law.n.argmax()))}, {law.n.max():,.0f} terms is over "
+                        f"the limit of {limits.max_points:,} (max_points); the model may explode, "
+                        "so end it sooner, or draw the total from a law of its own"
+                    )
                 limits.enforce("max_draws", law.n.sum() * each, "use fewer terms")
             add_up_each(source.role("of"), law.n.astype(np.int64), first, out)
 

@@ -85,7 +85,7 @@ def _search(u: float, first_mass: float, growth: float, fading: float) -> float:
 
 
 @inline
-def _poisson_verdict(u: float, v: float, mean: float, _unused: float) -> float:
+def poisson_verdict(u: float, v: float, mean: float, _unused: float) -> float:
     if mean < LEAST_MEAN:
         return _search(u, exp(-mean), mean, 0.0)
     hat, area = poisson_hat(mean)
@@ -109,7 +109,7 @@ def _poisson_squeeze(u: float, v: float, mean: float, _unused: float) -> tuple[f
 
 
 @inline
-def _binomial_verdict(u: float, v: float, n: float, p: float) -> float:
+def binomial_verdict(u: float, v: float, n: float, p: float) -> float:
     if n * p < LEAST_MEAN:
         odds = p / (1.0 - p)
         k = _search(u, exp(n * log1p(-p)), n * odds, odds)
@@ -188,8 +188,8 @@ def _judge_in_stages(name: str, squeeze: Any, margin: Any, verdict: Any) -> Any:
     return two_uniforms(kernel(judge))
 
 
-_try_poisson = _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, _poisson_verdict)
-_try_binomial = _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin, _binomial_verdict)
+_try_poisson = _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, poisson_verdict)
+_try_binomial = _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin, binomial_verdict)
 
 
 def poissons(source: Source, mean: Floats | float) -> Floats:

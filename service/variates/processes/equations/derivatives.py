@@ -4,7 +4,7 @@ from variates.core.errors import SpecError
 from variates.expressions.operations import OPERATIONS
 from variates.processes.equations.tape import Tape
 
-_PARTIALS = {
+PARTIALS = {
     "+": ("1", "1"),
     "-": ("1", "-1"),
     "*": ("b", "a"),
@@ -48,10 +48,10 @@ def _chained(tape: Tape, place: int, slopes: dict[int, int]) -> int:
     zero, one = tape.number(0), tape.number(1)
     if operation == "where":
         return tape.emit("where", operands[0], *(slopes.get(each, zero) for each in operands[1:]))
-    if operation not in _PARTIALS:
+    if operation not in PARTIALS:
         raise SpecError(f"milstein needs the derivative of {operation}, which it lacks; use euler")
     total, names = zero, dict(zip("abc", operands, strict=False))
-    for text, operand in zip(_PARTIALS[operation], operands, strict=True):
+    for text, operand in zip(PARTIALS[operation], operands, strict=True):
         if (inner := slopes.get(operand, zero)) == zero:
             continue
         term = tape.formula(text, y=place, **names)

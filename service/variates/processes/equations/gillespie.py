@@ -38,6 +38,8 @@ from variates.streams.source import Source
 COUNTS = Bounds(True, ge=0, le=MAX_INTEGER // 2)
 """Of a state at the start. No path has firings enough to take one from there to 2^53."""
 
+MAY_EXPLODE = "the network may explode, so shorten the horizon or lower the rates or counts"
+
 _RUNNING, _FINISHED, _FAILED = 0, 1, 2
 _WORK_IN_A_WINDOW = 2**21
 _FEWEST_FIRINGS = 8
@@ -147,6 +149,8 @@ class Gillespie:
         self._changes = starts, changed.copy(), spec.stoichiometry[reactions, changed]
         self._firing_cost = 8 + self._program.cost / 2 + len(outputs)
         self._expected = 0.0
+        self.may_explode = False
+        """Whether a trial path was on course to pass the limit."""
         self._expected = self._trial_firings(preparation) if preparation.drawing else 0.0
         self.cost = (self._expected + _FEWEST_FIRINGS) * self._firing_cost
 
@@ -162,6 +166,7 @@ class Gillespie:
                 one = outlasting[0]
                 left = (grid[0] - paths.clocks[one]) * paths.totals[one]
                 whole = paths.events[one] + (left if paths.status[one] == _RUNNING else 0)
+                self.may_explode = bool(whole > self._most)
                 paths.events[outlasting] = min(whole, self._most)
             return float(paths.events.mean())
         return 0.0
@@ -225,8 +230,8 @@ class Gillespie:
         rows = one_row(start, path, **states, t=paths.clocks[path])
         if paths.status[path] == _RUNNING:
             raise LimitError(
-                f"{rows.place(0)} is over the limit of {self._most:,} firings (max_points); the "
-                "network may explode, so shorten the horizon or lower the rates or counts",
+                f"{rows.place(0)} is over the limit of {self._most:,} firings (max_points); "
+                + MAY_EXPLODE,
                 "reactions",
             )
         for index, reaction in enumerate(spec.reactions):

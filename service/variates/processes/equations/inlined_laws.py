@@ -17,6 +17,12 @@ from variates.specs.varying import Varying
 from variates.streams.source import Source
 
 
+def place_of(parameter: Varying | float, tape: Tape, known: Mapping[str, int]) -> int:
+    if isinstance(parameter, Varying):
+        return tape.add(parameter.expression.steps, known)
+    return tape.number(parameter)
+
+
 class Inlined(NamedTuple):
     parameters: tuple[str, ...]
     standard: Callable[[Source], Floats]
@@ -25,15 +31,14 @@ class Inlined(NamedTuple):
     valid: str
 
     def put_on_tape(self, law: Distribution, z: int, tape: Tape, known: Mapping[str, int]) -> int:
-        given = {name: getattr(law, name) for name in self.parameters}
-        places = {
-            name: tape.add(x.expression.steps, known) if isinstance(x, Varying) else tape.number(x)
-            for name, x in given.items()
-        }
-        value, valid = (tape.formula(text, z=z, **places) for text in (self.value, self.valid))
-        if tape.steps[valid].operation == "number":  # validation has seen to it
-            return value
-        return tape.formula("where(valid, value, 0 / 0)", valid=valid, value=value)
+        places = {name: place_of(getattr(law, name), tape, known) for name in self.parameters}
+        finite = (f" and abs({name}) < 1 / 0" for name in self.parameters)
+        value, valid = (
+            tape.formula(text, z=z, **places) for text in (self.value, self.valid + "".join(finite))
+        )
+        if valid != tape.number(1):
+            value = tape.formula("where(valid, value, 0 / 0)", valid=valid, value=value)
+        return value
 
 
 _FORMS = {
@@ -52,7 +57,11 @@ _FORMS = {
 }
 
 
+def law_fits(law: Distribution, scope: Mapping[str, Domain]) -> bool:
+    """Whether its parameters can be computed on a tape."""
+    return all(fits_on_tape(each.expression, scope) for each in law.expressions.values())
+
+
 def inlined(law: Distribution, scope: Mapping[str, Domain]) -> Inlined | None:
-    fits = all(fits_on_tape(each.expression, scope) for each in law.expressions.values())
-    forms = _FORMS.get(law.type, []) if fits and law.method == "inversion" else []
+    forms = _FORMS.get(law.type, []) if law.method == "inversion" and law_fits(law, scope) else []
     return next((form for form in forms if getattr(law, form.parameters[0]) is not None), None)

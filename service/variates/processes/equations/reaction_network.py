@@ -1,5 +1,6 @@
 """Reaction networks: epidemics, chemistry and populations, one event at a time."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from variates.core.errors import SpecError, errors_under, quote, unknown_name
 from variates.core.memo import memoized
 from variates.distributions.records.entries import MOST_ENTRIES
 from variates.processes.equations.base import Equations, plain_number, resolved_formula
-from variates.processes.equations.gillespie import COUNTS, Gillespie
+from variates.processes.equations.gillespie import COUNTS, MAY_EXPLODE, Gillespie
 from variates.processes.equations.reactions import Reaction
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import SomeItems
@@ -117,4 +118,5 @@ class ReactionNetwork(Equations, ContinuousTime):
             x, columns, events = network.run(source)
             return self.block(x, columns, events=events)
 
-        return self.paths(draw, cost + network.cost + self.fixed_points * len(self.initial))
+        sampler = self.paths(draw, cost + network.cost + self.fixed_points * len(self.initial))
+        return replace(sampler, cost_remedy=MAY_EXPLODE if network.may_explode else None)

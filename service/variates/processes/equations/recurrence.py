@@ -10,9 +10,10 @@ from variates.core.domain import INTEGER, REAL, Domain
 from variates.core.errors import errors_under
 from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.entries import RowExpression, domain_of, resolved_entry
-from variates.distributions.records.graph import resolve_variables
+from variates.distributions.records.graph import Graph, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.equations.base import Entries, Equations, require_number, resolved_formula
+from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.iteration import Iteration
 from variates.processes.equations.rule import Rule
 from variates.processes.stepped import Stepped
@@ -23,6 +24,8 @@ from variates.specs.varying import Context
 from variates.streams.source import Source
 
 _MOST_ROUNDS = 32
+_STEPS_OF_A_SHORT_TRIAL = 16
+_REMEDY = "lower the count or the steps, or give the laws fixed parameters and scale their draws"
 
 
 class Recurrence(Equations, Stepped):
@@ -104,8 +107,15 @@ class Recurrence(Equations, Stepped):
     def _by_iteration(self, preparation: Preparation) -> BlockSampler:
         """Take the steps in order. Each law draws by its own method, at the step's position."""
         start, cost = self.starter(preparation)
-        rule = Rule(self, preparation)
-        iteration = Iteration(rule, start, self.steps)
+        graph, following = Graph(self, "variables", self.dependence, preparation), {}
+        for name, entry in self.next.items():
+            with self.errors_at("next", name):
+                following[name] = preparation.sampler_of(entry)
+        rule = Rule(self, graph, following)
+        forecast = (
+            Forecast(self, graph, following) if rule.draws_use & self.initial.keys() else None
+        )
+        iteration = Iteration(rule, forecast, start, self.steps)
         cost += max(1, self.steps) * rule.cost
 
         def draw(source: Source) -> Block:
@@ -113,7 +123,15 @@ class Recurrence(Equations, Stepped):
             return self.block(x, columns, **outcomes)
 
         if rule.has_random_cost:
-            cost += trial_cost(draw, cost, preparation)
+            steps = min(self.steps, _STEPS_OF_A_SHORT_TRIAL)
+            short = trial_cost(Iteration(rule, None, start, steps).run, cost, preparation)
+            # The trial of a long path may be cut short, so its beginning stands for the whole too.
+            whole = trial_cost(draw, cost, preparation) if steps < self.steps else 0.0
+            cost += max(whole, short * (self.steps + 1) / (steps + 1))
         preparation.reserve(iteration.memory)
-        sampler = self.paths(draw, cost)
-        return replace(sampler, stages=iteration.stages, block_cost=iteration.block_cost)
+        return replace(
+            self.paths(draw, cost),
+            stages=iteration.stages,
+            block_cost=iteration.block_cost,
+            cost_remedy=_REMEDY if iteration.stages > 1 else None,
+        )

@@ -1,7 +1,7 @@
 """One step of a recurrence, split into what laws draw and what the compiled loop computes."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeGuard
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from variates.processes.equations.inlined_laws import Inlined, inlined
 from variates.processes.equations.paper import Denominators, is_inexact
 from variates.processes.equations.stepping import Stepper
 from variates.processes.equations.tape import Tape, fits_on_tape
-from variates.specs.preparation import Preparation
 from variates.streams.rows import Rows
 from variates.streams.source import Source
 
@@ -29,13 +28,8 @@ _COST_OF_A_STANDARD_DRAW = 4
 class Rule:
     """For a resolved `Recurrence`. What a law draws for `next` is the column `next/name`."""
 
-    def __init__(self, spec: Any, preparation: Preparation) -> None:
-        self.spec, self._scope = spec, spec.scope
-        self._graph = Graph(spec, "variables", spec.dependence, preparation)
-        self._next: dict[str, Sampler] = {}
-        for name, entry in spec.next.items():
-            with spec.errors_at("next", name):
-                self._next[name] = preparation.sampler_of(entry)
+    def __init__(self, spec: Any, graph: Graph, following: Mapping[str, Sampler]) -> None:
+        self.spec, self._scope, self._graph, self._next = spec, spec.scope, graph, following
         self._standard: dict[str, Callable[[Source], Floats]] = {}
         self._split()
         self._write_tape()
@@ -59,9 +53,11 @@ class Rule:
         self.has_random_cost = any(getattr(entry, "has_random_cost", False) for entry in drawn)
         self.numbers_drawn = sum(entry.domain.size for entry in drawn)
 
+    def _is_law_in_a_state(self, entry: Entry) -> TypeGuard[Distribution]:
+        return isinstance(entry, Distribution) and not self._moving.isdisjoint(entry.free_names())
+
     def _form_of(self, entry: Entry) -> Inlined | None:
-        moves = isinstance(entry, Distribution) and entry.free_names() & self._moving
-        return inlined(entry, self._scope) if isinstance(entry, Distribution) and moves else None
+        return inlined(entry, self._scope) if self._is_law_in_a_state(entry) else None
 
     def _is_inside(self, entry: Entry) -> bool:
         if isinstance(entry, Computed):
@@ -102,10 +98,13 @@ class Rule:
         outputs = paper.rounded(outputs)
         self._denominators = {name: paper.of_state(name) for name in spec.initial}
         self._tape, self._stop = tape, Program(tape.steps, [outputs.pop()]) if spec.stop else None
-        self.stepper = Stepper(tape, outputs, [*spec.initial, STOPPED][: len(outputs)])
+        self.stepper = self._stepper(tape, outputs, [*spec.initial, STOPPED][: len(outputs)])
         self.numbers_drawn += len(self._standard)
         drawing = self._graph.cost(self._drawn) + _COST_OF_A_STANDARD_DRAW * len(self._standard)
         self.cost = self.stepper.cost + drawing + sum(self._next[n].cost for n in self._drawn_next)
+
+    def _stepper(self, tape: Tape, following: Sequence[int], states: Sequence[str]) -> Stepper:
+        return Stepper(tape, following, states)
 
     def _stopping(
         self, tape: Tape, known: Mapping[str, int], following: Mapping[str, int]

@@ -48,9 +48,11 @@ def _by_name(value: Any, read: Callable[[Any], Any]) -> dict[str, Any]:
 
 
 def _read_diffusion(value: Any) -> Diffusion:
-    return (
-        _by_name(value, read_expression) if isinstance(value, Mapping) else read_expression(value)
-    )
+    if not isinstance(value, Mapping):
+        return read_expression(value)
+    if "type" in value:
+        raise SpecError("is not a law: the noise is normal, so give its size, as in 0.3 * x")
+    return _by_name(value, read_expression)
 
 
 _Text = FormulaText | float
@@ -159,7 +161,8 @@ class Sde(Equations, ContinuousTime):
             for path, noise, text in terms:
                 others = sorted(text.names.intersection(self.initial) - {state})
                 if others or len(terms) > 1 or len(self._owners[str(noise)]) > 1:
-                    fault = f"uses {others[0]}" if others else "has no one noise to itself"
+                    fault = "has several noises" if len(terms) > 1 else "shares its noise"
+                    fault = f"uses {others[0]}" if others else fault
                     raise SpecError(
                         "milstein needs each state to have its own noise, and a diffusion that "
                         f"uses no other state, but {'/'.join(map(str, path))} {fault}; use euler",
