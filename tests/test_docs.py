@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import variates
 from tests.harness.servers import program
@@ -70,6 +70,40 @@ def test_the_inputs_of_a_profit_have_their_shares(recipes):
 def test_a_price_gets_its_four_digits(recipes):
     assert (recipes[7]["meta"]["converged"], recipes[7]["meta"]["warnings"]) == (True, [])
     assert_near(recipes[7]["estimates"]["price"], 13.1220, 0.0005)
+
+
+def recipe_with(recipes, measure):
+    return next(each["estimates"] for each in recipes if measure in each.get("estimates", ()))
+
+
+def test_the_savings_last_as_long_as_in_a_plain_simulation(recipes):
+    rng, wealth, years = np.random.default_rng(1), np.full(10**6, 1000.0), np.ones(10**6)
+    for _ in range(30):
+        wealth = np.maximum(0, (wealth - 55) * rng.lognormal(0.04, 0.12, wealth.size))
+        years += wealth > 0
+    found = recipe_with(recipes, "runs_out")
+    assert_near(found["runs_out"], np.mean(wealth == 0), 0.002)
+    assert_near(found["year"], years[wealth == 0].mean(), 0.04)
+    assert_near(found["left"], wealth.mean(), 5)
+
+
+def test_the_epidemic_has_its_exact_chance_and_size(recipes):
+    """By the chain of its jumps. `reached[i]` is the chance of passing through (s, i)."""
+    arriving, sizes = np.eye(1002)[1], np.zeros(1001)
+    for s in range(999, -1, -1):
+        recovery = 1 / (1 + 0.003 * s)
+        reached = signal.lfilter([1], [1, -recovery], arriving[::-1])[::-1]
+        sizes[1000 - s], arriving = reached[0], np.r_[0, 0, (1 - recovery) * reached[1:-1]]
+    found = recipe_with(recipes, "takes_off")
+    assert_near(found["takes_off"], sizes[101:].sum(), 0.005)
+    assert_near(found["cases"], np.average(np.arange(101, 1001), weights=sizes[101:]), 0.2)
+
+
+def test_the_equations_page_runs(http):
+    stock, price, hunt = curl_replies(http, "docs/equations.md")
+    assert stock["paths"][0]["stock"][0] == 20
+    assert_near(price["estimates"]["discounted"], 100, 0.4)
+    assert len(hunt["paths"][0]["fox"]) == 11
 
 
 def test_the_cookbook_agrees_with_theory(recipes):
