@@ -83,12 +83,12 @@ def _varying() -> Iterator[Row]:
 
 
 def _scaling() -> Iterator[Row]:
-    rows = 100_000
-    works = (drawing(record(LAWS * copies), rows) for copies in (1, 10, 100))
+    values = 10**8
+    works = (drawing(record(LAWS * (size // 10)), values // size) for size in (10, 100, 1000))
     ten, *more = best_times(*works, rounds=5)
     for size, time in zip((100, 1000), more, strict=True):
-        name = f"A value, in 10^5 rows of {size:,} variables"
-        yield Row(name, 1e9 * time / rows / size, "of 10", 1e8 * ten / rows, target=0.7)
+        name = f"A value, of 10^8 in rows of {size:,} variables"
+        yield Row(name, 1e9 * time / values, "of 10", 1e9 * ten / values, target=0.7)
 
 
 def _memory() -> Row:

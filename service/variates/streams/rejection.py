@@ -64,7 +64,8 @@ def _try_again(
 ) -> Ints:
     """Make a span of attempts at each pending address, and return those that are still pending."""
     attempts = np.empty((pending.size, width := span[1]))
-    theirs = (p if np.size(p) == 1 else np.take(p, pending).repeat(width) for p in parameters)
+    owners = pending if width == 1 else pending.repeat(width)
+    theirs = (p if np.size(p) == 1 else np.take(p, owners) for p in parameters)
     attempt(source.take(pending).children(*span), attempts.reshape(-1), *theirs)
     if isinstance(attempt, _Numbering):
         attempts += span[0] + np.arange(width)

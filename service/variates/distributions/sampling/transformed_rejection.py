@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.jit.compiler import inline, kernel
+from variates.jit.compiler import inline, interleaved, kernel
 from variates.numerics.maths import exp, log, log1p
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.maths.gamma import central_exponent, log_binomial_mass, log_poisson_mass
-from variates.streams.rejection import draw_by_rejection, two_uniforms
+from variates.streams.rejection import Attempt, draw_by_rejection
 from variates.streams.source import Source
 
 COST = 6.0
@@ -22,7 +22,7 @@ LEAST_MEAN = 10.0
 
 _MOST_TRIALS = 1.5
 _SQUEEZE_MARGIN = 0.07
-_TILE = 512
+_TILE, _GROUP = 512, 128
 _KEEP_OR_NOT = np.array([1.0, np.nan])  # a factor, as a branch here could not be predicted
 
 Hat = tuple[float, float, float, float, float]
@@ -70,13 +70,39 @@ def log_height(hat: Hat, area: float, u: float, v: float) -> float:
     return log(_height(hat, area, u, v))
 
 
-@inline
-def _search(u: float, first_mass: float, growth: float, fading: float) -> float:
-    """Inversion, where mass(k + 1) / mass(k) = (growth - fading k) / (k + 1).
+@interleaved
+@kernel
+def _search(u: Floats, mass: Floats, growth: Floats, fading: Floats) -> None:
+    """Inversion from `mass` at 0, where mass(k + 1) / mass(k) = (growth - fading k) / (k + 1).
 
-    Rounding can leave u beyond the whole mass, and that attempt is rejected.
+    A group of addresses takes its steps together, in a vector loop. Rounding can leave u beyond
+    the whole mass, and that attempt is rejected.
     """
-    k, mass = 0.0, first_mass
+    counts = np.empty(_GROUP)
+    for start in range(0, u.size, _GROUP):
+        rests, masses = u[start : start + _GROUP], mass[start : start + _GROUP]
+        growths, fadings = growth[start : start + _GROUP], fading[start : start + _GROUP]
+        for i in range(rests.size):
+            counts[i] = 0.0
+        k, moved = 0.0, 1
+        while moved:
+            moved = 0
+            for i in range(rests.size):
+                onward = (rests[i] > masses[i]) & (masses[i] > 1e-30)
+                ratio = (growths[i] - fadings[i] * k) / (k + 1.0)
+                rests[i] -= masses[i] if onward else 0.0
+                masses[i] *= ratio if onward else 1.0
+                counts[i] += 1.0 if onward else 0.0
+                moved |= onward
+            k += 1.0
+        for i in range(rests.size):
+            rests[i] = counts[i] if rests[i] <= masses[i] else math.nan
+
+
+@inline
+def _search_one(u: float, mass: float, growth: float, fading: float) -> float:
+    """`_search` for a kernel that needs one count before it knows the next mean."""
+    k = 0.0
     while u > mass > 1e-30:
         u -= mass
         mass *= (growth - fading * k) / (k + 1.0)
@@ -87,7 +113,7 @@ def _search(u: float, first_mass: float, growth: float, fading: float) -> float:
 @inline
 def poisson_verdict(u: float, v: float, mean: float, _unused: float) -> float:
     if mean < LEAST_MEAN:
-        return _search(u, exp(-mean), mean, 0.0)
+        return _search_one(u, exp(-mean), mean, 0.0)
     hat, area = poisson_hat(mean)
     k = propose(hat, u, v)[0]
     under = k >= 0.0 and log_height(hat, area, u, v) <= log_poisson_mass(k, mean, log(mean))
@@ -99,20 +125,20 @@ def _poisson_margin(u: float, v: float, mean: float, _unused: float) -> float:
     hat, area = poisson_hat(mean)
     k = propose(hat, u, v)[0]
     height = log_of_positive(_height(hat, area, u, v) * math.sqrt(2.0 * math.pi * k))
-    return -(height + central_exponent(k, mean - k)) if mean >= LEAST_MEAN else math.nan
+    return -(height + central_exponent(k, mean - k))
 
 
 @inline
 def _poisson_squeeze(u: float, v: float, mean: float, _unused: float) -> tuple[float, bool]:
     k, accepted = propose(poisson_hat(mean)[0], u, v)
-    return k, accepted & (mean >= LEAST_MEAN)
+    return k, accepted | (mean < LEAST_MEAN)
 
 
 @inline
 def binomial_verdict(u: float, v: float, n: float, p: float) -> float:
     if n * p < LEAST_MEAN:
         odds = p / (1.0 - p)
-        k = _search(u, exp(n * log1p(-p)), n * odds, odds)
+        k = _search_one(u, exp(n * log1p(-p)), n * odds, odds)
         return k if k <= n else math.nan
     hat, area = binomial_hat(n, p)
     k, mode, shares = (
@@ -133,14 +159,13 @@ def _binomial_margin(u: float, v: float, n: float, p: float) -> float:
     at_k = central_exponent(k, mean - k) + central_exponent(n - k, k - mean)
     at_mode = central_exponent(mode, mean - mode) + central_exponent(n - mode, mode - mean)
     spread = math.sqrt((k * (n - k)) / (mode * (n - mode)))
-    margin = (at_mode - at_k) - log_of_positive(_height(hat, area, u, v) * spread)
-    return margin if mean >= LEAST_MEAN else math.nan
+    return (at_mode - at_k) - log_of_positive(_height(hat, area, u, v) * spread)
 
 
 @inline
 def _binomial_squeeze(u: float, v: float, n: float, p: float) -> tuple[float, bool]:
     k, accepted = propose(binomial_hat(n, p)[0], u, v)
-    return k, accepted & (n * p >= LEAST_MEAN)
+    return k, accepted | (n * p < LEAST_MEAN)
 
 
 def _judge_in_stages(name: str, squeeze: Any, margin: Any, verdict: Any) -> Any:
@@ -148,7 +173,7 @@ def _judge_in_stages(name: str, squeeze: Any, margin: Any, verdict: Any) -> Any:
 
     The `squeeze` accepts most, in a vector loop. The rest are packed, and judged by the sign of
     their `margin` in another. Where that is NaN, away from the centre, the scalar `verdict`
-    decides.
+    decides. What it writes for a small mean is of no use.
     """
 
     def judge(u: Floats, v: Floats, first: Floats, second: Floats) -> None:
@@ -185,16 +210,49 @@ def _judge_in_stages(name: str, squeeze: Any, margin: Any, verdict: Any) -> Any:
                 us[i] = counts[i]
 
     judge.__qualname__ = name  # Numba names cache files and linker symbols after it
-    return two_uniforms(kernel(judge))
+    return kernel(judge)
 
 
-_try_poisson = _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, poisson_verdict)
-_try_binomial = _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin, binomial_verdict)
+def _search_poisson(u: Floats, mean: Floats, _unused: Floats) -> None:
+    _search(u, exp(-mean), mean, np.zeros(u.size))
+
+
+def _search_binomial(u: Floats, n: Floats, p: Floats) -> None:
+    odds = p / (1.0 - p)
+    _search(u, exp(n * log1p(-p)), n * odds, odds)
+    u[u > n] = np.nan
+
+
+def _attempt(search: Any, judge: Any) -> Attempt:
+    """Each address is tried in the way that suits its mean."""
+
+    def attempt(source: Source, out: Floats, mean: Floats, *pair: Floats) -> None:
+        source.fill(out)
+        if mean.max(initial=0) < LEAST_MEAN:
+            search(out, *(np.full(out.size, each) for each in pair))
+            return
+        if (small := np.flatnonzero(mean < LEAST_MEAN)).size:
+            search(counts := out[small], *(each[small] for each in pair))
+        judge(out, source.uniforms(1), *pair)
+        if small.size:
+            out[small] = counts
+
+    return attempt
+
+
+_try_poisson = _attempt(
+    _search_poisson,
+    _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, poisson_verdict),
+)
+_try_binomial = _attempt(
+    _search_binomial,
+    _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin, binomial_verdict),
+)
 
 
 def poissons(source: Source, mean: Floats | float) -> Floats:
     means = np.require(np.atleast_1d(mean), np.float64, ["C", "W"])
-    return draw_by_rejection(source, _try_poisson, _MOST_TRIALS, means, means)
+    return draw_by_rejection(source, _try_poisson, _MOST_TRIALS, means, means, means)
 
 
 def binomials(
@@ -202,6 +260,6 @@ def binomials(
 ) -> Floats:
     """The successes, given both p and q = 1 - p, as the smaller may be lost beside 1."""
     both = np.broadcast_arrays(trials, np.minimum(p, q))
-    parameters = (np.array(each, np.float64, ndmin=1) for each in both)
-    rarer = draw_by_rejection(source, _try_binomial, _MOST_TRIALS, *parameters)
+    n, least = (np.array(each, np.float64, ndmin=1) for each in both)
+    rarer = draw_by_rejection(source, _try_binomial, _MOST_TRIALS, n * least, n, least)
     return rarer if np.all(p <= q) else np.where(p <= q, rarer, trials - rarer)
