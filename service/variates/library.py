@@ -39,12 +39,14 @@ def sample(
     strata: int | None = None,
     items: Sequence[int | str] | None = None,
     fields: Sequence[str] | None = None,
+    threads: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Any:
     """`count` items (1) of a distribution from `offset` on, or the `items` listed, under a seed.
 
     The array has a row for each item, and holds floats, integers or (as objects) labels. A record
     gives a `Table`, with the variables named in `fields`.
+    It runs on every core, or on `threads` of them, and the values are the same either way.
     Raises `SpecError` for a request that the service would refuse.
     """
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
@@ -52,7 +54,7 @@ def sample(
     body = {"distribution": distribution, "fields": fields, **drawing}
     job = Job.read("distribution", body, limits)
     warn_caller(job.meta["warnings"])
-    return collect(job)
+    return collect(job, threads)
 
 
 def simulate(
@@ -67,10 +69,12 @@ def simulate(
     strata: int | None = None,
     items: Sequence[int | str] | None = None,
     fields: Sequence[str] | None = None,
+    threads: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Paths:
     """`count` paths (1) from `offset` on, or the `items` listed, with the `fields` named.
 
+    It runs on every core, or on `threads` of them, and the values are the same either way.
     Raises `SpecError` for a request that the service would refuse.
     """
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
@@ -78,7 +82,7 @@ def simulate(
     body = {"process": process, "fields": fields, **drawing}
     job = Job.read("process", body, limits)
     warn_caller(job.meta["warnings"])
-    return cast(Paths, collect(job))
+    return cast(Paths, collect(job, threads))
 
 
 def _answer(study: Study[Report], executor: Executor | None) -> Report:

@@ -1,15 +1,24 @@
-"""Gathering a job's blocks into whole arrays."""
+"""Gathering a job's blocks into whole arrays, on every core."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from variates.core.arrays import BLOCK_SIZE, Floats
+from variates.core.block import Block
+from variates.core.cores import usable_cores
+from variates.core.errors import SpecError
 from variates.core.results import Paths, Ragged, Table
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
 from variates.processes.ragged import offsets_of
+
+_LEAST_SHARED_COST = 2**19  # about half a millisecond, beside which starting threads is cheap
+_MOST_THREADS = 1024
 
 
 @elementwise
@@ -17,57 +26,108 @@ def _as_integer_bits(whole: float) -> float:
     return from_bits(np.int64(whole))  # type: ignore[no-any-return]
 
 
-def _variates(job: Job) -> NDArray[Any]:
+def _for_each_block(
+    job: Job, store: Callable[[int, int], None], threads: int | None, numbers: int = BLOCK_SIZE
+) -> None:
+    """Call `store(first, count)`. Of any errors, that of the earliest block is raised."""
+    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= _MOST_THREADS):
+        detail = f"must be a whole number from 1 to {_MOST_THREADS:,}, or None for every core"
+        raise SpecError(detail, "threads")
+    spans = list(job.spans(numbers))
+    worth_sharing = len(spans) > 1 and job.count * job.sampler.cost >= _LEAST_SHARED_COST
+    if not worth_sharing or (threads := threads or usable_cores()) == 1:
+        for first, count in spans:
+            store(first, count)
+        return
+    pool = ThreadPoolExecutor(threads, "variates")
+    try:
+        for future in [pool.submit(store, first, count) for first, count in spans]:
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _variates(job: Job, threads: int | None) -> NDArray[Any]:
     """Numbers are drawn straight into the result."""
     domain = job.layout.outcomes["value"]
     out = np.empty((job.count, *domain.shape), domain.dtype)
-    for first, count in job.spans():
+
+    def store(first: int, count: int) -> None:
         target = out[first - job.first :][:count]
-        job.fill(
-            first, values := np.empty(target.shape) if domain.labels else target.view(np.float64)
-        )
+        values = np.empty(target.shape) if domain.labels else target.view(np.float64)
+        job.fill(first, values)
         if domain.labels:
             target[:] = domain.decode(values)
         elif out.dtype == np.int64:
             _as_integer_bits.in_place(values)
+
+    _for_each_block(job, store, threads)
     return out
 
 
-def collect(job: Job) -> Any:
+class _Columns:
+    """The fields of rows or paths. Blocks may be stored in any order, and at the same time."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._points = job, job.sampler.fixed_points
+        self._series, self._outcomes = job.layout.series, job.layout.outcomes
+        shapes = {name: (self._points or 0, *d.shape) for name, d in self._series.items()}
+        shapes |= {name: d.shape for name, d in self._outcomes.items()}
+        self._arrays = {
+            name: np.empty((job.count, *shapes[name]), domain.dtype)
+            for name, domain in job.layout.domains.items()
+        }
+        self._floats = {n: a for n, a in self._arrays.items() if a.dtype == np.float64}
+        self._grids: dict[str, NDArray[Any]] = {}
+        self._ragged: dict[int, dict[str, NDArray[Any]]] = {}
+        self._lengths = np.empty(job.count if self._points is None else 0, np.int64)
+
+    def store(self, first: int, count: int) -> None:
+        rows = slice(first - self._job.first, first - self._job.first + count)
+        places = {name: array[rows] for name, array in self._floats.items()}
+        block = self._job.draw(first, count, places)
+        for name, domain in self._outcomes.items():
+            if block.outcomes[name] is not places.get(name):
+                self._arrays[name][rows] = domain.decode(block.outcomes[name])
+        if self._points is None:
+            self._lengths[rows] = np.diff(block.offsets)
+            self._ragged[first] = {n: d.decode(block.series[n]) for n, d in self._series.items()}
+        else:
+            self._store_series(rows, block, places)
+
+    def _store_series(self, rows: slice, block: Block, places: dict[str, Floats]) -> None:
+        for name, domain in self._series.items():
+            if name in block.shared:
+                if not rows.start:  # a copy, as the spec keeps the original
+                    self._grids[name] = np.array(domain.decode(block.shared[name]))
+            elif name not in places or not np.may_share_memory(block.series[name], places[name]):
+                values = block.series[name].reshape(len(block), *self._arrays[name].shape[1:])
+                if len(block) == self._job.count:
+                    self._arrays[name] = domain.decode(values)
+                else:
+                    self._arrays[name][rows] = domain.decode(values) if domain.labels else values
+
+    def whole(self) -> dict[str, Any]:
+        columns: dict[str, Any] = dict(self._arrays)
+        for name, grid in self._grids.items():
+            columns[name] = np.broadcast_to(grid, columns[name].shape)
+        if self._points is None:
+            offsets, blocks = offsets_of(self._lengths), sorted(self._ragged.items())
+            for name, domain in self._series.items():
+                none = np.empty((0, *domain.shape), domain.dtype)
+                values = np.concatenate([none, *(block[name] for _, block in blocks)])
+                columns[name] = Ragged(offsets, values)
+        return columns
+
+
+def collect(job: Job, threads: int | None = 1) -> Any:
     """Every item as users see it: an array of variates, a `Table` of rows, or `Paths`."""
     if job.plain:
-        return _variates(job)
-    series, outcomes = job.layout
-    points = job.sampler.fixed_points
-    columns: dict[str, Any] = {
-        name: [np.empty((0, *domain.shape), domain.dtype)]
-        if points is None
-        else np.empty((job.count, points, *domain.shape), domain.dtype)
-        for name, domain in series.items()
-    }
-    columns |= {name: np.empty((job.count, *d.shape), d.dtype) for name, d in outcomes.items()}
-    lengths = np.empty(job.count if points is None else 0, np.int64)
-    for first, block in job.blocks():
-        rows = slice(first - job.first, first - job.first + len(block))
-        for name, domain in outcomes.items():
-            columns[name][rows] = domain.decode(block.outcomes[name])
-        for name, domain in series.items():
-            if name in block.shared:
-                if first == job.first:  # a copy, as the spec keeps the original
-                    grid = np.array(domain.decode(block.shared[name]))
-                    columns[name] = np.broadcast_to(grid, columns[name].shape)
-            elif points is None:
-                columns[name].append(domain.decode(block.series[name]))
-            else:
-                values = block.series[name].reshape(len(block), points, *domain.shape)
-                if len(block) == job.count:
-                    columns[name] = domain.decode(values)
-                else:
-                    columns[name][rows] = domain.decode(values) if domain.labels else values
-        if points is None:
-            lengths[rows] = np.diff(block.offsets)
-    if points is None:
-        offsets = offsets_of(lengths)
-        columns |= {name: Ragged(offsets, np.concatenate(columns[name])) for name in series}
+        return _variates(job, threads)
+    columns = _Columns(job)
+    # Wide rows that go straight into the result need no room, so each variable gets a long run.
+    straight = job.sampler.draw_into and job.sampler.stages > 1
+    _for_each_block(job, columns.store, threads, BLOCK_SIZE * (4 if straight else 1))
     kind = Paths if job.field == "process" else Table
-    return kind(job.meta, columns, job.indices(job.first, job.count) if job.by_key else None)
+    indices = job.indices(job.first, job.count) if job.by_key else None
+    return kind(job.meta, columns.whole(), indices)

@@ -177,9 +177,11 @@ class Job:
             self.reached = start
             yield start, min(size, items.stop - start)
 
-    def draw(self, first: int, count: int) -> Block:
+    def draw(self, first: int, count: int, places: Mapping[str, Floats] | None = None) -> Block:
+        """A column may be drawn straight into its array in `places`."""
         with working_on(self.spec, (self.field,)):
-            block = self.sampler.draw(self._source(first, count))
+            source, into = self._source(first, count), self.sampler.draw_into
+            block = into(source, places) if into and places else self.sampler.draw(source)
             if self.sampler.can_overflow:
                 domains = self.sampler.layout.domains
                 for name, values in (*block.series.items(), *block.outcomes.items()):

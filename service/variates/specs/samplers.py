@@ -1,8 +1,9 @@
 """What a job draws from."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 
+from variates.core.arrays import Floats
 from variates.core.block import Block, Layout
 from variates.streams.source import Source
 
@@ -29,5 +30,7 @@ class BlockSampler:
     """What to do about a request that costs too much, if the count may not be at fault."""
     unlisted: frozenset[str] = frozenset()
     """Outcomes that measures may use, but that a reply leaves out, as they never vary."""
+    draw_into: Callable[[Source, Mapping[str, Floats]], Block] | None = None
+    """`draw`, given arrays that it may use for some of the columns, which saves a copy."""
     narrowed: Callable[[Container[str]], "BlockSampler"] | None = None
     """Gives a sampler that draws only what some of the columns need, if that saves work."""

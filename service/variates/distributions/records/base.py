@@ -11,7 +11,13 @@ from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.entries import Computed, RowExpression, Variables
-from variates.distributions.records.graph import Graph, resolve_variables, rows_of
+from variates.distributions.records.graph import (
+    NO_PLACES,
+    Graph,
+    Places,
+    resolve_variables,
+    rows_of,
+)
 from variates.distributions.sampling.trial_runs import trial_acceptance, trial_cost
 from variates.specs.preparation import Preparation, table
 from variates.specs.varying import Context
@@ -21,7 +27,8 @@ from variates.streams.source import Source
 
 
 class RowSampler(NamedTuple):
-    draw: Callable[[Source], Rows]
+    draw: Callable[..., Rows]
+    """Takes a source, and any `Places`."""
     cost: float
     names: list[str]
     """The variables that it draws."""
@@ -115,12 +122,12 @@ class RowModel(Distribution):
         def sampler_of(wanted: Iterable[str]) -> RowSampler:
             names = graph.needed_for(wanted)
 
-            def draw(source: Source) -> Rows:
+            def draw(source: Source, places: Places = NO_PLACES) -> Rows:
                 if rule:
                     source = source._replace(rows=rows_of(source))
                     with self.errors_at("condition"):
                         source = source.child(first_accepted(source, rule.holds, rule.trials))
-                return graph.draw(source, names)
+                return graph.draw(source, names, places)
 
             return RowSampler(draw, graph.cost(names) + (rule.cost if rule else 0), names)
 

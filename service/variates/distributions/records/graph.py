@@ -21,6 +21,10 @@ from variates.specs.varying import Context
 from variates.streams.rows import Rows
 from variates.streams.source import Source
 
+Places = Mapping[str, Floats]
+"""Arrays to draw some variables into."""
+NO_PLACES: Places = {}
+
 
 def _uses(variables: Mapping[str, Entry]) -> dict[str, list[str]]:
     """By name, and in the order of the names, so that the order of the keys plays no part."""
@@ -168,7 +172,7 @@ class Graph:
         joining = sum(self.joints[group].cost for group in groups)
         return joining + sum(self.samplers[name].cost + 1 for name in names)
 
-    def draw(self, source: Source, names: Sequence[str]) -> Rows:
+    def draw(self, source: Source, names: Sequence[str], places: Places = NO_PLACES) -> Rows:
         """The source's own rows, with a column for each of `names`, as `needed_for` lists them."""
         outer = rows_of(source)
         columns = {name: outer.column(name) for name in outer.columns}
@@ -183,7 +187,8 @@ class Graph:
                         uniforms |= zip(group, self.joints[member.group].draw(source), strict=True)
                     member.quantiles(source, values := uniforms[name])
                 else:
-                    values = np.empty((source.size, *sampler.domain.shape))
+                    shape = (source.size, *sampler.domain.shape)
+                    values = places[name] if name in places else np.empty(shape)
                     sampler.fill(source.role(name), values)
                 if sampler.can_overflow:
                     check_range(values, sampler.domain, "a draw")

@@ -9,6 +9,7 @@ from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.distributions.records.base import RowModel
 from variates.distributions.records.entries import domain_of
+from variates.distributions.records.graph import NO_PLACES, Places
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -80,8 +81,8 @@ class Record(RowModel):
         def sampler(wanted: Container[str]) -> BlockSampler:
             rows = narrow([name for name in self.variables if name in wanted])
 
-            def draw(source: Source) -> Block:
-                columns = rows.draw(source).columns
+            def draw(source: Source, places: Places = NO_PLACES) -> Block:
+                columns = rows.draw(source, places).columns
                 return Block.of_rows(source.size, {name: columns[name] for name in rows.names})
 
             random = any(
@@ -93,6 +94,7 @@ class Record(RowModel):
                 self.layout.only(set(rows.names)),
                 can_overflow=False,
                 stages=max(1, len(rows.names) // _VARIABLES_PER_STAGE),
+                draw_into=draw,
                 narrowed=sampler,
             )
 
