@@ -81,4 +81,5 @@ def test_numpys_law_is_the_same(name):
 def test_no_type_is_in_two_groups(kind, groups):
     names = " ".join(groups.values()).split()
     assert len(names) == len(set(names))
-    assert {entry["group"] for entry in catalog()[kind]} <= set(catalog()["groups"])
+    ranked = sorted(catalog()[kind], key=lambda entry: entry["group_rank"])
+    assert ranked[0]["group"] == next(iter(groups))

@@ -21,8 +21,21 @@ export const mean: number | null = post("/v1/estimates", {
   measures: { wait: { ratio: ["sum(wait)", "count"] } },
 }).estimates.wait.mean;
 
-// @ts-expect-error: a gamma law needs its shape
-post("/v1/variates", { distribution: { type: "gamma" } });
+export const rows = post("/v1/variates", {
+  distribution: {
+    type: "record",
+    variables: {
+      size: { type: "gamma", match: { mean: 10, sd: 3 } },
+      latency: { type: "normal", mean: "2 * size" },
+      slow: "latency > 25",
+    },
+    dependence: [{ type: "gaussian", variables: ["size", "latency"], spearman: 0.5 }],
+  },
+  items: ["c-1042"],
+}).values;
+
+// @ts-expect-error: a Dirichlet law needs its alpha
+post("/v1/variates", { distribution: { type: "dirichlet" } });
 
 // @ts-expect-error: there is no such method
 post("/v1/paths", { process: { type: "brownian", method: "euler" } });

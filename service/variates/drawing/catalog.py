@@ -29,6 +29,8 @@ class Entry(TypedDict):
 
     type: str
     group: str
+    group_rank: int
+    """The place of its group, when they are shown in order."""
     summary: str
     schema: dict[str, Any]
     methods: list[MethodEntry]
@@ -54,14 +56,13 @@ class Catalog(TypedDict):
 
     distributions: list[DistributionEntry]
     processes: list[ProcessEntry]
-    groups: list[str]
-    """Every entry's `group`, in the order in which to show them."""
 
 
 def _entry(name: str, cls: type[Drawable], groups: Mapping[str, str]) -> Entry:
     return Entry(
         type=name,
-        group=group_of(name, groups),
+        group=(group := group_of(name, groups)),
+        group_rank=[*groups, OTHER].index(group),
         summary=inspect.cleandoc(cls.__doc__ or "").partition("\n")[0],
         schema=standalone_schema(cls),
         methods=[
@@ -94,5 +95,4 @@ def catalog() -> Catalog:
             )
             for name, cls in PROCESSES
         ],
-        groups=[*DISTRIBUTION_GROUPS, *PROCESS_GROUPS, OTHER],
     )
