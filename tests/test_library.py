@@ -73,3 +73,30 @@ def test_a_copy_of_a_spec_does_not_keep_its_tables():
     original = variates.distributions.Categorical(values=[1, 2], weights=[1, 0])
     assert variates.sample(original)[0] == 1
     assert variates.sample(original.model_copy(update={"weights": [0, 1]}))[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("draw", "model", "field"),
+    [
+        (variates.sample, spec("poisson", mean=1e6), None),
+        (
+            variates.sample,
+            spec("record", variables={"a": spec("gamma", shape=2), "b": "a > 1"}),
+            "b",
+        ),
+        (variates.simulate, spec("brownian", steps=3), "x"),
+        (variates.simulate, ARRIVALS, "t"),
+    ],
+)
+def test_threads_do_not_change_the_values(draw, model, field):
+    one, three = (draw(model, 400_001, seed=1, threads=threads) for threads in (1, 3))
+    one, three = (one[field], three[field]) if field else (one, three)
+    np.testing.assert_array_equal(getattr(one, "values", one), getattr(three, "values", three))
+
+
+def test_threads_report_the_earliest_error():
+    model = spec("record", variables={"x": spec("normal", sd="150000 - index")})
+    with pytest.raises(variates.SpecError, match="item 150000"):
+        variates.sample(model, 10**6, threads=4)
+    with pytest.raises(variates.SpecError, match="/threads: must be a whole number"):
+        variates.sample(model, threads=0)

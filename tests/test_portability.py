@@ -22,7 +22,7 @@ CHECK = """
 import numba.core.registry, numpy._core._multiarray_umath as umath, pytest, sys
 assert numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[1:] == ("generic", "")
 assert not umath.__cpu_features__["X86_V3"]
-sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", "pinned", *sys.argv[1:]]))
+sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", "pinned or orjson", *sys.argv[1:]]))
 """
 
 
@@ -30,6 +30,7 @@ sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", "pinned", *sys.argv[
 def test_every_pair_on_a_plain_cpu(tmp_path):
     environment = {**os.environ, **PLAIN_CPU, "NUMBA_CACHE_DIR": str(tmp_path)}
     files = ["tests/test_every_type.py", "tests/drawing/test_samplings.py", __file__]
+    files.append("tests/formats/test_digits.py")
     command = [sys.executable, "-c", CHECK, *files]
     root = Path(__file__).parents[1]
     ended = subprocess.run(command, env=environment, cwd=root, capture_output=True, text=True)

@@ -32,13 +32,16 @@ def rows_per_piece(layout: Layout) -> int:
     return max(1, int(max(2 * SMALL_BLOCK, 256 * columns) / (layout.numbers(0) + 1)))
 
 
-def mark_last(opening: bytes, pieces: Iterator[bytes], closing: bytes = b"") -> Iterator[Chunk]:
+def mark_last(
+    opening: bytes, pieces: Iterator[bytes | memoryview], closing: bytes = b""
+) -> Iterator[Chunk]:
     """Pieces as chunks, with the opening on the first. Short ones are joined, to send fewer."""
-    held, size = [opening], 0
+    held: list[bytes | memoryview] = [opening]
+    size = 0
     for piece in pieces:
         held.append(piece)
         size += len(piece) + _COST_OF_A_PIECE
         if size >= _CHUNK_BYTES:
-            yield Chunk(b"".join(held))
+            yield Chunk(piece if len(held) == 1 else b"".join(held))
             held, size = [], 0
     yield Chunk(b"".join([*held, closing]), last=True)

@@ -1,80 +1,97 @@
-"""Arrays as JSON text: whole, or cut into the stretch that each record takes."""
+"""Arrays as text: whole, or cut into the stretch that each item takes."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 import orjson
 
 from variates.core.arrays import Floats, Ints, Text
 from variates.core.domain import Domain, Label
-from variates.formats.commas import comma_places, wrap_numbers
-from variates.formats.splice import Pieces, as_text, pieces_of, splice
+from variates.core.memo import memoized
+from variates.formats.splice import Pieces, as_text, splice
+from variates.formats.template import Parts, Slot, Template
+
+MOST_SLOTS = 256
+"""Of a vector or a series in a template, which takes a step in Python for each."""
 
 
-def _after_commas(items: Pieces) -> tuple[Text, Ints]:
-    """The items, each after a comma, and where each comma stands and the text ends."""
-    text, ends = splice([b",", items], items.starts.size)
-    return text, np.append(0, ends)
+def slot_of(domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> Slot:
+    return Slot(domain.kind == "integer", [spell(label) for label in domain.labels])
+
+
+def listed(parts: Parts, times: int) -> Parts:
+    """Repeated, with commas between."""
+    return ([b",", *parts] * times)[1:]
 
 
 class Cells:
-    """Writes the values of one domain. `null` is the text of a null one."""
+    """Writes the values of one domain as JSON."""
 
-    def __init__(
-        self, domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps, null: bytes = b"null"
-    ) -> None:
-        self._domain, self._null = domain, null
-        # orjson writes numbers, and NaN as null. Anything else is put together item by item.
-        plain_null = domain.kind == "real" and not domain.width and null == b"null"
-        self._by_pieces = bool(domain.labels) or (domain.nullable and not plain_null)
-        if domain.nullable:
-            self._present = Cells(domain._replace(nullable=False), spell)
-        elif domain.labels:
-            self._labels = pieces_of([spell(label) for label in domain.labels])
+    def __init__(self, domain: Domain) -> None:
+        self._domain = domain
+        self.parts: Parts | None = None
+        """One value's share of a template, unless it is a vector that is long or can be null."""
+        if domain.width is None:
+            self.parts = [slot_of(domain)]
+        elif 0 < domain.width <= MOST_SLOTS and not domain.nullable:
+            self.parts = [b"[", *listed([slot_of(domain)], domain.width), b"]"]
 
-    def _numbers(self, values: Floats) -> bytes:
-        numbers = np.ascontiguousarray(self._domain.decode(values))
-        return orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)
+    @memoized
+    def _with_commas(self) -> Template:
+        return Template([*(self.parts or ()), b","])
 
-    def _with_nulls(self, values: Floats) -> Pieces:
-        null = np.isnan(values[:, 0] if self._domain.width else values)
-        text, starts, stops = self._present.each(np.nan_to_num(values))
-        starts[null], stops[null] = text.size, text.size + len(self._null)
-        return Pieces(as_text(text.tobytes() + self._null), starts, stops)
+    @memoized
+    def _as_lines(self) -> Template:
+        return Template([b'{"value":', *(self.parts or ()), b"}\n"])
 
-    def _spelt_labels(self, codes: Floats) -> Pieces:
-        text, starts, stops = self._labels
-        table, width = codes.astype(np.int64).reshape(-1), self._domain.width
-        if width is None:
-            return Pieces(text, starts[table], stops[table])
-        spelt, bounds = _after_commas(Pieces(text, starts[table], stops[table]))
-        rows = Pieces(spelt, bounds[:-1:width] + 1, bounds[width::width].copy())
-        spelt, ends = splice([b"[", rows, b"]"], len(codes))
-        return Pieces(as_text(spelt.tobytes()), np.append(0, ends)[:-1], ends)
+    @memoized
+    def _components(self) -> "Cells":
+        return Cells(self._domain._replace(width=None))
+
+    def _vectors(self, values: Floats) -> Pieces:
+        offsets = np.arange(len(values) + 1) * self._domain.size
+        inner = self._components.grouped(values.reshape(-1), offsets)
+        text, stops = splice([b"[", inner, b"]"], len(values))
+        starts, null = np.append(0, stops)[:-1], np.isnan(values[:, :1]).any(axis=1)
+        starts[null], stops[null] = text.size, text.size + len(b"null")
+        return Pieces(as_text(text.tobytes() + b"null"), starts, stops)
+
+    def _before_commas(self, values: Floats) -> tuple[Text, Ints]:
+        """The items, each before a comma, and where each begins and the text ends."""
+        if self.parts is None:
+            text, ends = splice([self._vectors(values), b","], len(values))
+        else:
+            text = self._with_commas.write(values, ends := np.empty(values.size, np.int64))
+            ends = ends[self._domain.size - 1 :: self._domain.size] - (
+                self._domain.width is not None
+            )
+        return text, np.append(0, ends)
 
     def joined(self, values: Floats) -> memoryview:
         """The items with commas between them, and no brackets around."""
-        if self._by_pieces:
-            return _after_commas(self.each(values))[0][1:].data
-        return memoryview(self._numbers(values))[1:-1]
+        text = self._with_commas.write(values) if self.parts else self._before_commas(values)[0]
+        return text[:-1].data
+
+    def lines(self, values: Floats) -> memoryview:
+        """Each item as a line of NDJSON."""
+        if self.parts:
+            return self._as_lines.write(values).data
+        return splice([b'{"value":', self._vectors(values), b"}\n"], len(values))[0].data
 
     def grouped(self, values: Floats, offsets: Ints) -> Pieces:
         """For each i, items `offsets[i]` to `offsets[i + 1]`, as `joined` gives them."""
-        if self._by_pieces:
-            text, commas = _after_commas(self.each(values))
-            bounds = commas[offsets]
-        else:
-            text = as_text(self._numbers(values))
-            bounds = comma_places(text, values.size)[offsets * self._domain.size]
-        return Pieces(text, np.minimum(bounds[:-1] + 1, bounds[1:]), bounds[1:])
-
-    def wrapped(self, values: Floats, before: bytes, after: bytes) -> memoryview:
-        """Each item between two short texts."""
-        if self._by_pieces or self._domain.width:
-            return splice([before, self.each(values), after], len(values))[0].data
-        return wrap_numbers(as_text(self._numbers(values)), values.size, before, after).data
+        text, starts = self._before_commas(values)
+        bounds = starts[offsets]
+        return Pieces(text, bounds[:-1], np.maximum(bounds[:-1], bounds[1:] - 1))
 
     def each(self, values: Floats) -> Pieces:
-        if not self._by_pieces:
-            return self.grouped(values, np.arange(len(values) + 1))
-        return self._with_nulls(values) if self._domain.nullable else self._spelt_labels(values)
+        return self.grouped(values, np.arange(len(values) + 1))
+
+
+_cells_of_numbers = lru_cache(maxsize=64)(Cells)
+
+
+def cells_of(domain: Domain) -> Cells:
+    """Those with no labels are kept, as a template takes longer to make than a small reply."""
+    return Cells(domain) if domain.labels else _cells_of_numbers(domain)

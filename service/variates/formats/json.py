@@ -9,7 +9,7 @@ import orjson
 from variates.core.arrays import SMALL_BLOCK
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format
-from variates.formats.cells import Cells
+from variates.formats.cells import cells_of
 from variates.formats.objects import Objects
 
 
@@ -19,13 +19,12 @@ def _items(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
     if not left:
         yield b"", True
     elif job.plain:
-        cells = Cells(job.plain.domain)
+        cells = cells_of(job.plain.domain)
         for _, block in job.blocks(2 * SMALL_BLOCK):
             values, left = block.outcomes["value"], left - len(block)
-            text = cells.wrapped(values, b'{"value":', b"}\n") if lines else cells.joined(values)
-            yield text, not left
+            yield cells.lines(values) if lines else cells.joined(values), not left
     else:
-        objects = Objects(job.layout, b"\n" if lines else b",")
+        objects = Objects(job.layout, job.sampler.fixed_points, b"\n" if lines else b",")
         for first, block in job.blocks(SMALL_BLOCK):
             for piece, completed in objects.write(job.indices(first, len(block)), block):
                 left -= completed

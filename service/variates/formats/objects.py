@@ -9,8 +9,9 @@ from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER
 from variates.formats.base import rows_per_piece
-from variates.formats.cells import Cells
+from variates.formats.cells import MOST_SLOTS, cells_of, listed
 from variates.formats.splice import Pieces, splice
+from variates.formats.template import Slot, Template
 
 _NUMBERS_PER_PIECE = 2 * SMALL_BLOCK
 
@@ -18,17 +19,22 @@ _NUMBERS_PER_PIECE = 2 * SMALL_BLOCK
 class Objects:
     """Writes `{"index": ..., <series>, <outcomes>}` and then a terminator, for each item."""
 
-    def __init__(self, layout: Layout, terminator: bytes) -> None:
-        self._index = Cells(INTEGER)
-        self._series = {name: Cells(domain) for name, domain in layout.series.items()}
-        self._outcomes = {name: Cells(domain) for name, domain in layout.outcomes.items()}
+    def __init__(self, layout: Layout, points: int | None, terminator: bytes) -> None:
+        self._index = cells_of(INTEGER)
+        self._series = {name: cells_of(domain) for name, domain in layout.series.items()}
+        self._outcomes = {name: cells_of(domain) for name, domain in layout.outcomes.items()}
         self._end = b"}" + terminator
         widest = max((domain.size for domain in layout.series.values()), default=0)
         self._points_per_piece = max(1, _NUMBERS_PER_PIECE // widest) if widest else np.inf
         self._items_per_piece = rows_per_piece(layout)
         self._shared: dict[str, bytes] = {}
+        self._points = points or 0
+        self._template: Template | None = None
+        short = not widest or (points is not None and points * widest <= MOST_SLOTS)
+        columns = (*self._series.values(), *self._outcomes.values())
+        self._suits_a_template = short and all(cells.parts for cells in columns)
 
-    def write(self, indices: Ints, block: Block) -> Iterator[tuple[bytes, int]]:
+    def write(self, indices: Ints, block: Block) -> Iterator[tuple[bytes | memoryview, int]]:
         """Each piece of a block's text, with the number of items that it completes."""
         start = 0
         while start < len(block):
@@ -42,7 +48,9 @@ class Objects:
                 yield from self._long_path(int(indices[start]), block[start:stop])
             start = stop
 
-    def _short_items(self, indices: Ints, block: Block) -> bytes:
+    def _short_items(self, indices: Ints, block: Block) -> bytes | memoryview:
+        if self._suits_a_template:
+            return self._alike_items(indices, block)
         parts: list[bytes | Pieces] = [b'{"index":', self._index.each(indices.astype(np.float64))]
         for name, cells in self._series.items():
             if name in block.shared:
@@ -51,7 +59,26 @@ class Objects:
                 parts.append(b"%s[%s]" % (_key(name), self._shared[name]))
             else:
                 parts += [_key(name) + b"[", cells.grouped(block.series[name], block.offsets), b"]"]
-        return splice([*parts, *self._closing(block)], len(block))[0].tobytes()
+        return splice([*parts, *self._closing(block)], len(block))[0].data
+
+    def _parts(self, block: Block) -> Iterator[bytes | Slot]:
+        yield from (b'{"index":', Slot(whole=True))
+        for name, cells in self._series.items():
+            if name in block.shared:
+                yield b"%s[%s]" % (_key(name), cells.joined(block.shared[name]))
+            else:
+                yield from (_key(name), b"[", *listed(cells.parts or (), self._points), b"]")
+        for name, cells in self._outcomes.items():
+            yield from (_key(name), *(cells.parts or ()))
+        yield self._end
+
+    def _alike_items(self, indices: Ints, block: Block) -> memoryview:
+        """Items that all have the same few values are written in one pass."""
+        self._template = self._template or Template(list(self._parts(block)))
+        own = (name for name in self._series if name not in block.shared)
+        series = (block.series[name].reshape(len(block), -1) for name in own)
+        outcomes = (block.outcomes[name] for name in self._outcomes)
+        return self._template.write_columns([indices.astype(np.float64), *series, *outcomes])
 
     def _closing(self, block: Block) -> Iterator[bytes | Pieces]:
         for name, cells in self._outcomes.items():

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
@@ -36,39 +35,38 @@ to_bits = _bit_cast(types.float64, types.int64)
 from_bits = _bit_cast(types.int64, types.float64)
 
 
-def _define_matches(_context: Any, text: Any, _at: Any, _byte: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        lanes = ir.VectorType(ir.IntType(8), 64)
+def _define_store(_context: Any, text: Any, _at: Any, _word: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         start = builder.gep(context.make_array(text)(context, builder, values[0]).data, [values[1]])
-        loaded = builder.load(builder.bitcast(start, lanes.as_pointer()), align=1)
-        one = builder.insert_element(lanes(None), values[2], ir.IntType(32)(0))
-        wanted = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), 64)([0] * 64))
-        return builder.bitcast(builder.icmp_unsigned("==", loaded, wanted), ir.IntType(64))
+        builder.store(values[2], builder.bitcast(start, values[2].type.as_pointer()), align=1)
 
-    return types.uint64(text, types.int64, types.uint8), generate
+    return types.void(text, types.int64, types.int64), generate
 
 
-matching_bytes = extending.intrinsic(_define_matches)
-"""Of (text, at, byte): bit i says whether `text[at + i]` is that byte, for 64 bytes."""
+store_word = extending.intrinsic(_define_store)
+"""Of (text, at, word): write a word's eight bytes anywhere in an array of bytes."""
 
 
-def _define_ones(_context: Any, _bits: Any) -> Any:
+def _define_fused(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.ctpop(values[0])
+        return builder.fma(*values)
 
-    return types.int64(types.uint64), generate
+    return types.float64(types.float64, types.float64, types.float64), generate
 
 
-def _define_zeros(_context: Any, _bits: Any) -> Any:
+multiply_add = extending.intrinsic(_define_fused)
+"""a b + c, rounded once. A CPU that lacks the instruction gives the same bits, slowly."""
+
+
+def _define_leading(_context: Any, _bits: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], cgutils.false_bit)
+        return builder.ctlz(values[0], cgutils.false_bit)
 
-    return types.int64(types.uint64), generate
+    return types.int64(types.int64), generate
 
 
-count_ones = extending.intrinsic(_define_ones)
-trailing_zeros = extending.intrinsic(_define_zeros)
-"""The zeros below the lowest one of a 64-bit word, or 64 if it has none."""
+leading_zeros = extending.intrinsic(_define_leading)
+"""The zeros above the highest one of a 64-bit word, or 64 if it has none."""
 
 
 def _define_reversal(_context: Any, _word: Any) -> Any:
