@@ -30,6 +30,7 @@ from variates.processes.gaussian.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from variates.processes.models.insurance_risk import InsuranceRisk
 from variates.processes.models.inventory import Inventory
 from variates.processes.models.queue import Queue
+from variates.processes.models.schedule import Schedule
 from variates.processes.series.arma import Arma
 from variates.processes.series.bootstrap import Bootstrap
 from variates.processes.series.first_order import Ar1, Ear1

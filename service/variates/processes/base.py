@@ -46,6 +46,9 @@ class Process(Drawable):
     event_series: ClassVar[tuple[str, ...]] = ()
     """Series that describe each event, and hold 0 at the points that mark the window's ends."""
 
+    step_series: ClassVar[tuple[str, ...]] = ()
+    """Series that describe the step that ends at each point, and so hold all through that step."""
+
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
@@ -94,6 +97,10 @@ class Process(Drawable):
 
     def grid_remedy(self, names: set[str]) -> str | None:
         """What to do if the extremes of these series can fall unseen between points, else None."""
+        return None
+
+    def caution(self, names: set[str]) -> str | None:
+        """What to know of a measure that uses all these fields, if anything."""
         return None
 
     def paths(

@@ -1,4 +1,5 @@
 import numpy as np
+from scipy import stats
 
 from tests.harness import Case, spec
 
@@ -23,6 +24,21 @@ def chain(matrix, start, steps, **parameters):
 
 
 CASES = [
+    Case(
+        spec(
+            "markov_chain",
+            transition_matrix=[[0.9, 0.1], [0.3, 0.7]],
+            states=["calm", "wild"],
+            initial="stationary",
+            emissions=[spec("normal"), spec("gamma", shape=3)],
+            steps=3,
+        ),
+        laws=[
+            (lambda p: p["y"][p["x"] == "calm"], stats.norm()),
+            (lambda p: p["y"][p["x"] == "wild"], stats.gamma(3)),
+        ],
+        means=[(lambda p: p["y"][:, 0] * p["y"][:, 1], 0.25 * 0.7 * 9)],
+    ),
     chain(WEATHER, [1, 0], 4, states=["rain", "sun"]),
     chain(WEATHER, [0.25, 0.75], 3, initial=[0.25, 0.75]),
     chain(LADDER, np.array([10, 5, 1]) / 16, 70, initial="stationary"),  # by detailed balance

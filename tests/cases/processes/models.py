@@ -56,6 +56,33 @@ CASES = [
         )
         for rate, servers in ((2, 2), ("t", 1))
     ),
+    Case(  # Erlang's loss formula holds for any law of service
+        spec("queue", rate=2, service=spec("uniform", high=2), servers=2, capacity=2, customers=60),
+        means=[(lambda p: p["fate"][:, -1] == "blocked", 0.4), (lambda p: p["mean_wait"], 0)],
+        count=20_000,
+    ),
+    Case(  # when patience and service have one mean, the number present is Poisson
+        spec("queue", rate=3, service=EXP, patience=EXP, servers=2, customers=80),
+        means=[
+            (lambda p: p["wait"][:, -1] > 0, stats.poisson.sf(1, 3)),
+            (lambda p: p["fate"][:, -1] == "abandoned", (1 + 5 * np.exp(-3)) / 3),
+        ],
+        count=20_000,
+    ),
+    Case(  # closed for the first half of each period, and then as good as unlimited
+        spec(
+            "queue",
+            rate=2,
+            service=EXP,
+            servers={"times": [1, 2], "counts": [99, 0], "period": 2},
+            patience=0.5,
+            horizon=6,
+        ),
+        laws=[
+            (lambda p: p["abandoned"], stats.poisson(3)),
+            (lambda p: p["served"], stats.poisson(9)),
+        ],
+    ),
     Case(
         spec(
             "inventory",

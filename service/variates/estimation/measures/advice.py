@@ -69,6 +69,13 @@ def before_drawing(checked: Checked, process: Process) -> Iterator[tuple[int, st
         sources.append(inner if shape.width else set())
         if detail:
             yield step.position, detail
+    names: set[str] = set()
+    for step in checked.steps:
+        if step.operation == "name":
+            names.add(str(step.value))
+            if detail := process.caution(names):
+                yield step.position, detail
+                break
 
 
 def about_padding(step: Step, names: set[str], value: Value, every: Points) -> str | None:

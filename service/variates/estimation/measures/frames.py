@@ -71,6 +71,8 @@ class Instants:
         values = every.pick(name, points)
         if elapsed is None:
             return values
+        if name in every.process.step_series:
+            return every.pick(name, points + (elapsed > 0))
         if (rates := self.slope(name)) is None:
             gaps = every.pick("t", points + 1) - every.pick("t", points)
             shares = np.where(elapsed > 0, elapsed / gaps, 0.0)

@@ -74,7 +74,13 @@ def integral(along: Along, every: Points, value: Value) -> Value:
     lasting = np.flatnonzero(lengths)
     areas = np.zeros(heights.shape)
     if every.process.between == "linear":
-        areas[:-1] = 0.5 * (heights[:-1] + heights[1:]) * lengths[:-1, None]
+        opening = heights
+        if not along.names.isdisjoint(every.process.step_series):  # they jump just after a point
+            after = np.where(lengths, math.ulp(0.0), 0.0)
+            opening = as_columns(
+                along.at(Instants(every, np.arange(t.size), every.owners, after)).data
+            )
+        areas[:-1] = 0.5 * (opening[:-1] + heights[1:]) * lengths[:-1, None]
         areas[every.offsets[1:] - 1] = 0.0
     elif any(map(every.moves, along.names)):
         for start in range(0, lasting.size, _STRETCHES):

@@ -13,6 +13,7 @@ from variates.numerics.covariance import PORTABLE_DIMENSION
 from variates.numerics.products import LinearMap
 from variates.processes.gaussian import gauss_markov, wiener
 from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
+from variates.processes.gaussian.extremes import Motion
 from variates.processes.gaussian.gauss_markov import GaussMarkov
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import even_spacing
@@ -41,6 +42,7 @@ class Brownian(CorrelatedMotion):
         {"drift": 0.5, "steps": 100},
         {"correlation": [[1, 0.8], [0.8, 1]], "steps": 100},
         {"steps": 100, "given": {"times": [0.5, 1], "values": [1, -1]}},
+        {"steps": 10, "extremes": True},
     ]
 
     def check(self) -> None:
@@ -63,6 +65,14 @@ class Brownian(CorrelatedMotion):
             preparation.charge(gauss_markov.SETUP_COST * self.fixed_points * self.dimension)
             self._conditioned(preparation)
             self._check_reachable(self.given.on(self.grid), self.noise(preparation).factor)
+
+    @property
+    def _motion(self) -> Motion:
+        initial, volatility = self.each(self.initial)[0], self.each(self.volatility)[0]
+        return Motion(initial, volatility, given=self.given.on(self.grid) if self.given else None)
+
+    def _under_given(self, source: Source) -> Source:
+        return under_given(source, self.given)
 
     def _mean(self, times: Floats) -> Matrix:
         return self.each(self.initial) + self.each(self.drift) * times[:, None]
@@ -115,7 +125,7 @@ class Brownian(CorrelatedMotion):
         scales = self.each(self.volatility)
 
         def draw(source: Source) -> Cube:
-            return law.draw(under_given(source, self.given), lambda at: noise(at) * scales)
+            return law.draw(self._under_given(source), lambda at: noise(at) * scales)
 
         return self.motion(draw, preparation)
 

@@ -7,6 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
 from variates.processes.gaussian import wiener
+from variates.processes.gaussian.extremes import Motion, WithExtremes
 from variates.processes.gaussian.given import Known
 from variates.processes.gaussian.scalar import GaussianPaths, MarkovPaths, ScalarGaussian
 from variates.specs.fields import NonNegative, Positive, Real
@@ -15,7 +16,7 @@ from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
 
 
-class BrownianBridge(ScalarGaussian):
+class BrownianBridge(WithExtremes, ScalarGaussian):
     """Brownian motion that is pinned at both ends.
 
     The mean runs in a straight line from `initial` at 0 to `final` at the horizon T, and the
@@ -43,6 +44,10 @@ class BrownianBridge(ScalarGaussian):
         if self.times and self.times[-1] > self.horizon:
             detail = f"is after the horizon ({self.horizon:.16g}), where the bridge ends; drop it"
             raise SpecError(detail, "times", len(self.times) - 1)
+
+    @property
+    def _motion(self) -> Motion:
+        return Motion(self.initial, self.volatility)
 
     def _mean(self, times: Floats) -> Matrix:
         share = times[:, None] / (self.horizon or 1.0)

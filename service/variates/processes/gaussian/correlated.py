@@ -19,8 +19,8 @@ from variates.numerics import covariance
 from variates.numerics.products import LinearMap
 from variates.processes.gaussian import wiener
 from variates.processes.gaussian.components import PrincipalComponents
+from variates.processes.gaussian.extremes import WithExtremes
 from variates.processes.gaussian.given import Point, one_or_list
-from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import Counting, Flag, NonNegative, RealMatrix
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
@@ -66,7 +66,7 @@ class CorrelatedNoise:
         return out
 
 
-class CorrelatedMotion(ContinuousTime):
+class CorrelatedMotion(WithExtremes):
     """A process in one dimension, or in several with correlated noise."""
 
     initial: Point = 0.0

@@ -5,18 +5,21 @@ from typing import Any, Literal
 
 import numpy as np
 
+from variates.core.arrays import Floats, Ints
 from variates.core.block import Block, Layout
-from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
+from variates.core.domain import INTEGER, REAL, REAL_OR_NULL, Domain
 from variates.core.errors import SpecError
+from variates.core.memo import memoized
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.sampling.slots import require_scalar
 from variates.numerics.units import NO_UNIT
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process
-from variates.processes.models import waiting_line
+from variates.processes.models import erlang, losses, waiting_line
 from variates.processes.models.customers import Customers
-from variates.processes.slots import Amount, draw_points, draw_rows
+from variates.processes.models.schedule import Schedule, Servers, Shifts
+from variates.processes.slots import Amount, Draw, draw_points, draw_rows
 from variates.processes.ties import unit_of
 from variates.specs.fields import Counting, Natural, Positive
 from variates.specs.preparation import Preparation, table
@@ -31,6 +34,10 @@ class Queue(Process):
     It starts empty. On one server, wait(i + 1) = max(wait(i) + service(i) - interarrival(i + 1),
     0). An overloaded queue is simulated, with a warning. More customers, or a longer horizon,
     extend the same path.
+
+    With a `capacity`, `patience` or a schedule of servers, each customer has a `fate`. At one
+    instant, departures come first, then the schedule, then services start, then the impatient
+    leave, and then arrivals come.
     """
 
     type: Literal["queue"] = "queue"
@@ -40,8 +47,12 @@ class Queue(Process):
     """The rate of Poisson customers, in place of `interarrival`. With a horizon it may vary."""
     service: AnyDistribution
     """The law of each service time, which may be a little negative likewise."""
-    servers: Counting = 1
-    """The number of servers."""
+    servers: Servers = 1
+    """The number of servers, or a schedule: {"times": [0, 8], "counts": [2, 5], "period": 24}."""
+    capacity: Counting | None = None
+    """The most in the system, those in service included. One who finds it full is blocked."""
+    patience: AnyDistribution | None = None
+    """The law of how long a customer will wait before leaving."""
     customers: Natural | None = None
     """The number of customers."""
     horizon: Positive | None = None
@@ -52,14 +63,18 @@ class Queue(Process):
     lists_events = True
     series = {
         "t": "Each customer's time of arrival.",
-        "wait": "The time until their service begins.",
-        "service": "Their service time.",
+        "wait": "The time until their service begins, or until they leave without one.",
+        "service": "Their service time, or 0 if they are not served.",
         "sojourn": "The wait plus the service.",
+        "fate": "With `capacity`, `patience` or a schedule: served, blocked or abandoned.",
     }
     outcomes = {
         "count": "The number of customers.",
-        "mean_wait": "Their mean wait, or null if there are none.",
+        "mean_wait": "The mean wait of those who are served, or null if there are none.",
         "mean_sojourn": "Their mean sojourn, likewise.",
+        "served": "With `fate`, the number who are served.",
+        "blocked": "The number who find the system full, likewise.",
+        "abandoned": "The number who run out of patience, likewise.",
     }
     examples = [
         {"rate": 0.8, "service": {"type": "exponential"}, "customers": 100},
@@ -69,16 +84,46 @@ class Queue(Process):
             "servers": 3,
             "horizon": 60,
         },
+        {
+            "rate": 3,
+            "service": {"type": "exponential"},
+            "servers": {"times": [0, 8], "counts": [2, 4], "period": 24},
+            "capacity": 8,
+            "patience": {"type": "exponential", "mean": 2},
+            "horizon": 48,
+        },
     ]
 
     def check(self) -> None:
-        for path, law in (("interarrival", self.interarrival), ("service", self.service)):
-            if law:
-                require_scalar(law, path)
+        for field in ("interarrival", "service", "patience"):
+            if law := getattr(self, field):
+                require_scalar(law, field)
         if self.customers is None and self.horizon is None:
             raise SpecError("is required: give either customers, or horizon", "customers")
         if not (self.horizon or self.interarrival or (isinstance(self.rate, float) and self.rate)):
             raise SpecError("must be a positive constant, unless there is a horizon", "rate")
+        if isinstance(self.servers, Schedule) and not (
+            self.patience or self._shifts.long_run_count
+        ):
+            raise SpecError(
+                "leaves no server in the end, so a customer could wait for ever; end on a count "
+                "above 0, repeat one with a period, or give the customers patience",
+                "servers",
+                "counts",
+            )
+
+    @memoized
+    def _shifts(self) -> Shifts:
+        servers = self.servers
+        return servers.shifts if isinstance(servers, Schedule) else Shifts.constant(servers)
+
+    @property
+    def _loses_customers(self) -> bool:
+        return bool(self.capacity or self.patience)
+
+    @property
+    def _has_fates(self) -> bool:
+        return self._loses_customers or isinstance(self.servers, Schedule)
 
     @table
     def _customers(self, preparation: Preparation) -> Customers:
@@ -91,16 +136,25 @@ class Queue(Process):
 
     def review(self, preparation: Preparation) -> None:
         rate, services = self._customers(preparation).rate, self._services(preparation)
-        if (utilisation := rate * services.usable_mean(preparation) / self.servers) >= 1 - 1e-12:
+        if self.capacity and self.capacity < self._shifts.counts.max():
+            detail = "counts those in service too, so some servers are never used"
+            preparation.warn(detail, "capacity")
+        if self._loses_customers:
+            return
+        utilisation = rate * services.usable_mean(preparation) / self._shifts.long_run_count
+        if utilisation >= 1 - 1e-12:
             detail = f"the utilisation is {utilisation:.4g}, so the queue is overloaded"
             preparation.warn(f"{detail} and has no steady state", "service")
 
     @property
     def layout(self) -> Layout:
-        means = dict.fromkeys(
-            ("mean_wait", "mean_sojourn"), REAL if self.customers else REAL_OR_NULL
-        )
-        return Layout(dict.fromkeys(self.series, REAL), {"count": INTEGER, **means})
+        mean = REAL if self.customers and not self._loses_customers else REAL_OR_NULL
+        series = dict.fromkeys(("t", "wait", "service", "sojourn"), REAL)
+        outcomes = {"count": INTEGER, "mean_wait": mean, "mean_sojourn": mean}
+        if self._has_fates:
+            series["fate"] = Domain("label", None, losses.FATES)
+            outcomes |= dict.fromkeys(losses.FATES, INTEGER)
+        return Layout(series, outcomes)
 
     @property
     def fixed_points(self) -> int | None:
@@ -114,39 +168,88 @@ class Queue(Process):
         if customers.gaps:  # not the rough figure, where theory has none
             rate = 1 / np.float64(customers.gaps.moments(preparation).mean)
         poisson = isinstance(self.rate, float) or isinstance(self.interarrival, Exponential)
-        memoryless = isinstance(self.service, Exponential)
-        return {
-            "expected_count": math.nan if customers.gaps and self.horizon else count,
-            "utilisation": rate * mean / self.servers,
-            **waiting_line.steady_state(
-                rate if poisson else math.nan, mean, variance, self.servers, memoryless
-            ),
-        }
+        steady = poisson and self._shifts.counts.min() == self._shifts.counts.max() > 0
+        servers, memoryless = int(self._shifts.counts[0]), isinstance(self.service, Exponential)
+        state = erlang.SteadyState()
+        if not self._loses_customers:
+            waits = waiting_line.steady_state(
+                rate if steady else math.nan, mean, variance, servers, memoryless
+            )
+            state = erlang.SteadyState(rate * mean / self._shifts.long_run_count, 0.0, 0.0, **waits)
+        elif steady and self.capacity and self.capacity <= servers:  # any service law will do
+            state = erlang.steady_state(rate, mean, servers, self.capacity, math.inf, preparation)
+        elif steady and memoryless and isinstance(self.patience, Exponential | None):
+            patience = self.patience.moments().mean if self.patience else math.inf
+            capacity = self.capacity or math.inf
+            state = erlang.steady_state(rate, mean, servers, capacity, patience, preparation)
+        expected = math.nan if customers.gaps and self.horizon else count
+        return {"expected_count": expected, **state._asdict()}
+
+    def _for_each(self, draw: Draw, source: Source, offsets: Ints) -> Floats:
+        if self.customers is None:
+            return draw_points(draw, source, offsets)
+        return draw_rows(draw, source, self.customers).reshape(-1)
+
+    def _with_fates(self, preparation: Preparation) -> BlockSampler:
+        customers, services = self._customers(preparation), self._services(preparation)
+        patience = Amount(self.patience, preparation, "patience") if self.patience else None
+        shifts, capacity, layout = self._shifts, float(self.capacity or math.inf), self.layout
+        # Some times can tie even if others are continuous, as when fixed services fill a shift.
+        laws = (self.interarrival, self.service, self.patience)
+        levels = (*shifts.times[: shifts.counts.size].tolist(), shifts.period)
+        unit = unit_of(*(law for law in laws if law and law.nature != "continuous"), levels=levels)
+        draw_services, draw_patience = (
+            services.drawing_in(unit),
+            patience and patience.drawing_in(unit),
+        )
+
+        def draw(source: Source) -> Block:
+            offsets, times, _ = customers.draw(source.role("interarrival"), True)
+            assert times is not None
+            work = self._for_each(draw_services, source.role("service"), offsets)
+            if draw_patience:
+                waits = self._for_each(draw_patience, source.role("patience"), offsets)
+            else:
+                waits = np.full_like(work, math.inf)
+            line = times, waits, work, np.empty_like(work), np.empty_like(work)
+            outcomes = np.empty((len(layout.outcomes), source.size))
+            losses.serve(offsets, line, shifts[:], capacity, unit, outcomes)
+            return layout.block(offsets, line, outcomes)
+
+        each = services.cost + (patience.cost if patience else 0) + 20
+        each += 4 * math.log2(1 + shifts.counts.max())
+        if shifts.period:  # a customer may wait through every shift of a period
+            span = services.usable_mean(preparation) + 1 / np.float64(customers.rate)
+            each += 4 * shifts.counts.size * min(1.0, span / shifts.period)
+        preparation.reserve(40 * customers.expected)
+        return self.paths(
+            draw, customers.cost + (customers.expected + 2) * each, customers.expected
+        )
 
     @prepared_method("event_loop")
     def _by_event_loop(self, preparation: Preparation) -> BlockSampler:
         """Lindley's recursion on one server; on several, a heap of the times when each is free."""
+        if self._has_fates:
+            return self._with_fates(preparation)
+        servers = int(self._shifts.counts[0])
         customers, services = self._customers(preparation), self._services(preparation)
         unit = unit_of(self.interarrival, self.service) if self.interarrival else NO_UNIT
         draw_services = services.drawing_in(unit)
 
         def draw(source: Source) -> Block:
             offsets, times, gaps = customers.draw(source.role("interarrival"), unit != NO_UNIT)
-            if self.customers is None:
-                work = draw_points(draw_services, source.role("service"), offsets)
-            else:
-                work = draw_rows(draw_services, source.role("service"), self.customers).reshape(-1)
+            work = self._for_each(draw_services, source.role("service"), offsets)
             line = np.empty_like(gaps) if times is None else times, gaps, work, np.empty_like(gaps)
             outcomes, timed = np.empty((3, source.size)), times is not None
             if unit != NO_UNIT:
-                waiting_line.serve_with_ties(offsets, line, unit, self.servers, outcomes)
-            elif self.servers == 1:
+                waiting_line.serve_with_ties(offsets, line, unit, servers, outcomes)
+            elif servers == 1:
                 waiting_line.serve_singly(offsets, line, timed, outcomes)
             else:
-                waiting_line.serve_jointly(offsets, line, timed, self.servers, outcomes)
+                waiting_line.serve_jointly(offsets, line, timed, servers, outcomes)
             return self.layout.block(offsets, line, outcomes)
 
-        each = services.cost + 2 + 2 * math.log2(self.servers)
+        each = services.cost + 2 + 2 * math.log2(servers)
         return self.paths(
             draw, customers.cost + (customers.expected + 2) * each, customers.expected
         )

@@ -1,0 +1,140 @@
+"""The `extremes` field: the highest and lowest values of a Brownian path between its points.
+
+Given its ends a and b, a step is a Brownian bridge whatever the drift. With variance s² for the
+step, it passes max(a, b) by y with the chance exp(-2 y (y + |b - a|) / s²), which is inverted.
+"""
+
+from abc import abstractmethod
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from variates.core.arrays import Floats, Matrix
+from variates.core.block import Block, Layout
+from variates.core.domain import REAL
+from variates.core.errors import SpecError
+from variates.distributions.continuous.exponential import exponentials
+from variates.numerics.maths import exp, log
+from variates.processes.gaussian.given import Known
+from variates.processes.gaussian.grid import ContinuousTime
+from variates.processes.slots import draw_rows
+from variates.specs.fields import Flag
+from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
+from variates.streams.source import Source
+
+_COST_OF_A_STEP = 25.0
+
+
+class Motion(NamedTuple):
+    """What the extremes need to know of a process, beside a path's points."""
+
+    initial: float
+    volatility: float
+    geometric: bool = False
+    """Whether it is the logarithm that is Brownian."""
+    given: Known | None = None
+
+
+class _Bridges:
+    """The stretches between the times at which a path is known: 0, the grid's and any given."""
+
+    def __init__(self, grid: Floats, motion: Motion) -> None:
+        given = motion.given or Known(np.empty(0), np.empty((0, 1)))
+        inside = given.times < grid[-1]
+        times = np.unique(np.concatenate([[0.0], grid, given.times[inside]]))
+        self._known = np.full(times.size, motion.initial)
+        self._known[np.searchsorted(times, given.times[inside])] = given.values[inside, 0]
+        self._points = np.searchsorted(times, grid)
+        self._spreads = motion.volatility * np.sqrt(np.diff(times))
+        self._geometric = motion.geometric
+
+    def _excess(self, source: Source, rises: Matrix) -> Matrix:
+        """How far each stretch goes beyond its ends, whose `rises` are in standard deviations."""
+        e = draw_rows(exponentials, source, self._spreads.size)
+        excess = self._spreads * e / (np.sqrt(rises * rises + 2 * e) + rises)
+        return np.asarray(np.fmax(excess, 0.0))  # a path that cannot move gives 0 / 0
+
+    def draw(self, source: Source, x: Matrix) -> tuple[Matrix, Matrix]:
+        """The highs and lows. Each is at least as extreme as both ends of its step, exactly."""
+        knots, points = x, self._points
+        if more_knots := self._known.size > points.size:
+            knots = np.tile(self._known, (len(x), 1))
+            knots[:, points] = x
+        rises = np.abs(np.diff(log(knots) if self._geometric else knots)) / self._spreads
+        sides = []
+        for name, sign, outer in (("high", 1.0, np.maximum), ("low", -1.0, np.minimum)):
+            side, excess = knots.copy(), sign * self._excess(source.role(name), rises)
+            ends = outer(knots[:, :-1], knots[:, 1:])
+            side[:, 1:] = ends * exp(excess) if self._geometric else ends + excess
+            sides.append(
+                outer.reduceat(side, np.append(0, points[:-1] + 1), 1) if more_knots else side
+            )
+        return sides[0], sides[1]
+
+
+class WithExtremes(ContinuousTime):
+    """A process whose paths, or their logarithms, are Brownian bridges between their points."""
+
+    extremes: Flag | None = None
+    """In one dimension, whether to add `high` and `low`. Each has its exact law given x, so
+    max(high) has no bias on any grid. Within a step, the two are drawn independently."""
+
+    series = {
+        **ContinuousTime.series,
+        "high": "With `extremes`, the greatest value over the step that ends at each time.",
+        "low": "The least likewise. The first step starts at time 0.",
+    }
+    step_series: ClassVar[tuple[str, ...]] = ("high", "low")
+
+    @property
+    @abstractmethod
+    def _motion(self) -> Motion: ...
+
+    def _under_given(self, source: Source) -> Source:
+        """The source that a path's own draws come from."""
+        return source
+
+    def review(self, preparation: Preparation) -> None:
+        if self.extremes and self.domain.size > 1:
+            detail = f"needs one dimension, not {self.domain.size}; leave it out"
+            raise SpecError(detail, "extremes")
+        super().review(preparation)
+        if self.extremes:
+            preparation.make_room(self.fixed_points, "use a coarser grid", self.grid_field)
+
+    @property
+    def layout(self) -> Layout:
+        names = ("x", *self.step_series) if self.extremes else ("x",)
+        return Layout({"t": REAL, **dict.fromkeys(names, self.domain)})
+
+    def grid_remedy(self, names: set[str]) -> str | None:
+        usual = super().grid_remedy(names.difference(self.step_series))
+        if not usual or self.domain.size > 1:
+            return usual
+        setting = "" if self.extremes else 'set "extremes": true, and '
+        return f"{setting}use high or low, the extremes of each step, as in max(high)"
+
+    def caution(self, names: set[str]) -> str | None:
+        if not names.issuperset(self.step_series):
+            return None
+        return (
+            "high and low are drawn independently within a step, so a measure of both is "
+            "approximate; a finer grid makes the bias smaller"
+        )
+
+    def prepare(self, preparation: Preparation) -> BlockSampler:
+        plain = super().prepare(preparation)
+        if not self.extremes:
+            return plain
+        bridges, shape = _Bridges(self.grid, motion := self._motion), self.domain.shape
+
+        def draw(source: Source) -> Block:
+            x = plain.draw(source).series["x"].reshape(source.size, -1)
+            sides = bridges.draw(self._under_given(source), x)
+            x, high, low = (each.reshape(*x.shape, *shape) for each in (x, *sides))
+            return Block.on_grid(self.grid, x, high=high, low=low)
+
+        steps = self.fixed_points + (motion.given.times.size if motion.given else 0)
+        return replace(plain, draw=draw, cost=plain.cost + _COST_OF_A_STEP * steps)
