@@ -1,4 +1,4 @@
-"""Queues with a capacity, patience or shifts: against an event loop in fractions, Ciw and Erlang."""
+"""Queues with a capacity, patience or shifts, against a loop in fractions, Ciw and Erlang."""
 
 import math
 from fractions import Fraction

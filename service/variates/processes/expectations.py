@@ -34,7 +34,9 @@ SYMMETRIC = (Normal, StudentT, Laplace, Logistic, Uniform)
 """Laws that are symmetric, and whose moments are the same bits on every CPU."""
 
 _ODDS = np.sinh(np.linspace(-7.1, 7.1, 101))  # chances down to 1e-263
-_FAR = np.geomspace(1e100, 1e300, 5)
+_FAR = np.geomspace(1e3, 1e300, 34)
+_FURTHEST_COUNT = 1e30  # a discrete law's theory stops here
+_OVERFLOW = 710.0
 _TOLERANCE = 1e-13
 _MOST_PANELS = 200_000
 
@@ -82,9 +84,10 @@ def _can_integrate(law: Distribution, work: Preparation) -> bool:
 def _integrated_exponential(law: Distribution, s: float, work: Preparation) -> float:
     if not _can_integrate(law, work):
         return math.nan
-    # A lognormal tail outgrows exp(s x) only far beyond any quantile that a float can hold.
-    lower, upper = law.tails(math.copysign(1.0, s) * _FAR)
-    if ((upper if s > 0 else lower) + abs(s) * _FAR > 0).any():
+    # The moment is at least exp(s x) times the tail at x. A lognormal law shows that only far out.
+    far = _FAR if law.nature == "continuous" else _FAR[_FAR < _FURTHEST_COUNT]
+    lower, upper = law.tails(math.copysign(1.0, s) * far)
+    if ((upper if s > 0 else lower) + abs(s) * far > _OVERFLOW).any():
         return math.inf
     median = float(law.invert(Tails.of_odds(np.zeros(1)))[0])
     below, above = _tail_integrals(law, median, lambda offset: s * offset, work)

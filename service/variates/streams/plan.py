@@ -13,6 +13,9 @@ from variates.streams.philox import CHILD_MARK, DRAW_STRIDE
 from variates.streams.stream import PhiloxStream
 
 UNPLANNED = -1
+AFTERWARDS = "+"
+"""Starts the name of a role that is planned after all the others, and so moves none of them. It is
+for paths of a fixed length only."""
 
 
 class Extent(NamedTuple):
@@ -40,15 +43,20 @@ class Plan:
     plan does not depend on how long the paths were from which its extents were read.
     """
 
-    def __init__(self, extents: Mapping[str, Extent]) -> None:
+    def __init__(self, extents: Mapping[str, Extent], start: int = 0) -> None:
         self._extents = extents
         self._starts: dict[str, tuple[int, int]] = {}
-        self._at_first = self._at_each_later = 0
-        for role in sorted(extents, key=lambda role: role.split("/")):
+        self._at_first, self._at_each_later = start, 0
+        late = {role[1:]: each for role, each in extents.items() if role.startswith(AFTERWARDS)}
+        early = [role for role in extents if not role.startswith(AFTERWARDS)]
+        for role in sorted(early, key=lambda role: role.split("/")):
             draws, positions = extents[role]
             self._starts[role] = self._at_first, self._at_each_later
             self._at_first += draws
             self._at_each_later += draws if positions > 1 else 0
+        longest = max((extents[role].positions for role in early), default=1)
+        end = self._at_first + (longest - 1) * self._at_each_later
+        self._late = Plan(late, end) if late else None
 
     def under(self, *names: str) -> "Plan":
         """For drawing the same spec under each of some roles, all from one point."""
@@ -57,6 +65,8 @@ class Plan:
 
     def dimensions(self, role: str, places: Ints, draw: int = 0) -> Ints:
         """The dimension of uniform number `draw` at each place, or `UNPLANNED`."""
+        if self._late and role.startswith(AFTERWARDS):
+            return self._late.dimensions(role[1:], places, draw)
         (draws, positions), out = self._extents.get(role, (0, 0)), np.empty_like(places)
         first, later = self._starts.get(role, (0, 0))
         second = self._at_first + later if positions > 1 else DIMENSIONS

@@ -22,6 +22,7 @@ from variates.processes.slots import draw_rows
 from variates.specs.fields import Flag
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
+from variates.streams.plan import AFTERWARDS
 from variates.streams.source import Source
 
 _COST_OF_A_STEP = 25.0
@@ -132,7 +133,7 @@ class WithExtremes(ContinuousTime):
 
         def draw(source: Source) -> Block:
             x = plain.draw(source).series["x"].reshape(source.size, -1)
-            sides = bridges.draw(self._under_given(source), x)
+            sides = bridges.draw(self._under_given(source.role(f"{AFTERWARDS}extremes")), x)
             x, high, low = (each.reshape(*x.shape, *shape) for each in (x, *sides))
             return Block.on_grid(self.grid, x, high=high, low=low)
 
