@@ -12,6 +12,7 @@ GROUPS = (
     "inversion",
     "records",
     "processes",
+    "named",
     "equations",
     "samplings",
     "scaling",

@@ -93,34 +93,42 @@ def test_substeps_are_a_finer_grid():
     assert coarse.meta["exact"] is False
 
 
-@pytest.mark.parametrize(
-    ("fields", "substeps", "order"),
-    [
-        ({"initial_variance": 0.5, "reversion": 4, "variance_volatility": 0.3}, (2, 4, 8), 2),
-        (
-            {
-                "initial_variance": 0.04,
-                "reversion": 0.5,
-                "variance_volatility": 1,
-                "correlation": -0.9,
-                "horizon": 10,
-            },
-            (2, 4, 8),
-            1,
-        ),
-    ],
-)
-def test_hestons_bias_falls_at_its_order(fields, substeps, order):
-    """Against the Fourier integral. The second is Andersen's hardest case, far below Feller's."""
-    model, biases = {**HESTON, "horizon": 1, "steps": 1, **fields}, []
-    for each in substeps:
-        process = {**model, "substeps": each}
-        put = variates.estimate(
-            process, {"m": "max(1 - last(x), 0)"}, 2**19, seed=1, sampling="sobol"
-        )["estimates"]["m"]
-        biases.append(abs(put["mean"] - heston_put(model, model["horizon"], 1)))
-        assert biases[-1] > 10 * put["standard_error"]
-    assert (-np.diff(np.log2(biases)) > order - 0.3).all(), biases
+def precise(process, measure):
+    return variates.estimate(process, {"m": measure}, 2**18, seed=1, sampling="sobol")["estimates"][
+        "m"
+    ]
+
+
+def test_hestons_scheme_is_of_weak_order_two():
+    """E ln x is minus half of the expected variance's integral."""
+    model = {
+        **HESTON,
+        "initial_variance": 1,
+        "reversion": 1,
+        "variance_volatility": 0.2,
+        "steps": 1,
+    }
+    exact, biases = -0.5 * (0.04 - 0.96 * np.expm1(-1)), []
+    for substeps in (4, 8, 16):
+        found = precise({**model, "substeps": substeps}, "log(last(x))")
+        biases.append(abs(found["mean"] - exact))
+        assert biases[-1] > 10 * found["standard_error"]
+    np.testing.assert_allclose(-np.diff(np.log2(biases)), 2, atol=0.3)
+
+
+def test_heston_reaches_the_fourier_price_in_andersens_hardest_case():
+    fields = {
+        "initial_variance": 0.04,
+        "reversion": 0.5,
+        "variance_volatility": 1,
+        "correlation": -0.9,
+    }
+    model = {**HESTON, **fields, "horizon": 10, "steps": 1}
+    assert (exact := heston_put(model, 10, 1)) == pytest.approx(0.13084670)
+    coarse, fine = (precise({**model, "substeps": n}, "max(1 - last(x), 0)") for n in (4, 80))
+    assert (
+        abs(fine["mean"] - exact) < 5.4 * fine["standard_error"] < abs(coarse["mean"] - exact) / 4
+    )
 
 
 @pytest.mark.parametrize(

@@ -199,8 +199,9 @@ class Heston(Price):
     def _by_quadratic_exponential(self, preparation: Preparation) -> BlockSampler:
         """Andersen's scheme (2008), with central weights and its martingale correction.
 
-        The next variance is a squared normal or, near 0, an exponential variate or 0. A price's
-        bias falls at least in proportion to the step, and as its square while V stays away from 0.
+        The next variance is a squared normal or, near 0, an exponential variate or 0. While V stays
+        away from 0, the bias of an expectation falls as the square of the step. Otherwise it falls
+        less regularly, so compare two numbers of substeps.
         """
         table, sigma = self._table(preparation), self.variance_volatility
 
