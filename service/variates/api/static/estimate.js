@@ -6,6 +6,7 @@ import { linesOf } from "./service.js";
 import { scalarOf } from "./tables.js";
 
 const OPENING_COUNTS = [100, 300, 1000, 3000];
+const ONE_NUMBER = "This measure is a series; reduce it with last(...), mean(...) or max(...).";
 
 let running;
 
@@ -63,6 +64,7 @@ export async function toggleEstimate({ fields, ...request }) {
         { ...request, measures: { measure }, count },
         own.signal,
       )) {
+        if (line.estimates.measure.t) throw new Error(ONE_NUMBER);
         if (line.meta.count <= (history.at(-1)?.count ?? 0)) continue;
         history.push({ count: line.meta.count, ...line.estimates.measure });
         showHistory(history, line.done && count === total ? "" : " so far");

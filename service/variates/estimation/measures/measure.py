@@ -68,7 +68,7 @@ class Measure:
 
     def _as_program(self) -> Program | None:
         """Plain arithmetic on single numbers runs in one pass, with no array for each step."""
-        known = all(s.operation in (*OPERATIONS, "name", "number") for s in self.steps)
+        known = {step.operation for step in self.steps} - {"name", "number"} <= OPERATIONS.keys()
         single = not any(shape.series or shape.width or shape.nullable for shape in self.shapes)
         if not (known and single and self.names and len(self.steps) > 1) or self.watched:
             return None

@@ -182,7 +182,8 @@ class Means:
     @classmethod
     def of(cls, a: Matrix, b: Matrix | None, grouping: Grouping) -> Self:
         """NaN stands for null. Only a ratio has a `b`."""
-        a = a if b is None else np.where(np.isnan(b), np.nan, a)
+        if b is not None and (null := np.isnan(b)).any():
+            a = np.where(null, np.nan, a)
         if grouping.unit == "replicate":
             below = None if b is None else grouping.by_replicate(b)
             sets = _summaries(grouping.by_replicate(a), below, grouping.leaf)
