@@ -16,10 +16,16 @@ const lifetime: components["schemas"]["Distribution"] = {
 
 export const seed: number | string = post("/v1/variates", { distribution: lifetime }).meta.seed;
 
-export const mean: number | null = post("/v1/estimates", {
+const { wait } = post("/v1/estimates", {
   process: { type: "queue", rate: 0.5, service: lifetime, customers: 100 },
   measures: { wait: { ratio: ["sum(wait)", "count"] } },
-}).estimates.wait.mean;
+}).estimates;
+export const mean: number | null = "t" in wait ? wait.mean[0] : wait.mean;
+
+export const share: number | null = post("/v1/sensitivity", {
+  distribution: { type: "record", variables: { life: lifetime } },
+  measures: { y: "life" },
+}).sensitivity.y.inputs.life.total.mean;
 
 export const rows = post("/v1/variates", {
   distribution: {

@@ -204,6 +204,13 @@ def test_an_estimate_converges_until_it_is_stopped(page, http):
     wait_until(lambda: not http.app.state.admission.tickets, 20)
 
 
+def test_an_estimate_of_a_series_asks_for_one_number(page, http):
+    visit(page, http, {"process": spec("brownian"), "seed": 1})
+    page.fill("#measure", "x")
+    page.press("#measure", "Enter")
+    expect(page.locator("#estimate-problem")).to_contain_text("reduce it")
+
+
 def test_it_fits_a_phone_and_every_control_has_a_name(page, http):
     page.set_viewport_size({"width": 340, "height": 640})
     visit(
