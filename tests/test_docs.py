@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import integrate, signal, stats
 
 import variates
 from tests.harness.servers import program
@@ -74,6 +74,55 @@ def test_a_price_gets_its_four_digits(recipes):
 
 def recipe_with(recipes, measure):
     return next(each["estimates"] for each in recipes if measure in each.get("estimates", ()))
+
+
+def test_the_readmes_barrier_is_that_of_the_whole_path(http):
+    reply = curl_replies(http, "README.md")[-1]
+    assert round(reply["estimates"]["passes"]["mean"], 3) == round(2 * stats.norm.sf(1), 3) == 0.317
+    assert not reply["meta"]["warnings"]
+
+
+def test_a_barrier_option_has_mertons_price(recipes):
+    def call(spot):
+        d = (np.log(spot / 100) + 0.07) / 0.2
+        return spot * stats.norm.cdf(d) - 100 * np.exp(-0.05) * stats.norm.cdf(d - 0.2)
+
+    exact = call(100) - 0.9**1.5 * call(81)
+    assert round(exact, 3) == 8.665
+    assert_near(recipe_with(recipes, "down_and_out")["down_and_out"], exact, 0.005)
+
+
+def test_a_call_centres_day_follows_its_forward_equations(recipes):
+    """The state is the number present and the number in service, who may outnumber the shift."""
+    present, busy = np.indices((31, 13))
+
+    def change(t, state, servers):
+        p, rate = state[:-1].reshape(31, 13), np.interp(t, [0, 240, 600], [1, 3, 0.5])
+        flow, hanging = np.zeros_like(p), p * np.maximum(present - busy, 0) / 4
+        for rates, more, freed in (
+            (p * rate * (present < 30), 1, 0),
+            (p * busy / 4, -1, 1),
+            (hanging, -1, 0),
+        ):
+            flow += (
+                started(rates, np.clip(present + more, 0, 30), np.maximum(busy - freed, 0), servers)
+                - rates
+            )
+        return np.append(flow, hanging.sum())
+
+    def started(p, present, busy, servers):
+        np.add.at(
+            moved := np.zeros_like(p), (present, np.maximum(busy, np.minimum(present, servers))), p
+        )
+        return moved
+
+    state = np.eye(31 * 13 + 1)[0]
+    for span, servers in (((0, 120), 8), ((120, 420), 12), ((420, 600), 8)):
+        state[:-1] = started(state[:-1].reshape(31, 13), present, busy, servers).ravel()
+        state = integrate.solve_ivp(change, span, state, args=[servers], rtol=1e-6).y[:, -1]
+    found = recipe_with(recipes, "hung_up")  # hardly anyone is still waiting at the close
+    assert_near(found["calls"], 1110, 1)
+    assert_near(found["hung_up"], state[-1] / 1110, 0.0005)
 
 
 def test_the_savings_last_as_long_as_in_a_plain_simulation(recipes):

@@ -4,6 +4,7 @@ Given its ends a and b, a step is a Brownian bridge whatever the drift. With var
 step, it passes max(a, b) by y with the chance exp(-2 y (y + |b - a|) / s²), which is inverted.
 """
 
+import math
 from abc import abstractmethod
 from dataclasses import replace
 from typing import ClassVar, NamedTuple
@@ -15,6 +16,7 @@ from variates.core.block import Block, Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
 from variates.distributions.continuous.exponential import exponentials
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths import exp, log
 from variates.processes.gaussian.given import Known
 from variates.processes.gaussian.grid import ContinuousTime
@@ -38,6 +40,14 @@ class Motion(NamedTuple):
     given: Known | None = None
 
 
+@elementwise
+def _excess(e: float, rise: float, spread: float) -> float:
+    """How far a bridge goes beyond its ends, from an exponential variate."""
+    z = abs(rise) / spread
+    excess = spread * e / (math.sqrt(z * z + 2 * e) + z)
+    return excess if excess > 0.0 else 0.0  # a path that cannot move gives 0 / 0
+
+
 class _Bridges:
     """The stretches between the times at which a path is known: 0, the grid's and any given."""
 
@@ -51,24 +61,24 @@ class _Bridges:
         self._spreads = motion.volatility * np.sqrt(np.diff(times))
         self._geometric = motion.geometric
 
-    def _excess(self, source: Source, rises: Matrix) -> Matrix:
-        """How far each stretch goes beyond its ends, whose `rises` are in standard deviations."""
-        e = draw_rows(exponentials, source, self._spreads.size)
-        excess = self._spreads * e / (np.sqrt(rises * rises + 2 * e) + rises)
-        return np.asarray(np.fmax(excess, 0.0))  # a path that cannot move gives 0 / 0
-
     def draw(self, source: Source, x: Matrix) -> tuple[Matrix, Matrix]:
         """The highs and lows. Each is at least as extreme as both ends of its step, exactly."""
         knots, points = x, self._points
         if more_knots := self._known.size > points.size:
             knots = np.tile(self._known, (len(x), 1))
             knots[:, points] = x
-        rises = np.abs(np.diff(log(knots) if self._geometric else knots)) / self._spreads
+        rises = np.diff(log(knots) if self._geometric else knots)
         sides = []
         for name, sign, outer in (("high", 1.0, np.maximum), ("low", -1.0, np.minimum)):
-            side, excess = knots.copy(), sign * self._excess(source.role(name), rises)
-            ends = outer(knots[:, :-1], knots[:, 1:])
-            side[:, 1:] = ends * exp(excess) if self._geometric else ends + excess
+            excess = draw_rows(exponentials, source.role(name), self._spreads.size)
+            _excess.in_place(excess, rises, self._spreads)
+            excess *= sign
+            side = knots.copy()
+            ends = outer(knots[:, :-1], knots[:, 1:], out=side[:, 1:])
+            if self._geometric:
+                ends *= exp(excess)
+            else:
+                ends += excess
             sides.append(
                 outer.reduceat(side, np.append(0, points[:-1] + 1), 1) if more_knots else side
             )
