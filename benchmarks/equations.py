@@ -20,6 +20,11 @@ STOCK = {
     "variables": {"kept": {"type": "lognormal", "log_mean": -0.06, "log_sd": 0.12}},
     "next": {"stock": "max(0, (stock + inflow) * kept)"},
 }
+SAVINGS = STOCK | {
+    "constants": {"inflow": -30},
+    "variables": {"kept": {"type": "lognormal", "log_mean": 0.04, "log_sd": 0.12}},
+    "stop": "stock == 0",
+}
 REVERTING = {
     "type": "sde",
     "initial": {"x": 1},
@@ -61,6 +66,19 @@ def numpy_stock() -> object:
         following *= np.exp(kept, out=kept)
         np.maximum(following, 0, out=following)
     return x
+
+
+def numpy_savings() -> object:
+    x = np.empty((STEPS + 1, PATHS))
+    x[0], growth, years = 1000, np.empty(PATHS), np.ones(PATHS, np.int16)
+    for t in range(STEPS):
+        rng.standard_normal(out=growth)
+        growth *= 0.12
+        growth += 0.04
+        following = np.subtract(x[t], 30, out=x[t + 1])
+        following *= np.exp(growth, out=growth)
+        years += np.maximum(following, 0, out=following) > 0
+    return x, years
 
 
 def numpy_reverting() -> object:
@@ -126,7 +144,13 @@ def rows() -> Iterator[Row]:
     stepped = [
         ("`recurrence`", STOCK, numpy_stock, python_stock, (2, 10)),
         ("`sde`", REVERTING, numpy_reverting, python_reverting, (2, 10)),
-        ("`recurrence`, a law in a state", COUNTING, numpy_counting, python_counting, (None, None)),
+        (
+            "`recurrence`, Poisson in a state",
+            COUNTING,
+            numpy_counting,
+            python_counting,
+            (None, None),
+        ),
     ]
     with one_core():
         for name, spec, vectorised, looped, (wide, long) in stepped:
@@ -134,6 +158,8 @@ def rows() -> Iterator[Row]:
             yield race(f"{name}, 10^4 paths", PATHS * STEPS, ours, {"NumPy": vectorised}, wide)
             ours = paths(spec, 1, steps=LONG)
             yield race(f"{name}, one path of 10^6", LONG, ours, {"Python": looped}, long)
+        ours, name = paths(SAVINGS, PATHS, steps=STEPS), "`recurrence` with `stop`, 10^4 paths"
+        yield race(name, PATHS * STEPS, ours, {"NumPy": numpy_savings}, 2)
         firings = variates.simulate(SIR, EPIDEMICS, seed=1)["events"].sum()
         for (peer, work), target in zip(rebop_epidemics().items(), (1, None), strict=True):
             name = "`reaction_network`, an epidemic of 1,000"

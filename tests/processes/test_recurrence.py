@@ -46,7 +46,16 @@ def test_a_state_is_real_if_any_state_that_feeds_it_is():
 
 
 @pytest.mark.parametrize(
-    ("stop", "time"), [("x <= 3", 0), ("x == 1", 2), ("t == 1", 1), ("t == 5", 5), ("x > 9", None)]
+    ("stop", "time"),
+    [
+        ("x <= 3", 0),
+        ("x == 1", 2),
+        ("t == 1", 1),
+        ("t == 5", 5),
+        ("x > 9", None),
+        ("5 * x", 0),
+        ("3 - x", 1),
+    ],
 )
 def test_states_stay_from_the_first_point_at_which_stop_holds(stop, time):
     path = one_path(recurrence({"x": 3}, {"x": "x - 1"}, stop=stop))

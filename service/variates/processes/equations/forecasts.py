@@ -105,7 +105,12 @@ class _CountingStepper(Stepper):
         self.cost = sum(each.cost for each in self._programs) + _COST_OF_A_COUNT * len(counts)
 
     def run(
-        self, x: Cube, steps: range, by_path: Mapping[str, Floats], by_step: Mapping[str, Matrix]
+        self,
+        x: Cube,
+        steps: range,
+        by_path: Mapping[str, Floats],
+        by_step: Mapping[str, Matrix],
+        tallies: int = 0,
     ) -> bool:
         meter.charge(self.cost * x.shape[1] * len(steps))
         inputs = np.empty((len(self._inputs), x.shape[1], len(steps)))

@@ -151,18 +151,16 @@ class Iteration:
                 span = len(steps) // 2
                 continue
             steps = steps[: guess.shape[2]]
-            is_finite = self._rule.stepper.run(x, steps, start, by_step)
+            tallies = int(stops and not self._guessed)
+            is_finite = self._rule.stepper.run(x, steps, start, by_step, tallies)
             settled = self._settled(guess, x[:, :, first : steps.stop])
             if not is_finite:
+                self._rule.stepper.run(x, steps, start, by_step)  # with every state at every step
                 self._check(source, start, x, range(first + 1, first + settled + 1))
             pace += (settled - pace) / _ROUNDS_REMEMBERED
             first, computed, span = first + settled, steps.stop, min(2 * span, longest)
         if not stops:
             return x, start, {}
         x[:-1, :, first + 1 :] = x[:-1, :, first, None]
-        stopped = x[-1, :, : first + 1] != 0
-        return (
-            x[:-1],
-            start,
-            {"stop_time": np.where(stopped[:, -1], stopped.argmax(axis=1), np.nan)},
-        )
+        stopped = x[-1, :, first]
+        return x[:-1], start, {"stop_time": np.where(stopped, first + 1 - stopped, np.nan)}

@@ -21,7 +21,7 @@ from variates.streams.rows import Rows
 from variates.streams.source import Source
 
 STOPPED = "stop?"
-"""A further state, which is not 0 from the point at which `stop` holds. No user's name is this."""
+"""A further state: the number of points so far at which the path has stopped. No user's name."""
 _COST_OF_A_STANDARD_DRAW = 4
 
 
@@ -109,12 +109,14 @@ class Rule:
     def _stopping(
         self, tape: Tape, known: Mapping[str, int], following: Mapping[str, int]
     ) -> list[int]:
-        """Whether a path has stopped after a step, and whether `stop` holds before it."""
+        """`STOPPED` after a step, and whether `stop` holds before it."""
         stop = self.spec.stop
         after = tape.add(stop.expression.steps, {**known, **following, "t": tape.formula("t + 1")})
-        if "t" in stop.names:  # otherwise it goes on holding, as the states stay
-            after = tape.emit("or", tape.input(STOPPED), after)
-        return [after, tape.add(stop.expression.steps, known)]
+        before = tape.add(stop.expression.steps, known)
+        return [
+            tape.formula("n + (n or holds)", n=tape.input(STOPPED), holds=after),
+            tape.formula("0 or holds", holds=before),
+        ]
 
     def first_states(self, start: Columns) -> Floats:
         """States by paths, with `STOPPED` last if there is a `stop`."""

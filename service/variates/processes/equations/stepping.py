@@ -25,14 +25,19 @@ _POINTS_ON_A_SHEET = 2**14
 
 @kernel
 def _step_through(
-    program: tuple[int, IntMatrix], inputs: IntMatrix, sheets: Cube, x: Cube, span: tuple[int, int]
+    program: tuple[int, IntMatrix],
+    inputs: IntMatrix,
+    sheets: Cube,
+    x: Cube,
+    span: tuple[int, int, int],
 ) -> bool:
     """Take `x` from one point to another, and say whether it stayed finite.
 
     There is a sheet for each state, and then for each input. An input is given by its address, and
-    the floats from one path to the next and from one step to the next.
+    the floats from one path to the next and from one step to the next. States after the first
+    `recorded` are stored only where a sheet ends.
     """
-    (interpreter, code), (first, last), faults = program, span, 0
+    (interpreter, code), (first, last, recorded), faults = program, span, 0
     for path in range(0, x.shape[1], sheets.shape[2]):
         width = min(sheets.shape[2], x.shape[1] - path)
         for point in range(first, last, sheets.shape[1] - 1):
@@ -49,11 +54,12 @@ def _step_through(
                         sheets[np.uint64(len(x) + k), i, j] = values[np.uint64(i + j * by_path)]
             call(interpreter, (code, np.int64(0), length, width))
             for k in range(len(x)):
+                begin = 1 if k < recorded else length
                 for j in range(width):
-                    row = x[k, np.uint64(path + j), point + 1 : point + 1 + length]
-                    for i in range(length):
-                        row[i] = sheets[k, np.uint64(i + 1), j]
-                    for i in range(length):
+                    row = x[k, np.uint64(path + j), point + begin : point + 1 + length]
+                    for i in range(row.size):
+                        row[i] = sheets[k, np.uint64(begin + i), j]
+                    for i in range(row.size):
                         faults += not abs(row[i]) < math.inf
     return faults == 0
 
@@ -79,11 +85,17 @@ class Stepper:
         return max(1, int(min(by_memory, by_work, BLOCK_SIZE / 4)))
 
     def run(
-        self, x: Cube, steps: range, by_path: Mapping[str, Floats], by_step: Mapping[str, Matrix]
+        self,
+        x: Cube,
+        steps: range,
+        by_path: Mapping[str, Floats],
+        by_step: Mapping[str, Matrix],
+        tallies: int = 0,
     ) -> bool:
         """Take these steps in an array of states by paths by points. False if any is not finite.
 
-        `by_step` has arrays of paths by steps, in which one row may serve all paths.
+        `by_step` has arrays of paths by steps, in which one row may serve all paths. The last
+        states may be `tallies`: sums, whose values are wanted only after the last step.
         """
         paths, given, table = x.shape[1], [], []
         for each in self._inputs:
@@ -101,7 +113,11 @@ class Stepper:
         inputs = np.array(table, np.int64).reshape(-1, 3)
         return bool(
             _step_through(
-                (address_of(run_tiles), code), inputs, sheets, x, (steps.start, steps.stop)
+                (address_of(run_tiles), code),
+                inputs,
+                sheets,
+                x,
+                (steps.start, steps.stop, len(x) - tallies),
             )
         )
 
