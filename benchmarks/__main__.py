@@ -6,6 +6,7 @@ from importlib import import_module
 from benchmarks.measuring import print_table
 
 GROUPS = (
+    "leaders",
     "distributions",
     "continuous",
     "counting",

@@ -100,3 +100,23 @@ def test_threads_report_the_earliest_error():
         variates.sample(model, 10**6, threads=4)
     with pytest.raises(variates.SpecError, match="/threads: must be a whole number"):
         variates.sample(model, threads=0)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [spec("gamma", shape=2), spec("poisson", mean=3), spec("direction", dimension=2), Normal()],
+)
+def test_a_repeated_call_gives_what_a_whole_request_does(law):
+    for options in ({"seed": 7}, {"seed": "007", "stream": 3, "offset": 10**15}, {"seed": 2**60}):
+        whole = variates.sample(law, 9, **options, limits=variates.Limits())
+        for _ in range(2):
+            np.testing.assert_array_equal(variates.sample(law, 9, **options), whole, strict=True)
+    for wrong in ({"count": True}, {"seed": -1}, {"offset": 2**53}, {"stream": 0.5}, {"strata": 2}):
+        with pytest.raises(variates.SpecError, match=next(iter(wrong))):
+            variates.sample(law, **wrong)
+
+
+def test_specs_that_only_compare_equal_are_not_confused():
+    variates.sample(spec("normal", sd=1))
+    with pytest.raises(variates.SpecError):
+        variates.sample(spec("normal", sd=True))

@@ -8,7 +8,7 @@ from variates.core.limits import DEFAULT_LIMITS, Limits
 from variates.core.questions import Measures, Scenarios, Tolerance
 from variates.core.results import Estimates, Paths, Sampling, Sensitivities
 from variates.distributions import Distribution
-from variates.drawing import description
+from variates.drawing import description, shortcut
 from variates.drawing.collecting import collect
 from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.jobs import Job
@@ -49,10 +49,18 @@ def sample(
     It runs on every core, or on `threads` of them, and the values are the same either way.
     Raises `SpecError` for a request that the service would refuse.
     """
+    usual = sampling == "independent" and limits is DEFAULT_LIMITS
+    known = shortcut.recall(distribution) if usual else None
+    if known and replicates is strata is items is fields is threads is None:
+        few = shortcut.draw_few(known, 1 if count is None else count, seed, stream, offset)
+        if few is not None:
+            return few
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
-    body = {"distribution": distribution, "fields": fields, **drawing}
+    body = {"distribution": known.spec if known else distribution, "fields": fields, **drawing}
     job = Job.read("distribution", body, limits)
+    if usual and not known:
+        shortcut.remember(distribution, job)
     warn_caller(job.meta["warnings"])
     return collect(job, threads)
 

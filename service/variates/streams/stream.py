@@ -4,7 +4,7 @@ import hashlib
 import struct
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,13 +23,13 @@ class Stream(Protocol):
 @lru_cache(maxsize=1024)
 def derive_key(*parts: str) -> Key:
     """The first two little-endian words of SHA-256 over the parts, each prefixed by its length."""
-    encoded = (part.encode() for part in parts)
-    message = b"".join(len(part).to_bytes(4, "little") + part for part in encoded)
+    message = b""
+    for part in map(str.encode, parts):
+        message += len(part).to_bytes(4, "little") + part
     return struct.unpack_from("<II", hashlib.sha256(message).digest())
 
 
-@dataclass(frozen=True, slots=True)
-class PhiloxStream:
+class PhiloxStream(NamedTuple):
     """Independent uniforms, under a key for each seed, stream name and role."""
 
     seed: str

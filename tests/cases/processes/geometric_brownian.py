@@ -54,4 +54,12 @@ CASES = [
             (lambda p: log_return(0, 3)(p) @ [5, 1], stats.norm(0, 0.8**0.5)),
         ],
     ),
+    Case(
+        spec("geometric_brownian", drift=0.5, times=[0.25, 4.25], method="ziggurat"),
+        laws=[(lambda p: p["x"][:, 0], stats.lognorm(0.5)), (log_return(0, 1), stats.norm(0, 2))],
+    ),
+    Case(
+        spec("geometric_brownian", correlation=[[1, -0.6], [-0.6, 1]], steps=3, method="ziggurat"),
+        laws=[(lambda p: log_return(0, 3)(p) @ [1, 1], stats.norm(-1, 0.8**0.5))],
+    ),
 ]

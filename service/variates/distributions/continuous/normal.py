@@ -9,7 +9,7 @@ from scipy import special
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.continuous import normal_methods
-from variates.distributions.sampling import standard_normal
+from variates.distributions.sampling import standard_normal, ziggurat
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.normal import (
@@ -38,6 +38,15 @@ class Normal(ClosedForm):
 
     def transform(self, u: Floats) -> None:
         standard_normal.normal_quantiles(u, self.mean, self.sd)
+
+    @method("ziggurat", cost=1.5)
+    def _by_ziggurat(self, source: Source, out: Floats) -> None:
+        """The fastest: a point along one of some 4,090 equal rectangles under the density.
+
+        It takes one uniform, and |Z| ≤ 8.21. Z does not rise with U, but 1 - U gives -Z.
+        """
+        source.fill(out)
+        ziggurat.transform(out, True, self.mean, self.sd)
 
     @method("box_muller", cost=4)
     def _by_box_muller(self, source: Source, out: Floats) -> None:

@@ -1,5 +1,6 @@
 """Geometric Brownian motion."""
 
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -7,16 +8,18 @@ import numpy as np
 from variates.core.arrays import Cube, Floats
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
+from variates.distributions.sampling import ziggurat
 from variates.jit.compiler import interleaved, kernel
 from variates.numerics.maths import exp
 from variates.processes.gaussian import wiener
-from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
+from variates.processes.gaussian.correlated import CorrelatedMotion, CorrelatedNoise, add_trend
 from variates.processes.gaussian.extremes import Motion
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import NonNegative, Positive
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
+from variates.streams.source import Source
 
 _LARGEST_EXPONENT = 709.0
 
@@ -91,3 +94,14 @@ class GeometricBrownian(CorrelatedMotion):
     def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """W is a running sum of independent normal increments, one for each step."""
         return self._built_by(wiener.by_increments, preparation)
+
+    @prepared_method("ziggurat")
+    def _by_ziggurat(self, preparation: Preparation) -> BlockSampler:
+        """The fastest: `increments`, with normal variates from the ziggurat."""
+
+        def construction(source: Source, times: Floats, size: int, noise: CorrelatedNoise) -> Cube:
+            return wiener.by_increments(
+                source, times, size, partial(noise, rows=ziggurat.normal_rows)
+            )
+
+        return self._built_by(construction, preparation)

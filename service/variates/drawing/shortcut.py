@@ -1,0 +1,92 @@
+"""Drawing again from a simple law in process, without building and checking a whole request."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from variates.core.arrays import MAX_INTEGER
+from variates.core.errors import SpecError
+from variates.distributions import Distribution
+from variates.distributions.sampler import Sampler
+from variates.drawing.jobs import Job
+from variates.drawing.seeds import fresh_seed
+from variates.numerics.overflow import check_range
+from variates.streams.addresses import Consecutive
+from variates.streams.source import Source
+from variates.streams.stream import PhiloxStream
+
+_SCALARS = {str, int, float}
+_MOST_KEPT = 256
+_MOST_MEMORY = 2**16
+_LONGEST_NAME = 64
+
+
+class _Known(NamedTuple):
+    spec: Distribution
+    sampler: Sampler
+    most: int
+    """A count that is within the default limits, and takes one block."""
+
+
+_by_text: dict[str, _Known] = {}
+
+
+def _shelf_and_key(spec: Any) -> tuple[dict[Any, Any], str]:
+    """Only an object, or a dict with nothing nested in it, is kept."""
+    if type(spec) is dict:
+        return (_by_text, repr(spec)) if _SCALARS.issuperset(map(type, spec.values())) else ({}, "")
+    return spec.remembered if isinstance(spec, Distribution) else {}, "shortcut"
+
+
+def recall(spec: Any) -> _Known | None:
+    try:
+        shelf, key = _shelf_and_key(spec)
+    except ValueError:  # an integer that is too long to print
+        return None
+    return shelf.get(key)
+
+
+def remember(spec: Any, job: Job) -> None:
+    """`job` must have the default limits and sampling."""
+    plain, prepared = job.plain, job.prepared
+    if not plain or plain.domain.labels or job.given.unresolved or prepared.warnings:
+        return
+    if prepared.memory <= _MOST_MEMORY and prepared.setup_cost < job.limits.max_draws / 1e5:
+        if len(_by_text) >= _MOST_KEPT:
+            _by_text.clear()
+        shelf, key = _shelf_and_key(spec)
+        assert isinstance(job.given, Distribution)
+        shelf[key] = _Known(job.given, plain, job.block_size() if plain.cost < 1e6 else 0)
+
+
+def _is_plain_name(name: Any) -> bool:
+    if type(name) is int:
+        return 0 <= name <= MAX_INTEGER
+    return (
+        type(name) is str and len(name) <= _LONGEST_NAME and name.isascii() and name.isprintable()
+    )
+
+
+def draw_few(known: _Known, count: Any, seed: Any, stream: Any, offset: Any) -> NDArray[Any] | None:
+    """None if anything is unusual or fails, so that the whole request is made and says why."""
+    _, sampler, most = known
+    seed = fresh_seed() if seed is None else seed
+    if not (type(count) is type(offset) is int and 0 < count <= most):
+        return None
+    if not (0 <= offset <= MAX_INTEGER - count and _is_plain_name(seed) and _is_plain_name(stream)):
+        return None
+    try:
+        return _draw(
+            sampler, Source(PhiloxStream(str(seed), str(stream)), Consecutive(offset, count))
+        )
+    except SpecError:
+        return None
+
+
+@np.errstate(all="ignore")
+def _draw(sampler: Sampler, source: Source) -> NDArray[Any]:
+    values = sampler.draw(source)
+    if sampler.can_overflow:
+        check_range(values, sampler.domain, "a draw")
+    return values if sampler.domain.kind == "real" else sampler.domain.decode(values)
