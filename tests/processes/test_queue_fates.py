@@ -210,6 +210,13 @@ def test_theory_is_silent_where_it_does_not_hold():
     assert (shifts["wait_probability"], shifts["utilisation"]) == (None, 0.5)
 
 
+def test_a_fate_holds_until_the_next_arrival():
+    process = spec("queue", interarrival=0.1, service=0.2, capacity=1, customers=5)
+    measures = {"at": "at(fate, 0.25) == 'blocked'", "time": "integral(fate == 'served')"}
+    found = variates.estimate(process, measures, 2, seed=1)["estimates"]
+    assert (found["at"]["mean"], found["time"]["mean"]) == pytest.approx((1, 0.2))
+
+
 def test_a_closed_queue_serves_nobody():
     closed = {"times": [0], "counts": [0], "period": 1}
     path = variates.simulate(

@@ -72,6 +72,22 @@ def test_every_example_draws_a_plot_in_every_view(page, http, field, kind):
 
 
 @pytest.mark.parametrize(
+    ("kind", "field", "shown", "text", "value"),
+    [
+        ("hawkes", "branching", "0.7", "0.25", 0.25),
+        ("bootstrap", "data", "0.4", "1\n2\n3", [1, 2, 3]),
+        ("bootstrap", "data", "0.4", "1\t2\n3\t4", [[1, 2], [3, 4]]),
+    ],
+)
+def test_a_table_may_be_a_number_or_a_list(page, http, kind, field, shown, text, value):
+    visit(page, http)
+    page.select_option("#type", f"process:{kind}")
+    assert page.get_by_label(field, exact=True).input_value().split()[0] == shown
+    paste(page, field, text)
+    wait_until(lambda: linked(page)["process"][field] == value)
+
+
+@pytest.mark.parametrize(
     ("text", "states"),
     [
         ("0.7\t0.3\r\n0.4\t0.6\r\n", None),

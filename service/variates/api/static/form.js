@@ -80,7 +80,7 @@ export class Forms {
     if (family) return this.nested(slot, family, shapes.length > 1);
     if (items?.discriminator) return this.nestedList(slot, items);
     if (shapes[0].properties) return this.group(slot, shapes[0]);
-    if (items?.type === "array") return this.matrix(slot);
+    if (shapes.some((shape) => shape.items?.type === "array")) return this.matrix(slot, shapes);
     if (shapes.length === 1 && shapes[0].enum) return this.choice(slot, shapes[0].enum);
     return items ? this.list(slot, items, shapes.length > 1) : this.scalar(slot);
   }
@@ -160,10 +160,19 @@ export class Forms {
     return this.labelled(slot, area);
   }
 
-  matrix(slot) {
-    return this.table(slot, slot.value, ({ rows, labels }, pasted) => {
+  /** Where the field also takes them, one cell is a number, and one row or column a list. */
+  matrix(slot, shapes) {
+    const orNumber = shapes.some((shape) => shape.type === "number");
+    const orList = shapes.some((shape) => shape.items?.type === "number");
+    const simplest = (rows) => {
+      const cells = rows.flat();
+      if (orNumber && cells.length === 1) return cells[0];
+      return orList && [1, cells.length].includes(rows.length) ? cells : rows;
+    };
+    const shown = [slot.value ?? []].flat().map((row) => [row].flat());
+    return this.table(slot, shown, ({ rows, labels }, pasted) => {
       if (labels?.length === rows.length) slot.setLabels(labels);
-      slot.set(rows.length ? rows : undefined, pasted);
+      slot.set(rows.length ? simplest(rows) : undefined, pasted);
     });
   }
 

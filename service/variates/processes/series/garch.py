@@ -140,6 +140,8 @@ class Garch(Stepped):
             reason = f"the persistence is {persistence:.6g}, so there is no long-run variance"
             if math.isnan(long_run):
                 reason = "the long-run variance cannot be computed for this noise"
+            elif persistence <= 1 - _UNIT_ROOT and long_run:
+                reason = "the long-run variance overflows the largest float"
             elif not long_run:
                 reason = "omega is 0, and so is the long-run variance"
             raise SpecError(f"is required, as {reason}", "initial_variance")
