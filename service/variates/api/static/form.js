@@ -76,7 +76,9 @@ export class Forms {
   control(slot) {
     const shapes = this.shapes(slot.schema);
     const family = shapes.find((shape) => shape.discriminator);
-    const items = this.resolve(shapes.find((shape) => shape.type === "array")?.items);
+    const items = this.resolve(
+      shapes.find((shape) => [shape.type].flat().includes("array"))?.items,
+    );
     if (family) return this.nested(slot, family, shapes.length > 1);
     if (items?.discriminator) return this.nestedList(slot, items);
     if (shapes[0].properties) return this.group(slot, shapes[0]);
@@ -127,7 +129,9 @@ export class Forms {
 
   list(slot, items, orScalar) {
     const takesText = (shape) => [shape.type].flat().includes("string");
-    const labels = takesText(items) || this.shapes(slot.schema).some(takesText);
+    const labels =
+      ["values", "states", "initial", "fields"].includes(slot.name) &&
+      (takesText(items) || this.shapes(slot.schema).some(takesText));
     const read = (text) => {
       const list = readList(text, labels);
       return orScalar && list.length === 1 && !text.startsWith("[") ? list[0] : list;

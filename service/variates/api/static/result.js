@@ -3,6 +3,7 @@
 import { clearChart, showChart } from "./chart.js";
 import { byId, clearFaults, element, formatted, options, showFaults, showList } from "./dom.js";
 import { pathViews, suggestedPathMeasure } from "./path_views.js";
+import { recordViews } from "./record_views.js";
 import { sampleViews, suggestedMeasure } from "./sample_views.js";
 import { documentOf, fieldOf, routeOf } from "./service.js";
 
@@ -77,7 +78,11 @@ export async function showResult(request, catalog) {
     const entry = catalog.processes.find((each) => each.type === theory.spec.type);
     if (items.length) {
       await showViews(
-        drawn.paths ? pathViews(items, theory, entry) : sampleViews(items, theory, ask),
+        drawn.paths
+          ? pathViews(items, theory, entry)
+          : theory.spec.type === "record"
+            ? recordViews(items)
+            : sampleViews(items, theory, ask),
         theory.spec.type,
         signal,
       );
@@ -98,7 +103,9 @@ export async function showResult(request, catalog) {
     const measure = items.length
       ? drawn.paths
         ? suggestedPathMeasure(items, theory, entry)
-        : suggestedMeasure(items)
+        : theory.spec.type === "record"
+          ? Object.keys(items[0]).at(-1)
+          : suggestedMeasure(items)
       : "";
     return {
       seed: drawn.meta.seed,
