@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -197,23 +198,15 @@ def test_the_python_and_shell_examples_run(tmp_path):
 
 def test_the_examples_of_the_architecture_page_work(tmp_path):
     """The law is the product's own. The process runs apart, as it adds to the registry."""
-    law, process = blocks("docs/architecture.md", "py")
+    law, process, cases = blocks("docs/architecture.md", "py")
     assert law in Path(inspect.getfile(variates.distributions.Rayleigh)).read_text()
-    program = f"""
-from typing import Literal
-import numpy as np
+    program = f"""{process}
+{textwrap.dedent(cases)}
 import variates
-from scipy import stats
 from tests.harness.statistics import assert_law
-from variates.core.block import Block
-from variates.distributions.sampling.standard_normal import normals
-from variates.processes.slots import draw_rows
-from variates.processes.stepped import Stepped
-from variates.specs.spec import method
-from variates.streams.source import Source
-{process}
-x = variates.simulate({{"type": "drunkard", "steps": 9}}, 50_000, seed=1)["x"]
-assert_law(x[:, 9], stats.norm(0, 3))
+(measure, law), = CASES[0].laws
+assert_law(measure(variates.simulate(CASES[0].spec, 50_000, seed=1)), law)
+assert variates.describe(CASES[0].spec)["variance"][-1] == law.var()
 """
     (tmp_path / "process.py").write_text(program)
     places = os.pathsep.join([str(Path(variates.__file__).parents[1]), str(ROOT)])
