@@ -208,7 +208,7 @@ from tests.harness.statistics import assert_law
 assert_law(measure(variates.simulate(CASES[0].spec, 50_000, seed=1)), law)
 assert variates.describe(CASES[0].spec)["variance"][-1] == law.var()
 """
-    (tmp_path / "process.py").write_text(program)
+    (tmp_path / "process.py").write_text(program.replace("drunkard", "walk_of_the_page"))
     places = os.pathsep.join([str(Path(variates.__file__).parents[1]), str(ROOT)])
     subprocess.run(
         [sys.executable, tmp_path / "process.py"],

@@ -67,7 +67,7 @@ def _kind(schema, definitions):
     if isinstance(schema["type"], list):
         return "number or label"
     bounds = (f"{sign} {_number(schema[key])}" for key, sign in _BOUNDS.items() if key in schema)
-    return f"{schema.get('format') or _NOUNS[schema['type']]} {', '.join(bounds)}"
+    return f"{schema.get('format') or _NOUNS[schema['type']]} {', '.join(bounds)}".rstrip()
 
 
 def _default(name, field, schema):

@@ -1,5 +1,6 @@
 """The recurrence: states that follow the user's rule from one step to the next."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ from variates.core.block import Block
 from variates.core.domain import INTEGER, REAL, Domain
 from variates.core.errors import errors_under
 from variates.distributions.records.copulas import Dependence
-from variates.distributions.records.entries import RowExpression, domain_of, resolved_entry
+from variates.distributions.records.entries import Entry, RowExpression, domain_of, resolved_entry
 from variates.distributions.records.graph import Graph, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.equations.base import Entries, Equations, require_number, resolved_formula
@@ -64,22 +65,26 @@ class Recurrence(Equations, Stepped):
         {"steps": 20, "initial": {"n": 10}, "next": {"n": {"type": "poisson", "mean": "1.1 * n"}}},
     ]
 
-    def _resolved_step(self, context: Context) -> dict[str, Any]:
+    def _resolved_step(self, context: Context, known: dict[Hashable, Entry]) -> dict[str, Any]:
+        """`known` remembers each entry of `next`, by the types of the names that it uses."""
         variables, inner = resolve_variables(self.variables, self.dependence, context, "variables")
         following = {}
         for name, entry in self.next.items():
-            with errors_under("next", name):
-                following[name] = resolved_entry(entry, inner)
-                require_number(following[name])
+            key = name, *map(inner.scope.get, sorted(entry.free_names()))
+            if key not in known:
+                with errors_under("next", name):
+                    known[key] = resolved_entry(entry, inner)
+                    require_number(known[key])
+            following[name] = known[key]
         return {"variables": variables, "next": following}
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
         """A state is taken for an integer until its next value is seen not to be one."""
         fields, scope = self.resolved_start(context)
         self.require_states("next")
-        scope["t"] = INTEGER
+        scope["t"], known = INTEGER, dict[Hashable, Entry]()
         for rounds in range(_MOST_ROUNDS + 2):
-            fields |= self._resolved_step(context._replace(scope=scope))
+            fields |= self._resolved_step(context._replace(scope=scope), known)
             real = [name for name, entry in fields["next"].items() if entry.domain == REAL]
             if all(scope[name] == REAL for name in real):
                 break
