@@ -20,6 +20,7 @@ from numba.core import config, serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 
 from variates.jit.fingerprint import fingerprint
 
@@ -79,7 +80,7 @@ class DiskCache(NullCache):  # type: ignore[misc]
         return any(self._intact_copies())
 
     def load_overload(self, _signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # Numba's own cache loads all of the compiler here, needlessly
         data = next(self._intact_copies(), None)
         return data and CompileResult._rebuild(context, *pickle.loads(data))
 

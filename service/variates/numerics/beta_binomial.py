@@ -7,11 +7,11 @@ just when it lies below the (k + 1)th of them, which is a beta variate too.
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Ints, Matrix, Parameter
 from variates.core.meter import checkpoint
 from variates.numerics import incomplete
+from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares
 from variates.numerics.maths import log, log1p
 from variates.numerics.remainders import exp_remainder

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import numpy  # noqa: F401  (its BLAS must be loaded to be found)
 from threadpoolctl import OpenBLASController, ThreadpoolController
+
+from variates.numerics.deferred import load_scipy
 
 _lock = threading.Lock()
 _users = 0
@@ -16,6 +17,7 @@ _original_counts: list[int] = []
 
 @cache
 def _libraries() -> list[Any]:
+    load_scipy()  # a BLAS must be loaded to be found, and this loads NumPy's too
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 

@@ -9,10 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Matrix
 from variates.jit.compiler import inline, kernel
+from variates.numerics.deferred import special
 from variates.numerics.maths import exp, log, log1p
 from variates.numerics.maths.gamma import (
     LOG_SQRT_TWO_PI,

@@ -5,9 +5,9 @@ Arrays hold a row for each node or term, and a column for each panel.
 """
 
 import numpy as np
-from scipy import fft
 
 from variates.core.arrays import Floats, Matrix
+from variates.numerics.deferred import fft
 
 _DEGREE = 16
 _ORDERS = np.arange(_DEGREE + 1.0)

@@ -3,10 +3,10 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Bools, Floats
 from variates.numerics import maths
+from variates.numerics.deferred import special
 
 LOG_HALF = -0.6931471805599453
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationError, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
+from pydantic_core import CoreSchema
 
 from variates.core.errors import MAX_FAULTS, Fault, SpecError, errors_under, quote, unknown_name
 from variates.core.memo import memoized
+from variates.specs.docstrings import DescribedFields, describe_fields
 from variates.specs.varying import Context, holds_expressions, map_expressions
 
 _MESSAGES = {
@@ -46,11 +48,12 @@ class Model(BaseModel):
         frozen=True,
         extra="forbid",
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         hide_input_in_errors=True,
         defer_build=True,
-        ignored_types=(memoized,),
+        ignored_types=(memoized, DescribedFields),
     )
+    if not TYPE_CHECKING:
+        model_fields = DescribedFields()
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of fields of which exactly one is used. The first applies if none is given.
@@ -80,6 +83,13 @@ class Model(BaseModel):
             return cls.model_validate(data)
         except ValidationError as error:
             raise SpecError.of(faults_of(error)) from None
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core: CoreSchema, build: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        describe_fields(cls, build.resolve_ref_schema(schema := build(core)))
+        return schema
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A validated copy. pydantic's own would keep what was derived from the old fields."""

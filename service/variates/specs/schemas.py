@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
+from variates.specs.docstrings import describe_fields
 from variates.specs.family import FAMILIES, FAMILY_KEY, Family
 from variates.specs.spec import Drawable, Spec
 
@@ -23,6 +24,7 @@ class _Generator(GenerateJsonSchema):
 
     def model_schema(self, schema: Any) -> Schema:
         built, cls = super().model_schema(schema), schema["cls"]
+        describe_fields(cls, built)
         properties = built["properties"]
         if issubclass(cls, Spec):
             del properties["type"]["default"]

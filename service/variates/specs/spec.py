@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 from variates.core.errors import Path, SpecError, errors_under, unknown_name
@@ -197,6 +198,12 @@ def prepared_method(
     return _marking(name, exact, reproducible, None)
 
 
+@cache
+def _methods_in(cls: type) -> list[Method]:
+    functions = filter(inspect.isfunction, vars(cls).values())
+    return [each.__dict__["method"] for each in functions if "method" in each.__dict__]
+
+
 class Drawable(Spec):
     """A spec that `prepare` turns into a sampler, by one of its methods."""
 
@@ -213,9 +220,8 @@ class Drawable(Spec):
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
-        members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
-        marks = (member.__dict__.get("method") for member in members if inspect.isfunction(member))
-        found = {mark.name: mark for mark in marks if mark and mark.name not in cls.lacks_methods}
+        marks = (mark for base in reversed(cls.__mro__) for mark in _methods_in(base))
+        found = {mark.name: mark for mark in marks if mark.name not in cls.lacks_methods}
         cls.methods = dict(sorted(found.items(), key=lambda pair: pair[0] != cls.default_method))
 
     def choose_method(self) -> str:

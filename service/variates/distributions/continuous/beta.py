@@ -5,7 +5,6 @@ from abc import abstractmethod
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
@@ -14,6 +13,7 @@ from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.jit.compiler import kernel
 from variates.numerics import beta_inverse, incomplete
+from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares
 from variates.numerics.maths import exp
 from variates.numerics.tails import Tails

@@ -5,7 +5,6 @@ from abc import abstractmethod
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
@@ -17,6 +16,7 @@ from variates.distributions.sampling.convolution import convolve, countable_term
 from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.distributions.univariate import Univariate
 from variates.numerics import beta_inverse, incomplete
+from variates.numerics.deferred import special
 from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.tails import Tails
 from variates.specs.constraints import for_method

@@ -4,7 +4,6 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
@@ -12,6 +11,7 @@ from variates.distributions.continuous import normal_methods
 from variates.distributions.sampling import standard_normal, ziggurat
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
+from variates.numerics.deferred import special
 from variates.numerics.maths.normal import (
     centre_quantile,
     normal_quantile,

@@ -4,7 +4,6 @@ import math
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
@@ -14,6 +13,7 @@ from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised, log_of
 from variates.distributions.univariate import Univariate
 from variates.numerics import incomplete
+from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Positive, Real, real

@@ -4,13 +4,13 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.continuous.scaled import Scaled
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
+from variates.numerics.deferred import special
 from variates.numerics.maths.exponential import exp, log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive

@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
+from variates.numerics.deferred import special
 from variates.numerics.inverse import solve_each
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real

@@ -7,12 +7,12 @@ from itertools import product
 from typing import Any, get_args
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
 from variates.distributions.matching.conditions import Conditions, Match
+from variates.numerics.deferred import special
 from variates.specs.constraints import Bounds
 
 _LOCATIONS = ("location", "mean", "log_mean", "shift", "low")

@@ -1,10 +1,10 @@
 """Moments that are ratios of gamma functions, without the cancellation of the textbook forms."""
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
+from variates.numerics.deferred import special
 
 _PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 

@@ -4,12 +4,12 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.sampling.log_moments import log_gamma_steps, moments_of_steps
 from variates.numerics import incomplete
+from variates.numerics.deferred import special
 from variates.numerics.tails import Tails
 
 

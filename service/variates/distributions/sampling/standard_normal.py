@@ -1,9 +1,9 @@
 """The standard normal law's draws and theory, for the laws and processes that are built on it."""
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Matrix, Parameter
+from variates.numerics.deferred import special
 from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.maths.gamma import LOG_SQRT_TWO_PI
 from variates.numerics.maths.linear import placed

@@ -4,12 +4,11 @@ import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from scipy import special
-
 from variates.core.errors import SpecError
 from variates.estimation.statistics import doubts
 from variates.estimation.statistics.doubts import Doubt, Traits
 from variates.estimation.statistics.summaries import Sample, Summary
+from variates.numerics.deferred import special
 from variates.numerics.maths import normal_quantile
 
 _SMALLEST_SPREAD = 1e-140  # its square, over any count, is still a normal float

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from variates.core import meter
 from variates.core.arrays import Floats
 from variates.estimation.statistics.intervals import student
 from variates.estimation.statistics.summaries import Means
 from variates.estimation.statistics.tallies import Grouping
+from variates.numerics.deferred import special
 from variates.numerics.maths import normal_quantile
 
 KEYS = ("quantiles", "quantile_low", "quantile_high", "mean_above", "mean_below")

@@ -8,11 +8,11 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import linalg
 
 from variates.core.arrays import Bools, Floats, Matrix
 from variates.core.errors import SpecError
 from variates.numerics.blas import one_blas_thread
+from variates.numerics.deferred import linalg
 from variates.specs.preparation import Preparation
 
 _DESCRIBED_STEPS = 100

@@ -4,7 +4,6 @@ import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.block import Block, Layout
@@ -12,6 +11,7 @@ from variates.core.domain import REAL
 from variates.core.errors import SpecError
 from variates.distributions.sampling.standard_normal import normal_quantiles, normals
 from variates.jit.compiler import inline, kernel
+from variates.numerics.deferred import special
 from variates.numerics.maths import log
 from variates.numerics.maths.exponential import log_of_positive
 from variates.processes.finance.prices import Price

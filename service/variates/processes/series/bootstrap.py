@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import TypeAdapter
-from scipy import fft
 
 from variates.core.arrays import MAX_INTEGER, Floats, IntMatrix, Matrix
 from variates.core.block import Block
@@ -14,6 +13,7 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.jit.compiler import kernel
+from variates.numerics.deferred import fft
 from variates.processes.slots import draw_rows
 from variates.processes.stepped import Stepped
 from variates.specs.family import OneOf

@@ -3,7 +3,6 @@
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.sampling import standard_gamma
@@ -11,6 +10,7 @@ from variates.distributions.sampling.powered_gamma import PoweredGamma
 from variates.distributions.sampling.standard_gamma import gammas
 from variates.distributions.standardised import Standardised
 from variates.numerics import incomplete, maths
+from variates.numerics.deferred import special
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Positive, Real, real
 from variates.specs.spec import method

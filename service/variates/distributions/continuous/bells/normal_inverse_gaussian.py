@@ -8,12 +8,12 @@ import math
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.sampling.inverse_gaussians import inverse_gaussians
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised
+from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, NODES, log_integrals
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule, ordered

@@ -4,12 +4,12 @@ import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.sampling import standard_normal
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised
+from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, NODES, log_integrals
 from variates.numerics.tails import LOG_HALF, Tails, log_difference
 from variates.specs.fields import Positive, Real, real

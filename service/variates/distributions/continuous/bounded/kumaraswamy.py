@@ -3,7 +3,6 @@
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
@@ -13,6 +12,7 @@ from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.standard_gamma import Shape
 from variates.distributions.standardised import ByQuantile
 from variates.numerics import maths
+from variates.numerics.deferred import special
 from variates.numerics.tails import Chances, Tails, log_complement
 from variates.specs.fields import Positive
 

@@ -4,11 +4,11 @@ import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.standardised import Standardised
 from variates.numerics import maths
+from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, NODES, log_integrals
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Real, real

@@ -4,7 +4,6 @@ import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.continuous.poisson_counts import Counter, counter
@@ -16,6 +15,7 @@ from variates.distributions.sampling.powered_gamma import PoweredGamma
 from variates.distributions.sampling.standard_gamma import Gammas, Shape, gammas
 from variates.distributions.standardised import Standardised
 from variates.numerics import incomplete
+from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails
 from variates.specs.fields import real

@@ -4,13 +4,13 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.continuous.noncentral.chi_squared import noncentral_gamma_tails
 from variates.distributions.sampling import poisson_mixture, standard_normal
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised
+from variates.numerics.deferred import special
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import NonNegative, Positive

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
@@ -21,6 +20,7 @@ from variates.distributions.sampling.powered_gamma import PoweredGamma
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised
 from variates.numerics import incomplete
+from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, log_integrals
 from variates.numerics.tails import Tails
 from variates.specs.fields import real

@@ -4,7 +4,6 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
@@ -13,6 +12,7 @@ from variates.distributions.sampling.log_moments import log_gamma_steps, moments
 from variates.distributions.sampling.standard_gamma import Shape
 from variates.distributions.standardised import ByQuantile
 from variates.numerics import maths
+from variates.numerics.deferred import special
 from variates.numerics.tails import Chances, Tails
 from variates.specs.fields import Positive
 

@@ -4,12 +4,12 @@ import math
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.distributions.sampling import standard_normal
 from variates.distributions.sampling.inverse_gaussians import inverse_gaussians
 from variates.distributions.standardised import Standardised
+from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, log_integrals
 from variates.numerics.tails import Tails, log_complement
 from variates.specs.constraints import Rule

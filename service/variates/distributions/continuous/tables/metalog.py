@@ -4,7 +4,6 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
@@ -15,6 +14,7 @@ from variates.distributions.interval import between
 from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.univariate import ClosedForm
 from variates.numerics import maths
+from variates.numerics.deferred import special
 from variates.numerics.inverse import Inverse
 from variates.numerics.tails import Tails, Uniforms
 from variates.specs.constraints import INTERVAL

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy import special
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
 from variates.distributions.base import Distribution
 from variates.distributions.sampling import quadrature, standard_normal
+from variates.numerics.deferred import special
 from variates.specs.preparation import Preparation
 
 _LATENT = np.linspace(-12.0, 12.0, 12_001)
