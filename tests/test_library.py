@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -120,3 +123,15 @@ def test_specs_that_only_compare_equal_are_not_confused():
     variates.sample(spec("normal", sd=1))
     with pytest.raises(variates.SpecError):
         variates.sample(spec("normal", sd=True))
+
+
+def test_a_first_draw_loads_neither_scipys_functions_nor_every_type():
+    program = """
+import sys, variates
+variates.sample({"type": "normal"})
+assert not [name for name in sys.modules if name.endswith(("scipy.special", "ratios", "brownian"))]
+from variates.processes import *
+assert Brownian.model_fields["drift"].description
+assert Brownian.model_json_schema()["properties"]["drift"]["description"]
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -51,7 +51,7 @@ def sample(
     """
     usual = sampling == "independent" and limits is DEFAULT_LIMITS
     known = shortcut.recall(distribution) if usual else None
-    if known and replicates is strata is items is fields is threads is None:
+    if known and all(option is None for option in (replicates, strata, items, fields, threads)):
         few = shortcut.draw_few(known, 1 if count is None else count, seed, stream, offset)
         if few is not None:
             return few

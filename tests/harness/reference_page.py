@@ -6,7 +6,7 @@ from variates.distributions import DISTRIBUTIONS, Distribution
 from variates.drawing.equivalents import EQUIVALENTS
 from variates.drawing.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
 from variates.processes import PROCESSES, Process
-from variates.specs.family import FAMILIES
+from variates.specs.family import families
 from variates.specs.schemas import examples_of, standalone_schema
 from variates.specs.spec import Drawable
 
@@ -56,8 +56,8 @@ def _kind(schema, definitions):
     if "anyOf" in schema:
         options = (option for option in schema["anyOf"] if option.get("type") != "null")
         return ", or ".join(_kind(option, definitions) for option in options)
-    if schema.get("title") in FAMILIES:
-        return FAMILIES[schema["title"]].noun
+    if schema.get("title") in families():
+        return families()[schema["title"]].noun
     if "enum" in schema or "const" in schema:
         return ", ".join(f"`{option}`" for option in schema.get("enum") or [schema["const"]])
     if isinstance(values := schema.get("additionalProperties"), dict):
@@ -112,7 +112,7 @@ def _groups_of(family):
 
 def reference_page():
     index, sections = [], []
-    for family in FAMILIES.values():
+    for family in dict.fromkeys([*_GROUPS, *families().values()]):
         title = family.noun.capitalize() + ("es" if family.noun.endswith("s") else "s")
         sections.append(f"## {title}")
         rows, members = [], dict(iter(family))

@@ -55,7 +55,7 @@ def given(times, values):
         (spec("arma", ar=[0, -1], steps=5), "/ar", "not stationary"),
         (spec("arma", ar=[1 - 1e-9], noise=EXP, steps=5), "/ar", "burn-in"),
         (spec("ar1", phi=1, steps=5), "/phi", "less than 1"),
-        (spec("ar1", phi=0, marginal=spec("sum", of=EXP, n=2), steps=5), "/marginal", "cdf"),
+        (spec("ar1", phi=0, marginal=spec("sum", of=EXP, n=4), steps=5), "/marginal", "cdf"),
         (spec("brownian", steps=100, method="midpoint"), "/steps", "128"),
         (spec("brownian", drift=[1, 2], volatility=[1, 2, 3]), "/volatility", "drift gives 2"),
         (spec("brownian", dimension=3, correlation=[[1]]), "/correlation", "dimension gives 3"),

@@ -22,6 +22,7 @@ from variates.api.request_log import RequestLog
 from variates.api.settings import Settings
 from variates.jit.loading import load_kernels
 from variates.numerics.deferred import load_scipy
+from variates.specs.family import families
 
 _DESCRIPTION = """Seeded random variates, stochastic-process paths and Monte Carlo estimates.
 
@@ -34,6 +35,7 @@ _EXPOSED = ("Variates-Seed", "Variates-Warnings", "Retry-After", "X-Request-ID")
 def warm_up() -> None:
     """Do the work that would otherwise fall on the first requests."""
     print("Loading kernels; the first start compiles them, for up to a minute.", file=sys.stderr)
+    families()  # so that every type's kernels are known
     load_kernels()
     load_scipy()
     info_routes.catalog_json()

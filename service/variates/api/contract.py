@@ -20,7 +20,7 @@ from variates.estimation.options import OptionPrice, OptionRequest
 from variates.estimation.requests import EstimateRequest, SensitivityRequest
 from variates.formats import FORMATS, SUMMARY_FORMATS, Format
 from variates.processes import PROCESSES
-from variates.specs.family import FAMILIES, Family
+from variates.specs.family import Family, families
 from variates.specs.schemas import (
     Schema,
     examples_of,
@@ -262,7 +262,7 @@ def build_openapi(app: FastAPI, settings: Settings) -> Schema:
 def flatten_families(document: Schema) -> Schema:
     """With a nested spec shown as an object with a `type`. Swagger UI freezes on the recursion."""
     schemas = dict(document["components"]["schemas"])
-    slots = {_REFERENCE.format(model=title): family for title, family in FAMILIES.items()}
-    for member in (member for family in FAMILIES.values() for _, member in family):
+    slots = {_REFERENCE.format(model=title): family for title, family in families().items()}
+    for member in (member for family in families().values() for _, member in family):
         schemas[member.__name__] = without_references(schemas[member.__name__], slots)
     return {**document, "components": {**document["components"], "schemas": schemas}}

@@ -28,7 +28,9 @@ from variates.specs.family import Family
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
 
-DISTRIBUTIONS: Family["Distribution"] = Family("Distribution", "distribution", "constant")
+DISTRIBUTIONS: Family["Distribution"] = Family(
+    "Distribution", "distribution", "constant", registry="variates.distributions.registry"
+)
 
 Nature = Literal["continuous", "discrete", "mixed"]
 

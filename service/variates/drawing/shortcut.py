@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.errors import SpecError
+from variates.core.limits import Limits
 from variates.distributions import Distribution
 from variates.distributions.sampler import Sampler
 from variates.drawing.jobs import Job
@@ -29,7 +30,8 @@ class _Known(NamedTuple):
     """A count that is within the default limits, and takes one block."""
 
 
-_by_text: dict[str, _Known] = {}
+_by_text: dict[str, tuple[Limits, _Known]] = {}
+"""In the form of a spec object's own `remembered`."""
 
 
 def _shelf_and_key(spec: Any) -> tuple[dict[Any, Any], str]:
@@ -44,7 +46,7 @@ def recall(spec: Any) -> _Known | None:
         shelf, key = _shelf_and_key(spec)
     except ValueError:  # an integer that is too long to print
         return None
-    return shelf.get(key)
+    return found[1] if (found := shelf.get(key)) else None
 
 
 def remember(spec: Any, job: Job) -> None:
@@ -57,7 +59,8 @@ def remember(spec: Any, job: Job) -> None:
             _by_text.clear()
         shelf, key = _shelf_and_key(spec)
         assert isinstance(job.given, Distribution)
-        shelf[key] = _Known(job.given, plain, job.block_size() if plain.cost < 1e6 else 0)
+        most = job.block_size() if plain.cost < 1e6 else 0
+        shelf[key] = job.limits, _Known(job.given, plain, most)
 
 
 def _is_plain_name(name: Any) -> bool:

@@ -87,7 +87,8 @@ class DiskCache(NullCache):  # type: ignore[misc]
     def save_overload(self, _signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:
             raise TypeError(f"{self._stem} holds an address, which another process cannot use")
-        data = serialize.dumps(result._reduce())
+        # The last part, the helpers' Python environments, is slow to load and of no use.
+        data = serialize.dumps((*result._reduce()[:-1], ()))
         for file in self._files:
             with suppress(OSError):
                 _write_whole(file, hashlib.sha256(data).digest() + data)

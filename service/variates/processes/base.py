@@ -18,7 +18,7 @@ from variates.specs.samplers import BlockSampler
 from variates.specs.spec import Drawable
 from variates.streams.source import Source
 
-PROCESSES: Family["Process"] = Family("Process", "process")
+PROCESSES: Family["Process"] = Family("Process", "process", registry="variates.processes.registry")
 
 _MOST_DESCRIBED = 10_001
 

@@ -4,13 +4,16 @@ import numbers
 import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.memo import memoized
 from variates.core.reading import to_name
+from variates.specs.exports import Exports
 from variates.specs.spec import Spec
 
 Member = TypeVar("Member", bound=Spec)
@@ -18,7 +21,14 @@ Member = TypeVar("Member", bound=Spec)
 FAMILY_KEY = "x-family"
 """Marks a slot in a JSON schema. `core.schemas` swaps it for a reference to the family."""
 
-FAMILIES: dict[str, "Family[Any]"] = {}
+_FAMILIES: dict[str, "Family[Any]"] = {}
+
+
+def families() -> dict[str, "Family[Any]"]:
+    """All of them, by title."""
+    for package in ("distributions", "processes"):
+        import_module(f"variates.{package}.registry")
+    return dict(sorted(_FAMILIES.items()))
 
 
 def _is_number(data: Any) -> bool:
@@ -36,42 +46,65 @@ class Family(Generic[Member]):
     """
 
     def __init__(
-        self, title: str, noun: str, for_numbers: str = "", borrows_names: bool = False
+        self,
+        title: str,
+        noun: str,
+        for_numbers: str = "",
+        borrows_names: bool = False,
+        registry: str = "",
     ) -> None:
+        self._exports = Exports(registry) if registry else None
+        self._found: dict[str, type[Member]] = {}
         self.borrows_names = borrows_names
         """Whether its types are named after other things, so that a hint must not lead to them."""
         self.for_numbers = for_numbers
         """The type whose `value` a bare number stands for, if any."""
         self.title = title
         self.noun = noun
-        self._members: dict[str, type[Member]] = {}
-        FAMILIES[title] = self
+        self._enrolled: dict[str, type[Member]] = {}
+        _FAMILIES[title] = self
+
+    def load(self) -> None:
+        """Import every member that its `registry` module lists."""
+        if self._exports:
+            self._exports.load()
+
+    def _member(self, name: Any) -> type[Member] | None:
+        if not isinstance(name, str):
+            return None
+        if name not in self._found:
+            if self._exports:
+                self._exports.load(name)
+            if not (member := self._enrolled.get(name) or self._members.get(name)):
+                return None
+            self._found[name] = member
+        return self._found[name]
+
+    @memoized
+    def _members(self) -> dict[str, type[Member]]:
+        self.load()
+        return self._enrolled
 
     def enrol(self, cls: type[Member]) -> None:
         """Add `cls` if it declares a `type` of its own, as abstract bases do not."""
         name = cls.__pydantic_fields__["type"].default
-        inherited = any(
-            issubclass(cls, member) and name == member_name for member_name, member in self
-        )
-        if isinstance(name, str) and not inherited:
-            if name in self._members:
-                raise TypeError(f"there is already a {self.noun} called {name}")
-            self._members[name] = cls
+        if isinstance(name, str) and not issubclass(cls, self._enrolled.setdefault(name, cls)):
+            raise TypeError(f"there is already a {self.noun} called {name}")
 
     def __iter__(self) -> Iterator[tuple[str, type[Member]]]:
         return iter(sorted(self._members.items()))
 
     def __contains__(self, name: Any) -> bool:
-        return isinstance(name, str) and to_name(name) in self._members
+        return isinstance(name, str) and self._member(to_name(name)) is not None
 
     def parse(self, data: Any) -> Member:
         """The member that `data` describes."""
-        member = self._members.get(data.type) if isinstance(data, Spec) else None
+        member = self._member(data.type) if isinstance(data, Spec) else None
         if member and isinstance(data, member):
             return data
         if self.for_numbers and _is_number(data):
             try:
-                return self._members[self.for_numbers].parse({"value": data})
+                return self.parse({"type": self.for_numbers, "value": data})
             except SpecError as error:
                 raise SpecError(error.faults[0].detail) from None
         if not isinstance(data, Mapping):
@@ -83,12 +116,12 @@ class Family(Generic[Member]):
         if "type" not in data:
             raise SpecError(f"is required: one of {', '.join(sorted(self._members))}", "type")
         name = to_name(data["type"])
-        if not isinstance(name, str) or name not in self._members:
+        if not (member := self._member(name)):
             raise SpecError(self._unknown(name), "type")
-        return self._members[name].parse({**data, "type": name})
+        return member.parse({**data, "type": name})
 
     def _unknown(self, name: Any) -> str:
-        for other in FAMILIES.values():
+        for other in families().values():
             if isinstance(name, str) and name in other._members and not other.borrows_names:
                 return f"'{name}' is a {other.noun}, and a {self.noun} is needed here"
         return unknown_name(self.noun, name, sorted(self._members))

@@ -9,7 +9,7 @@ from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from variates.specs.docstrings import describe_fields
-from variates.specs.family import FAMILIES, FAMILY_KEY, Family
+from variates.specs.family import FAMILY_KEY, Family, families
 from variates.specs.spec import Drawable, Spec
 
 Schema = dict[str, Any]
@@ -64,7 +64,7 @@ def _link_families(node: Any, link: Callable[[Family[Any]], Schema]) -> Any:
     if not isinstance(node, dict):
         return node
     linked = {key: _link_families(value, link) for key, value in node.items() if key != FAMILY_KEY}
-    return {**link(FAMILIES[node[FAMILY_KEY]]), **linked} if FAMILY_KEY in node else linked
+    return {**link(families()[node[FAMILY_KEY]]), **linked} if FAMILY_KEY in node else linked
 
 
 def _any_member(family: Family[Any]) -> Schema:
@@ -120,7 +120,7 @@ def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
 
     `reference` is where they will stand, such as `#/components/schemas/{model}`.
     """
-    members = [member for family in FAMILIES.values() for _, member in family]
+    members = [member for family in families().values() for _, member in family]
     _, document = TypeAdapter.json_schemas(
         [(m.__name__, "validation", TypeAdapter(m)) for m in (*models, *members)],
         ref_template=reference,
@@ -139,7 +139,7 @@ def linked_schemas(models: Iterable[Any], reference: str) -> dict[str, Schema]:
     for member in members:
         if "match" in (schema := schemas[member.__name__])["properties"]:
             _let_match_stand_in(schema)
-    for family in FAMILIES.values():
+    for family in families().values():
         mapping = {name: reference.format(model=member.__name__) for name, member in family}
         schemas[family.title] = {
             "title": family.title,

@@ -78,7 +78,7 @@ def _invert_leftover(mass: float, table: Matrix, count: int, bell: bool) -> floa
         outer, j = (middle, j) if table[_LEFTOVER, middle] < mass else (outer, middle)
     left, right, height = table[_WIDTH, j], table[_WIDTH, outer], table[_HEIGHT, j]
     share = (mass - table[_LEFTOVER, outer]) / (table[_LEFTOVER, j] - table[_LEFTOVER, outer])
-    x = right - (right - left) * math.sqrt(share)  # as if the sliver were a triangle
+    x: float = right - (right - left) * math.sqrt(share)  # as if the sliver were a triangle
     for _ in range(_MOST_STEPS):
         density, beyond = _density_and_survival(x, bell)
         miss = (beyond + x * height - j / LAYERS) - mass
