@@ -129,7 +129,7 @@ def test_a_first_draw_loads_neither_scipys_functions_nor_every_type():
     program = """
 import sys, variates
 variates.sample({"type": "normal"})
-assert not [name for name in sys.modules if name.endswith(("scipy.special", "ratios", "brownian"))]
+assert not [name for name in sys.modules if name.endswith(("scipy.special", "weibull", "brownian"))]
 from variates.processes import *
 assert Brownian.model_fields["drift"].description
 assert Brownian.model_json_schema()["properties"]["drift"]["description"]
