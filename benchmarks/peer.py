@@ -23,6 +23,16 @@ async def with_orjson(draw: Draw) -> Response:
     return Response(text, media_type="application/json")
 
 
+@app.post("/columns")
+async def ten_columns(draw: Draw) -> Response:
+    """A table's cheapest form, with no key and no index for each row."""
+    table = np.random.default_rng(draw.seed).standard_normal((10, draw.count))
+    columns = {f"x{index}": column for index, column in enumerate(table)}
+    return Response(
+        orjson.dumps(columns, option=orjson.OPT_SERIALIZE_NUMPY), media_type="application/json"
+    )
+
+
 @app.post("/tolist", response_model=None)
 def with_tolist(draw: Draw) -> object:
     return {"values": _normals(draw).tolist()}

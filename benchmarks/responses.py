@@ -9,9 +9,12 @@ import orjson
 
 from benchmarks.measuring import Row, Work, best_times, race
 from benchmarks.servers import PEER, Server, exchange, request, running
+from variates.core.domain import REAL
+from variates.formats.cells import cells_of
 
 N, ROUNDS, CONNECTIONS = 4_000_000, 50, 8
 NORMAL = {"type": "normal"}
+ROW = {"type": "record", "variables": {f"x{index}": NORMAL for index in range(10)}}
 WALK = {"type": "brownian"}
 
 
@@ -19,6 +22,15 @@ def small(server: Server, route: str, body: dict[str, object], sockets: ExitStac
     connections = [sockets.enter_context(server.connect()) for _ in range(CONNECTIONS)]
     messages = [request(route, {**body, "count": 10, "seed": seed}) for seed in range(ROUNDS)]
     return lambda: [exchange(connections, message) for message in messages]
+
+
+def _writer() -> Row:
+    blocks, ours = np.random.default_rng(1).standard_normal((80, N // 80)), cells_of(REAL).joined
+    theirs = partial(orjson.dumps, option=orjson.OPT_SERIALIZE_NUMPY)
+    mine, other = (
+        lambda write=each: [len(write(row)) for row in blocks] for each in (ours, theirs)
+    )
+    return race("A float as text, in process", N, mine, {"orjson": other}, None)
 
 
 def rows() -> Iterator[Row]:
@@ -36,30 +48,24 @@ def rows() -> Iterator[Row]:
             name: partial(peer.fetch, f"/{name}", {"count": N, "seed": 1})
             for name in ("orjson", "tolist")
         }
-        for output in ("json", "ndjson"):
-            yield race(
-                f"4 million normals, {output}",
-                N,
-                normals(output),
-                {"NumPy and orjson": theirs["orjson"]},
-                1.25,
+        for output, target in (("json", 2), ("ndjson", 1.8)):
+            bare = {"NumPy and orjson": theirs["orjson"]}
+            yield race(f"4 million normals, {output}", N, normals(output), bare, target)
+        columns = {
+            "NumPy and orjson, as columns": partial(
+                peer.fetch, "/columns", {"count": N // 10, "seed": 1}
             )
-        blocks = np.random.default_rng(1).standard_normal((80, N // 80))
-        bare = {
-            "orjson alone, in process": lambda: [
-                len(orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)) for row in blocks
-            ]
         }
-        for other in ({"`.tolist()`": theirs["tolist"]}, bare):
-            yield race("4 million normals, json", N, normals("json"), other, None)
-        for output, target in (("npy", 4), ("arrow", 4), ("csv", None)):
-            yield race(
-                f"4 million normals, {output}",
-                N,
-                normals(output),
-                {"our json": normals("json")},
-                target,
-            )
+        for output in ("json", "ndjson"):
+            body = {"distribution": ROW, "count": N // 10, "seed": 1}
+            work = partial(ours.fetch, f"/v1/variates?format={output}", body)
+            yield race(f"400,000 rows of ten normals, {output}", N, work, columns, 1.8)
+        listed = {"`.tolist()`": theirs["tolist"]}
+        yield race("4 million normals, json", N, normals("json"), listed, None)
+        for output, target in (("csv", 0.7), ("npy", None), ("arrow", None)):
+            name = f"4 million normals, {output}"
+            yield race(name, N, normals(output), {"our json": normals("json")}, target)
+        yield _writer()
         short, numbers = paths(10**6, 10), 11 * 10**6
         yield race(
             "10^6 paths of 10 steps, `x` as ndjson",

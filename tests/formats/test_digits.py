@@ -8,7 +8,7 @@ import orjson
 import pytest
 
 from variates.formats import digits
-from variates.formats.template import Slot, Template
+from variates.formats.template import Column, Template
 
 BATCH = 10**5
 RANDOM = {
@@ -38,7 +38,7 @@ LISTED = {
 
 
 def assert_written_alike(values, whole=False):
-    ours = Template([Slot(whole), b","]).write(values).tobytes()[:-1]
+    ours = Template([Column(whole), b","]).write(values).tobytes()[:-1]
     numbers = values.astype(np.int64) if whole else values
     theirs = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
     if ours != theirs:
@@ -61,21 +61,22 @@ def test_integers_are_as_orjson_writes_them():
     edges = np.add.outer([*2.0 ** np.arange(54), *10.0 ** np.arange(16)], [-1, 0])
     for values in (sizes, edges.reshape(-1), LISTED["whole numbers"]):
         assert_written_alike(np.append(values, -values), whole=True)
+        assert_written_alike(np.abs(values[np.abs(values) < 1e8]), whole=True)
 
 
 def test_ordinary_values_are_not_left_to_orjson(monkeypatch):
     values = np.append(np.random.default_rng(1).normal(size=BATCH), np.arange(-1000, 1000) / 8)
     monkeypatch.setattr(digits, "orjson", None)
-    text = Template([Slot(), b" "]).write(values).tobytes()
+    text = Template([Column(), b" "]).write(values).tobytes()
     assert (np.array(text.split(), np.float64) == values).all()
 
 
-def test_slots_keep_their_kinds_from_tile_to_tile():
-    rows = np.tile([2.0**52, 1, 2.0**52, np.nan, 0], (digits.TILE, 1))
-    labels, long = Slot(labels=[b"x", b"y" * 40]), b"-" * 33
-    row = Template([b"<", Slot(True), long, labels, Slot(), labels, Slot(True), b">"], null=b"?")
-    expected = b"<%d%s%s%d.0?0>" % (2**52, long, b"y" * 40, 2**52)
-    assert row.write(rows).tobytes() == expected * digits.TILE
+def test_a_row_takes_its_values_from_each_column_in_turn():
+    whole, labels, long = Column(True), Column(labels=[b"x", b"y" * 40]), b"-" * 33
+    row = Template([b"<", whole, long, labels, Column(), labels, whole, b">"], null=b"?")
+    columns = [[2.0**52, 0], [7, -1]], [[1, np.nan], [0, 0]], [2.0**52, np.nan]
+    first = b"<%d%s%s%d.0?0>" % (2**52, long, b"y" * 40, 2**52)
+    assert row.write(*map(np.array, columns)).tobytes() == first + b"<7%sx?x-1>" % long
 
 
 if __name__ == "__main__":

@@ -59,8 +59,8 @@ def _is_flat(spec: Any) -> bool:
 
 
 def _longest_label(job: Job) -> int:
-    domains = job.layout.domains.values()
-    return max((len(str(label)) for domain in domains for label in domain.labels), default=0)
+    labels = [label for domain in job.layout.domains.values() for label in domain.labels]
+    return max(map(len, map(str, labels))) if labels else 0
 
 
 class Handlers:
@@ -85,10 +85,11 @@ class Handlers:
             raise NotSmallError
         job = Job.read(field, body, self._settings)
         entry = entry or self.cache.put(key, job)
-        small = job.count * (job.sampler.cost + _COST_OF_WRITING * job.numbers_each) <= SMALL_COST
+        numbers = job.numbers_each
+        small = job.count * (job.sampler.cost + _COST_OF_WRITING * numbers) <= SMALL_COST
         if hurried and not small:
             raise NotSmallError
-        at_once = min(job.count * job.numbers_each, max(job.numbers_each, BLOCK_SIZE))
+        at_once = min(job.count * numbers, max(numbers, BLOCK_SIZE))
         meter.reserve(16.0 * _longest_label(job) * at_once)
         chunks = output.write(job)
         chunks = _timed(chunks, entry) if small and not entry.simple else chunks

@@ -13,6 +13,8 @@ import numpy as np
 from variates.core.arrays import Floats, Ints
 from variates.core.domain import Domain
 
+_ZERO = bytes(8)  # every offset of a block of rows; `np.broadcast_to` is slower
+
 
 class Layout(NamedTuple):
     """The columns of a block, in order, with the type of each."""
@@ -29,8 +31,12 @@ class Layout(NamedTuple):
 
     def numbers(self, points: float) -> float:
         """How many an item holds, if each series has this many points."""
-        in_series, in_outcomes = (sum(domain.size for domain in part.values()) for part in self)
-        return points * in_series + in_outcomes
+        total = 0.0
+        for domain in self.series.values():
+            total += points * domain.size
+        for domain in self.outcomes.values():
+            total += domain.size
+        return total
 
     def block(self, offsets: Ints, series: Iterable[Floats], outcomes: Iterable[Floats]) -> "Block":
         """From an array for each field, in order. A series may have room to spare at its end."""
@@ -61,7 +67,7 @@ class Block:
 
     @classmethod
     def of_rows(cls, count: int, outcomes: Mapping[str, Floats]) -> "Block":
-        return cls(np.broadcast_to(0, count + 1), {}, outcomes)
+        return cls(np.ndarray(count + 1, np.int64, _ZERO, strides=0), {}, outcomes)
 
     def field(self, name: str) -> Floats:
         """An outcome, or a series of all the paths end to end."""

@@ -8,13 +8,14 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.block import Block, Layout
 from variates.core.domain import Domain
+from variates.core.memo import memoized
 from variates.specs.samplers import BlockSampler
 from variates.streams.source import Source
 
 Fill = Callable[[Source, Floats], None]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sampler:
     """Draws one law by one method. It holds the tables that it needs, and never changes."""
 
@@ -34,6 +35,7 @@ class Sampler:
         self.fill(source, out)
         return out
 
+    @memoized
     def in_blocks(self) -> BlockSampler:
         """The same draws, as the column `value`."""
         return BlockSampler(

@@ -56,7 +56,7 @@ class Job:
         self.spec, made = self.prepared.spec, self.prepared.sampler
         self.plain = made if isinstance(made, Sampler) else None
         """The sampler of a plain variate, which formats write with no name and no index."""
-        self.sampler: BlockSampler = self.plain.in_blocks() if self.plain else made
+        self.sampler: BlockSampler = self.plain.in_blocks if self.plain else made
         self.layout = self.sampler.layout
         if self.sampler.unlisted:
             self.layout = self.layout.only(self.layout.domains.keys() - self.sampler.unlisted)

@@ -10,14 +10,15 @@ from variates.core.arrays import Floats, Ints, Text
 from variates.core.domain import Domain, Label
 from variates.core.memo import memoized
 from variates.formats.splice import Pieces, as_text, splice
-from variates.formats.template import Parts, Slot, Template
+from variates.formats.template import Column, Parts, Template
 
 MOST_SLOTS = 256
 """Of a vector or a series in a template, which takes a step in Python for each."""
+_FEW = 256  # numbers, which orjson has written before a template has started
 
 
-def slot_of(domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> Slot:
-    return Slot(domain.kind == "integer", [spell(label) for label in domain.labels])
+def column_of(domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> Column:
+    return Column(domain.kind == "integer", [spell(label) for label in domain.labels])
 
 
 def listed(parts: Parts, times: int) -> Parts:
@@ -25,25 +26,29 @@ def listed(parts: Parts, times: int) -> Parts:
     return ([b",", *parts] * times)[1:]
 
 
+def parts_of(domain: Domain) -> Parts:
+    """One value's share of a template. There is none for a vector that is long or can be null."""
+    if domain.width is None:
+        return [column_of(domain)]
+    if 0 < domain.width <= MOST_SLOTS and not domain.nullable:
+        return [b"[", *listed([column_of(domain)], domain.width), b"]"]
+    return []
+
+
 class Cells:
     """Writes the values of one domain as JSON."""
 
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
-        self.parts: Parts | None = None
-        """One value's share of a template, unless it is a vector that is long or can be null."""
-        if domain.width is None:
-            self.parts = [slot_of(domain)]
-        elif 0 < domain.width <= MOST_SLOTS and not domain.nullable:
-            self.parts = [b"[", *listed([slot_of(domain)], domain.width), b"]"]
+        self.parts = parts_of(domain)
 
     @memoized
     def _with_commas(self) -> Template:
-        return Template([*(self.parts or ()), b","])
+        return Template([*self.parts, b","])
 
     @memoized
     def _as_lines(self) -> Template:
-        return Template([b'{"value":', *(self.parts or ()), b"}\n"])
+        return Template([b'{"value":', *self.parts, b"}\n"])
 
     @memoized
     def _components(self) -> "Cells":
@@ -59,19 +64,24 @@ class Cells:
 
     def _before_commas(self, values: Floats) -> tuple[Text, Ints]:
         """The items, each before a comma, and where each begins and the text ends."""
-        if self.parts is None:
+        if not self.parts:
             text, ends = splice([self._vectors(values), b","], len(values))
         else:
-            text = self._with_commas.write(values, ends := np.empty(values.size, np.int64))
-            ends = ends[self._domain.size - 1 :: self._domain.size] - (
-                self._domain.width is not None
-            )
+            text = self._with_commas.write(values, ends=(ends := np.empty(len(values), np.int64)))
         return text, np.append(0, ends)
 
     def joined(self, values: Floats) -> memoryview:
         """The items with commas between them, and no brackets around."""
-        text = self._with_commas.write(values) if self.parts else self._before_commas(values)[0]
-        return text[:-1].data
+        if values.size <= _FEW and not (self._domain.labels or self._domain.nullable):
+            numbers = np.ascontiguousarray(self._domain.decode(values))
+            return memoryview(orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY))[1:-1]
+        return self.continued(values)[:-1]
+
+    def continued(self, values: Floats) -> memoryview:
+        """The same, and then a comma."""
+        return (
+            self._with_commas.write(values) if self.parts else self._before_commas(values)[0]
+        ).data
 
     def lines(self, values: Floats) -> memoryview:
         """Each item as a line of NDJSON."""

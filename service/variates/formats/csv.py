@@ -12,8 +12,8 @@ from variates.core.errors import SpecError
 from variates.core.reading import looks_like_number
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last, rows_per_piece
-from variates.formats.cells import slot_of
-from variates.formats.template import Slot, Template
+from variates.formats.cells import column_of
+from variates.formats.template import Column, Template
 from variates.streams.source import owners_of
 
 _FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
@@ -43,16 +43,16 @@ def _header(domains: Mapping[str, Domain]) -> bytes:
 
 def _template(domains: Mapping[str, Domain]) -> Template:
     """A null is an empty cell, or one for each component."""
-    parts: list[bytes | Slot] = []
+    parts: list[bytes | Column] = []
     for domain in domains.values():
-        parts += [b",", slot_of(domain, _spell)] * domain.size
+        parts += [b",", column_of(domain, _spell)] * domain.size
     return Template([*parts[1:], b"\n"], null=b"")
 
 
 def _lines(row: Template, layout: Layout, indices: Ints, block: Block) -> Iterator[memoryview]:
     of_items = [indices.astype(np.float64), *(block.outcomes[name] for name in layout.outcomes)]
     if not layout.series:
-        yield row.write_columns(of_items)
+        yield row.write(*of_items).data
         return
     step, total = max(1, 2 * SMALL_BLOCK // int(layout.numbers(1) + 1)), int(block.offsets[-1])
     if not total:
@@ -66,7 +66,7 @@ def _lines(row: Template, layout: Layout, indices: Ints, block: Block) -> Iterat
             else block.series[name][start:stop]
             for name in layout.series
         )
-        yield row.write_columns([index, *own, *repeated])
+        yield row.write(index, *own, *repeated).data
 
 
 def _write(job: Job) -> Iterator[Chunk]:

@@ -13,16 +13,19 @@ from functools import cache
 import numpy as np
 import orjson
 
-from variates.core.arrays import Bools, Floats, IntMatrix, Matrix
+from variates.core.arrays import Floats, Ints, Matrix
 from variates.jit.compiler import inline, kernel
 from variates.jit.intrinsics import from_bits, leading_zeros, multiply_add, to_bits
 
-LONGEST = 24
-LENGTH_MASK, POWER_SHIFT, POWER_BIAS = 255, 8, 400
-TILE = 512
+Null = tuple[int, int]
 
+CELL, LONGEST = 4, 24
+LENGTH_MASK, POWER_SHIFT, POWER_BIAS = 255, 8, 400
+
+_TILE = 512
 _TOO_CLOSE = 1e-12  # the arithmetic is right to 1e-15
 _UNDECIDED = -1
+_LOG_SHIFT = 324 * 2**20 - 1075 * 315653  # 315653 / 2^20 is near enough to log10(2)
 _FRACTION = 2**52 - 1
 _LEAST_PLAIN_POWER, _GREATEST_PLAIN_POWER = -5, 15
 
@@ -67,6 +70,12 @@ def _decimal(bits: int, high: float, low: float) -> tuple[float, float, bool]:
 
 
 @inline
+def _down(word: int, bits: int) -> int:
+    """A shift that ignores the sign, as AVX2 has no other for 64-bit words."""
+    return np.int64(np.uint64(word) >> np.uint64(bits))  # type: ignore[return-value]
+
+
+@inline
 def _integer(whole: float) -> int:
     return to_bits(whole + 2.0**52) & (2**27 - 1)  # type: ignore[no-any-return]
 
@@ -85,7 +94,7 @@ def _eight_digits(whole: float) -> int:
 
 @inline
 def _first_bytes(count: int) -> int:
-    return -1 if count >= 8 else (1 << (8 * min(max(count, 0), 7))) - 1
+    return (((1 << (8 * count)) - 1) if np.uint64(count) < 8 else 0) | (-1 if count >= 8 else 0)
 
 
 @inline
@@ -93,7 +102,9 @@ def _with_point(word: int, before: int, place: int) -> int:
     """A word of some text, once a point is put `place` bytes from the word's start."""
     kept, through = _first_bytes(place), _first_bytes(place + 1)
     return (
-        (word & kept) | (_POINTS & (kept ^ through)) | (((word << 8) | (before >> 56)) & ~through)
+        (word & kept)
+        | (_POINTS & (kept ^ through))
+        | (((word << 8) | _down(before, 56)) & ~through)
     )
 
 
@@ -103,10 +114,12 @@ def _text(x: float, n: float, digit: float, whole: bool) -> tuple[int, int, int,
     upper -= 1.0 if upper * 1e8 > n else 0.0
     a, b, c = _eight_digits(upper), _eight_digits(n - upper * 1e8), _integer(digit)
     fifteen = upper < 1e7
-    a = (a >> 8) | (b << 56) if fifteen else a
-    b = (b >> 8) | (c << 56) if fifteen else b
+    a = _down(a, 8) | (b << 56) if fifteen else a
+    b = _down(b, 8) | (c << 56) if fifteen else b
     c = 0 if fifteen else c
-    power = (((((to_bits(x) >> 52) & 2047) - 1075) * 315653) >> 20) + (15 if fifteen else 16)
+    power = _down((_down(to_bits(x), 52) & 2047) * 315653 + _LOG_SHIFT, 20) - (
+        309 if fifteen else 308
+    )
     power = 0 if x == 0.0 else power
     digits = 17 if c else (16 if b else 8) - (leading_zeros(b if b else a) >> 3)
 
@@ -123,22 +136,24 @@ def _text(x: float, n: float, digit: float, whole: bool) -> tuple[int, int, int,
     opening, shift = (_NEGATIVE_LEAD if negative else _POSITIVE_LEAD), 8 * lead
     return (
         (a << shift) | (opening & ((1 << shift) - 1)),
-        (b << shift) | ((a >> 8) >> (56 - shift)),
-        (c << shift) | ((b >> 8) >> (56 - shift)),
+        (b << shift) | _down(_down(a, 8), 56 - shift),
+        (c << shift) | _down(_down(b, 8), 56 - shift),
         (lead + length) | (0 if plain else (power + POWER_BIAS) << POWER_SHIFT),
     )
 
 
+@inline
+def _store(cells: Ints, number: int, words: tuple[int, int, int, int]) -> None:
+    for j in range(CELL):
+        cells[np.uint64(CELL * number + j)] = words[j]
+
+
 @kernel
-def _spell(
-    values: Floats, whole: Bools, null: tuple[int, int], scales: Matrix, cells: IntMatrix
-) -> int:
-    highs, lows, digits = np.empty(TILE), np.empty(TILE), np.empty(TILE)
+def _spell_floats(values: Floats, whole: bool, null: Null, scales: Matrix, cells: Ints) -> int:
+    highs, lows, digits = np.empty(_TILE), np.empty(_TILE), np.empty(_TILE)
     undecided = 0
-    for start in range(0, values.size, TILE):
-        tile, wholes = values[start : start + TILE], whole[start % (whole.size - TILE) :]
-        first, second = cells[0, start:], cells[1, start:]
-        third, sizes = cells[2, start:], cells[3, start:]
+    for start in range(0, values.size, _TILE):
+        tile, out = values[start : start + _TILE], cells[CELL * start :]
         for i in range(tile.size):  # apart, as a look-up would hold the other loops back
             field = np.uint64((to_bits(tile[i]) >> 52) & 2047)
             highs[i], lows[i] = scales[field, 0], scales[field, 1]
@@ -148,24 +163,38 @@ def _spell(
             lows[i] = 1.0 if sure else 0.0
             undecided += not sure
         for i in range(tile.size):
-            a, b, c, size = _text(tile[i], highs[i], digits[i], wholes[i])
+            a, b, c, size = _text(tile[i], highs[i], digits[i], whole)
             missing = tile[i] != tile[i]
-            first[i], second[i], third[i] = null[0] if missing else a, b, c
-            sizes[i] = null[1] if missing else (size if lows[i] else _UNDECIDED)
+            size = null[1] if missing else (size if lows[i] else _UNDECIDED)
+            _store(out, i, (null[0] if missing else a, b, c, size))
     return undecided
 
 
-def spell(values: Floats, whole: Bools, null: bytes) -> IntMatrix:
-    """A column for each value: three words of text, and then its length and any power of ten.
+@kernel
+def _spell_counts(values: Floats, cells: Ints) -> bool:
+    """Whole numbers from 0 to 10^8 - 1, which fit in one word. Says whether they all were."""
+    others = 0
+    for i in range(values.size):
+        others += not (values[i] >= 0.0) & (values[i] < 1e8)
+        word = _eight_digits(values[i])
+        zeros = 0
+        for power in (1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7):
+            zeros += values[i] < power
+        _store(cells, i, (_down(word + _ZEROS, 8 * zeros), word, word, 8 - zeros))
+    return others == 0
 
-    `whole` says which values are written as integers. It is a pattern, and then `TILE` more of it.
+
+def spell(values: Floats, whole: bool, null: bytes, cells: Ints) -> None:
+    """Write a cell for each value: three words of text, and then its length and any power of ten.
+
     NaN is written as `null`, of eight bytes at most.
     """
-    cells = np.empty((4, values.size), np.int64)
-    if _spell(values, whole, (word_of(null), len(null)), _scales(), cells):
-        at = np.flatnonzero(cells[3] == _UNDECIDED)
+    if whole and _spell_counts(values, cells):
+        return
+    if _spell_floats(values, whole, (word_of(null), len(null)), _scales(), cells):
+        table = cells.reshape(-1, CELL)[: values.size]
+        at = np.flatnonzero(table[:, 3] == _UNDECIDED)
         text = orjson.dumps(values[at], option=orjson.OPT_SERIALIZE_NUMPY)
         texts = np.array(text[1:-1].split(b","), f"S{LONGEST}")
-        cells[:3, at] = texts.view(np.int64).reshape(-1, 3).T
-        cells[3, at] = np.strings.str_len(texts) - len(".0") * whole[at % (whole.size - TILE)]
-    return cells
+        table[at, :3] = texts.view(np.int64).reshape(-1, 3)
+        table[at, 3] = np.strings.str_len(texts) - len(".0") * whole

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import starmap
 from typing import Any
 
+import numpy as np
 import orjson
 
 from variates.core.arrays import SMALL_BLOCK
@@ -20,9 +21,11 @@ def _items(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
         yield b"", True
     elif job.plain:
         cells = cells_of(job.plain.domain)
-        for _, block in job.blocks(2 * SMALL_BLOCK):
-            values, left = block.outcomes["value"], left - len(block)
-            yield cells.lines(values) if lines else cells.joined(values), not left
+        for first, count in job.spans(2 * SMALL_BLOCK):
+            job.fill(first, values := np.empty((count, *job.plain.domain.shape)))
+            left -= count
+            write = cells.lines if lines else cells.continued if left else cells.joined
+            yield write(values), not left
     else:
         objects = Objects(job.layout, job.sampler.fixed_points, b"\n" if lines else b",")
         for first, block in job.blocks(SMALL_BLOCK):
@@ -36,7 +39,7 @@ def _json(job: Job) -> Iterator[Chunk]:
     lead = b'{"meta":%s,"%s":[' % (orjson.dumps(job.meta), name)
     for text, last in _items(job, lines=False):
         yield Chunk(b"".join([lead, text, b"]}" * last]) if lead or last else text, last)
-        lead = b"," if job.plain else b""
+        lead = b""
 
 
 def _ndjson(job: Job) -> Iterator[Chunk]:

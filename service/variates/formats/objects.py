@@ -9,9 +9,9 @@ from variates.core.arrays import SMALL_BLOCK, Floats, Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER
 from variates.formats.base import rows_per_piece
-from variates.formats.cells import MOST_SLOTS, cells_of, listed
+from variates.formats.cells import MOST_SLOTS, cells_of, listed, parts_of
 from variates.formats.splice import Pieces, splice
-from variates.formats.template import Slot, Template
+from variates.formats.template import Column, Template
 
 _NUMBERS_PER_PIECE = 2 * SMALL_BLOCK
 
@@ -28,9 +28,9 @@ class Objects:
         self._points_per_piece = max(1, _NUMBERS_PER_PIECE // widest) if widest else np.inf
         self._items_per_piece = rows_per_piece(layout)
         self._shared: dict[str, bytes] = {}
-        self._points = points or 0
+        self._points, self._layout = points or 0, layout
         self._template: Template | None = None
-        short = not widest or (points is not None and points * widest <= MOST_SLOTS)
+        short = not widest or 0 < self._points * widest <= MOST_SLOTS
         columns = (*self._series.values(), *self._outcomes.values())
         self._suits_a_template = short and all(cells.parts for cells in columns)
 
@@ -61,24 +61,24 @@ class Objects:
                 parts += [_key(name) + b"[", cells.grouped(block.series[name], block.offsets), b"]"]
         return splice([*parts, *self._closing(block)], len(block))[0].data
 
-    def _parts(self, block: Block) -> Iterator[bytes | Slot]:
-        yield from (b'{"index":', Slot(whole=True))
-        for name, cells in self._series.items():
+    def _parts(self, block: Block) -> Iterator[bytes | Column]:
+        yield from (b'{"index":', Column(whole=True))
+        for name, domain in self._layout.series.items():
             if name in block.shared:
-                yield b"%s[%s]" % (_key(name), cells.joined(block.shared[name]))
+                yield b"%s[%s]" % (_key(name), self._series[name].joined(block.shared[name]))
             else:
-                yield from (_key(name), b"[", *listed(cells.parts or (), self._points), b"]")
-        for name, cells in self._outcomes.items():
-            yield from (_key(name), *(cells.parts or ()))
+                yield from (_key(name), b"[", *listed(parts_of(domain), self._points), b"]")
+        for name, domain in self._layout.outcomes.items():
+            yield from (_key(name), *parts_of(domain))
         yield self._end
 
     def _alike_items(self, indices: Ints, block: Block) -> memoryview:
         """Items that all have the same few values are written in one pass."""
         self._template = self._template or Template(list(self._parts(block)))
         own = (name for name in self._series if name not in block.shared)
-        series = (block.series[name].reshape(len(block), -1) for name in own)
+        series = (block.series[name] for name in own)
         outcomes = (block.outcomes[name] for name in self._outcomes)
-        return self._template.write_columns([indices.astype(np.float64), *series, *outcomes])
+        return self._template.write(indices.astype(np.float64), *series, *outcomes).data
 
     def _closing(self, block: Block) -> Iterator[bytes | Pieces]:
         for name, cells in self._outcomes.items():

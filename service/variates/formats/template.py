@@ -1,16 +1,18 @@
 """Rows of numbers and labels as text, in one compiled pass that does not hold Python's lock."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, count
 
 import numpy as np
 
 from variates.core.arrays import Buffer, Floats, IntMatrix, Ints, Text
 from variates.formats import digits
-from variates.formats.digits import LENGTH_MASK, POWER_BIAS, POWER_SHIFT
+from variates.formats.digits import CELL, LENGTH_MASK, POWER_BIAS, POWER_SHIFT
 from variates.formats.splice import as_text
 from variates.jit.compiler import kernel
-from variates.jit.intrinsics import copy_items, store_word
+from variates.jit.intrinsics import copy_items
 
 _SHORT_JOINT = 16  # a copy of a fixed length needs no call
 _SLACK = 64  # for what such copies write past the end
@@ -24,93 +26,116 @@ _POWERS = np.array(
 
 
 @dataclass(frozen=True, eq=False)
-class Slot:
-    """A place in a row for one value."""
+class Column:
+    """Values of one kind. It stands in a template once for each value that a row takes from it."""
 
     whole: bool = False
     labels: Sequence[bytes] = ()
-    """If there are any, the value is the place among them of its text, or else null."""
+    """If there are any, a value is the place among them of its text, or else null."""
 
 
-Parts = Sequence[bytes | Slot]
+Parts = Sequence[bytes | Column]
 
 
 @kernel
 def _assemble(
-    values: Floats,
-    cells: IntMatrix,
+    cells: Ints,
+    rows: int,
     slots: IntMatrix,
-    joints: tuple[Text, Ints],
+    text: Text,
+    bounds: Ints,
     at: int,
     ends: Ints,
     out: Buffer,
 ) -> int:
-    """`slots` has the number of each slot's first joint, and how many labels it has."""
-    text, bounds = joints
-    slot = np.uint64(0)
-    for i in range(values.size):
-        joint, labels = slots[slot, 0], slots[slot, 1]
-        if labels:
-            joint += np.int64(values[i]) if values[i] == values[i] else labels
-        else:
-            first, second, third, size = cells[0, i], cells[1, i], cells[2, i], cells[3, i]
-            store_word(out, at, first)
-            store_word(out, at + 8, second)
-            store_word(out, at + 16, third)
-            at += size & LENGTH_MASK
-            if size > LENGTH_MASK:
-                power = _POWERS[np.uint64(size >> POWER_SHIFT)]
-                store_word(out, at, power)
-                at += power >> 56
-        start, stop = bounds[np.uint64(joint)], bounds[np.uint64(joint + 1)]
-        if stop - start <= _SHORT_JOINT:
-            copy_items(out, at, text, start, _SHORT_JOINT)
-        else:
-            copy_items(out, at, text, start, stop - start)
-        at += stop - start
+    """Each row of `slots` has its cell's place in the first row, the step to the next row's, the
+    number of its first joint, and whether the cell holds the number of a label to add to that.
+    """
+    opening = at  # each row's last joint holds the next row's opening
+    for row in range(rows):
+        for slot in range(len(slots)):
+            cell, joint = slots[slot, 0] + row * slots[slot, 1], slots[slot, 2]
+            size = cells[np.uint64(cell + CELL - 1)]
+            if slots[slot, 3]:
+                joint += size
+            else:
+                copy_items(out, at, cells, cell, 8 * CELL)
+                at += size & LENGTH_MASK
+                if size > LENGTH_MASK:
+                    power = np.uint64(size >> POWER_SHIFT)
+                    copy_items(out, at, _POWERS, power, 8)
+                    at += _POWERS[power] >> 56
+            start, stop = bounds[np.uint64(joint)], bounds[np.uint64(joint + 1)]
+            if stop - start <= _SHORT_JOINT:
+                copy_items(out, at, text, start, _SHORT_JOINT)
+            else:
+                copy_items(out, at, text, start, stop - start)
+            at += stop - start
         if ends.size:
-            ends[i] = at
-        slot = slot + np.uint64(1) if slot + 1 < len(slots) else np.uint64(0)
+            ends[row] = at - opening
     return at
 
 
 class Template:
-    """The text of a row. A joint is all that lies between two slots."""
+    """The text of a row. A slot is a place for one value, and a joint is what follows a slot."""
 
     def __init__(self, parts: Parts, null: bytes = b"null") -> None:
-        slots, between = [], [b""]
+        owners, between = [], [b""]
         for part in parts:
-            if isinstance(part, Slot):
-                slots.append(part)
+            if isinstance(part, Column):
+                owners.append(part)
                 between.append(b"")
             else:
                 between[-1] += part
-        self._before, self._null = as_text(between[0]), null
+        self._before, self._null, self._widths = as_text(between[0]), null, Counter(owners)
         between[-1] += between[0]
         # A label is held as part of the joint after it. Slots that are alike share their joints.
-        pairs = list(zip(slots, between[1:], strict=True))
+        slots = list(zip(owners, between[1:], strict=True))
         joints: list[bytes] = []
-        entries, longest = {}, {}
-        for slot, after in set(pairs):
-            own = [text + after for text in ([*slot.labels, null] if slot.labels else [b""])]
-            entries[slot, after] = len(joints), len(slot.labels)
-            longest[slot, after] = max(map(len, own))
+        firsts, longest = {}, {}
+        for column, after in set(slots):
+            own = [text + after for text in ([*column.labels, null] if column.labels else [b""])]
+            firsts[column, after], longest[column, after] = len(joints), max(map(len, own))
             joints += own
-        self._slots = np.array([entries[pair] for pair in pairs])
-        bounds = np.cumsum([0, *map(len, joints)])
-        self._joints = as_text(b"".join(joints) + bytes(_SHORT_JOINT)), bounds
-        self._whole = np.resize([slot.whole for slot in slots], len(slots) + digits.TILE)
-        self.longest = sum(digits.LONGEST + longest[pair] for pair in pairs)
-        """A bound on the bytes of a row."""
+        self._joints = (
+            as_text(b"".join(joints) + bytes(_SHORT_JOINT)),
+            np.cumsum([0, *map(len, joints)]),
+        )
+        self._longest = sum(digits.LONGEST + longest[slot] for slot in slots)
+        # Cells lie column after column, so where one is depends on the number of rows.
+        earlier = dict(
+            zip(self._widths, accumulate(self._widths.values(), initial=0), strict=False)
+        )
+        places = {column: count() for column in self._widths}
+        self._slots = np.array(
+            [
+                (
+                    CELL * next(places[column]),
+                    CELL * self._widths[column],
+                    firsts[column, after],
+                    bool(column.labels),
+                )
+                for column, after in slots
+            ]
+        )
+        self._shifts = np.array([(CELL * earlier[column], 0, 0, 0) for column in owners])
 
-    def write_columns(self, columns: Sequence[Floats]) -> memoryview:
-        """Each column has a value, or the values of several slots, for each row."""
-        return self.write(np.column_stack([each.reshape(len(each), -1) for each in columns])).data
-
-    def write(self, values: Floats, ends: Ints = _NO_ENDS) -> Buffer:
-        """Of rows laid end to end. `ends` gets the place after the joint of each value."""
-        flat, start = np.require(values, np.float64, ["C", "W"]).reshape(-1), self._before.size
-        out = np.empty(start + self.longest * (flat.size // len(self._slots)) + _SLACK, np.uint8)
-        out[:start] = self._before
-        cells = digits.spell(flat, self._whole, self._null)
-        return out[: _assemble(flat, cells, self._slots, self._joints, start, ends, out) - start]
+    def write(self, *columns: Floats, ends: Ints = _NO_ENDS) -> Buffer:
+        """Takes each column's values, in the order of their first slots. `ends` gets the place
+        where each row ends.
+        """
+        rows = columns[0].size // next(iter(self._widths.values()))
+        cells, done = np.empty(CELL * rows * len(self._slots), np.int64), 0
+        for column, values in zip(self._widths, columns, strict=True):
+            own, done = cells[done:], done + CELL * values.size
+            flat = values.reshape(-1) if values.flags.carray else values.flatten()
+            if column.labels:
+                own[CELL - 1 :: CELL][: flat.size] = np.fmin(flat, len(column.labels))
+            else:
+                digits.spell(flat, column.whole, self._null, own)
+        start = self._before.size
+        out = np.empty(start + self._longest * rows + _SLACK, np.uint8)
+        if start:
+            out[:start] = self._before
+        slots = self._slots + rows * self._shifts if len(columns) > 1 else self._slots
+        return out[: _assemble(cells, rows, slots, *self._joints, start, ends, out) - start]

@@ -21,7 +21,9 @@ def _define_copy(_context: Any, target: Any, at: Any, source: Any, start: Any, l
 
 
 copy_items = extending.intrinsic(_define_copy)
-"""memcpy of (target, at, source, start, length). A slice assignment costs ten times as much."""
+"""memcpy of (target, at, source, start, length), with the length in the target's items.
+
+A slice assignment costs ten times as much."""
 
 
 def _bit_cast(source: Any, target: Any) -> Any:
@@ -33,18 +35,6 @@ def _bit_cast(source: Any, target: Any) -> Any:
 
 to_bits = _bit_cast(types.float64, types.int64)
 from_bits = _bit_cast(types.int64, types.float64)
-
-
-def _define_store(_context: Any, text: Any, _at: Any, _word: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        start = builder.gep(context.make_array(text)(context, builder, values[0]).data, [values[1]])
-        builder.store(values[2], builder.bitcast(start, values[2].type.as_pointer()), align=1)
-
-    return types.void(text, types.int64, types.int64), generate
-
-
-store_word = extending.intrinsic(_define_store)
-"""Of (text, at, word): write a word's eight bytes anywhere in an array of bytes."""
 
 
 def _define_fused(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:

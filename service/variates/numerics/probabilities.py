@@ -64,6 +64,11 @@ def choose(cumulative: Matrix, guide: IntMatrix, row: int, u: float) -> int:
 
 @kernel
 def _look_up(cumulative: Matrix, guide: IntMatrix, values: Floats, uniforms: Floats) -> None:
+    if values.size == 2:  # a coin needs no search, so its loop vectorises
+        edge, first, second = cumulative[0, 0], values[0], values[1]
+        for i in range(uniforms.size):
+            uniforms[i] = second if edge < uniforms[i] else first
+        return
     for i in range(uniforms.size):
         uniforms[i] = values[np.uint64(choose(cumulative, guide, 0, uniforms[i]))]
 

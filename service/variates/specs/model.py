@@ -13,6 +13,7 @@ from variates.core.memo import memoized
 from variates.specs.docstrings import DescribedFields, describe_fields
 from variates.specs.varying import Context, holds_expressions, map_expressions
 
+_PLAIN = {float, int, str, type(None)}
 _MESSAGES = {
     "missing": "is required",
     "literal_error": "must be {expected}, not {input}",
@@ -140,7 +141,7 @@ class Model(BaseModel):
     def _read_constants(self) -> None:
         """Replace each expression among the fields by its value. They can have no variables."""
         for name, value in self.__dict__.items():
-            if type(value) is not float and holds_expressions(value):
+            if type(value) not in _PLAIN and holds_expressions(value):
                 with errors_under(name):
                     value = map_expressions(value, lambda each: each.resolved(Context({}), False))
                 self.__dict__[name] = value

@@ -34,7 +34,7 @@ class Marks:
         self, marks: Distribution, window: tuple[float, float], preparation: Preparation
     ) -> None:
         made: Sampler | BlockSampler = preparation.sampler_of(marks)
-        self._sampler = made.in_blocks() if isinstance(made, Sampler) else made
+        self._sampler = made.in_blocks if isinstance(made, Sampler) else made
         self._series, self._timed = series_of(marks), marks.varies or marks.opaque
         self.cost = self._sampler.cost
 

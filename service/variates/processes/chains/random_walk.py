@@ -28,6 +28,14 @@ _COIN: Any = {"type": "categorical", "values": [-1, 1]}
 
 @kernel
 def _walk(increments: Cube, first: int, floor: float, unit: Unit, x: Cube) -> None:
+    if x.shape[2] == 1 and floor == -math.inf and not unit[0]:  # one addition for each step
+        for path in range(len(x)):
+            steps, row = increments[path].reshape(-1), x[path, first:].reshape(-1)
+            level = row[0]
+            for j in range(steps.size):
+                level += steps[j]
+                row[j + 1] = level
+        return
     for path in range(len(x)):
         for axis in range(x.shape[2]):
             level = x[path, first, axis]
