@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
+from variates.core.defaults import CONFIDENCE
 from variates.core.errors import warn_caller
 from variates.core.limits import DEFAULT_LIMITS, Limits
 from variates.core.questions import Measures, Scenarios, Tolerance
+from variates.core.reports import shown
 from variates.core.results import Estimates, Paths, Sampling, Sensitivities
 from variates.distributions import Distribution
 from variates.drawing import description, shortcut
@@ -93,10 +95,12 @@ def simulate(
     return cast(Paths, collect(job, threads))
 
 
-def _answer(study: Study[Report], executor: Executor | None) -> Report:
-    for _ in run_in_parallel(study, executor):
+def _answer(
+    study: Study[Report], body: Mapping[str, Any], executor: Executor | None, threads: int | None
+) -> Report:
+    for _ in run_in_parallel(study, executor, threads):
         pass
-    return study.report()
+    return cast(Report, shown(cast(Mapping[str, Any], study.report()), body))
 
 
 def estimate(
@@ -110,18 +114,19 @@ def estimate(
     sampling: Sampling = "independent",
     replicates: int | None = None,
     strata: int | None = None,
-    confidence: float = 0.95,
+    confidence: float = CONFIDENCE,
     quantiles: Sequence[float] = (),
     tolerance: Tolerance | None = None,
     scenarios: Scenarios | None = None,
+    threads: int | None = None,
     executor: Executor | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Estimates:
     """The means of `measures` over the items that `sample` or `simulate` would give, with errors.
 
     `count` is 10,000 by default, or 16,384 where there are replicates. With a `tolerance` it is the
-    most to draw. It runs on every core, or on `executor`: a Dask client, or anything else with
-    `submit`. The answer is the same either way.
+    most to draw. It runs on every core, on `threads` of them, or on `executor`: a Dask client, or
+    anything else with `submit`. The answer is the same every way.
     """
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
@@ -133,7 +138,7 @@ def estimate(
         **summary,
         **drawing,
     }
-    result = _answer(Estimator(EstimateRequest.read(body, limits), limits), executor)
+    result = _answer(Estimator(EstimateRequest.read(body, limits), limits), body, executor, threads)
     warn_caller(result["meta"]["warnings"])
     return result
 
@@ -149,7 +154,8 @@ def sensitivity(
     sampling: Sampling = "sobol",
     replicates: int | None = None,
     strata: int | None = None,
-    confidence: float = 0.95,
+    confidence: float = CONFIDENCE,
+    threads: int | None = None,
     executor: Executor | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Sensitivities:
@@ -160,7 +166,9 @@ def sensitivity(
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"distribution": spec, "measures": measures, "confidence": confidence, **drawing}
-    result = _answer(Sensitivity(SensitivityRequest.read(body, limits), limits), executor)
+    result = _answer(
+        Sensitivity(SensitivityRequest.read(body, limits), limits), body, executor, threads
+    )
     warn_caller(result["meta"]["warnings"])
     return result
 
@@ -174,4 +182,5 @@ def describe(
 ) -> Description:
     """The spec with its defaults filled in, and its theory, as the service gives them."""
     body = {field_of(spec): spec, "at": at, "probabilities": probabilities}
-    return description.describe(DescribeRequest.read(body, limits), limits)
+    theory = description.describe(DescribeRequest.read(body, limits), limits)
+    return cast(Description, shown(theory, body))

@@ -11,6 +11,8 @@ from nanoarrow.ipc import InputStream
 from numpy.typing import NDArray
 
 from variates.core.arrays import keep_freed_memory
+from variates.core.block import Layout
+from variates.core.domain import Domain
 from variates.core.results import Meta, Ragged
 
 Column = NDArray[Any] | Ragged
@@ -57,10 +59,29 @@ def _column(array: Any, points: int | None) -> Column:
     return Ragged(offsets.astype(np.int64), values)
 
 
+def _domain(field: Any, point: Any) -> Domain:
+    """`point` is the field's own type, or for a series that of its entries."""
+    width = point.list_size if point.type == na.Type.FIXED_SIZE_LIST else None
+    kind = (point if width is None else point.value_type).type
+    if kind in (na.Type.DOUBLE, na.Type.INT64):
+        return Domain("real" if kind == na.Type.DOUBLE else "integer", width, (), field.nullable)
+    labels = json.loads(dict(field.metadata).get(b"labels", "[]"))
+    return Domain("label", width, tuple(labels), field.nullable)
+
+
+def _layout(schema: Any) -> Layout:
+    fields = [field for field in schema.fields if field.name != "index"]
+    return Layout(
+        {f.name: _domain(f, f.value_type) for f in fields if f.type == na.Type.LIST},
+        {f.name: _domain(f, f) for f in fields if f.type != na.Type.LIST},
+    )
+
+
 class BatchReader:
     """Takes the bytes of one response, and gives the columns of each whole batch."""
 
     meta: Meta
+    layout: Layout | None = None
 
     def __init__(self) -> None:
         keep_freed_memory()
@@ -90,6 +111,7 @@ class BatchReader:
             table = na.Array(na.c_array([], table.schema))
         metadata = dict(table.schema.metadata)
         self.meta = json.loads(metadata[b"meta"])
+        self.layout = self.layout or _layout(table.schema)
         points = int(metadata[b"points"]) if b"points" in metadata else None
         return {child.schema.name: _column(child, points) for child in table.iter_children()}
 

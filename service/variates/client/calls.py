@@ -14,6 +14,7 @@ import httpx
 from variates.client.batches import BatchReader, concatenate
 from variates.client.failures import PassingError, ServiceError, error_of, foreign
 from variates.core.errors import SpecError, VariatesError, quote
+from variates.core.reports import shown
 from variates.core.results import Columns, Meta, Paths, Table
 
 Result = TypeVar("Result")
@@ -129,7 +130,7 @@ class DocumentCall(Call[Any]):
         document = json.loads(self._text)
         if not self._keys <= document.keys():
             raise foreign()
-        yield document
+        yield document if self.body is None else shown(document, self.body)
 
 
 class DownloadCall(Call[bytes]):
@@ -173,7 +174,7 @@ class DrawCall(Call[Any]):
         assert self.body
         indices = columns.pop("index", None)
         kind = Table if "distribution" in self.body and indices is not None else Paths
-        return kind(meta, columns, indices if "items" in self.body else None)
+        return kind(meta, columns, indices if "items" in self.body else None, self._reader.layout)
 
     def _feed(self, data: bytes) -> Iterator[Columns]:
         assert self.body
@@ -208,7 +209,7 @@ def join(blocks: list[Joined]) -> Joined:
     meta: Meta = {**blocks[0].meta, "count": sum(map(len, blocks))}
     names = blocks[0].fields[0 if blocks[0].by_key else 1 :]
     columns: dict[str, Any] = {name: concatenate([each[name] for each in blocks]) for name in names}
-    return type(blocks[0])(meta, columns, columns.pop("index", None))
+    return type(blocks[0])(meta, columns, columns.pop("index", None), blocks[0].layout)
 
 
 def as_sampled(block: Columns) -> Any:
@@ -238,7 +239,7 @@ class RunningCall(Call[Any]):
             if not {"meta", self._name, "done"} <= line.keys():
                 raise foreign()
             self.done = line.pop("done")
-            yield line
+            yield shown(line, self.body or {})
 
     def _end(self) -> Iterator[Any]:
         if not self.done:

@@ -7,6 +7,10 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from variates.core.errors import SpecError
+
+MOST_THREADS = 1024
+
 
 def _control_groups(root: Path) -> Iterator[Path]:
     """The folders of this process's CPU control groups, and of all above them.
@@ -36,6 +40,12 @@ def _quota_of(group: Path) -> float:
 @cache
 def _quota(root: Path) -> float:
     return min(map(_quota_of, _control_groups(root)), default=math.inf)
+
+
+def check_threads(threads: int | None) -> None:
+    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= MOST_THREADS):
+        detail = f"must be a whole number from 1 to {MOST_THREADS:,}, or None for every core"
+        raise SpecError(detail, "threads")
 
 
 def usable_cores(root: Path = Path("/")) -> int:

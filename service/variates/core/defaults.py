@@ -7,3 +7,6 @@ EVEN_COUNT = 2**14
 
 TOLERANCE_COUNT = 10**8
 """The most that an estimate with a tolerance draws."""
+
+CONFIDENCE = 0.95
+"""The chance that an interval holds the true value."""

@@ -63,3 +63,16 @@ def encode_values(values: Sequence[Label]) -> tuple[Domain, Floats]:
         return (INTEGER if kinds == {int} else REAL), np.array(values, dtype=np.float64)
     codes = {label: code for code, label in enumerate(dict.fromkeys(values))}
     return Domain("label", None, tuple(codes)), np.array([codes[v] for v in values], np.float64)
+
+
+def label_texts(labels: Sequence[Label]) -> list[str]:
+    """For Arrow, whose labels are all text. A number gets spaces after it until it is distinct."""
+    taken = set(labels)
+
+    def spell(number: Label) -> str:
+        text = str(number)
+        while text in taken:
+            text += " "
+        return text
+
+    return [label if isinstance(label, str) else spell(label) for label in labels]

@@ -1,15 +1,25 @@
 """What the library and the client return. Importing this does not load Numba."""
 
+import json
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NotRequired, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NotRequired, overload
 
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import TypedDict
 
 from variates.core.arrays import Ints
+from variates.core.block import Layout
+from variates.core.display import GAP, Section, as_html, as_text, cell, ends
+from variates.core.domain import INTEGER, REAL, Domain
+
+if TYPE_CHECKING:
+    from variates.core.frames import Flat
+
+_ITEMS_SHOWN = 8
+_FIELDS_SHOWN = 12
 
 Sampling = Literal["independent", "antithetic", "sobol", "latin_hypercube"]
 Reproducibility = Literal["bytes", "rounding"]
@@ -136,16 +146,38 @@ class Ragged:
         return (self[path] for path in range(len(self)))
 
 
+def _domain_of(column: NDArray[Any] | Ragged) -> Domain:
+    dtype = (column.values if isinstance(column, Ragged) else column).dtype
+    return {"f": REAL, "i": INTEGER}.get(dtype.kind, Domain("label"))
+
+
 class Columns:
     """Items held as one array for each field, and readable by name or by position."""
 
     _noun: ClassVar[str]
+    _indices: Ints | None = None  # an old pickle has neither of these
+    _layout: Layout | None = None
 
     def __init__(
-        self, meta: Meta, columns: dict[str, NDArray[Any] | Ragged], indices: Ints | None = None
+        self,
+        meta: Meta,
+        columns: dict[str, NDArray[Any] | Ragged],
+        indices: Ints | None = None,
+        layout: Layout | None = None,
     ) -> None:
         self.meta = meta
-        self._columns, self._indices = columns, indices
+        self._columns, self._indices, self._layout = columns, indices, layout
+
+    @property
+    def layout(self) -> Layout:
+        """Which fields are series, and the type of each. By default, as the arrays suggest."""
+        if self._layout is not None:
+            return self._layout
+        series, outcomes = dict[str, Domain](), dict[str, Domain]()
+        for name, column in self._columns.items():
+            in_series = isinstance(column, Ragged) or (isinstance(self, Paths) and column.ndim > 1)
+            (series if in_series else outcomes)[name] = _domain_of(column)
+        return Layout(series, outcomes)
 
     @property
     def by_key(self) -> bool:
@@ -192,10 +224,64 @@ class Columns:
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return map(self._record, range(len(self)))
 
+    def _flat(self) -> "Flat":
+        """A row for each item or, if there are series, for each point."""
+        from variates.core.frames import with_codes
+
+        layout, lengths = self.layout, None
+        flat = {"index": (INTEGER, self["index"])}
+        for name, domain in layout.domains.items():
+            values = self[name]
+            if isinstance(values, Ragged):
+                lengths, values = np.diff(values.offsets), values.values
+            elif name in layout.series:
+                lengths = values.shape[1]
+                values = values.reshape(len(self) * lengths, *values.shape[2:])
+            flat[name] = with_codes(domain, values)
+        if lengths is not None:
+            for name in flat.keys() - layout.series.keys():
+                flat[name] = flat[name][0], np.repeat(flat[name][1], lengths, axis=0)
+        return flat
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """For pyarrow, Polars and DuckDB: the rows of `to_pandas`, with a vector as one column."""
+        from variates.core.frames import arrow_stream
+
+        return arrow_stream(self._flat(), {"meta": json.dumps(self.meta)})
+
+    def to_pandas(self) -> Any:
+        """A DataFrame, with a row for each item or, if there are series, for each point.
+
+        Labels are categories, integers that can be null are `Int64`, and a vector `x` is the
+        columns `x_0`, `x_1` and so on. A path with no points has no row.
+        """
+        from variates.core.frames import data_frame
+
+        return data_frame(self._flat())
+
+    def _preview(self) -> list[Section]:
+        """The first and last few items and fields."""
+        fields, domains = self.fields, {"index": INTEGER, **self.layout.domains}
+        names = [None if i is None else fields[i] for i in ends(len(fields), _FIELDS_SHOWN)]
+
+        def text(record: dict[str, Any], name: str | None) -> str:
+            if name is None or not record:
+                return GAP
+            whole = domains[name].kind == "integer" and isinstance(record[name], float)
+            return cell(int(record[name]) if whole else record[name])
+
+        records = ({} if i is None else self._record(i) for i in ends(len(self), _ITEMS_SHOWN))
+        rows = [[text(record, name) for name in names] for record in records]
+        noun = self._noun.removesuffix("s") if len(self) == 1 else self._noun
+        width = f" of {len(fields):,} fields" if None in names else ""
+        caption = f"{len(self):,} {noun}{width}; seed {self.meta['seed']!r}"
+        return [Section(caption, [cell(name or GAP) for name in names], rows, names=0)]
+
     def __repr__(self) -> str:
-        return (
-            f"<{len(self):,} {self._noun} of {', '.join(self.fields)}; seed {self.meta['seed']!r}>"
-        )
+        return as_text(self._preview())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._preview())
 
 
 class Paths(Columns):

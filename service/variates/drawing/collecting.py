@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, Floats
 from variates.core.block import Block
-from variates.core.cores import usable_cores
-from variates.core.errors import SpecError
+from variates.core.cores import check_threads, usable_cores
 from variates.core.results import Paths, Ragged, Table
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
@@ -18,7 +17,6 @@ from variates.jit.intrinsics import from_bits
 from variates.processes.ragged import offsets_of
 
 _LEAST_SHARED_COST = 2**19  # about half a millisecond, beside which starting threads is cheap
-_MOST_THREADS = 1024
 
 
 @elementwise
@@ -30,9 +28,7 @@ def _for_each_block(
     job: Job, store: Callable[[int, int], None], threads: int | None, numbers: int = BLOCK_SIZE
 ) -> None:
     """Call `store(first, count)`. Of any errors, that of the earliest block is raised."""
-    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= _MOST_THREADS):
-        detail = f"must be a whole number from 1 to {_MOST_THREADS:,}, or None for every core"
-        raise SpecError(detail, "threads")
+    check_threads(threads)
     spans = list(job.spans(numbers))
     worth_sharing = len(spans) > 1 and job.count * job.sampler.cost >= _LEAST_SHARED_COST
     if not worth_sharing or (threads := threads or usable_cores()) == 1:
@@ -130,4 +126,4 @@ def collect(job: Job, threads: int | None = 1) -> Any:
     _for_each_block(job, columns.store, threads, BLOCK_SIZE * (4 if straight else 1))
     kind = Paths if job.field == "process" else Table
     indices = job.indices(job.first, job.count) if job.by_key else None
-    return kind(job.meta, columns.whole(), indices)
+    return kind(job.meta, columns.whole(), indices, job.layout)

@@ -10,7 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Protocol, cast
 
-from variates.core.cores import usable_cores
+from variates.core.cores import check_threads, usable_cores
+from variates.core.errors import SpecError
 from variates.estimation.study import SHORT_RUN, Run, Study
 
 _LONG_RUN = 2**29  # about a second, beside which a scheduler's overhead is nothing
@@ -71,9 +72,14 @@ def _in_order(
             future.cancel()
 
 
-def run_in_parallel(study: Study[Any], executor: Executor | None = None) -> Iterator[None]:
+def run_in_parallel(
+    study: Study[Any], executor: Executor | None = None, threads: int | None = None
+) -> Iterator[None]:
     """As `Study.run`."""
-    total, cores = study.job.count * study.item_cost, usable_cores()
+    check_threads(threads)
+    if threads and executor is not None:
+        raise SpecError("an executor has its own workers; give either it or threads", "threads")
+    total, cores = study.job.count * study.item_cost, threads or usable_cores()
     if executor is not None:
         request = study.request.model_copy(update={"seed": study.job.meta["seed"]})
         order = pickle.dumps((type(study), request, study.job.limits))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT, TOLERANCE_COUNT
+from variates.core.defaults import CONFIDENCE, ESTIMATE_COUNT, EVEN_COUNT, TOLERANCE_COUNT
 from variates.core.errors import Path, SpecError, errors_under, quote
 from variates.core.reading import MAX_LABEL_LENGTH, to_real, to_text
 from variates.core.results import Sampling
@@ -138,7 +138,7 @@ class Tolerance(Model):
 class StudyRequest(DrawRequest):
     """Items whose means are wanted, with errors."""
 
-    confidence: Annotated[float, real(gt=0, lt=1)] = 0.95
+    confidence: Annotated[float, real(gt=0, lt=1)] = CONFIDENCE
     """The chance that an interval holds the true value."""
 
     default_replicates: ClassVar[int] = 16

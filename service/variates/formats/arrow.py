@@ -2,6 +2,7 @@
 
 The schema's metadata holds `meta` as JSON and, if every path has the same length, `points`. Labels
 are text; where some are numbers, the field's metadata maps their texts to them, as `numbers`.
+For rows and paths it also lists every label that the field can have, as `labels`.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from nanoarrow.c_array_stream import CArrayStream
 from nanoarrow.ipc import StreamWriter
 
 from variates.core.arrays import Floats, Ints
-from variates.core.domain import INTEGER, Domain, Label
+from variates.core.domain import INTEGER, Domain, label_texts
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
 from variates.formats.splice import Pieces, pieces_of, splice
@@ -22,24 +23,12 @@ from variates.formats.splice import Pieces, pieces_of, splice
 _END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"
 
 
-def _spellings_of_numbers(labels: tuple[Label, ...]) -> dict[str, Label]:
-    """Each number among the labels, under a text that no label has."""
-    taken = set(labels)
-    numbers: dict[str, Label] = {}
-    for number in (label for label in labels if not isinstance(label, str)):
-        text = str(number)
-        while text in taken:
-            text += " "
-        numbers[text] = number
-    return numbers
-
-
 class _Column:
     def __init__(self, domain: Domain, series: bool, job: Job) -> None:
         self._domain, self._series = domain, series
-        numbers = _spellings_of_numbers(domain.labels)
-        spelt = {number: text for text, number in numbers.items()}
-        texts = [spelt.get(label, str(label)).encode() for label in domain.labels]
+        spelt = dict(zip(spellings := label_texts(domain.labels), domain.labels, strict=True))
+        numbers = {text: label for text, label in spelt.items() if not isinstance(label, str)}
+        texts = [text.encode() for text in spellings]
         self._labels = pieces_of(texts)
         most = max(map(len, texts), default=0) * 4 * (job.numbers_each + 2**16)
         self._long_text = most >= 2**31
@@ -48,9 +37,11 @@ class _Column:
         self._point = (
             na.fixed_size_list(self._scalar, domain.width) if domain.width else self._scalar
         )
-        metadata = {"numbers": orjson.dumps(numbers)} if numbers else None
+        metadata = {"numbers": orjson.dumps(numbers)} if numbers else {}
+        if domain.labels and not job.plain:
+            metadata["labels"] = orjson.dumps(domain.labels)
         whole = na.list_(self._point) if series else self._point
-        self.schema = na.Schema(whole, nullable=domain.nullable, metadata=metadata)
+        self.schema = na.Schema(whole, nullable=domain.nullable, metadata=metadata or None)
 
     def _validity(self, values: Floats) -> Any:
         if not self._domain.nullable:
