@@ -79,6 +79,37 @@ def test_sensitivity(run, http):
     assert json.loads(out) == http.post("/v1/sensitivity", json=body).json()
 
 
+def test_describe(run, http):
+    body = {"distribution": spec("normal"), "at": [-1, 0.5], "probabilities": [0.975]}
+    given = ["describe", "normal", "--at", "-1,.5", "--probabilities", "0.975"]
+    assert json.loads(run(*given)[1]) == http.post("/v1/describe", json=body).json()
+    assert b"0.975   1.95996" in run(*given, "-f", "text")[1]
+    mixed = json.dumps(spec("categorical", values=[1, "1", "b"], weights=[1, 3, 4]))
+    masses = json.loads(run("describe", mixed, "--at", '1,"1", b')[1])["pdf"]
+    assert masses == pytest.approx([1 / 8, 3 / 8, 4 / 8])
+
+
+def test_one_file_serves_every_command(run, tmp_path):
+    (file := tmp_path / "model.yaml").write_text(
+        "distribution: {type: record, variables: {a: {type: normal}, b: 2 * a}}\n"
+        "measures: {y: b}\nquantiles: [0.5]\nseed: 007\ncount: 2^6\n"
+    )
+    for command, key in (("sample", "values"), ("estimate", "estimates"), ("sensitivity",) * 2):
+        reply = json.loads(run(command, str(file))[1])
+        assert (reply["meta"]["seed"], reply["meta"]["count"], key in reply) == ("007", 64, True)
+    assert json.loads(run("describe", str(file))[1])["variables"]["a"]["variance"] == 1
+
+
+def test_an_estimate_is_a_table_on_a_terminal_only(run, monkeypatch):
+    given = ["estimate", "normal", "-m", "größe=x", "-s", "1"]
+    piped = run(*given)[1]
+    assert piped.decode() == json.dumps(json.loads(piped), indent=2) + "\n"
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    header, row = (line.split() for line in run(*given)[1].decode().splitlines()[2:])
+    assert (header[:2], row[0], row[-1]) == (["measure", "mean"], "größe", "10,000")
+    assert run(*given, "--format", "json")[1] == piped
+
+
 def test_the_catalogue(run, http):
     assert json.loads(run("catalog")[1]) == http.get("/v1/catalog").json()
     assert b"marsaglia_tsang" in run("catalog", "gamma", "--format", "text")[1]

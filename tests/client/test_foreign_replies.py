@@ -10,6 +10,7 @@ import variates
 from tests.harness import spec
 from tests.harness.servers import serving
 from variates.client import calls
+from variates.client.downloads import DownloadCall
 
 NORMAL = spec("normal")
 PROBLEM = {"content-type": "application/problem+json"}
@@ -77,7 +78,7 @@ def test_a_foreign_reply_is_a_service_error(kind, reply):
 def test_a_download_does_not_pass_on_a_foreign_page():
     client = answered(variates.Client, lambda _: httpx.Response(200, html="<html>"))
     with pytest.raises(variates.ServiceError, match="not this service's"):
-        next(client.run(calls.DownloadCall("v1/variates", {}, "csv")))
+        next(client.run(DownloadCall("v1/variates", {}, "csv")))
 
 
 def test_endless_redirects_are_a_service_error():

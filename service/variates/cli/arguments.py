@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from variates import __version__
+from variates.cli.spec_files import read_spec_file
+from variates.core.cores import MOST_THREADS
 from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT
 from variates.core.errors import VariatesError, quote
-from variates.core.json_input import MalformedJsonError, read_json
+from variates.core.json_input import read_json
 
 _NAMED = re.compile(r"\s*([\w.-]+)\s*=(?!=)(.*)", re.DOTALL)
 _FIELDS = (
@@ -25,7 +27,27 @@ _FIELDS = (
     "fields",
     "confidence",
 )
-_SPEC = "JSON text, a file, - for standard input, or a type's name; a whole request also serves"
+_LISTS = ("quantiles", "at", "probabilities")
+_OF_ESTIMATES = {"quantiles", "tolerance", "scenarios"}
+_OF_DESCRIPTIONS = {"at", "probabilities"}
+_OF_OTHER_COMMANDS = {
+    "sample": {"measures", "confidence", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
+    "paths": {"measures", "confidence", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
+    "estimate": {"fields", *_OF_DESCRIPTIONS},
+    "sensitivity": {"fields", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
+    "describe": {"measures", "items", *_FIELDS, *_OF_ESTIMATES},
+}
+"""The fields of a whole request that a command passes over, so that one file can serve them all."""
+
+_SPEC = (
+    "a type's name, JSON text, a file of JSON, YAML or TOML, or - for standard input; "
+    "a whole request also serves"
+)
+
+
+_MEASURE = (
+    'repeatable; also {"ratio": [a, b]} or {"mean": a, "controls": [{"of": b, "mean": 0}]}, as JSON'
+)
 
 
 class UsageError(VariatesError):
@@ -33,6 +55,10 @@ class UsageError(VariatesError):
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that --at -1,1 is not a flag
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}; see --help\n")
 
@@ -46,6 +72,14 @@ def _whole_number(least: int, most: int) -> Callable[[str], int]:
     return read
 
 
+def _add_format(command: argparse.ArgumentParser, formats: str) -> None:
+    choices = formats.split()
+    usual = "text on a terminal, and otherwise json" if "text" in choices else "json"
+    command.add_argument(
+        "--format", "-f", type=str.lower, choices=choices, help=f"default: {usual}"
+    )
+
+
 def _add_drawing(command: argparse.ArgumentParser, formats: str, count: int) -> None:
     command.add_argument("spec", metavar="SPEC", help=_SPEC)
     command.add_argument("--count", "-n", help=f"the number of items (default {count:,})")
@@ -55,8 +89,7 @@ def _add_drawing(command: argparse.ArgumentParser, formats: str, count: int) -> 
     command.add_argument("--sampling", help="independent, antithetic, sobol or latin_hypercube")
     command.add_argument("--replicates", help="independent sets of Sobol points or hypercubes")
     command.add_argument("--strata", help="the points in each Latin hypercube")
-    choices = formats.split()
-    command.add_argument("--format", "-f", default="json", type=str.lower, choices=choices)
+    _add_format(command, formats)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -84,18 +117,29 @@ def parser() -> argparse.ArgumentParser:
             "--item", action="append", metavar="KEY", help="an index or a text key; repeatable"
         )
     _add_drawing(
-        estimate := add("estimate", "estimate means, with errors"), "json ndjson", ESTIMATE_COUNT
+        estimate := add("estimate", "estimate means, with errors"),
+        "text json ndjson",
+        ESTIMATE_COUNT,
     )
     _add_drawing(
         sensitivity := add("sensitivity", "find which inputs of a record matter"),
-        "json ndjson",
+        "text json ndjson",
         EVEN_COUNT,
     )
     for command in (estimate, sensitivity):
         command.add_argument(
-            "--measure", "-m", action="append", metavar="[NAME=]EXPRESSION", help="repeatable"
+            "--measure",
+            "-m",
+            action="append",
+            metavar="[NAME=]EXPRESSION",
+            help=_MEASURE if command is estimate else "repeatable",
         )
         command.add_argument("--confidence", help="of the intervals (default 0.95)")
+        command.add_argument(
+            "--threads",
+            type=_whole_number(1, MOST_THREADS),
+            help="cores to use here (default: all)",
+        )
     estimate.add_argument("--quantiles", help="probabilities, with commas between")
     estimate.add_argument(
         "--tolerance", metavar="WIDTH", help="stop once every half-width is this small"
@@ -109,11 +153,14 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME=PATCH",
         help="JSON to merge into the spec; repeatable",
     )
+    describe = add("describe", "show a spec's defaults and its theory")
+    describe.add_argument("spec", metavar="SPEC", help=_SPEC)
+    describe.add_argument("--at", help="points for the density and the cdf, with commas between")
+    describe.add_argument("--probabilities", help="those of quantiles, with commas between")
+    _add_format(describe, "text json")
     catalog = add("catalog", "list the types, or show one")
     catalog.add_argument("type", nargs="?", help="the type to show")
-    catalog.add_argument(
-        "--format", "-f", choices=("text", "json"), help="default: text on a terminal"
-    )
+    _add_format(catalog, "text json")
     serve = add("serve", "run the HTTP service", remote=False)
     serve.add_argument(
         "--host", default="127.0.0.1", help="the address to bind (default %(default)s)"
@@ -126,17 +173,15 @@ def parser() -> argparse.ArgumentParser:
 
 def _read_spec(argument: str) -> Any:
     if argument == "-":
-        return read_json(sys.stdin.buffer.read())
+        return read_spec_file(sys.stdin.buffer.read(), "standard input")
     if argument.lstrip("\ufeff \t\r\n'").startswith(("{", "[")):
         return read_json(os.fsencode(argument))
     if re.fullmatch(r"[\w -]+", argument) and not os.path.isfile(argument):
         return {"type": argument}
     try:
-        return read_json(Path(argument).read_bytes())
+        return read_spec_file(Path(argument).read_bytes(), argument)
     except OSError as error:
         raise UsageError(f"cannot read {quote(argument)}: {error.strerror}") from None
-    except MalformedJsonError as error:
-        raise UsageError(f"{argument}: {error}") from None
 
 
 def _read_measures(arguments: list[str]) -> dict[str, Any]:
@@ -162,19 +207,29 @@ def _read_scenarios(arguments: list[str]) -> dict[str, Any]:
     return scenarios
 
 
+def _read_point(text: str) -> Any:
+    """A number if it is spelt as JSON spells one, and else a label, which may be in quotes."""
+    try:
+        return point if type(point := read_json(text)) in (int, float, str) else text.strip()
+    except VariatesError:
+        return text.strip()
+
+
 def request_of(arguments: argparse.Namespace, field_of: Callable[[Any], str]) -> dict[str, Any]:
     """Options override the fields of a whole request."""
     spec, given = _read_spec(arguments.spec), vars(arguments)
     whole = isinstance(spec, dict) and ("distribution" in spec or "process" in spec)
-    body = dict(spec) if whole else {field_of(spec): spec}
+    unused = _OF_OTHER_COMMANDS[arguments.command]
+    body = {k: spec[k] for k in spec if k not in unused} if whole else {field_of(spec): spec}
     body |= {name: given[name] for name in _FIELDS if given.get(name) is not None}
     if given.get("item"):
         overridden = {name for name in ("count", "offset") if given[name] is None}
         body = {name: body[name] for name in body.keys() - overridden} | {"items": given["item"]}
     if given.get("measure"):
         body["measures"] = _read_measures(given["measure"])
-    if given.get("quantiles"):
-        body["quantiles"] = given["quantiles"].split(",")
+    body |= {name: given[name].split(",") for name in _LISTS if given.get(name)}
+    if given.get("at"):
+        body["at"] = list(map(_read_point, body["at"]))
     if given.get("scenario"):
         body["scenarios"] = _read_scenarios(given["scenario"])
     bounds = {"absolute": given.get("tolerance"), "relative": given.get("relative_tolerance")}

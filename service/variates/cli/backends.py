@@ -33,6 +33,9 @@ def _hides_seed(body: dict[str, Any], output: str) -> bool:
 
 
 class Local:
+    def __init__(self, threads: int | None = None) -> None:
+        self._threads = threads
+
     def catalog(self) -> Any:
         from variates.drawing.catalog import catalog
 
@@ -42,6 +45,12 @@ class Local:
         from variates.drawing.requests import field_of
 
         return field_of(spec)
+
+    def describe(self, body: dict[str, Any]) -> Any:
+        from variates.core.limits import DEFAULT_LIMITS
+        from variates.drawing.description import DescribeRequest, describe
+
+        return describe(DescribeRequest.read(body, DEFAULT_LIMITS), DEFAULT_LIMITS)
 
     def draw(self, route: str, body: dict[str, Any], output: str) -> Iterator[Piece]:
         from variates.core.limits import DEFAULT_LIMITS
@@ -68,7 +77,7 @@ class Local:
             study = Sensitivity(SensitivityRequest.read(body, LIMITS), LIMITS)
         else:
             study = Estimator(EstimateRequest.read(body, LIMITS), LIMITS)
-        for report in study.running_reports(run_in_parallel(study), running):
+        for report in study.running_reports(run_in_parallel(study, threads=self._threads), running):
             yield Progress(report, False)
         yield Progress(study.report(), True)
 
@@ -86,8 +95,14 @@ class Remote:
     def field_of(self, spec: Any) -> str:
         return field_in_catalog(spec, self.catalog())
 
+    def describe(self, body: dict[str, Any]) -> Any:
+        from variates.client.calls import DocumentCall
+
+        (description,) = self._client.run(DocumentCall("v1/describe", body, {"spec", "warnings"}))
+        return description
+
     def draw(self, route: str, body: dict[str, Any], output: str) -> Iterator[Piece]:
-        from variates.client.calls import DownloadCall
+        from variates.client.downloads import DownloadCall
 
         call = DownloadCall(f"v1/{route}", body, output)
         for index, data in enumerate(self._client.run(call)):

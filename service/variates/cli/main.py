@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from variates.cli.arguments import UsageError, parser, request_of
@@ -42,6 +43,24 @@ def _write(pieces: Iterable["Piece"]) -> None:
         print(end=_ERASE_LINE, file=sys.stderr, flush=True)
 
 
+def _document(reply: Any, body: dict[str, Any], output: str) -> str:
+    from variates.core.reports import shown
+
+    return (repr(shown(reply, body)) if output == "text" else json.dumps(reply, indent=2)) + "\n"
+
+
+def _encoded(text: str) -> bytes:
+    """JSON is ASCII. A table may hold any label, so it goes in the terminal's own encoding."""
+    return text.encode() if text.isascii() else text.encode(sys.stdout.encoding, "backslashreplace")
+
+
+def _description(backend: "Local | Remote", body: dict[str, Any], output: str) -> Iterator["Piece"]:
+    from variates.cli.backends import Piece, remarks_on
+
+    theory = backend.describe(body)
+    yield Piece(_encoded(_document(theory, body, output)), None, remarks_on(theory["warnings"]))
+
+
 def _reports(
     backend: "Local | Remote", name: str, body: dict[str, Any], output: str
 ) -> Iterator["Piece"]:
@@ -52,21 +71,22 @@ def _reports(
         if output == "ndjson":
             text = json.dumps({**result, "done": done}, separators=(",", ":")) + "\n"
         elif done:
-            text = json.dumps(result, indent=2) + "\n"
+            text = _document(result, body, output)
         remarks = remarks_on(meta["warnings"]) if done else []
-        yield Piece(text.encode(), _progress(meta["count"], body), remarks)
+        yield Piece(_encoded(text), _progress(meta["count"], body), remarks)
 
 
 def _progress(done: int, body: dict[str, Any]) -> str:
     """A share, where the request says how many items there will be."""
     from variates.core.reading import to_whole
 
-    if "count" not in body or body.get("tolerance"):
-        return f"{done:,} items"
-    return f"{min(1, done / to_whole(body['count'])):.0%}"
+    if "count" in body and not body.get("tolerance"):
+        with suppress(VariatesError):  # a count may be an expression
+            return f"{min(1, done / to_whole(body['count'])):.0%}"
+    return f"{done:,} items"
 
 
-def _catalog(catalog: Any, name: str | None, output: str | None) -> str:
+def _catalog(catalog: Any, name: str | None, output: str) -> str:
     from variates.core.reading import to_name
 
     kinds = {kind: catalog[kind] for kind in ("distributions", "processes")}
@@ -75,7 +95,7 @@ def _catalog(catalog: Any, name: str | None, output: str | None) -> str:
         if to_name(name) not in names:
             raise UsageError(unknown_name("type", name, sorted(names)))
         kinds = {k: [e for e in es if e["type"] == to_name(name)] for k, es in kinds.items()}
-    if (output or ("text" if sys.stdout.isatty() else "json")) == "json":
+    if output == "json":
         return json.dumps(catalog | kinds, indent=2)
     lines = []
     for kind, entries in kinds.items():
@@ -106,20 +126,26 @@ def _run(arguments: argparse.Namespace) -> None:
         return warm_up()
     from variates.cli.backends import Local, Remote
 
-    backend = Remote(arguments.url) if arguments.url else Local()
+    if (threads := getattr(arguments, "threads", None)) and arguments.url:
+        raise UsageError("a service chooses its own threads; drop --threads, or give --url ''")
+    backend = Remote(arguments.url) if arguments.url else Local(threads)
+    as_table = sys.stdout.isatty() and command not in ("sample", "paths")
+    output = arguments.format or ("text" if as_table else "json")
+    if command == "describe":
+        return _write(_description(backend, request_of(arguments, backend.field_of), output))
     if command == "catalog":
-        return print(_catalog(backend.catalog(), arguments.type, arguments.format), flush=True)
+        return print(_catalog(backend.catalog(), arguments.type, output), flush=True)
     if command == "estimate":
         body = request_of(arguments, backend.field_of)
-        return _write(_reports(backend, "estimates", body, arguments.format))
+        return _write(_reports(backend, "estimates", body, output))
     if command == "sensitivity":
         body = request_of(arguments, lambda _: "distribution")
-        return _write(_reports(backend, "sensitivity", body, arguments.format))
-    if arguments.format in ("arrow", "npy") and sys.stdout.isatty():
-        raise UsageError(f"{arguments.format} is binary; send it to a file with > FILE")
+        return _write(_reports(backend, "sensitivity", body, output))
+    if output in ("arrow", "npy") and sys.stdout.isatty():
+        raise UsageError(f"{output} is binary; send it to a file with > FILE")
     route, field = ("paths", "process") if command == "paths" else ("variates", "distribution")
-    _write(backend.draw(route, request_of(arguments, lambda _: field), arguments.format))
-    return print() if arguments.format == "json" else None
+    _write(backend.draw(route, request_of(arguments, lambda _: field), output))
+    return print() if output == "json" else None
 
 
 def main(argv: Sequence[str] | None = None) -> None:

@@ -18,16 +18,46 @@ from variates.core.results import Meta, Ragged
 Column = NDArray[Any] | Ragged
 
 _PREFIX = 8  # a marker, and the length of the message's header
-_BODY_LENGTH_SLOT = 10  # in the vtable of the header, which is a flatbuffer
+# A header is a flatbuffer. These are places in the vtables of a message and of a record batch.
+_BATCH_SLOT, _BODY_LENGTH_SLOT, _ROWS_SLOT = 8, 10, 4
+
+Bytes = bytes | bytearray | memoryview
 
 
-def _body_length(header: bytes) -> int:
-    (table,) = struct.unpack_from("<I", header)
-    vtable = table - struct.unpack_from("<i", header, table)[0]
-    if struct.unpack_from("<H", header, vtable)[0] <= _BODY_LENGTH_SLOT:
+def _follow(data: Bytes, place: int) -> int:
+    return int(place + struct.unpack_from("<I", data, place)[0])
+
+
+def _field(data: Bytes, table: int, slot: int) -> int:
+    """Its place, or 0 if it is left at its default."""
+    vtable = table - struct.unpack_from("<i", data, table)[0]
+    if struct.unpack_from("<H", data, vtable)[0] <= slot:
         return 0
-    (field,) = struct.unpack_from("<H", header, vtable + _BODY_LENGTH_SLOT)
-    return int(struct.unpack_from("<q", header, table + field)[0]) if field else 0
+    (field,) = struct.unpack_from("<H", data, vtable + slot)
+    return int(field and table + field)
+
+
+def _length(data: Bytes, table: int, slot: int) -> int:
+    place = _field(data, table, slot)
+    return int(place and struct.unpack_from("<q", data, place)[0])
+
+
+def message_length(data: Bytes) -> int | None:
+    """Of the first message, or None if it is not all here. The stream's end has the length 0."""
+    if len(data) < _PREFIX:
+        return None
+    if not (header := int(struct.unpack_from("<i", data, 4)[0])):
+        return 0
+    if len(data) < _PREFIX + header:
+        return None
+    if header < 0 or (body := _length(data, _follow(data, _PREFIX), _BODY_LENGTH_SLOT)) < 0:
+        raise ValueError("a message has a negative length")
+    return end if (end := _PREFIX + header + body) <= len(data) else None
+
+
+def rows_in(batch: Bytes) -> int:
+    table = _follow(batch, _field(batch, _follow(batch, _PREFIX), _BATCH_SLOT))
+    return _length(batch, table, _ROWS_SLOT)
 
 
 def _nulls(array: Any) -> NDArray[np.bool_]:
@@ -89,19 +119,11 @@ class BatchReader:
         self.ended = False
 
     def _messages(self) -> Iterator[bytes]:
-        while len(self._pending) >= _PREFIX and not self.ended:
-            header_end = _PREFIX + struct.unpack_from("<i", self._pending, 4)[0]
-            self.ended = header_end == _PREFIX
-            if self.ended or len(self._pending) < header_end:
-                return
-            end = header_end + _body_length(bytes(self._pending[_PREFIX:header_end]))
-            if end < header_end:
-                raise ValueError("a message has a negative length")
-            if len(self._pending) < end:
-                return
+        while end := message_length(self._pending):
             message = bytes(self._pending[:end])
             del self._pending[:end]
             yield message
+        self.ended = end == 0
 
     def columns(self, message: bytes = b"") -> dict[str, Column]:
         """Those of a batch, or empty ones of the right types."""

@@ -133,30 +133,6 @@ class DocumentCall(Call[Any]):
         yield document if self.body is None else shown(document, self.body)
 
 
-class DownloadCall(Call[bytes]):
-    """The bytes of any format. It cannot start again once some have been passed on."""
-
-    _begun = False
-
-    def begin(self, reply: httpx.Response) -> None:
-        if "variates-seed" not in reply.headers:
-            raise foreign()
-        super().begin(reply)
-        self.seed = unquote(reply.headers["variates-seed"])
-        warnings = unquote(reply.headers.get("variates-warnings", ""))
-        self.warnings = warnings.split(" | ") if warnings else []
-
-    def _feed(self, data: bytes) -> Iterator[bytes]:
-        self._begun = True
-        yield data
-
-    def pause_after(self, error: Exception, retries: int) -> float:
-        if self._begun:
-            remedy = f"for the rest, use the seed {quote(self.seed)} and an offset"
-            raise ServiceError(f"the response broke off; {remedy}") from error
-        return super().pause_after(error, retries)
-
-
 class DrawCall(Call[Any]):
     """Blocks of items, with plain variates named `value`. It resumes after the last whole block."""
 
