@@ -93,6 +93,8 @@ def test_toml_dates_are_text_and_whole_keys_stay():
         ("yaml", "[1]: 2", "line 1.*key"),
         ("yaml", "a: 1\nb: \x07", r"line 2.*U\+0007"),
         ("yaml", "%YAML 1.3\n---\na: 1", "version"),
+        ("yaml", "a:\xa01\nb: 2", "line 1 has a no-break space"),
+        ("json", "```json\n{}\n```", "line 1 has a Markdown fence"),
         ("yaml", "# nothing", "no spec"),
         ("yaml", "a: 1\nb: é", "line 2.*UTF-8"),
         pytest.param("yaml", LAUGHS, "line 7.*expand", id="aliases"),
@@ -107,7 +109,7 @@ def test_toml_dates_are_text_and_whole_keys_stay():
 )
 def test_a_mistake_is_placed(kind, text, words):
     with pytest.raises(SpecFileError, match=rf"^m\.{kind}: .*{words}"):
-        read_spec_file(text.encode("cp1252"), f"m.{kind}")
+        read_spec_file(text.encode("cp1252" if "é" in text else "utf-8"), f"m.{kind}")
 
 
 def test_help_loads_no_parser_and_no_arrays():

@@ -13,6 +13,7 @@ _SUFFIXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".toml": "toml"}
 _FIRST_LINE = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)
 _TOML_LINE = re.compile(r"""\[+\s*[A-Za-z_][\w.\s-]*\]|[\w.\s"'-]+=""")
 _JSON_TOKEN = re.compile(r'[{}]|("(?:[^"\\]|\\.)*")(\s*:)?')
+_PASTED = re.compile("\xa0|^```", re.MULTILINE)
 _KEYED_BY_NUMBERS = ("quantiles", "cases")
 _DECIMALS = re.compile(r"\d+([eE]-?\d+)?")
 
@@ -106,14 +107,27 @@ def _read_yaml(text: str) -> Any:
     return read_yaml(text)
 
 
+def _pasting_hint(text: str) -> str:
+    """For what comes with text from a web page, and which a parser's own message would not name."""
+    found = _PASTED.search(text)
+    if not found:
+        return ""
+    line = text.count("\n", 0, found.start()) + 1
+    what = (
+        "a no-break space; use a plain one" if found[0] == "\xa0" else "a Markdown fence; drop it"
+    )
+    return f"; line {line} has {what}"
+
+
 def read_spec_file(data: bytes, name: str) -> Any:
     """In the format that the name's suffix stands for, or else that the text looks like."""
     readers = {"json": _read_json, "toml": _read_toml, "yaml": _read_yaml}
+    text = ""
     try:
         text = _decode(data)
         document = readers[_SUFFIXES.get(PurePath(name).suffix.lower()) or _format_of(text)](text)
     except VariatesError as error:
-        raise SpecFileError(f"{name}: {error}") from None
+        raise SpecFileError(f"{name}: {error}{_pasting_hint(text)}") from None
     except RecursionError:
         raise SpecFileError(f"{name}: it is nested too deeply") from None
     except ValueError:
