@@ -122,7 +122,7 @@ def collect(job: Job, threads: int | None = 1) -> Any:
         return _variates(job, threads)
     columns = _Columns(job)
     # Wide rows that go straight into the result need no room, so each variable gets a long run.
-    straight = job.sampler.draw_into and job.sampler.stages > 1
+    straight = job.sampler.draw_into and job.sampler.stages > 1 and not job.layout.series
     _for_each_block(job, columns.store, threads, BLOCK_SIZE * (4 if straight else 1))
     kind = Paths if job.field == "process" else Table
     indices = job.indices(job.first, job.count) if job.by_key else None

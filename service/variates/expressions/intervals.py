@@ -113,6 +113,8 @@ def power(a: Interval, b: Interval) -> Interval:
     positive = Interval(np.maximum(a.low, 0.0), np.maximum(a.high, 0.0))
     sizes = _corners(_raised, choose(fixed & ~whole, positive, size(a)), b)
     magnitude = _hull(sizes, doubtful, _FUNCTION_SLACK)
+    if not np.any(negative):
+        return magnitude
     signed = _hull(_corners(_raised, a, b), doubtful, _FUNCTION_SLACK)
     signed = choose(a.holds(0) & (b.low < 0), _everything(doubtful), signed)
     either_sign = Interval(-magnitude.high, magnitude.high, doubtful)

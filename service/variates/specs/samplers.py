@@ -7,6 +7,10 @@ from variates.core.arrays import Floats
 from variates.core.block import Block, Layout
 from variates.streams.source import Source
 
+Places = Mapping[str, Floats]
+"""Arrays that some columns may be drawn into."""
+NO_PLACES: Places = {}
+
 
 @dataclass(frozen=True, slots=True)
 class BlockSampler:
@@ -30,7 +34,7 @@ class BlockSampler:
     """What to do about a request that costs too much, if the count may not be at fault."""
     unlisted: frozenset[str] = frozenset()
     """Outcomes that measures may use, but that a reply leaves out, as they never vary."""
-    draw_into: Callable[[Source, Mapping[str, Floats]], Block] | None = None
+    draw_into: Callable[[Source, Places], Block] | None = None
     """`draw`, given arrays that it may use for some of the columns, which saves a copy."""
     narrowed: Callable[[Container[str]], "BlockSampler"] | None = None
     """Gives a sampler that draws only what some of the columns need, if that saves work."""

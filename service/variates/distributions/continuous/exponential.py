@@ -7,13 +7,15 @@ import numpy as np
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import ziggurat
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation
+from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
@@ -51,14 +53,18 @@ class Exponential(ClosedForm):
     def transform(self, u: Floats) -> None:
         exponential_quantile.in_place(u, self._mean)
 
-    @method("ziggurat", cost=1.5)
-    def _by_ziggurat(self, source: Source, out: Floats) -> None:
+    @prepared_method("ziggurat")
+    def _by_ziggurat(self, preparation: Preparation) -> Sampler:
         """The fastest: a point along one of some 4,090 equal rectangles under the density.
 
         It takes one uniform, and has the same largest draw as `inversion`.
         """
-        source.fill(out)
-        ziggurat.transform(out, False, 0.0, self._mean)
+
+        def fill(law: Exponential, source: Source, out: Floats) -> None:
+            source.fill(out)
+            ziggurat.transform(out, False, 0.0, law._mean)
+
+        return self.sampler(fill, 1.5, can_overflow=False)  # `review` has tried the largest draw
 
     def moments(self) -> Moments:
         return Moments(self._mean, self._mean * self._mean)

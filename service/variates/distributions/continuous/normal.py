@@ -8,6 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.continuous import normal_methods
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import standard_normal, ziggurat
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
@@ -18,7 +19,8 @@ from variates.numerics.maths.normal import (
 )
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
 
 
@@ -39,14 +41,18 @@ class Normal(ClosedForm):
     def transform(self, u: Floats) -> None:
         standard_normal.normal_quantiles(u, self.mean, self.sd)
 
-    @method("ziggurat", cost=1.5)
-    def _by_ziggurat(self, source: Source, out: Floats) -> None:
+    @prepared_method("ziggurat")
+    def _by_ziggurat(self, preparation: Preparation) -> Sampler:
         """The fastest: a point along one of some 4,090 equal rectangles under the density.
 
         It takes one uniform, and |Z| ≤ 8.21. Z does not rise with U, but 1 - U gives -Z.
         """
-        source.fill(out)
-        ziggurat.transform(out, True, self.mean, self.sd)
+
+        def fill(law: Normal, source: Source, out: Floats) -> None:
+            source.fill(out)
+            ziggurat.transform(out, True, law.mean, law.sd)
+
+        return self.sampler(fill, 1.5, can_overflow=False)  # `review` has tried the largest draw
 
     @method("box_muller", cost=4)
     def _by_box_muller(self, source: Source, out: Floats) -> None:

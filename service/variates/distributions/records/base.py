@@ -12,14 +12,13 @@ from variates.distributions.base import Distribution
 from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.entries import Computed, RowExpression, Variables
 from variates.distributions.records.graph import (
-    NO_PLACES,
     Graph,
-    Places,
     resolve_variables,
     rows_of,
 )
 from variates.distributions.sampling.trial_runs import trial_acceptance, trial_cost
 from variates.specs.preparation import Preparation, table
+from variates.specs.samplers import NO_PLACES, Places
 from variates.specs.varying import Context
 from variates.streams.rejection import first_accepted
 from variates.streams.rows import Rows

@@ -16,14 +16,11 @@ from variates.distributions.sampler import Fill, Sampler
 from variates.distributions.sampling import slots
 from variates.numerics.overflow import check_range
 from variates.specs.preparation import Preparation
+from variates.specs.samplers import NO_PLACES, Places
 from variates.specs.spec import Spec
 from variates.specs.varying import Context
 from variates.streams.rows import Rows
 from variates.streams.source import Source
-
-Places = Mapping[str, Floats]
-"""Arrays to draw some variables into."""
-NO_PLACES: Places = {}
 
 
 def _uses(variables: Mapping[str, Entry]) -> dict[str, list[str]]:

@@ -9,9 +9,8 @@ from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.distributions.records.base import RowModel
 from variates.distributions.records.entries import domain_of
-from variates.distributions.records.graph import NO_PLACES, Places
 from variates.specs.preparation import Preparation
-from variates.specs.samplers import BlockSampler
+from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 

@@ -1,6 +1,6 @@
 """What the three types share: named states, and constants that are drawn once for each path."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar
@@ -27,7 +27,7 @@ from variates.processes.base import FixedTimes
 from variates.processes.equations.paper import denominator_of_law
 from variates.processes.equations.tape import Tape, fits_on_tape
 from variates.specs.preparation import Preparation
-from variates.specs.samplers import BlockSampler
+from variates.specs.samplers import BlockSampler, Places
 from variates.specs.varying import Context
 from variates.streams.rows import Rows
 from variates.streams.source import Source
@@ -229,6 +229,13 @@ class Equations(FixedTimes):
         """Each type checks its own numbers, so as to say where they went wrong."""
         unlisted = frozenset(self.plain_constants)
         return replace(super().paths(draw, cost), can_overflow=False, unlisted=unlisted)
+
+
+def room_for(states: Collection[str], paths: int, points: int, places: Places) -> Cube:
+    """An array of states by paths by points. A lone state goes straight into its place, if any."""
+    if len(states) == 1 and (name := next(iter(states))) in places:
+        return places[name][None]
+    return np.empty((len(states), paths, points))
 
 
 def denominator_of_entry(entry: Entry) -> int:

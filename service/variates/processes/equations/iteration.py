@@ -12,10 +12,11 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
 from variates.core.errors import SpecError
-from variates.processes.equations.base import Columns, Start, one_row
+from variates.processes.equations.base import Columns, Start, one_row, room_for
 from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.rule import STOPPED, Rule
 from variates.processes.equations.stepping import first_fault
+from variates.specs.samplers import NO_PLACES, Places
 from variates.streams.rows import Rows
 from variates.streams.source import Source
 
@@ -128,10 +129,12 @@ class Iteration:
         fault = first_fault(guess := x[:, :, first : steps.stop])
         return guess[:, :, : fault[0] if fault else None].copy()
 
-    def run(self, source: Source) -> tuple[Cube, Columns, dict[str, Floats]]:
+    def run(
+        self, source: Source, places: Places = NO_PLACES
+    ) -> tuple[Cube, Columns, dict[str, Floats]]:
         """States by paths by points, the start of each path, and any `stop_time`."""
         start, stops = self._start(source), STOPPED in self._rows
-        x = np.empty((len(self._rows), source.size, self._steps + 1))
+        x = room_for(self._rows, source.size, self._steps + 1, places)
         x[:, :, 0] = self._rule.first_states(start)
         if stops:
             self._check(source, start, x, range(1))

@@ -13,13 +13,18 @@ from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.entries import Entry, RowExpression, domain_of, resolved_entry
 from variates.distributions.records.graph import Graph, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
-from variates.processes.equations.base import Entries, Equations, require_number, resolved_formula
+from variates.processes.equations.base import (
+    Entries,
+    Equations,
+    require_number,
+    resolved_formula,
+)
 from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.iteration import Iteration
 from variates.processes.equations.rule import Rule
 from variates.processes.stepped import Stepped
 from variates.specs.preparation import Preparation
-from variates.specs.samplers import BlockSampler
+from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Context
 from variates.streams.source import Source
@@ -123,8 +128,8 @@ class Recurrence(Equations, Stepped):
         iteration = Iteration(rule, forecast, start, self.steps)
         cost += max(1, self.steps) * rule.cost
 
-        def draw(source: Source) -> Block:
-            x, columns, outcomes = iteration.run(source)
+        def draw(source: Source, places: Places = NO_PLACES) -> Block:
+            x, columns, outcomes = iteration.run(source, places)
             return self.block(x, columns, **outcomes)
 
         if rule.has_random_cost:
@@ -136,6 +141,7 @@ class Recurrence(Equations, Stepped):
         preparation.reserve(iteration.memory)
         return replace(
             self.paths(draw, cost),
+            draw_into=draw,
             stages=iteration.stages,
             block_cost=iteration.block_cost,
             cost_remedy=_REMEDY if iteration.stages > 1 else None,

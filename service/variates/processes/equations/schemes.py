@@ -9,11 +9,12 @@ from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.domain import INTEGER
 from variates.distributions.sampling.standard_normal import normals
 from variates.numerics.products import LinearMap
-from variates.processes.equations.base import Columns, one_row
+from variates.processes.equations.base import Columns, one_row, room_for
 from variates.processes.equations.derivatives import derivative
 from variates.processes.equations.paper import Denominators, denominator_of
 from variates.processes.equations.stepping import Stepper, first_fault
 from variates.processes.equations.tape import Tape
+from variates.specs.samplers import Places
 from variates.streams.rows import Rows
 from variates.streams.source import Source
 
@@ -130,10 +131,10 @@ class Scheme:
         if not self._stepper.run(x, steps, start, inputs):
             self._check(x[:, :, steps.start : steps.stop + 1], start, first, inputs)
 
-    def run(self, source: Source, start: Columns) -> Cube:
+    def run(self, source: Source, start: Columns, places: Places) -> Cube:
         """States by paths by points."""
         states = np.array([start[name] for name in self._stepper.states])
-        x = np.empty((len(states), source.size, self._spec.fixed_points))
+        x = room_for(self._stepper.states, source.size, self._spec.fixed_points, places)
         x[:, :, 0], point = states, self._spec.skipped
         span = self._stepper.window(source.size, len(self._noises) * (1 + bool(self._factor)))
         for first in range(0, self._steps, span):

@@ -1,6 +1,7 @@
 """Stochastic differential equations."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -27,7 +28,7 @@ from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, Flag, Items
 from variates.specs.preparation import Preparation, table
-from variates.specs.samplers import BlockSampler
+from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Context
 from variates.streams.source import Source
@@ -214,11 +215,11 @@ class Sde(Equations, ContinuousTime):
         start, cost = self.starter(preparation)
         scheme = Scheme(self, self.factor(preparation), corrected)
 
-        def draw(source: Source) -> Block:
+        def draw(source: Source, places: Places = NO_PLACES) -> Block:
             columns = start(source)
-            return self.block(scheme.run(source, columns), columns)
+            return self.block(scheme.run(source, columns, places), columns)
 
-        return self.paths(draw, cost + scheme.cost)
+        return replace(self.paths(draw, cost + scheme.cost), draw_into=draw)
 
     @prepared_method("euler", exact=False)
     def _by_euler(self, preparation: Preparation) -> BlockSampler:
