@@ -1,4 +1,8 @@
-"""The user's own equations, on one core: the time for a step of a path, or for a firing."""
+"""The user's own equations, on one core: the time for a step of a path, or for a firing.
+
+The 10^4 paths have 250 steps, and NumPy works in place across them. `rebop` is its Python API, and
+its core the compiled call under that. A long path has 5 million steps or firings.
+"""
 
 import math
 import random

@@ -1,4 +1,4 @@
-"""Against the fastest library for each job, in process: the time for a value."""
+"""Against the fastest peer for each job: the time for a number, unless the row says otherwise."""
 
 import os
 from collections.abc import Iterator
@@ -10,6 +10,8 @@ import numpy as np
 import variates
 from benchmarks.distributions import N, rng
 from benchmarks.measuring import Row, Work, best_times, one_core, race
+from benchmarks.responses import bulk_text
+from benchmarks.startup import first_draw
 
 os.environ["RAYON_NUM_THREADS"] = "1"  # stochastic-rs reads it once
 
@@ -79,3 +81,5 @@ def rows() -> Iterator[Row]:
     ]:
         one = {"one core": partial(draw, seed=1, threads=1)}
         yield race(f"{name}, on two cores", 10 * N, partial(draw, seed=1, threads=2), one, 1.6)
+    yield from bulk_text()
+    yield first_draw()

@@ -62,10 +62,10 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def print_table(rows: Iterable[Row]) -> None:
-    print("| Work | Ours | Peer | Theirs | Ratio | Target |\n|" + " --- |" * 6)
+def table_lines(rows: Iterable[Row]) -> Iterator[str]:
+    yield "| Work | Ours | Peer | Theirs | Ratio | Target |\n|" + " --- |" * 6
     for work, ours, peer, theirs, unit, target in rows:
         ratio = theirs / ours
         goal = "" if target is None else f"{target:.3g}{'' if ratio >= target else ', missed'}"
         cells = [work, f"{_figure(ours)} {unit}", peer, f"{_figure(theirs)} {unit}"]
-        print("|", " | ".join([*cells, f"{ratio:.2f}", goal]), "|", flush=True)
+        yield f"| {' | '.join([*cells, f'{ratio:.2f}', goal])} |"

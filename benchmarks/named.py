@@ -1,4 +1,8 @@
-"""The named processes in process, on one core: the time for a step, an event or a customer."""
+"""The named processes in process, on one core: the time for a step, an event or a customer.
+
+`heston` has 1,000 paths of 250 steps, and `bootstrap` 1,000 resamples of 1,000 numbers. `garch` is
+one path of 25,000 steps, and the call centre one of 10,000 callers.
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,5 +1,6 @@
 """Over HTTP on loopback, to the last byte: the time for a number, or for a small request."""
 
+import math
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
@@ -33,38 +34,38 @@ def _writer() -> Row:
     return race("A float as text, in process", N, mine, {"orjson": other}, None)
 
 
+def _normals(server: Server, output: str, count: int = N, most: float = math.inf) -> Work:
+    body = {"distribution": NORMAL, "count": count, "seed": 1}
+    return partial(server.fetch, f"/v1/variates?format={output}", body, most)
+
+
+def bulk_text() -> Iterator[Row]:
+    """For the table of leaders."""
+    with running() as ours, running(PEER) as peer:
+        bare = {"NumPy and orjson": partial(peer.fetch, "/orjson", {"count": N, "seed": 1})}
+        for output, target in (("json", 2), ("ndjson", 1.8)):
+            yield race(f"Normals over HTTP, as `{output}`", N, _normals(ours, output), bare, target)
+        table = {"count": N // 10, "seed": 1}
+        columns = {"The same, as columns": partial(peer.fetch, "/columns", table)}
+        work = partial(ours.fetch, "/v1/variates?format=ndjson", {"distribution": ROW, **table})
+        yield race("Rows of ten normals over HTTP, as `ndjson`", N, work, columns, 1.8)
+        json = {"Our `json`": _normals(ours, "json")}
+        yield race("Normals over HTTP, as `csv`", N, _normals(ours, "csv"), json, 0.7)
+
+
 def rows() -> Iterator[Row]:
     with running() as ours, running(PEER) as peer, ExitStack() as sockets:
-
-        def normals(output: str, count: int = N, most: float = float("inf")) -> Work:
-            body = {"distribution": NORMAL, "count": count, "seed": 1}
-            return partial(ours.fetch, f"/v1/variates?format={output}", body, most)
+        normals = partial(_normals, ours)
 
         def paths(count: int, steps: int) -> Work:
             body = {"process": {**WALK, "steps": steps}, "count": count, "seed": 1, "fields": ["x"]}
             return partial(ours.fetch, "/v1/paths?format=ndjson", body)
 
-        theirs = {
-            name: partial(peer.fetch, f"/{name}", {"count": N, "seed": 1})
-            for name in ("orjson", "tolist")
-        }
-        for output, target in (("json", 2), ("ndjson", 1.8)):
-            bare = {"NumPy and orjson": theirs["orjson"]}
-            yield race(f"4 million normals, {output}", N, normals(output), bare, target)
-        columns = {
-            "NumPy and orjson, as columns": partial(
-                peer.fetch, "/columns", {"count": N // 10, "seed": 1}
-            )
-        }
-        for output in ("json", "ndjson"):
-            body = {"distribution": ROW, "count": N // 10, "seed": 1}
-            work = partial(ours.fetch, f"/v1/variates?format={output}", body)
-            yield race(f"400,000 rows of ten normals, {output}", N, work, columns, 1.8)
-        listed = {"`.tolist()`": theirs["tolist"]}
+        listed = {"`.tolist()`": partial(peer.fetch, "/tolist", {"count": N, "seed": 1})}
         yield race("4 million normals, json", N, normals("json"), listed, None)
-        for output, target in (("csv", 0.7), ("npy", None), ("arrow", None)):
+        for output in ("npy", "arrow"):
             name = f"4 million normals, {output}"
-            yield race(name, N, normals(output), {"our json": normals("json")}, target)
+            yield race(name, N, normals(output), {"our json": normals("json")}, None)
         yield _writer()
         short, numbers = paths(10**6, 10), 11 * 10**6
         yield race(

@@ -1,4 +1,10 @@
-"""Sobol points and Latin hypercubes in process, on one core, and estimates made from them."""
+"""Sobol points and Latin hypercubes in process, on one core, and estimates made from them.
+
+The first two rows are the time for a number. SciPy's points are scrambled linearly and made in
+order; ours are nested and cost the same at any offset. The option is the cookbook's, by
+`principal_components`, and independent sampling's time is scaled up from 2^20 paths. The indices'
+time is for a base row, and only ours includes intervals.
+"""
 
 from collections.abc import Iterator
 from typing import Any
