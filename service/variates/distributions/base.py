@@ -14,6 +14,7 @@ from variates.core.errors import Path
 from variates.core.memo import memoized
 from variates.distributions.parametric import Parametric
 from variates.distributions.sampler import Sampler
+from variates.expressions.paper import denominator_of
 from variates.numerics import units
 from variates.numerics.inverse import (
     EVALUATIONS_WITHOUT_TABLE,
@@ -53,6 +54,11 @@ class AtomTerms(NamedTuple):
     """The size of what is added on the way to a draw, whose rounding error the draw keeps."""
     computed: bool = False
     """Whether the values come from arithmetic, and not straight from the spec."""
+
+    @classmethod
+    def of_denominator(cls, denominator: int) -> "AtomTerms":
+        """For computed values that are multiples of 1 / `denominator`, or of no known unit if 0."""
+        return cls(np.full(1, 1 / denominator if denominator else np.nan), computed=True)
 
 
 class Distribution(Parametric):
@@ -208,6 +214,13 @@ class Distribution(Parametric):
             return AtomTerms(np.full(1, np.nan))
         numbers, shifts, computed = zip(*parts, strict=True)
         return AtomTerms(np.concatenate(numbers), max(shifts), any(computed))
+
+    @memoized
+    def denominator(self) -> int:
+        """On paper every draw is a multiple of 1 over this. It is 0 if none is known."""
+        if self.domain.kind != "real":
+            return 1
+        return denominator_of(self.atom_terms().numbers) if self.nature == "discrete" else 0
 
     def blur(self, x: Floats) -> Floats:
         """How far from x an atom may lie that is at x on paper, as 3 × 0.1 is just past 0.3."""

@@ -1,6 +1,6 @@
 """An expression in the variables of a row: typed before any draw, then run on whole blocks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from variates.expressions.formula import COST_OF_A_STEP, fold_constants
 from variates.expressions.interpreter import Program
 from variates.expressions.intervals import Interval
 from variates.expressions.operations import OPERATIONS
+from variates.expressions.paper import on_paper
 from variates.expressions.parser import Step, parse
 from variates.expressions.reductions import apply_step
 from variates.expressions.shapes import ALL_FUNCTIONS, Checked, Shape
@@ -60,15 +61,26 @@ def _guarding_integers(checked: Checked) -> list[Step]:
 
 
 class Expression:
-    """It gives a number, a label or a vector for each row, or null."""
+    """It gives a number, a label or a vector for each row, or null.
 
-    def __init__(self, text: str, scope: Mapping[str, Domain]) -> None:
+    It works out decimals as on paper, as far as `denominator_of` knows the variables' units.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        scope: Mapping[str, Domain],
+        denominator_of: Callable[[str], int] = lambda _name: 0,
+    ) -> None:
         used = names_in(text)
         known = used & scope.keys() if used - {"e", "pi"} <= scope.keys() else scope  # for the hint
         checked = Checked(text, {name: Shape.of(scope[name]) for name in known})
         self.text, self.names = str(text), frozenset(used & scope.keys())
         self.domain, self.is_null = checked.shapes[-1].domain, checked.shapes[-1].only_null
         steps = _guarding_integers(checked) if self.names else checked.steps
+        steps, self.denominator = on_paper(
+            steps, lambda name: denominator_of(name) if scope[name].kind == "real" else 1
+        )
         # A label that is still text is alone in its list of labels.
         self.steps = fold_constants(
             Step("number", (), 0.0, step.position) if step.operation == "label" else step

@@ -21,6 +21,14 @@ class Context(NamedTuple):
     """Whether default methods should be those of `choose_inverting_method`."""
     preparation: Preparation | None = None
     """The account for work that resolving does, as in solving a `match`."""
+    entries: Mapping[str, Any] = {}
+    """The laws and expressions that give those variables, where they are known."""
+
+    def expression(self, text: str) -> Expression:
+        return Expression(text, self.scope, self._denominator_of)
+
+    def _denominator_of(self, name: str) -> int:
+        return int(self.entries[name].denominator) if name in self.entries else 0
 
 
 class Varying(str):
@@ -54,7 +62,7 @@ class Varying(str):
         """A number if it uses no variable, and a list of entries if it stands for one."""
         if not context.scope and self.names - {"e", "pi"}:
             raise SpecError(f"{self._not_a_number}; only a law inside a record can use variables")
-        expression = Expression(self, context.scope)
+        expression = context.expression(self)
         domain = expression.domain
         if expression.names and not may_vary:
             detail = "fixes a shape or a table, so it cannot vary from row to row"

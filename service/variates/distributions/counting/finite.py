@@ -126,6 +126,10 @@ class Categorical(Weighted, Finite):
     def atoms(self) -> Atoms | RowAtoms:
         return atoms_of(self._encoded[1], self.chances)
 
+    def atom_terms(self) -> AtomTerms:
+        by_row = self.varies and self.domain.kind == "real"
+        return AtomTerms(self._encoded[1]) if by_row else super().atom_terms()
+
     def _in_order(self, order: Ints) -> Sampler:
         values, choose = self._encoded[1][order], self.chooser(order)
         return self.inverting(lambda law, u: choose(law, u, values), self.choice_cost, False)

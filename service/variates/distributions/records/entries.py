@@ -45,7 +45,7 @@ class Computed(str):
 
     def resolved(self, context: Context) -> "Computed":
         copy = Computed(self)
-        copy.expression = Expression(self, context.scope)
+        copy.expression = context.expression(self)
         copy.names = copy.expression.names
         return copy
 
@@ -56,6 +56,10 @@ class Computed(str):
     @property
     def nullable(self) -> bool:
         return self.domain.nullable
+
+    @property
+    def denominator(self) -> int:
+        return self.expression.denominator
 
     def prepare(self, preparation: Preparation) -> Sampler:
         preparation.limits.enforce("max_expression", len(self), "shorten it")

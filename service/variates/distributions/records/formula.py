@@ -64,12 +64,16 @@ class FormulaLaw(RowModel):
 
     @memoized
     def nature(self) -> Nature:
-        return nature_of(self.value, self.variables)
+        return "discrete" if self.denominator else nature_of(self.value, self.variables)
+
+    @memoized
+    def denominator(self) -> int:
+        return self.value.denominator
 
     def atom_terms(self) -> AtomTerms:
         if self.nature == "continuous" or self.domain.kind != "real":
             return super().atom_terms()
-        return AtomTerms(np.full(1, np.nan), computed=True)
+        return AtomTerms.of_denominator(self.denominator)
 
     def support(self) -> tuple[float, float]:
         """Bounds from interval arithmetic, which may be wider than the values ever are."""

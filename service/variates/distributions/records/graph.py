@@ -85,15 +85,16 @@ def resolve_variables(
     """The variables of a spec's `field`, resolved, and the context in which they all have names."""
     members = _check_members(variables, dependence)
     scope = {"index": INTEGER, **context.scope, **dict.fromkeys(variables, REAL)}
-    resolved = dict(variables)
+    resolved, entries = dict(variables), dict(context.entries)
+    inner = context._replace(scope=scope, entries=entries)
     with errors_under(field):
         for name in ordered_names(variables):
             with errors_under(name):
                 inverts = context.by_inversion or name in members
-                own = context._replace(scope=scope, by_inversion=inverts)
-                resolved[name] = resolved_entry(variables[name], own)
+                own = inner._replace(by_inversion=inverts)
+                resolved[name] = entries[name] = resolved_entry(variables[name], own)
             scope[name] = domain_of(resolved[name])
-    return resolved, context._replace(scope=scope)
+    return resolved, inner
 
 
 def rows_of(source: Source) -> Rows:

@@ -1,5 +1,6 @@
 """A different law for each value of an expression."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Literal, cast
@@ -11,7 +12,7 @@ from variates.core.domain import INTEGER, Domain
 from variates.core.errors import Path, SpecError, errors_under, quote, unknown_name
 from variates.core.memo import memoized
 from variates.core.reading import MAX_LABEL_LENGTH, looks_like_number, to_real, to_text
-from variates.distributions.base import Distribution, Nature
+from variates.distributions.base import AtomTerms, Distribution, Nature
 from variates.distributions.records.entries import (
     AnyEntry,
     Computed,
@@ -139,7 +140,16 @@ class Switch(Distribution):
     def nature(self) -> Nature:
         natures = {getattr(entry, "nature", "mixed") for entry in self._entries.values()}
         alike: Any = natures.pop() if len(natures) == 1 else "mixed"
-        return cast(Nature, alike if self.domain.kind == "real" else "discrete")
+        return cast(Nature, "discrete" if self.denominator else alike)
+
+    @memoized
+    def denominator(self) -> int:
+        return math.lcm(*(entry.denominator for entry in self._entries.values()))
+
+    def atom_terms(self) -> AtomTerms:
+        if self.nature == "discrete" and self.domain.kind == "real":
+            return AtomTerms.of_denominator(self.denominator)
+        return super().atom_terms()
 
     def _picks(self, on: Floats) -> Floats:
         """The place of each row's case, then the default's, then that of a null."""

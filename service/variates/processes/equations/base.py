@@ -24,7 +24,6 @@ from variates.distributions.records.entries import (
 from variates.distributions.records.graph import Graph, ordered_names, resolve_variables, rows_of
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.base import FixedTimes
-from variates.processes.equations.paper import denominator_of_law
 from variates.processes.equations.tape import Tape, fits_on_tape
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler, Places
@@ -198,7 +197,7 @@ class Equations(FixedTimes):
                 known[name] = tape.number(number)
             else:
                 key = name if field == "constants" else f"{field}/{name}"
-                known[name], denominators[key] = tape.input(key), denominator_of_entry(entry)
+                known[name], denominators[key] = tape.input(key), entry.denominator
         return denominators
 
     @contextmanager
@@ -236,10 +235,3 @@ def room_for(states: Collection[str], paths: int, points: int, places: Places) -
     if len(states) == 1 and (name := next(iter(states))) in places:
         return places[name][None]
     return np.empty((len(states), paths, points))
-
-
-def denominator_of_entry(entry: Entry) -> int:
-    """Of one that is drawn or computed off the tape."""
-    if isinstance(entry, Distribution):
-        return denominator_of_law(entry)
-    return int(entry.domain.kind != "real")

@@ -141,7 +141,10 @@ class Gillespie:
         )
         states = [tape.steps[tape.input(name)].value for name in spec.initial]
         outputs = [_propensity(reaction, tape, known) for reaction in spec.reactions]
-        outputs = Denominators(tape, given | dict.fromkeys(states, 1), {}).rounded(outputs)
+        paper = Denominators(tape, given | dict.fromkeys(states, 1), {})
+        # A propensity such as 0.3 - 0.1 * A must reach 0, and not go just below it.
+        differences = [place for place, step in enumerate(tape.steps) if step.operation == "-"]
+        outputs = paper.rounded(outputs, differences)
         self._program = Program(tape.steps, outputs)
         self._inputs = {key: tape.inputs[key] for key in (*states, *self._program.names)}
         reactions, changed = np.nonzero(spec.stoichiometry)

@@ -11,10 +11,11 @@ from variates.distributions.records.entries import Computed, Entry
 from variates.distributions.records.graph import Graph
 from variates.distributions.sampler import Sampler
 from variates.expressions.interpreter import Program
+from variates.expressions.paper import is_inexact
 from variates.numerics import units
-from variates.processes.equations.base import Columns, denominator_of_entry
+from variates.processes.equations.base import Columns
 from variates.processes.equations.inlined_laws import Inlined, inlined
-from variates.processes.equations.paper import Denominators, is_inexact
+from variates.processes.equations.paper import Denominators
 from variates.processes.equations.stepping import Stepper
 from variates.processes.equations.tape import Tape, fits_on_tape
 from variates.streams.rows import Rows
@@ -76,7 +77,7 @@ class Rule:
         spec, tape, known = self.spec, Tape(), dict[str, int]()
         given = {"t": 1, "index": 1} | spec.put_on_tape("constants", tape, known, self._scope)
         given |= spec.put_on_tape("initial", tape, first := dict(known), self._scope)
-        given |= {name: denominator_of_entry(spec.variables[name]) for name in self._drawn}
+        given |= {name: spec.variables[name].denominator for name in self._drawn}
         for name in self._needed:
             if name not in self._drawn:
                 known[name] = self._inside(spec.variables[name], f"variables/{name}", tape, known)
@@ -84,7 +85,7 @@ class Rule:
         for name in spec.initial:
             place, key = tape.input(name), f"next/{name}"
             if name in self._drawn_next:
-                place, given[key] = tape.input(key), denominator_of_entry(spec.next[name])
+                place, given[key] = tape.input(key), spec.next[name].denominator
                 place = tape.emit("if exact", place) if _is_whole(spec.next[name]) else place
             elif name in spec.next:
                 place = self._inside(spec.next[name], key, tape, known)

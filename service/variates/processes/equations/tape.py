@@ -73,17 +73,22 @@ class Tape:
 
     def add(self, steps: Sequence[Step], known: Mapping[str, int]) -> int:
         """The place of an expression's value. A name that is not `known` is an input."""
+        return self.add_all(steps, known)[-1]
+
+    def add_all(self, steps: Sequence[Step], known: Mapping[str, int]) -> list[int]:
+        """The same, with the place of every step."""
         places: list[int] = []
         for step in steps:
             if step.operation == "name":
-                places.append(known[step.value] if step.value in known else self.input(step.value))
+                given = self.inputs.get(step.value, Input(step.value))
+                places.append(known[step.value] if step.value in known else self.input(*given))
             elif step.operation == "index":
                 vector = self.steps[places[step.operands[0]]]
                 places.append(self.input(vector.value, step.value))
             else:
                 operands = (places[each] for each in step.operands)
                 places.append(self.emit(step.operation, *operands, value=step.value))
-        return places[-1]
+        return places
 
     def formula(self, text: str, **known: int) -> int:
         """The same for one of the project's own expressions."""
