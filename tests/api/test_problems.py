@@ -1,6 +1,8 @@
 import pytest
 
 from tests.harness.servers import serving
+from variates.api.problems import problem_of
+from variates.distributions.computed.budget import NoTable
 
 NORMAL = b'{"distribution": {"type": "normal"}}'
 
@@ -70,3 +72,7 @@ def test_a_large_body_is_refused_whether_or_not_it_declares_its_size():
     with serving(max_body_bytes=100) as http:
         for content in (b" " * 101, iter([b" " * 60] * 2)):
             assert_problem(http.post("/v1/variates", content=content), 413, "max_body_bytes")
+
+
+def test_a_special_kind_of_refusal_is_still_a_refusal():
+    assert problem_of(NoTable("it is too rough"))["status"] == 422

@@ -299,3 +299,50 @@ def test_limits_count_the_terms_of_a_compound_sum():
 def test_a_thousand_variables_may_form_one_chain():
     chain = {f"v{i}": spec("normal", mean=f"v{i - 1}" if i else 0) for i in range(1000)}
     assert_law(rows(record(**chain), 2000, fields=["v999"])["v999"], stats.norm(0, 1000**0.5))
+
+
+TENTHS = spec("categorical", values=[0.1, 0.2])
+
+
+@pytest.mark.parametrize(
+    "b",
+    [
+        TENTHS,
+        "0.1 * (1 + index % 2)",
+        {**TENTHS, "weights": ["a", 1]},
+        spec("switch", on="index % 2", cases={"0": 0.1, "1": "0.3 - 0.1"}),
+        spec("formula", variables={"k": DIE}, value="ceil(k / 3) / 10"),
+        spec("sum", of=0.1, n="1 + index % 2"),
+    ],
+)
+def test_decimals_work_out_as_on_paper(b):
+    fits = spec("binomial", trials="30 * (a + b)", p=1)
+    got = rows(record("a + b <= 0.3", a=TENTHS, b=b, total="a + b", fits=fits), 200)
+    tenths = np.rint(10 * got["a"]) + np.rint(10 * got["b"])
+    assert set(tenths) == {2, 3}
+    assert (got["total"] == tenths / 10).all()
+    assert (got["fits"] == 3 * tenths).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "nullable"),
+    [
+        ("where(is_null(a), 0, 2 * a)", False),
+        ("where(not is_null(a), a, 0)", False),
+        ("where(is_null(a) or is_null(b), 0, a + b)", False),
+        ("where(a > 0, a, 0)", False),
+        ("where(a > 0, 0, a)", True),
+        ("where(is_null(a), 0, a + b)", True),
+        ("where(is_null(a) and is_null(b), 0, a)", True),
+        ("where(is_null(a), null, a)", True),
+    ],
+)
+def test_a_guarded_null_may_stand_for_a_number(text, nullable):
+    variables = {"a": "where(index % 2, 1, null)", "b": "where(index % 3, 1, null)"}
+    model = spec("recurrence", steps=1, initial={"x": 0}, variables=variables, next={"x": text})
+    assert any(row["y"] is None for row in rows(record(**variables, y=text), 6)) == nullable
+    if nullable:
+        with pytest.raises(variates.SpecError, match="can be null"):
+            variates.simulate(model)
+    else:
+        assert np.isfinite(variates.simulate(model, 6)["x"]).all()

@@ -280,3 +280,10 @@ def test_a_bare_number_is_a_constant():
     queue = variates.describe(spec("queue", rate=0.4, service=2, customers=9))
     assert queue["mean_wait"] == pytest.approx(0.4 * 4 / (2 * (1 - 0.8)))
     assert variates.describe(spec("mixture", components=[0, NORMAL, 3]))["mean"] == pytest.approx(1)
+
+
+def test_laws_with_a_costly_cdf_can_be_summed():
+    terms = [spec("noncentral_chi_squared", df=3, noncentrality=each) for each in (2, 5)]
+    at = [0.5, 3, 10, 60]
+    got = variates.describe(spec("sum", terms=terms), at=at)["cdf"]
+    assert got == pytest.approx(stats.ncx2(6, 7).cdf(at), rel=1e-8)

@@ -117,3 +117,47 @@ def test_the_openapi_schema_allows_it(http, model):
 def test_an_extreme_on_a_grid_gets_a_warning(model):
     warnings = variates.estimate(model, {"peak": "max(y)"}, 100, seed=1)["meta"]["warnings"]
     assert any("grid" in warning for warning in warnings)
+
+
+WALK = spec("sde", initial={"x": 0}, diffusion={"x": 1}, steps=2)
+DECAY = spec(
+    "reaction_network", initial={"x": 9}, reactions=[{"equation": "x ->", "rate": 1}], steps=2
+)
+DRIFT = spec(
+    "recurrence", initial={"x": 0}, next={"x": spec("uniform", low="x", high="x + 1")}, steps=2
+)
+
+
+@pytest.mark.filterwarnings("ignore::variates.SpecWarning")
+@pytest.mark.parametrize(
+    ("process", "measure", "word"),
+    [
+        (WALK, "max(x)", "only the grid's points"),
+        (WALK, "at(x, 0.25)^2", "not on the grid"),
+        (WALK, "at(x, 0.5) + integral(x)", None),
+        (DECAY, "integral(x)", "counts jump"),
+        (DRIFT, "mean(where(x < 1, x, null))", "whole path"),
+    ],
+)
+def test_a_measure_admits_what_it_cannot_see(process, measure, word):
+    warnings = variates.estimate(process, {"m": measure}, 1000, seed=1)["meta"]["warnings"]
+    assert word in str(warnings) if word else not warnings
+
+
+def test_a_smooth_recurrence_is_not_said_to_jump():
+    got = variates.estimate(DRIFT, {"m": "last(x)"}, seed=1, sampling="sobol")
+    assert not got["meta"]["warnings"]
+
+
+def test_a_network_reads_decimals_as_on_paper():
+    filling = [{"equation": "-> x", "propensity": "0.9 - 0.1 * x - 0.1"}]
+    model = {**DECAY, "initial": {"x": "0.07 * 100"}, "reactions": filling, "horizon": 1000}
+    assert variates.simulate(model, seed=1)["x"].tolist() == [[7, 8, 8]]
+
+
+def test_a_rare_mark_that_was_missed_gets_a_warning():
+    marks = spec("record", variables={"z": spec("normal"), "loss": "where(z > 6, z, 0)"})
+    with pytest.warns(variates.SpecWarning, match="for every item"):
+        variates.estimate(
+            spec("poisson", rate=2, horizon=1, marks=marks), {"m": "sum(loss)"}, seed=1
+        )

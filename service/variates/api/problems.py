@@ -82,9 +82,10 @@ def _plain_problem(status: int, detail: str) -> Problem:
 
 
 def problem_of(error: Exception) -> Problem:
-    if type(error) not in _KINDS:
+    kind = next((each for each in type(error).__mro__ if each in _KINDS), None)
+    if kind is None:
         return _plain_problem(500, "the service failed; this is a bug, and its log has the cause")
-    status, name, title = _KINDS[type(error)]
+    status, name, title = _KINDS[kind]
     problem = Problem(type=f"urn:variates:{name}", title=title, status=status, detail=str(error))
     if isinstance(error, SpecError):
         problem["errors"] = [FieldError(pointer=f.pointer, detail=f.detail) for f in error.faults]

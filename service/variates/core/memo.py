@@ -27,4 +27,6 @@ class memoized(Generic[Value]):
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         if instance is None:
             return self
+        if getattr(type(instance), self._name) is not self:
+            return self._compute(instance)  # through super(), whose answer is not the object's
         return instance.__dict__.setdefault(self._name, self._compute(instance))

@@ -60,6 +60,8 @@ class Checked:
         self.steps: list[Step] = []
         self.shapes: list[Shape] = []
         self._cones: dict[int, list[int]] = {}
+        self._null_with: dict[int, set[str]] = {}
+        """For a step that is null only where one of some names is, those names."""
         places: list[int] = []
         for step in parse(text, ALL_FUNCTIONS, names):
             self._add(step._replace(operands=tuple(places[each] for each in step.operands)))
@@ -96,7 +98,37 @@ class Checked:
             step = self._in_common_codes(step, 1)
         elif step.operation == "index" and self._is_plain_series(step.operands[0]):
             step = step._replace(operation="point")
-        self._append(step, self._shape_of(step, [self.shapes[each] for each in step.operands]))
+        shape = self._shape_of(step, [self.shapes[each] for each in step.operands])
+        if shape.nullable and not reduces(step) and (names := self._nulls_of(step)) is not None:
+            self._null_with[len(self.steps)] = names
+            shape = shape._replace(nullable=bool(names))
+        self._append(step, shape)
+
+    def _nulls_of(self, step: Step) -> set[str] | None:
+        """The names that can make it null, less any that it guards. None if it has other causes."""
+        if not step.operands:
+            return {str(step.value)} if step.operation == "name" else None
+        sides: list[tuple[int, set[str]]] = [(place, set()) for place in step.operands]
+        if step.operation == "where":
+            test, a, b = step.operands
+            sides = [(a, self._present_if(test, True)), (b, self._present_if(test, False))]
+        sides = [side for side in sides if self.shapes[side[0]].nullable]
+        if any(place not in self._null_with for place, _ in sides):
+            return None
+        return set().union(*(self._null_with[place] - present for place, present in sides))
+
+    def _present_if(self, test: int, holds: bool) -> set[str]:
+        """Names that cannot be null where a condition holds, or else where it fails."""
+        names, pending = set[str](), [(self.steps[test], holds)]
+        for step, truth in pending:
+            operands = [self.steps[each] for each in step.operands]
+            if step.operation == "not":
+                pending.append((operands[0], not truth))
+            elif step.operation == ("and" if truth else "or"):
+                pending += [(each, truth) for each in operands]
+            elif step.operation in (COMPARISONS if truth else ("is_null",)):
+                names.update(str(each.value) for each in operands if each.operation == "name")
+        return names
 
     def _is_plain_series(self, place: int) -> bool:
         shape = self.shapes[place]

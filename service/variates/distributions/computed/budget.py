@@ -17,7 +17,8 @@ class NoTable(SpecError):
     """A cdf that cannot be computed."""
 
     def __init__(self, reason: str) -> None:
-        super().__init__(f"its cdf cannot be computed, as {reason}; draw it without inversion")
+        remedy = "draw it by a method that is no inversion, such as a sum's convolution"
+        super().__init__(f"its cdf cannot be computed, as {reason}; {remedy}")
 
 
 class Budget:

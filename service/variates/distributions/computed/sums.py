@@ -28,6 +28,7 @@ _NARROWEST = 2.0**-44
 _OVERHEAD = 100.0  # for each node, beside the cdf's own cost
 _POINTS_AT_ONCE = 2**17
 _MOST_CORNERS = 4096
+_COSTLY = 5000.0  # a cdf that is itself a sum or an integral
 
 
 class _Law(NamedTuple):
@@ -47,6 +48,21 @@ def _term(law: Distribution) -> _Law:
     if not np.abs(marks).max() < 1e307:
         raise NoTable("a term's tail reaches the largest float")
     return _Law(law.tails, law.tails_cost, law.cdf_errors.max(), marks, ends[np.isfinite(ends)])
+
+
+def _tabulated(term: _Law, budget: Budget) -> _Law:
+    """With its cdf read from a table."""
+
+    def tails(x: Floats) -> Tails:
+        budget.spend(x.size * term.cost)
+        return term.tails(x)
+
+    marks = term.marks
+    corners = term.corners[(marks[0] <= term.corners) & (term.corners <= marks[-1])]
+    table = odds_table.OddsTable(
+        tails, np.unique([*marks, *corners, np.nextafter(marks[-1], np.inf)])
+    )
+    return _Law(table.tails, odds_table.COST, max(term.noise, ERROR), marks, corners)
 
 
 def _over_atoms(first: Atoms, second: _Law, budget: Budget, x: Floats) -> Floats:
@@ -109,9 +125,7 @@ def _add(second: _Law, law: Distribution, budget: Budget) -> _Law:
 
     marks = first.marks + second.marks
     corners = np.unique(np.add.outer(first.corners[:_MOST_CORNERS], second.corners[:_MOST_CORNERS]))
-    corners = corners[(marks[0] <= corners) & (corners <= marks[-1])]
-    edges = np.unique([*marks, *corners, np.nextafter(marks[-1], np.inf)])
-    return _Law(odds_table.OddsTable(tails, edges).tails, odds_table.COST, ERROR, marks, corners)
+    return _tabulated(_Law(tails, 0.0, ERROR, marks, corners), budget)
 
 
 def _order(law: Distribution) -> tuple[bool, bool, float]:
@@ -127,4 +141,7 @@ def tails_of_sum(laws: Sequence[Distribution]) -> Callable[[Floats], Tails]:
         lists = [list_atoms(law, budget) for law in laws]
         return reduce(partial(add_atoms, whole=whole, budget=budget), lists).tails
     widest, *others = sorted(laws, key=_order)
-    return reduce(partial(_add, budget=budget), others, _term(widest)).tails
+    first = _term(widest)
+    if first.cost > _COSTLY and widest.nature != "discrete":
+        first = _tabulated(first, budget)
+    return reduce(partial(_add, budget=budget), others, first).tails

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.errors import SpecError
+from variates.core.errors import SpecError, quote
 from variates.distributions.base import Distribution
 from variates.numerics.deferred import special
 from variates.numerics.inverse import solve_each
@@ -28,6 +28,16 @@ class Match(Model):
     """The standard deviation."""
     quantiles: Quantiles | None = None
     """Probabilities, each with the value below which that share of the law lies."""
+
+    def _read_constants(self) -> None:
+        for name, value in (("mean", self.mean), ("sd", self.sd)):
+            if getattr(value, "names", set()) - {"e", "pi"}:
+                raise SpecError(
+                    f"must be a number, not {quote(value)}, as a match is solved once; to vary by "
+                    "row, give the law's own parameters as expressions",
+                    name,
+                )
+        super()._read_constants()
 
     def check(self) -> None:
         if not self.count:

@@ -9,8 +9,10 @@ from variates.expressions.parser import Step
 from variates.expressions.shapes import Checked, reduces
 from variates.expressions.values import Value, as_columns, or_false
 from variates.processes import Process
+from variates.processes.gaussian.grid import ContinuousTime
 
 SEARCHES = ("max", "min", "first_time")
+_SUMMARIES_OF_ALL = ("sum", "product", "mean", "sd", "min", "max", "integral")
 
 
 def _padding(step: Step, name: str) -> str:
@@ -39,6 +41,42 @@ def _over_time(step: Step, names: set[str], process: Process) -> str | None:
     return None
 
 
+def _between_points(step: Step, checked: Checked, process: Process) -> str | None:
+    """For a reduction that draws a straight line where the path itself is random."""
+    names = checked.series_in(step.operands[0]).difference(process.step_series)
+    if not (isinstance(process, ContinuousTime) and any(map(process.is_random, names))):
+        return None
+    if step.operation == "integral" and process.layout.series[min(names - {"t"})].kind == "integer":
+        return (
+            "integral(...) joins the grid's points by straight lines, but counts jump between "
+            "them; a finer grid makes the bias smaller"
+        )
+    time = checked.steps[step.operands[-1]]
+    if step.operation != "at" or time.operation != "number":
+        return None
+    if np.isclose(process.grid, time.value, rtol=1e-12, atol=0).any():
+        return None
+    return (
+        f"time {time.value:g} is not on the grid, so at(...) reads a straight line between two "
+        "points and not the path; put that time on the grid"
+    )
+
+
+def _about_nulls(step: Step, checked: Checked) -> str | None:
+    """For a summary of a series that can be null at some points and not at others."""
+    if step.operation not in _SUMMARIES_OF_ALL or not checked.shapes[step.operands[0]].nullable:
+        return None
+    for place in checked.cone(step.operands[0]):
+        inner = checked.steps[place]
+        is_series = inner.operation == "name" and checked.shapes[place].nullable
+        if is_series or any(checked.shapes[each].only_null for each in inner.operands):
+            return (
+                f"{step.operation}(...) is null if any point is, which leaves that whole path out; "
+                "to skip points, give them a number, as in sum(where(c, x, 0)) / sum(c)"
+            )
+    return None
+
+
 def _across(step: Step, inner: set[str], process: Process) -> str | None:
     """For a reduction of a vector that came from the `inner` reductions of a series."""
     if step.operation in ("first", "last"):
@@ -63,7 +101,11 @@ def before_drawing(checked: Checked, process: Process) -> Iterator[tuple[int, st
         if reduces(step) and checked.shapes[step.operands[0]].series:
             inner = {step.operation}
             if not shape.series:
-                detail = _over_time(step, checked.series_in(step.operands[0]), process)
+                detail = (
+                    _about_nulls(step, checked)
+                    or _over_time(step, checked.series_in(step.operands[0]), process)
+                    or _between_points(step, checked, process)
+                )
         elif reduces(step):
             detail = _across(step, inner, process)
         sources.append(inner if shape.width else set())

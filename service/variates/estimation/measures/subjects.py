@@ -101,7 +101,8 @@ class Subject:
     def is_smooth(self, name: str) -> bool:
         """Whether a field is continuous, with no rare part that a sample could miss altogether."""
         real = self._domains[name].kind == "real" and not self._has_atoms(name)
-        return real and not any(law.has_gaps for law in self._laws)
+        drawn = (law for law in self._laws if not isinstance(law, Constant))
+        return real and not any(law.has_gaps for law in drawn)
 
     def jumps(self, name: str) -> bool:
         """Whether a field may be a discontinuous function of the uniforms."""

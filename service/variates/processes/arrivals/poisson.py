@@ -11,6 +11,8 @@ from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import AnyDistribution
 from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.records.graph import nature_of
+from variates.distributions.records.record import Record
 from variates.processes.arrivals.algorithms import BernoulliGrid
 from variates.processes.arrivals.events import Events, first_events, keep_in_window
 from variates.processes.arrivals.marks import SCOPE, Marks, series_of
@@ -101,6 +103,8 @@ class PoissonProcess(Windowed):
         return self.arrivals
 
     def has_atoms(self, name: str) -> bool:
+        if isinstance(marks := self.marks, Record) and name in marks.variables:
+            return nature_of(marks.variables[name], marks.variables) != "continuous"
         return self.step is not None if name == "t" else self.has_discrete_law
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:

@@ -9,13 +9,15 @@ from pydantic import Field
 from variates.core.block import Block
 from variates.core.domain import INTEGER, REAL, Domain
 from variates.core.errors import errors_under
+from variates.core.memo import memoized
 from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.entries import Entry, RowExpression, domain_of, resolved_entry
-from variates.distributions.records.graph import Graph, resolve_variables
+from variates.distributions.records.graph import Graph, nature_of, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.equations.base import (
     Entries,
     Equations,
+    plain_number,
     require_number,
     resolved_formula,
 )
@@ -107,6 +109,23 @@ class Recurrence(Equations, Stepped):
     @property
     def own_outcomes(self) -> dict[str, Domain]:
         return {"stop_time": INTEGER._replace(nullable=True)} if self.stop else {}
+
+    @memoized
+    def _moves_smoothly(self) -> bool:
+        """Whether every step is continuous, and a continuous function of what came before."""
+        entries = {**self.constants, **self.initial, **self.variables}
+        natures = (nature_of(entry, self.variables) for entry in self.next.values())
+        starts = (entries[name] for name in (*self.constants, *self.initial))
+        return (
+            not self.stop
+            and all(nature == "continuous" for nature in natures)
+            and all(
+                plain_number(x) is not None or nature_of(x, entries) == "continuous" for x in starts
+            )
+        )
+
+    def has_atoms(self, name: str) -> bool:
+        return not (name in self.next and self._moves_smoothly) and super().has_atoms(name)
 
     @property
     def scope(self) -> dict[str, Domain]:
