@@ -8,9 +8,12 @@ from scipy import stats
 
 import variates
 from tests.harness.case import spec
+from variates.distributions import DISTRIBUTIONS
 from variates.drawing.catalog import catalog
 from variates.drawing.equivalents import EQUIVALENTS
+from variates.drawing.example_names import EXAMPLE_NAMES
 from variates.drawing.groups import DISTRIBUTION_GROUPS, PROCESS_GROUPS
+from variates.processes import PROCESSES
 
 COUNT = 20_000
 ENTRIES = {entry["type"]: entry for entry in catalog()["distributions"]}
@@ -83,3 +86,9 @@ def test_no_type_is_in_two_groups(kind, groups):
     assert len(names) == len(set(names))
     ranked = sorted(catalog()[kind], key=lambda entry: entry["group_rank"])
     assert ranked[0]["group"] == next(iter(groups))
+
+
+def test_each_example_has_a_name_of_its_own():
+    for entry in (entry for entries in catalog().values() for entry in entries):
+        assert len(set(entry["example_names"])) == len(entry["examples"]), entry["type"]
+    assert set(EXAMPLE_NAMES) <= {cls.__name__ for _, cls in (*DISTRIBUTIONS, *PROCESSES)}

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from tests.harness.gallery import gallery
 from tests.harness.reference_page import reference_page
 from variates.api.app import create_app
 
@@ -11,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 GENERATED = {
     "openapi/openapi.json": lambda: json.dumps(create_app().openapi(), indent=1) + "\n",
     "docs/catalogue.md": reference_page,
+    "service/variates/api/static/gallery.json": gallery,
 }
 
 if __name__ == "__main__":

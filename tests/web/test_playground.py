@@ -2,16 +2,19 @@ import json
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import quote, unquote
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy import stats
 
 import variates
 from tests.harness import spec
 from tests.harness.servers import program, serving, wait_until
+from tests.web.driving import choose, linked, paste, settle, visit
 
 WEATHER = [[0.7, 0.3], [0.4, 0.6]]
+MARKED = spec("poisson", rate=1, horizon=5, marks=spec("mixture", components=[spec("normal")]))
 PAINTED = """() => {
   const canvas = document.querySelector("#plot canvas");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -26,38 +29,16 @@ KINDS = {
 }
 
 
-def settle(page):
-    page.wait_for_selector('#result[aria-busy="false"]')
-
-
-def visit(page, http, request=None):
-    page.goto(
-        f"{http.base_url}/" + (f"#v1={quote(json.dumps({'request': request}))}" if request else "")
-    )
-    settle(page)
-
-
-def linked(page):
-    settle(page)
-    return json.loads(unquote(page.url.partition("#v1=")[2]))["request"]
-
-
-def paste(page, label, text):
-    page.evaluate("text => navigator.clipboard.writeText(text)", text)
-    page.get_by_label(label, exact=True).press("Control+A")
-    page.keyboard.press("Control+V")
-
-
 @pytest.mark.parametrize(
     ("field", "kind"), [("distribution", "distributions"), ("process", "processes")]
 )
 def test_every_example_draws_a_plot_in_every_view(page, http, field, kind):
     visit(page, http)
     for entry in http.get("/v1/catalog").json()[kind]:
-        page.select_option("#type", f"{field}:{entry['type']}")
+        choose(page, field, entry["type"])
         for index, example in enumerate(entry["examples"]):
             if index:
-                page.click(f"#example-{index}")
+                page.get_by_role("button", name=entry["example_names"][index], exact=True).click()
             assert linked(page)[field] == example
             assert page.text_content("#problem") == "", example
             assert page.input_value("#measure")
@@ -81,7 +62,7 @@ def test_every_example_draws_a_plot_in_every_view(page, http, field, kind):
 )
 def test_a_table_may_be_a_number_or_a_list(page, http, kind, field, shown, text, value):
     visit(page, http)
-    page.select_option("#type", f"process:{kind}")
+    choose(page, "process", kind)
     assert page.get_by_label(field, exact=True).input_value().split()[0] == shown
     paste(page, field, text)
     wait_until(lambda: linked(page)["process"][field] == value)
@@ -133,6 +114,8 @@ def test_a_column_can_be_pasted_into_a_list(page, http):
         http,
         {"distribution": spec("categorical", values=["a", "007"], weights=[1, 1]), "seed": 1},
     )
+    page.get_by_label("stated by").select_option("probabilities")
+    expect(page.get_by_label("probabilities", exact=True)).to_have_value("0.5, 0.5")
     paste(page, "probabilities", "share\n0,25\n0,75\n")
     page.get_by_label("values", exact=True).press_sequentially(" ")
     assert linked(page)["distribution"] == spec(
@@ -151,11 +134,11 @@ def test_errors_appear_at_their_fields_and_warnings_are_shown(page, http):
         "at least"
     )
     page.get_by_label("service", exact=True).select_option("uniform")
-    page.get_by_label("low").fill("0")
+    page.get_by_label("low", exact=True).fill("0")
     expect(page.locator(".fault")).to_have_count(0)
     page.fill("#measure", "mean(wiat)")
     page.click("#run")
-    expect(page.locator('[data-pointer="/measures"] .fault')).to_contain_text("did you mean 'wait'")
+    expect(page.locator("#question .fault")).to_contain_text("did you mean 'wait'")
 
 
 def test_the_json_view_keeps_a_long_seed_whole(page, http):
@@ -209,35 +192,11 @@ def test_labels_stay_text_on_the_page_and_in_code_that_runs(page, http, monkeypa
         assert json.loads(subprocess.check_output([*command, code]))["values"] == [label]
 
 
-def test_an_estimate_converges_until_it_is_stopped(page, http):
-    visit(page, http, {"distribution": spec("uniform"), "seed": 1})
-    page.fill("#trials", "1e10")
-    page.press("#trials", "Enter")
-    wait_until(lambda: page.text_content("#answer").count(",") >= 3, 30)  # millions of items
-    assert float(page.text_content("#answer strong")) == pytest.approx(0.5, abs=0.002)
-    page.get_by_role("button", name="Stop").click()
-    expect(page.locator("#answer")).to_contain_text("stopped")
-    wait_until(lambda: not http.app.state.admission.tickets, 20)
-
-
-def test_an_estimate_of_a_series_asks_for_one_number(page, http):
-    visit(page, http, {"process": spec("brownian"), "seed": 1})
-    page.fill("#measure", "x")
-    page.press("#measure", "Enter")
-    expect(page.locator("#estimate-problem")).to_contain_text("reduce it")
-
-
-def test_it_fits_a_phone_and_every_control_has_a_name(page, http):
+@pytest.mark.parametrize("model", [MARKED, None], ids=["nested", "sheet"])
+def test_it_fits_a_phone_and_every_control_has_a_name(page, http, model):
     page.set_viewport_size({"width": 340, "height": 640})
-    visit(
-        page,
-        http,
-        {
-            "process": spec(
-                "poisson", rate=1, horizon=5, marks=spec("mixture", components=[spec("normal")])
-            )
-        },
-    )
+    visit(page, http, model and {"process": model})
+    page.get_by_role("button", name="Add a scenario").click()
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
     unnamed = "all => all.filter(c => !c.labels.length && !c.ariaLabel).map(c => c.outerHTML)"
     assert page.eval_on_selector_all("input, select, textarea", unnamed) == []
@@ -253,8 +212,52 @@ def test_it_asks_for_a_key_and_works_under_a_root_path(page):
         assert "secret" not in page.url + page.text_content("#snippet")
 
 
-def test_equations_can_be_edited_as_json(page, http):
-    visit(page, http, {"process": spec("sde", initial={"x": 1}, diffusion={"x": 1}), "seed": 1})
-    page.get_by_label("initial", exact=True).fill('{"level": 2, "x": 0}')
-    expect(page.locator("#view option")).to_have_text(["x", "level"])
-    assert linked(page)["process"]["initial"] == {"level": 2, "x": 0}
+def test_types_are_found_by_their_names_in_other_libraries(page, http):
+    visit(page, http)
+    page.click("#type")
+    for name, found in {
+        "rlnorm": "lognormal",
+        "stats.norm": "normal",
+        "triang": "triangular",
+    }.items():
+        page.fill("#search", name)
+        expect(page.locator("#types b").first).to_have_text(found)
+    page.press("#search", "Enter")
+    assert linked(page)["distribution"]["type"] == "triangular"
+    page.go_back()
+    expect(page.locator("#type")).to_have_text("record")
+
+
+def test_a_form_shows_what_applies_with_the_models_own_parameters_first(page, http):
+    labels = page.locator("#form label:visible")
+    visit(page, http, {"process": spec("geometric_brownian"), "seed": 1})
+    expect(labels).to_have_text(
+        ["initial", "drift", "volatility", "stated by", "horizon", "steps", "count", "seed"]
+    )
+    expect(page.get_by_label("steps", exact=True)).to_have_attribute("placeholder", "100")
+    choose(page, "distribution", "lognormal")
+    expect(labels).to_have_text(["stated by", "log mean", "log sd", "count", "seed"])
+
+
+def test_a_law_stays_the_same_when_it_is_stated_by_percentiles(page, http):
+    visit(page, http, {"distribution": spec("gamma", shape=3, scale=2), "seed": 1})
+    page.get_by_label("stated by").select_option("percentiles")
+    for percent in (5, 95):
+        shown = page.get_by_label(f"{percent}% below", exact=True).input_value()
+        assert float(shown) == pytest.approx(stats.gamma(3, scale=2).ppf(percent / 100), rel=1e-3)
+    page.get_by_label("stated by").select_option("rate")
+    assert float(page.get_by_label("rate", exact=True).input_value()) == pytest.approx(
+        0.5, rel=2e-3
+    )
+    assert linked(page)["distribution"]["shape"] == pytest.approx(3, rel=2e-3)
+
+
+def test_a_fan_holds_the_percentiles_of_a_skewed_law(page, http):
+    visit(page, http, {"distribution": spec("uniform"), "count": 1})
+    paths = variates.simulate(spec("geometric_brownian", steps=2), 999, seed=1)
+    outer, inner, median = page.evaluate(
+        "async paths => (await import('./static/fan.js')).fanLayers(paths)",
+        [{"t": [0, 0.5, 1], "y": path.tolist()} for path in paths["x"]],
+    )
+    exact = np.quantile(paths["x"], [0.05, 0.25, 0.5, 0.75, 0.95], axis=0, method="inverted_cdf")
+    assert [outer["y"], inner["y"], median["y"], inner["top"], outer["top"]] == exact.tolist()

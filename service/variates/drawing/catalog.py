@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from variates.core.results import Reproducibility
 from variates.distributions import DISTRIBUTIONS
 from variates.drawing.equivalents import EQUIVALENTS, Equivalents
+from variates.drawing.example_names import example_names
 from variates.drawing.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
 from variates.processes import PROCESSES
 from variates.specs.schemas import examples_of, standalone_schema
@@ -35,6 +36,8 @@ class Entry(TypedDict):
     schema: dict[str, Any]
     methods: list[MethodEntry]
     examples: list[dict[str, Any]]
+    example_names: list[str]
+    """A short name for each of the examples."""
 
 
 class DistributionEntry(Entry):
@@ -75,6 +78,7 @@ def _entry(name: str, cls: type[Drawable], groups: Mapping[str, str]) -> Entry:
             for method in cls.methods.values()
         ],
         examples=examples_of(cls),
+        example_names=example_names(cls),
     )
 
 

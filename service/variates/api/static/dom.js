@@ -1,23 +1,82 @@
-// Building elements. Text always goes in as text, never as markup.
+// Building and updating elements. Text always goes in as text, never as markup.
 
 export const byId = (id) => document.getElementById(id);
 
+const HANDLERS = ["onclick", "oninput", "onchange", "onpaste"];
+const PROPERTIES = [...HANDLERS, "value", "checked"];
+const absent = (value) => value === undefined || value === false;
+
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
+  made.append(...children.filter((child) => !absent(child)));
   for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) made.addEventListener(name.slice(2), value);
-    else if (value !== undefined) made.setAttribute(name, value);
+    if (absent(value)) continue;
+    if (PROPERTIES.includes(name)) made[name] = value;
+    else made.setAttribute(name, value === true ? "" : value);
   }
-  made.append(...children.filter((child) => child !== undefined && child !== false));
   return made;
 }
 
-export function options(pairs) {
-  return pairs.map(([value, text]) => element("option", { value }, text));
+export function shape(tag, attributes = {}, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
+  made.append(...children);
+  return made;
 }
+
+export const button = (text, onclick, attributes) =>
+  element("button", { type: "button", onclick, ...attributes }, text);
+
+export const removeButton = (what, onclick) =>
+  button("×", onclick, { class: "remove", "aria-label": `Remove ${what}`, title: "Remove" });
+
+export const options = (pairs) => pairs.map(([value, text]) => element("option", { value }, text));
 
 export function showList(list, texts) {
   list.replaceChildren(...texts.map((text) => element("li", {}, text)));
+}
+
+/** Attributes that the person or the last reply set, and that an update must leave. */
+const KEPT = ["open", "aria-invalid", "aria-errormessage"];
+
+function updateNode(old, fresh) {
+  if (
+    old.nodeName !== fresh.nodeName ||
+    old.className !== fresh.className ||
+    old.type !== fresh.type
+  )
+    return old.replaceWith(fresh);
+  if (old.nodeType === Node.TEXT_NODE) return old.data === fresh.data || old.replaceWith(fresh);
+  const beingTyped = old === document.activeElement && old.id === fresh.id;
+  const { value, checked } = fresh;
+  for (const name of old.getAttributeNames())
+    if (!fresh.hasAttribute(name) && !KEPT.includes(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes)
+    if (old.getAttribute(name) !== value && name !== "open") old.setAttribute(name, value);
+  HANDLERS.forEach((name) => (old[name] = fresh[name]));
+  if (!("live" in old.dataset)) updateChildren(old, [...fresh.childNodes]);
+  const follows = old.matches("select") || (old.matches("input, textarea") && !beingTyped);
+  if (follows && old.value !== value) old.value = value;
+  if (old.type === "checkbox") old.checked = checked;
+}
+
+function updateChildren(parent, children) {
+  const old = [...parent.childNodes].filter((node) => node.className !== "fault");
+  old.slice(children.length).forEach((node) => node.remove());
+  children.forEach((child, i) => (old[i] ? updateNode(old[i], child) : parent.append(child)));
+}
+
+/**
+ * Gives `parent` these children, by changing those it has. Replacing them would lose the caret, or a
+ * click under way. So a handler must take its control from the event. `data-live` keeps its content.
+ */
+export function update(parent, ...children) {
+  const focused = document.activeElement?.id;
+  updateChildren(
+    parent,
+    children.filter((child) => !absent(child)),
+  );
+  if (focused && document.activeElement === document.body) byId(focused)?.focus();
 }
 
 export function formatted(value, digits = 4) {
@@ -30,40 +89,14 @@ export function formatted(value, digits = 4) {
   return value.toLocaleString("en-US", rounding);
 }
 
-export function clearFaults(root) {
-  root.querySelectorAll(".fault").forEach((fault) => fault.remove());
-  root.querySelectorAll("[aria-invalid]").forEach((control) => {
-    control.removeAttribute("aria-invalid");
-    control.removeAttribute("aria-errormessage");
-  });
+/** The significant digits that `value` needs, to be seen beside a `spread`. */
+export function digitsFor(value, spread, least = 3) {
+  const needed = Math.ceil(Math.log10(Math.abs(value / spread))) + 2;
+  return Number.isFinite(needed) ? Math.min(12, Math.max(least, needed)) : Math.max(least, 4);
 }
 
-/** Puts each error under the deepest field that its pointer leads into; returns those left over. */
-export function showFaults(root, errors) {
-  const fields = [...root.querySelectorAll("[data-pointer]")].filter(
-    (field) => !field.closest("[hidden]"),
-  );
-  const places = fields.flatMap((field) =>
-    field.dataset.pointer.split(" ").map((pointer) => ({ field, pointer })),
-  );
-  places.sort((a, b) => b.pointer.length - a.pointer.length);
-  return errors.filter(({ pointer, detail }, index) => {
-    const place = places.find((each) => `${pointer}/`.startsWith(`${each.pointer}/`));
-    if (!place) return true;
-    const rest = pointer.slice(place.pointer.length).split("/").slice(1);
-    const counted = rest.length && rest.every((step) => /^\d+$/.test(step));
-    const nouns = place.field.querySelector("textarea") ? ["Row", "column"] : ["Entry", "part"];
-    const where = counted
-      ? rest.map((step, depth) => `${nouns[depth]} ${+step + 1}`).join(", ")
-      : !place.pointer && pointer;
-    const id = `${root.id}-fault-${index}`;
-    const control = place.field.querySelector("input, select, textarea");
-    control?.setAttribute("aria-invalid", "true");
-    control?.setAttribute("aria-errormessage", id);
-    const fault = element("p", { class: "fault", id }, where ? `${where}: ${detail}` : detail);
-    if (control?.parentElement === place.field) control.after(fault);
-    else place.field.append(fault);
-    place.field.closest("details")?.setAttribute("open", "");
-    return false;
-  });
+export const spoken = (name) => name.replaceAll("_", " ");
+
+export function listed(words) {
+  return [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(" and ");
 }

@@ -1,85 +1,66 @@
-// Running an estimate, and showing it converge.
+// Running an estimate, with its progress, until it is done or stopped.
 
-import { clearChart, extent, showChart } from "./chart.js";
-import { byId, clearFaults, element, formatted, showFaults, showList } from "./dom.js";
+import { clearChart } from "./chart.js";
+import { byId, showList } from "./dom.js";
+import { showEstimates } from "./estimate_views.js";
+import { clearFaults, showFaults } from "./faults.js";
 import { linesOf } from "./service.js";
-import { scalarOf } from "./tables.js";
 
 const OPENING_COUNTS = [100, 300, 1000, 3000];
-const ONE_NUMBER = "This measure is a series; reduce it with last(...), mean(...) or max(...).";
 
 let running;
 
-function showHistory(history, state) {
-  const { count, mean, ci_low: low, ci_high: high } = history.at(-1);
-  const digits =
-    Math.min(12, Math.max(4, Math.ceil(Math.log10(Math.abs(mean) / (high - low))) + 2)) || 4;
-  const interval = `95% interval ${formatted(low, digits)} to ${formatted(high, digits)}, from ${formatted(count)} items${state}`;
-  byId("answer").replaceChildren(
-    element("strong", {}, formatted(mean, digits)),
-    element("span", { class: "quiet" }, interval),
-  );
-  const [x, y, lows, highs] = ["count", "mean", "ci_low", "ci_high"].map((name) =>
-    history.map((each) => each[name]),
-  );
-  showChart(byId("convergence"), {
-    kind: "convergence",
-    title: "The estimate and its interval, as items are added",
-    height: 220,
-    x: { label: "items", range: [x[0], Math.max(x.at(-1), 2 * x[0])], log: true },
-    y: { range: extent([y, lows, highs], 0.05) },
-    layers: [
-      { kind: "band", x, y: lows, top: highs, alpha: 0.2 },
-      { kind: "line", x, y, width: 2 },
-    ],
-    keys: [["sample", "the estimate, in its 95% interval"]],
-  });
+function showRunning(controller) {
+  running = controller;
+  byId("run").textContent = running ? "Stop" : "Estimate";
+  byId("progress").hidden = !running;
+  byId("progress").removeAttribute("value");
 }
 
-export const stopEstimate = () => running?.abort();
-
 export function resetEstimate() {
-  stopEstimate();
-  running = undefined;
-  byId("run").textContent = "Estimate";
+  running?.abort();
+  showRunning(undefined);
   clearChart(byId("convergence"));
   clearFaults(byId("estimate"));
   ["answer", "estimate-problem", "estimate-warnings"].forEach((id) => byId(id).replaceChildren());
 }
 
-/** Starts one for `request`, or stops the one that is running. */
-export async function toggleEstimate({ fields, ...request }) {
-  if (running) return stopEstimate();
+/** The first running report comes after many items, so the early part of the curve is asked for. */
+function stagesOf(body) {
+  const isPlain = !body.tolerance && !body.scenarios && body.sampling !== "latin_hypercube";
+  const counts = isPlain ? OPENING_COUNTS.filter((count) => count < body.count) : [];
+  return [...counts.map((count) => ({ ...body, count })), body];
+}
+
+/** Starts the estimate that `body` asks for, or stops the one that is running. */
+export async function toggleEstimate(body) {
+  if (running) return running.abort();
   resetEstimate();
-  const own = (running = new AbortController());
-  const measure = byId("measure").value;
-  const total = scalarOf(byId("trials").value.trim());
+  const own = new AbortController();
+  showRunning(own);
   const history = [];
-  byId("run").textContent = "Stop";
+  const show = (state) => showEstimates(history, body, state);
   try {
-    // The first running report comes after many items, so the early part of the curve is asked for.
-    for (const count of [...OPENING_COUNTS.filter((each) => each < total), total]) {
-      for await (const line of linesOf(
-        "v1/estimates",
-        { ...request, measures: { measure }, count },
-        own.signal,
-      )) {
-        if (line.estimates.measure.t) throw new Error(ONE_NUMBER);
-        if (line.meta.count <= (history.at(-1)?.count ?? 0)) continue;
-        history.push({ count: line.meta.count, ...line.estimates.measure });
-        showHistory(history, line.done && count === total ? "" : " so far");
-        showList(
-          byId("estimate-warnings"),
-          line.meta.warnings.filter((each) => each.startsWith("/measures")),
-        );
+    for (const stage of stagesOf(body)) {
+      for await (const line of linesOf("v1/estimates", stage, own.signal)) {
+        own.signal.throwIfAborted();
+        const { count, warnings } = line.meta;
+        while (history.at(-1)?.meta.count >= count) history.pop();
+        history.push(line);
+        show(line.done && stage === body ? "" : " so far");
+        if (body.count && !body.tolerance) byId("progress").value = count / body.count;
+        // The model's own warnings are shown with its draws.
+        const asked = warnings.filter((each) => !/^\/(process|distribution)/.test(each));
+        showList(byId("estimate-warnings"), stage === body ? asked : []);
       }
     }
   } catch (error) {
     if (running !== own) return;
-    if (own.signal.aborted) return history.length && showHistory(history, " (stopped)");
+    if (own.signal.aborted) return history.length && show(" (stopped)");
+    if (history.length) show(", before it failed");
     const placed = error.errors?.length && !showFaults(byId("estimate"), error.errors).length;
     byId("estimate-problem").textContent = placed ? "" : error.message;
   } finally {
-    if (running === own) [running, byId("run").textContent] = [undefined, "Estimate"];
+    if (running === own) showRunning(undefined);
   }
 }

@@ -1,15 +1,29 @@
 // A form for any spec, built from its JSON schema. Controls edit the request in place.
 
-import { element, options } from "./dom.js";
-import { isObject } from "./link.js";
-import { asJson, labelOf, readList, readTable, scalarOf, writeList, writeTable } from "./tables.js";
+import * as controls from "./controls.js";
+import { dependence, noiseCorrelation } from "./correlations.js";
+import { button, element, removeButton, spoken } from "./dom.js";
+import { layoutOf } from "./layout.js";
+import { arrayOr, isEmpty, isObject, objectOr, put } from "./objects.js";
+import { percentiles, readRange, writeRange } from "./percentiles.js";
+import { lawInPlaceOf, restate } from "./restate.js";
+import { STATE_RULES, reactions, sheet } from "./sheet.js";
+import { labelOf, writeList } from "./tables.js";
 
-const PASTE_HINT = "A row on each line. You can paste from a spreadsheet.";
+const LABEL_LISTS = ["values", "states", "initial", "fields", "noises"];
+
+const allows = (schema, type) => [schema?.type].flat().includes(type);
+
+/** Laws whose fields are shown, although they could be written as a range. */
+const spelledOut = new WeakSet();
 
 export class Forms {
-  /** `changed(rebuild)` is called after each edit, with true if other controls are affected. */
-  constructor(schemas, changed) {
-    Object.assign(this, { schemas, changed });
+  /**
+   * `changed(rebuild)` is called after each edit, with true if other controls are affected, and
+   * `renamed(spec, from, to)` when one of a spec's own names has changed.
+   */
+  constructor({ schemas, laws, changed, renamed }) {
+    Object.assign(this, { schemas, laws, changed, renamed });
   }
 
   resolve(schema) {
@@ -21,259 +35,237 @@ export class Forms {
     return Object.hasOwn(mapping, type) ? this.resolve({ $ref: mapping[type] }) : undefined;
   }
 
-  example(family, type) {
-    return structuredClone(this.member(family, type).examples[0]);
-  }
-
   shapes(schema) {
     return (schema.anyOf ?? [schema])
       .flatMap((each) => (each.anyOf ? this.shapes(each) : [this.resolve(each)]))
       .filter((each) => each.type !== "null");
   }
 
+  /** Whether it is one of the counting laws, which percentiles cannot state. */
+  counts(type) {
+    const groupOf = (wanted) => this.laws.find((entry) => entry.type === wanted)?.group;
+    return groupOf(type) === groupOf("poisson");
+  }
+
   /** The fields of `object`, except those named in `skipped`. */
   fields(schema, object, pointer, skipped = []) {
-    const paired = schema.properties.times && schema.properties.rates;
-    const hidden = ["type", ...skipped, ...(paired ? ["times", "rates"] : [])];
-    const rank = (name) => (name === "method" ? 2 : schema.required?.includes(name) ? 0 : 1);
-    const names = Object.keys(schema.properties).filter(
-      (name) =>
-        !hidden.includes(name) &&
-        !(name === "method" && schema.properties.method.enum.length === 1 && !object.method),
+    const { properties } = schema;
+    const timed = properties.times && ["rates", "counts"].find((name) => properties[name]);
+    const inSheet = properties.constants ? STATE_RULES : [];
+    const elsewhere = [...skipped, ...inSheet, ...(timed ? ["times", timed] : [])];
+    const { main, folded } = layoutOf(schema, object, this.counts(object.type));
+    const [shown, hidden] = [main, folded].map((parts) =>
+      parts
+        .filter((part) => !elsewhere.includes(part))
+        .flatMap((part) =>
+          part.ways
+            ? this.ways(schema, object, part, pointer)
+            : this.control(this.slot(schema, object, part, pointer)),
+        ),
     );
-    const fields = names
-      .sort((a, b) => rank(a) - rank(b))
-      .map((name) => this.field(schema, object, name, pointer));
+    const inUse = folded.some((name) => object[name] != null && !elsewhere.includes(name));
     return element(
       "div",
       { class: "fields" },
-      paired ? this.rateTable(object, pointer) : undefined,
-      ...fields,
+      timed && controls.timeTable(object, timed, pointer, this.changed),
+      ...shown,
+      hidden.length > 0 && controls.fold("more", inUse, hidden),
     );
   }
 
-  field(owner, object, name, parentPointer) {
+  /** The choice between ways to state something, and the conditions if that way is `match`. */
+  ways(schema, object, choice, pointer) {
+    const chosen = async (label) => {
+      await restate(
+        schema,
+        object,
+        choice,
+        choice.ways.find((way) => way.label === label),
+      );
+      this.changed(true);
+    };
+    const pairs = choice.ways.map(({ label }) => [label, label]);
+    const slot = { name: "stated by", pointer: `${pointer}/way${choice.id}`, schema: {} };
+    const select = controls.select(pairs, choice.chosen.label, chosen);
+    const field = controls.labelled({ ...slot, kind: "short way" }, select);
+    if (!choice.chosen.match) return field;
+    const match = (object.match = objectOr(object.match));
+    const conditions = Object.keys(this.schemas.Match.properties)
+      .filter((name) => choice.chosen.match.includes(name) || match[name] != null)
+      .map((name) => this.control(this.slot(this.schemas.Match, match, name, `${pointer}/match`)));
+    const attributes = { class: "conditions", "data-pointer": `${pointer}/match` };
+    return [field, element("div", attributes, ...conditions)];
+  }
+
+  slot(owner, object, name, parentPointer) {
     const schema = owner.properties[name];
     const rivals = schema["x-excludes"] ?? [];
-    const slot = {
+    return {
       name,
       schema,
+      owner,
+      object,
+      parentPointer,
       pointer: `${parentPointer}/${name}`,
       value: object[name] ?? undefined,
       required: owner.required?.includes(name),
       set: (value, rebuild = false) => {
         const displaced = value === undefined ? [] : rivals.filter((rival) => rival in object);
         displaced.forEach((rival) => delete object[rival]);
-        if (value === undefined) delete object[name];
-        else object[name] = value;
+        put(object, name, value);
         this.changed(rebuild || displaced.length > 0);
       },
       setLabels: (labels) => owner.properties.states && (object.states = labels.map(labelOf)),
     };
-    return this.control(slot);
   }
 
   control(slot) {
     const shapes = this.shapes(slot.schema);
+    const [first] = shapes;
     const family = shapes.find((shape) => shape.discriminator);
-    const items = this.resolve(
-      shapes.find((shape) => [shape.type].flat().includes("array"))?.items,
-    );
+    const array = shapes.find((shape) => allows(shape, "array"));
+    const entries = array ? this.shapes(array.items) : [];
+    const group = shapes.find((shape) => shape.properties);
+    const orNumber = shapes.some((shape) => allows(shape, "number"));
     if (family) return this.nested(slot, family, shapes.length > 1);
-    if (items?.discriminator) return this.nestedList(slot, items);
-    if (shapes[0].properties) return this.group(slot, shapes[0]);
-    if (shapes.some((shape) => shape.items?.type === "array")) return this.matrix(slot, shapes);
-    if (shapes.length === 1 && shapes[0].enum) return this.choice(slot, shapes[0].enum);
-    return items ? this.list(slot, items, shapes.length > 1) : this.scalar(slot);
+    if (group) return shapes.length > 1 ? this.numberOrGroup(slot, group) : this.group(slot, group);
+    if (first.additionalProperties)
+      return slot.name === "quantiles" ? percentiles(slot) : sheet(this, slot);
+    if (slot.name === "dependence") return dependence(this, slot);
+    if (slot.name === "reactions") return reactions(this, slot, entries[0]);
+    if (slot.name === "correlation" && slot.owner.properties.noises) return noiseCorrelation(slot);
+    if (entries[0]?.discriminator) return this.nestedList(slot, entries[0]);
+    const listsOf = (type) => shapes.some((shape) => allows(shape.items, type));
+    if (listsOf("array")) return controls.matrix({ ...slot, orNumber, orList: listsOf("number") });
+    if (first.type === "boolean") return controls.checkbox(slot);
+    if (shapes.length === 1 && first.enum) return controls.choice(slot, first.enum);
+    if (!array) {
+      const isFormula = first.format === "expression" || first.type === "string";
+      return isFormula && !first.enum ? controls.formula(slot) : controls.scalar(slot);
+    }
+    const takesText = [...entries, ...shapes].some((shape) => allows(shape, "string"));
+    const orScalar = shapes.some((shape) => !allows(shape, "array"));
+    // A vector variable may stand for a whole list.
+    const alone = (entry) => orScalar || (allows(array, "string") && typeof entry === "string");
+    return controls.list(slot, takesText && LABEL_LISTS.includes(slot.name), alone);
   }
 
-  labelled({ name, pointer, schema }, control, ...more) {
-    const id = `field${pointer.split(" ")[0]}`;
-    const help = schema.description?.replace(/ Default: .*/, "").replaceAll("`", "");
-    control.id = id;
-    if (help) control.setAttribute("aria-describedby", `${id}-help`);
-    const label = element("label", { for: id }, name.replaceAll("_", " "));
-    return element(
-      "div",
-      { class: "field", "data-pointer": pointer },
-      label,
-      control,
-      help && element("small", { id: `${id}-help` }, help),
-      ...more,
-    );
+  /** The types of a family, in the catalogue's groups if they are laws. */
+  typesOf(family, withRecord) {
+    const pairOf = (type) => [type, spoken(type)];
+    if (family !== this.schemas.Distribution)
+      return [["", Object.keys(family.discriminator.mapping).map(pairOf)]];
+    const laws = this.laws.filter(({ type }) => withRecord || type !== "record");
+    return [...Map.groupBy(laws, (entry) => entry.group)].map(([group, entries]) => [
+      group,
+      entries.map(({ type }) => pairOf(type)),
+    ]);
   }
 
-  input(slot, text, read) {
-    const placeholder = writeList(slot.schema["x-default"] ?? undefined);
-    const input = element("input", {
-      placeholder,
-      spellcheck: "false",
-      autocapitalize: "off",
-      autocomplete: "off",
-    });
-    input.value = text;
-    input.addEventListener("input", () =>
-      slot.set(input.value.trim() ? read(input.value.trim()) : undefined),
-    );
-    return input;
-  }
-
-  scalar(slot) {
-    // A seed is text as typed: 007 and 7 are different seeds.
-    const verbatim = (text) =>
-      String(scalarOf(text)) === text && /^\d+$/.test(text) ? Number(text) : text;
-    const value = (text) => asJson(text, "{") ?? scalarOf(text);
-    const read = ["seed", "stream"].includes(slot.name) ? verbatim : value;
-    return this.labelled(slot, this.input(slot, writeList(slot.value), read));
-  }
-
-  list(slot, items, orScalar) {
-    const takesText = (shape) => [shape.type].flat().includes("string");
-    const labels =
-      ["values", "states", "initial", "fields"].includes(slot.name) &&
-      (takesText(items) || this.shapes(slot.schema).some(takesText));
-    const read = (text) => {
-      const list = readList(text, labels);
-      return orScalar && list.length === 1 && !text.startsWith("[") ? list[0] : list;
+  /**
+   * [select, editor] of a slot that holds one of a family's types. If `plain` names the alternative,
+   * it may also hold a number, a formula or a range.
+   */
+  typeAndEditor(slot, family, plain) {
+    const isLaw = family === this.schemas.Distribution;
+    const range = plain && !spelledOut.has(slot.value) ? writeRange(slot.value) : undefined;
+    const spec = isObject(slot.value) && !range ? slot.value : undefined;
+    if (spec) spelledOut.add(spec);
+    let current = slot.value;
+    const chosen = (type) => {
+      const member = type && this.member(family, type);
+      if (!member) {
+        const plainValue = writeRange(current) ? { ...current } : slot.required ? 1 : undefined;
+        return slot.set(plainValue, true);
+      }
+      const next =
+        type === current?.type ? current : lawInPlaceOf(current, member, this.counts(type));
+      spelledOut.add(next);
+      slot.set(next, true);
     };
-    const single = orScalar && Array.isArray(slot.value) && slot.value.length === 1;
-    const input = this.input(
-      slot,
-      single ? JSON.stringify(slot.value) : writeList(slot.value, labels),
-      read,
-    );
-    input.addEventListener("paste", (event) => {
-      const text = event.clipboardData.getData("text");
-      if (!/[\t\n]/.test(text.trim())) return;
-      event.preventDefault(); // a one-line control would lose the line breaks
-      slot.set(read(text), true);
+    const usual = slot.schema["x-default"];
+    const blank =
+      plain || !slot.required || !spec ? [["", range ? "90% range" : plain || "none"]] : [];
+    const groups = [["", blank], ...this.typesOf(family, slot.name === "marks")];
+    const select = controls.groupedSelect(groups, spec?.type, chosen, {
+      id: `kind${slot.pointer}`,
     });
-    return this.labelled(slot, input);
-  }
-
-  table(slot, rows, store) {
-    const area = element("textarea", {
-      rows: Math.min(8, Math.max(2, rows?.length ?? 0)),
-      spellcheck: "false",
-      placeholder: PASTE_HINT,
-    });
-    area.value = writeTable(rows);
-    area.addEventListener("input", (event) =>
-      store(readTable(area.value), event.inputType === "insertFromPaste"),
-    );
-    return this.labelled(slot, area);
-  }
-
-  /** Where the field also takes them, one cell is a number, and one row or column a list. */
-  matrix(slot, shapes) {
-    const orNumber = shapes.some((shape) => shape.type === "number");
-    const orList = shapes.some((shape) => shape.items?.type === "number");
-    const simplest = (rows) => {
-      const cells = rows.flat();
-      if (orNumber && cells.length === 1) return cells[0];
-      return orList && [1, cells.length].includes(rows.length) ? cells : rows;
+    const member = spec && this.member(family, spec.type);
+    if (spec || !plain) return [select, member && this.fields(member, spec, slot.pointer)];
+    const typed = (text) => {
+      current = (isLaw && readRange(text)) || controls.valueOf(text);
+      slot.set(text || slot.required ? current : undefined);
     };
-    const shown = [slot.value ?? []].flat().map((row) => [row].flat());
-    return this.table(slot, shown, ({ rows, labels }, pasted) => {
-      if (labels?.length === rows.length) slot.setLabels(labels);
-      slot.set(rows.length ? simplest(rows) : undefined, pasted);
+    const box = controls.textBox(range ?? writeList(slot.value), typed, {
+      id: `field${slot.pointer}`,
+      class: "code",
+      placeholder: slot.placeholder ?? usual?.type ?? (slot.required ? undefined : "none"),
     });
-  }
-
-  rateTable(object, pointer) {
-    const schema = { description: `A time and its rate. ${PASTE_HINT}` };
-    const slot = { name: "times and rates", pointer: `${pointer}/times ${pointer}/rates`, schema };
-    const rows = Array.isArray(object.times)
-      ? object.times.map((time, i) => [time, object.rates?.[i]])
-      : [];
-    return this.table(slot, rows, ({ rows }, pasted) => {
-      const sideways = rows.length === 2 && rows[0].length > 2;
-      const rateOf = (row) => (row.length > 2 ? row.slice(1) : (row[1] ?? ""));
-      [object.times, object.rates] = sideways
-        ? rows
-        : [rows.map((row) => row[0]), rows.map(rateOf)];
-      this.changed(pasted);
-    });
-  }
-
-  select(pairs, value, chosen) {
-    const known = value === undefined || pairs.some(([each]) => each === String(value));
-    const select = element(
-      "select",
-      { onchange: () => chosen(select.value) },
-      ...options(known ? pairs : [...pairs, [value, value]]),
-    );
-    select.value = value ?? "";
-    return select;
-  }
-
-  choice(slot, values) {
-    const usual =
-      slot.schema["x-default"] === undefined ? "default" : `${slot.schema["x-default"]} (default)`;
-    const pairs = [["", usual], ...values.map((value) => [String(value), String(value)])];
-    return this.labelled(
-      slot,
-      this.select(pairs, slot.value, (value) => slot.set(value ? scalarOf(value) : undefined)),
-    );
+    return [select, box];
   }
 
   nested(slot, family, orPlain) {
-    const spec = isObject(slot.value) ? slot.value : undefined;
-    const blank = orPlain
-      ? "a number or an expression"
-      : slot.schema["x-default"]
-        ? "default"
-        : "none";
-    const types = Object.keys(family.discriminator.mapping).map((type) => [type, type]);
-    const pairs = slot.required && !orPlain && spec ? types : [["", blank], ...types];
-    const select = this.select(pairs, spec?.type, (type) =>
-      slot.set(type ? this.example(family, type) : orPlain ? 1 : undefined, true),
-    );
-    const member = spec && this.member(family, spec.type);
-    if (!orPlain || spec)
-      return this.labelled(slot, select, member && this.fields(member, spec, slot.pointer));
-    const field = this.scalar(slot);
-    select.setAttribute("aria-label", `Kind of ${slot.name}`);
-    select.id = `kind${slot.pointer}`;
-    field.querySelector("input").after(select);
+    const plain = orPlain && (slot.plain ?? "a number or a formula");
+    const [select, editor] = this.typeAndEditor(slot, family, plain);
+    const nested = { ...slot, kind: "nested" };
+    if (!editor?.matches("input")) return controls.labelled(nested, select, editor);
+    const field = controls.labelled(nested, editor);
+    select.ariaLabel = `Kind of ${spoken(slot.name)}`;
+    editor.before(select);
     return field;
   }
 
   nestedList(slot, family) {
-    const specs = Array.isArray(slot.value) ? slot.value : [];
-    const replace = (start, count, ...added) => {
-      specs.splice(start, count, ...added);
-      slot.set(specs.length ? specs : undefined, true);
-    };
+    const specs = arrayOr(slot.value);
+    const store = (rebuild) => slot.set(specs.length ? specs : undefined, rebuild);
     const entries = specs.map((value, index) => {
       const name = `${slot.name.replace(/s$/, "")} ${index + 1}`;
-      const entry = {
-        name,
-        value,
-        schema: {},
-        required: true,
-        pointer: `${slot.pointer}/${index}`,
-        set: (spec) => replace(index, 1, spec),
+      const set = (spec, rebuild) => {
+        specs.splice(index, 1, ...(spec === undefined ? [] : [spec]));
+        store(rebuild);
       };
-      const remove = element("button", { onclick: () => replace(index, 1) }, `Remove ${name}`);
-      return element("div", { class: "entry" }, this.nested(entry, family, false), remove);
+      const pointer = `${slot.pointer}/${index}`;
+      const entry = { name, value, schema: {}, required: true, pointer, set, plain: "a number" };
+      const remove = removeButton(name, () => set(undefined, true));
+      return element("div", { class: "entry" }, this.nested(entry, family, true), remove);
     });
-    const onclick = () => replace(specs.length, 0, this.example(family, "normal"));
-    const add = element("button", { id: `add${slot.pointer}`, onclick }, `Add to ${slot.name}`);
-    return element("div", { class: "field", "data-pointer": slot.pointer }, ...entries, add);
+    const add = () => {
+      specs.push(lawInPlaceOf(undefined, this.member(family, "normal")));
+      store(true);
+    };
+    return element(
+      "div",
+      { class: "field wide", "data-pointer": slot.pointer },
+      ...entries,
+      button(`Add to ${slot.name}`, add, { id: `add${slot.pointer}`, class: "add" }),
+    );
+  }
+
+  /** The fields of an object that is in the request only while one of them is filled in. */
+  optionalFields(slot, schema) {
+    const object = objectOr(slot.value);
+    const changed = (rebuild) => slot.set(isEmpty(object) ? undefined : object, rebuild);
+    return new Forms({ ...this, changed }).fields(schema, object, slot.pointer);
   }
 
   group(slot, schema) {
-    const object = isObject(slot.value) ? slot.value : {};
-    const inner = new Forms(this.schemas, (rebuild) =>
-      slot.set(Object.keys(object).length ? object : undefined, rebuild),
-    );
-    const attributes = { "data-pointer": slot.pointer, open: slot.value && "" };
-    return element(
-      "details",
-      attributes,
-      element("summary", {}, slot.name),
-      inner.fields(schema, object, slot.pointer),
-    );
+    const fields = this.optionalFields(slot, schema).children;
+    return controls.fold(slot.name, !!slot.value, fields, { "data-pointer": slot.pointer });
+  }
+
+  numberOrGroup(slot, schema) {
+    const grouped = isObject(slot.value);
+    const other = grouped ? undefined : { times: [0], counts: [slot.value ?? 1] };
+    const text = grouped ? "Use one number" : `Use a ${schema.title.toLowerCase()}`;
+    const field = grouped
+      ? element(
+          "div",
+          { class: "field wide", "data-pointer": slot.pointer },
+          element("h3", {}, slot.name),
+          this.optionalFields(slot, schema),
+        )
+      : controls.scalar(slot);
+    field.append(button(text, () => slot.set(other, true), { class: "slight" }));
+    return field;
   }
 }

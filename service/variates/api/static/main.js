@@ -1,124 +1,151 @@
 // The page's state, and the controls that change it.
 
-import { byId, element, options } from "./dom.js";
+import { button, byId, spoken } from "./dom.js";
 import { resetEstimate, toggleEstimate } from "./estimate.js";
+import { copy, download, showSnippet } from "./export.js";
 import { Forms } from "./form.js";
-import { isObject, readLink, writeLink } from "./link.js";
+import { openGallery } from "./gallery.js";
+import { readLink, writeLink } from "./link.js";
+import { isObject, put } from "./objects.js";
+import { readRange } from "./percentiles.js";
+import { setUpPicker } from "./picker.js";
+import { estimateBody, showQuestion } from "./question.js";
+import { renamed, renamedPatch } from "./rename.js";
+import { showRequest } from "./request_form.js";
 import { showProblem, showResult } from "./result.js";
-import { Problem, call, documentOf, fieldOf, parseJson, routeOf, useKey } from "./service.js";
-import { SNIPPETS } from "./snippets.js";
+import { Problem, documentOf, fieldOf, parseJson, useKey } from "./service.js";
 
-const KINDS = {
-  distribution: { list: "distributions", family: "Distribution", count: 20_000, trials: "2e8" },
-  process: { list: "processes", family: "Process", count: 1000, trials: "2e6" },
-};
-const OPENING = ["process", "geometric_brownian"];
+const COUNTS = { distribution: 20_000, process: 1000 };
+const TRIALS = { distribution: "2e8", process: "2e6", record: "1e7" };
+const OPENING = ["distribution", "record"];
 const TYPING_PAUSE = 250;
 
-let catalog, forms, request, pending;
-let language = "curl";
+let catalog, entries, requestForms, questionForms, pending;
+/** {request, question, trials, view, title}, which the link holds. */
+let state;
+/** The measure that the page filled in. It follows the model until it is edited. */
+let suggested;
 
-const entryOf = (field, type) => catalog[KINDS[field].list].find((entry) => entry.type === type);
+const specOf = ({ request }) => request[fieldOf(request)];
+const entryOf = (field, type) => entries.find((each) => each.field === field && each.type === type);
 
 function remember() {
-  writeLink({ request, estimate: { measure: byId("measure").value, count: byId("trials").value } });
-  byId("snippet").textContent = SNIPPETS[language](request);
+  writeLink(state);
+  showSnippet(state);
+}
+
+function viewChosen(view) {
+  state.view = view;
+  remember();
 }
 
 async function draw() {
   pending = clearTimeout(pending);
   resetEstimate();
   remember();
-  const shown = await showResult(request, catalog);
-  if (!shown) return;
-  byId("measure").value ||= shown.measure;
-  byId("measure-help").textContent = `An expression in ${shown.names.join(", ")}`;
-  if (request.seed == null && document.activeElement !== byId("field/seed")) {
-    request.seed = shown.seed; // or the link would open other values
-    showForm();
+  const { request, question, view } = state;
+  const shown = await showResult(request, catalog, { view, viewChosen });
+  if (shown) {
+    const { measures } = question;
+    const untouched = "measure" in measures && ["", suggested].includes(measures.measure);
+    if (untouched && document.activeElement !== byId("measure"))
+      measures.measure = suggested = shown.measure;
+    if (document.activeElement !== byId("field/seed")) request.seed ??= shown.seed; // or the link would open other values
+    showRequest(requestForms, request);
+    byId("measure-help").textContent =
+      `A formula in ${shown.names.join(", ")} gives its mean, and a comparison its probability.`;
+    remember();
   }
-  remember();
+  showQuestion(questionForms, state);
+  return shown;
 }
 
-function changed(rebuild) {
+function requestChanged(rebuild) {
   if (rebuild) showForm();
-  byId("result").setAttribute("aria-busy", "true");
+  byId("result").ariaBusy = "true";
   clearTimeout(pending);
   pending = setTimeout(draw, TYPING_PAUSE);
 }
 
+function questionChanged(rebuild) {
+  resetEstimate();
+  if (rebuild) showQuestion(questionForms, state);
+  remember();
+}
+
+/** What lies outside the spec follows a change of name too. */
+function followRename(spec, from, to) {
+  if (![specOf(state), specOf(state).marks].includes(spec)) return;
+  const { request, question } = state;
+  renamed(question.measures, from, to, false);
+  suggested &&= renamed(suggested, from, to);
+  for (const [name, patch] of Object.entries(question.scenarios ?? {}))
+    put(question.scenarios, name, renamedPatch(patch, from, to));
+  if (request.fields) request.fields = renamed(request.fields, from, to);
+  if (state.view === from) state.view = to;
+  showQuestion(questionForms, state);
+}
+
 function showChoice() {
-  const field = fieldOf(request);
-  const entry = entryOf(field, request[field].type);
-  byId("type").value = `${field}:${entry?.type}`;
-  byId("summary").textContent = entry?.summary ?? "";
-  const buttons = entry?.examples.map((_, i) =>
-    element(
-      "button",
-      { id: `example-${i}`, onclick: () => choose(field, entry.type, i) },
-      `Example ${i + 1}`,
-    ),
+  const [field, { type }] = [fieldOf(state.request), specOf(state)];
+  const entry = entryOf(field, type);
+  byId("type").textContent = spoken(String(type));
+  byId("title").textContent = state.title ?? "";
+  byId("summary").textContent = entry?.summary.replaceAll("`", "") ?? "";
+  const buttons = entry?.example_names.map((name, i) =>
+    button(name, () => choose(field, type, i), { id: `example-${i}` }),
   );
   byId("examples").replaceChildren(...(buttons?.length > 1 ? buttons : []));
 }
 
 function showForm() {
-  const focused = document.activeElement;
-  const field = fieldOf(request);
-  const member = forms.member(forms.schemas[KINDS[field].family], request[field].type);
-  const drawing = forms.schemas[request.process ? "PathsRequest" : "VariatesRequest"];
-  const controls = (...names) => names.map((name) => forms.field(drawing, request, name, ""));
-  const rare = ["stream", "offset", "sampling", "replicates", "strata"];
-  if (request.process) rare.push("fields");
-  const more = element(
-    "details",
-    { open: rare.some((name) => name in request) ? "" : undefined },
-    element("summary", {}, "more"),
-    element("div", { class: "fields" }, ...controls(...rare)),
-  );
-  const parameters = member
-    ? forms.fields(member, request[field], `/${field}`)
-    : element("p", { class: "quiet" }, "Edit this request as JSON.");
-  const common = element("div", { class: "drawing" }, ...controls("count", "seed"));
-  common.querySelectorAll("small").forEach((help) => (help.hidden = true));
-  byId("form").replaceChildren(parameters, common, more);
-  if (focused !== byId("json"))
-    byId("json").value = JSON.stringify(request, null, 2).replace(/\[[^[\]{}"]*\]/g, (list) =>
-      list.replace(/\s+/g, "").replaceAll(",", ", "),
-    );
+  showRequest(requestForms, state.request);
   showChoice();
-  const again = focused?.id && byId(focused.id);
-  if (again && again !== focused) {
-    again.closest("details")?.setAttribute("open", "");
-    again.focus();
-    again.setSelectionRange?.(again.value.length, again.value.length);
-  }
 }
 
-function open(state) {
-  request = state.request;
-  byId("measure").value = state.estimate?.measure ?? "";
-  byId("trials").value = state.estimate?.count ?? KINDS[fieldOf(request)].trials;
+function open(opened) {
+  state = { question: { measures: { measure: "" } }, ...opened };
+  state.trials ??= TRIALS[specOf(state).type === "record" ? "record" : fieldOf(state.request)];
+  suggested = undefined;
+  byId("figures").open = specOf(state).type !== "record";
+  byId("trials").value = state.trials;
+  ["form", "question"].forEach((id) => byId(id).replaceChildren());
   showForm();
+  showQuestion(questionForms, state);
   return draw();
 }
 
-function choose(field, type, example = 0) {
-  const spec = structuredClone(entryOf(field, type).examples[example]);
-  return open({ request: { [field]: spec, count: KINDS[field].count, seed: request?.seed ?? 42 } });
+/** Another model gets an entry in the history, so that Back returns to the last one. */
+function openAnother(opened) {
+  if (state) history.pushState(null, "");
+  return open(opened);
 }
 
+const requestFor = (field, spec) => ({
+  request: { [field]: spec, count: COUNTS[field], seed: state?.request.seed ?? 42 },
+});
+
+const exampleOf = (field, type, index = 0) =>
+  requestFor(field, structuredClone(entryOf(field, type).examples[index]));
+
+const choose = (...example) => openAnother(exampleOf(...example));
+
 async function openLink() {
-  let state;
+  let linked;
   try {
-    state = readLink();
+    linked = readLink();
   } catch {
-    await choose(...OPENING);
+    await open(exampleOf(...OPENING));
     byId("problem").textContent =
       "The link is damaged or incomplete, so this is an example instead.";
     return;
   }
-  await (state ? open(state) : choose(...OPENING));
+  await open(linked ?? exampleOf(...OPENING));
+}
+
+async function openRecipe(recipe) {
+  const asks = recipe.trials !== undefined;
+  if ((await openAnother(recipe)) && asks) await toggleEstimate(estimateBody(state));
 }
 
 function editJson() {
@@ -126,8 +153,8 @@ function editJson() {
     const edited = parseJson(byId("json").value);
     if (!isObject(edited?.distribution ?? edited?.process))
       throw new Error('Give a "distribution" or a "process".');
-    request = edited;
-    changed(true);
+    state.request = edited;
+    requestChanged(true);
   } catch (error) {
     clearTimeout(pending);
     showProblem(
@@ -141,48 +168,41 @@ function showEditor(json) {
   byId("json-view").hidden = !json;
   byId("show-form").setAttribute("aria-pressed", !json);
   byId("show-json").setAttribute("aria-pressed", json);
-  changed(true);
-}
-
-async function copy(button) {
-  language = button.dataset.copy;
-  remember();
-  try {
-    await navigator.clipboard.writeText(byId("snippet").textContent);
-    byId("copied").textContent = "Copied.";
-  } catch {
-    getSelection().selectAllChildren(byId("snippet")); // the clipboard needs HTTPS, or localhost
-    byId("copied").textContent = "Selected: copy it with your keyboard.";
-  }
-}
-
-async function download() {
-  const file = await (await call(`${routeOf(request)}?format=csv`, request)).blob();
-  const href = URL.createObjectURL(file);
-  element("a", { href, download: `${request[fieldOf(request)].type}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  requestChanged(true);
 }
 
 function listen() {
   const on = (id, event, action) => byId(id).addEventListener(event, action);
-  on("type", "change", () => choose(...byId("type").value.split(":")));
   on("json", "input", editJson);
   on("show-form", "click", () => showEditor(false));
   on("show-json", "click", () => showEditor(true));
-  on("download", "click", () => download().catch(showProblem));
-  on("estimate-form", "input", remember);
+  on("download", "click", () => download(state).catch(showProblem));
+  on("subject", "change", remember);
+  on("open-gallery", "click", () => openGallery(openRecipe, showProblem).catch(showProblem));
+  on("new", "click", () => {
+    const variables = { x1: readRange("10 to 20") };
+    openAnother(requestFor("distribution", { type: "record", variables }));
+    byId("name/distribution/variables/0").select();
+  });
+  on("trials", "input", () => {
+    state.trials = byId("trials").value;
+    remember();
+  });
   on("reseed", "click", () => {
-    request.seed = crypto.getRandomValues(new Uint32Array(1))[0];
+    state.request.seed = crypto.getRandomValues(new Uint32Array(1))[0];
     showForm();
     draw();
   });
   on("estimate-form", "submit", async () => {
     if (pending) await draw(); // or that would come next, and stop the estimate
-    toggleEstimate(request);
+    toggleEstimate(estimateBody(state));
   });
-  document
-    .querySelectorAll("[data-copy]")
-    .forEach((button) => button.addEventListener("click", () => copy(button)));
+  for (const each of document.querySelectorAll("[data-copy]"))
+    each.onclick = () => copy(state, each.dataset.copy);
+  for (const dialog of document.querySelectorAll("dialog"))
+    dialog.onclick = ({ target }) => {
+      if (target === dialog || target.matches(".remove")) dialog.close();
+    };
   addEventListener("hashchange", openLink);
 }
 
@@ -193,13 +213,14 @@ async function start() {
     documentOf("openapi.json"),
   ]);
   catalog = listed;
-  forms = new Forms(contract.components.schemas, changed);
-  for (const [field, { list }] of Object.entries(KINDS)) {
-    const types = options(catalog[list].map(({ type }) => [`${field}:${type}`, type]));
-    byId("type").append(
-      element("optgroup", { label: list[0].toUpperCase() + list.slice(1) }, ...types),
-    );
-  }
+  const inOrder = (list, field) =>
+    list.map((entry) => ({ ...entry, field })).sort((a, b) => a.group_rank - b.group_rank);
+  const laws = inOrder(catalog.distributions, "distribution");
+  entries = [...laws, ...inOrder(catalog.processes, "process")];
+  const shared = { schemas: contract.components.schemas, laws, renamed: followRename };
+  requestForms = new Forms({ ...shared, changed: requestChanged });
+  questionForms = new Forms({ ...shared, changed: questionChanged });
+  setUpPicker(entries, choose);
   listen();
   await openLink();
 }

@@ -1,9 +1,13 @@
 // Plots and statistics of paths. A view is a name and a function that gives {chart, rows}.
 
 import { extent } from "./chart.js";
-import { meanOf, range, rootOf, scalarView, sdOf, suggestedMeasure } from "./sample_views.js";
+import { FAN_KEYS, fanLayers } from "./fan.js";
+import { sampleViews, suggestedMeasure } from "./sample_views.js";
+import { meanOf, present, range, rootOf, sdOf } from "./statistics.js";
 
-const MOST_PATHS = { fan: 40, staircase: 5, states: 3 };
+export const OVER_PATHS = ", over the paths";
+
+const MOST_PATHS = { fan: 12, staircase: 4, states: 3 };
 const NOT_STATISTICS = ["slope", "expected_count", "mean", "variance"];
 
 /** The corners of a path that jumps at each point, and moves at `slope` in between. */
@@ -15,51 +19,40 @@ function corners(t, y, slope) {
   };
 }
 
-function theoryLayers(t, mean, variance, banded) {
-  const layers = [];
-  const keys = [];
-  if (banded && variance?.every(Number.isFinite) && mean.every(Number.isFinite)) {
-    const [y, top] = [-2, 2].map((sds) =>
-      mean.map((value, i) => value + sds * Math.sqrt(variance[i])),
-    );
-    layers.push({ kind: "band", x: t, y, top, tone: "theory", alpha: 0.14 });
-  }
-  if (mean?.some(Number.isFinite)) {
-    keys.push(["theory", layers.length ? "true mean ± 2 standard deviations" : "true mean"]);
-    layers.push({ kind: "line", x: t, y: mean, tone: "theory", width: 2.5 });
-  }
-  return { layers, keys };
-}
-
-function pathChart(kind, lines, name, theory, names) {
-  const told = theoryLayers(theory.t, theory.mean, theory.variance, kind !== "states");
-  const faint = { alpha: kind === "fan" ? 0.22 : 0.35, width: 1 };
+function pathChart(kind, lines, name, { t, mean }, fan, names) {
   const drawn = lines
-    .map((line, i) => ({ kind: "line", ...line, ...(i ? faint : { width: 2 }) }))
+    .map((line, i) => ({
+      kind: "line",
+      ...line,
+      ...(fan.length
+        ? { tone: "quiet", alpha: 0.45, width: 1 }
+        : i
+          ? { alpha: 0.35, width: 1 }
+          : { width: 2 }),
+    }))
     .reverse();
-  const [bands, means] = ["band", "line"].map((wanted) =>
-    told.layers.filter((layer) => layer.kind === wanted),
-  );
-  const layers = [...bands, ...drawn, ...means];
-  const heights = [...drawn, ...means]
-    .map((layer) => layer.y)
-    .concat(bands.map((band) => band.top));
-  const positive = lines.every((line) => line.y.every((value) => value >= 0));
+  const known = mean?.some(Number.isFinite)
+    ? [{ kind: "line", x: t, y: mean, tone: "theory", width: 2 }]
+    : [];
+  const layers = [...fan.slice(0, -1), ...drawn, ...fan.slice(-1), ...known];
+  const heights = layers.flatMap((layer) => [layer.y, layer.top ?? []]);
   return {
     kind,
     x: { label: "t", range: extent(layers.map((layer) => layer.x)) },
     y: {
       label: name,
-      range: names
-        ? [-0.4, names.length - 0.6]
-        : extent(positive ? heights : [...heights, ...bands.map((band) => band.y)], 0.05),
+      range: names ? [-0.4, names.length - 0.6] : extent(heights, 0.05),
       names,
       whole: kind === "states",
     },
     layers,
     keys: [
-      ["sample", lines.length > 1 ? `the first ${lines.length} paths` : "one path"],
-      ...told.keys,
+      ...(fan.length ? FAN_KEYS : []),
+      [
+        fan.length ? "other" : "sample",
+        lines.length > 1 ? `the first ${lines.length} paths` : "one path",
+      ],
+      ...(known.length ? [["theory", "true mean"]] : []),
     ],
   };
 }
@@ -101,23 +94,25 @@ function seriesView(paths, entry, theory, field, component) {
       meanOf(finals.map((each) => +(each === state))),
       theory.final?.[i],
     ]);
+  const series = () => paths.map((path) => ({ t: path.t, y: pick(path[field]) }));
+  // Jumps are not a level, and only x moves at the slope.
+  const slope = field === "x" ? theory.slope : 0;
+  const fan = kind === "states" || field === "jump" ? [] : fanLayers(series(), slope);
   return {
-    chart: pathChart(kind, lines, name, own, names),
+    chart: pathChart(kind, lines, name, own, fan, names),
     rows: shares ?? finalRows(finals, name, own),
   };
 }
 
 function countView(paths, theory) {
   const { start = 0, horizon } = theory.spec;
-  const lines = paths.slice(0, MOST_PATHS.staircase).map(({ t }) => {
+  const counts = paths.map(({ t }) => {
     const times = [start, ...t, horizon ?? t.at(-1) ?? start];
-    return corners(
-      times,
-      times.map((_, i) => Math.min(i, t.length)),
-      0,
-    );
+    return { t: times, y: times.map((_, i) => Math.min(i, t.length)) };
   });
-  return { chart: pathChart("staircase", lines, "events so far", theory), rows: [] };
+  const lines = counts.slice(0, MOST_PATHS.staircase).map(({ t, y }) => corners(t, y, 0));
+  const chart = pathChart("staircase", lines, "events so far", theory, fanLayers(counts));
+  return { chart, rows: [] };
 }
 
 /** The series of a process that follows the user's equations, which the catalogue cannot list. */
@@ -127,19 +122,26 @@ function statesOf({ spec }) {
 
 export function pathViews(paths, theory, entry) {
   const states = statesOf(theory);
-  const series = states ?? entry.series.filter((name) => name !== "t" && name in paths[0]);
+  const marks = Object.keys(theory.spec.marks?.variables ?? {});
+  const inPaths = (name) => Object.hasOwn(paths[0], name);
+  const series =
+    states ?? [...entry.series, ...marks].filter((name) => name !== "t" && inPaths(name));
   series.sort((a, b) => (b === "x") - (a === "x"));
-  const valuesOf = (name) => paths.map((path) => path[name]).filter((value) => value !== null);
-  const outcomes = entry.outcomes.filter((name) => name in paths[0] && valuesOf(name).length);
+  const valuesOf = (name) => present(paths.map((path) => path[name]));
+  const outcomes = [...entry.outcomes, ...Object.keys(theory.spec.constants ?? {})].filter(
+    (name) => inPaths(name) && valuesOf(name).length && !Array.isArray(valuesOf(name)[0]),
+  );
   const scalars = Object.entries(theory).filter(
     ([name, value]) => typeof value === "number" && !NOT_STATISTICS.includes(name),
   );
   const common = [
-    ...outcomes.map((name) => [
-      `mean of ${name}`,
-      meanOf(valuesOf(name)),
-      name === "count" ? theory.expected_count : null,
-    ]),
+    ...outcomes
+      .filter((name) => typeof valuesOf(name)[0] === "number")
+      .map((name) => [
+        `mean of ${name}`,
+        meanOf(valuesOf(name)),
+        name === "count" ? theory.expected_count : null,
+      ]),
     ...scalars.map(([name, value]) => [
       `${name.replaceAll("_", " ")}${name in paths[0] ? ", in the long run" : ""}`,
       null,
@@ -165,9 +167,8 @@ export function pathViews(paths, theory, entry) {
       return { chart, rows: [...rows, ...common] };
     },
   ]);
-  const spread = (name) => () =>
-    scalarView(valuesOf(name), name, valuesOf(name).every(Number.isInteger), async () => ({}));
-  return [...overTime, ...outcomes.map((name) => [`${name}, over the paths`, spread(name)])];
+  const spread = (name) => () => sampleViews(valuesOf(name), undefined, undefined, name)[0][1]();
+  return [...overTime, ...outcomes.map((name) => [name + OVER_PATHS, spread(name)])];
 }
 
 export function suggestedPathMeasure(paths, theory, entry) {

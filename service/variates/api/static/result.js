@@ -1,28 +1,31 @@
-// Drawing a request, and showing its plot, its statistics and its faults.
+// Drawing a request, and showing its plots, its statistics and its faults.
 
 import { clearChart, showChart } from "./chart.js";
-import { byId, clearFaults, element, formatted, options, showFaults, showList } from "./dom.js";
-import { pathViews, suggestedPathMeasure } from "./path_views.js";
-import { recordViews } from "./record_views.js";
+import { byId, element, formatted, options, showList, spoken } from "./dom.js";
+import { clearFaults, showFaults } from "./faults.js";
+import { OVER_PATHS, pathViews, suggestedPathMeasure } from "./path_views.js";
+import { outcomeOf, recordViews } from "./record_views.js";
 import { sampleViews, suggestedMeasure } from "./sample_views.js";
+import { showScatterMatrix } from "./scatter_matrix.js";
 import { documentOf, fieldOf, routeOf } from "./service.js";
+import { showSparks } from "./sparks.js";
+import { present } from "./statistics.js";
+import { showTornado } from "./tornado.js";
 
 const MOST_SHOWN = { distribution: 200_000, process: 2000 };
 
 let drawing;
 
 function showStatistics(rows) {
-  const heading = element(
-    "tr",
-    {},
-    ...["Statistic", "Sample", "Theory"].map((text) => element("th", { scope: "col" }, text)),
-  );
+  const withTheory = rows.some(([, , theory]) => theory != null);
+  const titles = ["Statistic", "Sample", ...(withTheory ? ["Theory"] : [])];
+  const heading = element("tr", {}, ...titles.map((text) => element("th", { scope: "col" }, text)));
   const lines = rows.map(([name, ...figures]) =>
     element(
       "tr",
       {},
       element("th", { scope: "row" }, name),
-      ...figures.map((figure) => element("td", {}, formatted(figure))),
+      ...titles.slice(1).map((_, i) => element("td", {}, formatted(figures[i]))),
     ),
   );
   byId("statistics").replaceChildren(
@@ -30,88 +33,118 @@ function showStatistics(rows) {
   );
 }
 
-async function showViews(views, title, signal) {
+function showHeadline(figures = []) {
+  const parts = figures.map(([name, text]) =>
+    element("div", {}, element("small", {}, name), element("strong", {}, text)),
+  );
+  byId("headline").replaceChildren(...parts);
+}
+
+/** `request` is a record's, if there are any `rows`. */
+function showRelations(request, rows, name, signal) {
+  showScatterMatrix(rows, name);
+  showTornado(request, rows, name, signal);
+}
+
+async function showViews(views, drawn, { view, viewChosen }, signal) {
   const select = byId("view");
-  const kept = select.dataset.type === title ? select.value : undefined;
   select.replaceChildren(...options(views.map(([name]) => [name, name])));
-  if (views.some(([name]) => name === kept)) select.value = kept;
-  Object.assign(select, { hidden: views.length < 2, onchange: show });
-  select.dataset.type = title;
+  if (views.some(([name]) => name === view)) select.value = view;
+  let showing;
   async function show() {
-    const { chart, rows } = await views[select.selectedIndex][1]();
-    if (signal.aborted) return;
-    showChart(byId("plot"), { ...chart, title: `A plot of ${select.value}, from ${title}` });
+    showing?.abort();
+    const current = AbortSignal.any([signal, (showing = new AbortController()).signal]);
+    const [name, build] = views[select.selectedIndex];
+    const { chart, rows, headline } = await build();
+    if (current.aborted) return;
+    const title = `A plot of ${name}, from ${drawn.type}`;
+    const height = drawn.rows.length ? 240 : undefined;
+    if (chart) showChart(byId("plot"), { ...chart, title, height });
+    else clearChart(byId("plot"));
+    showHeadline(headline);
     showStatistics(rows);
+    showRelations(drawn.request, drawn.rows, name, current);
   }
+  const choose = (name) => {
+    const wanted = [name, `${name}[0]`, name + OVER_PATHS];
+    const [found] = views.find(([each]) => wanted.includes(each)) ?? [];
+    if (!found) return;
+    select.value = found;
+    viewChosen(found);
+    show().catch((error) => signal.aborted || showProblem(error));
+  };
+  Object.assign(select, { hidden: views.length < 2, onchange: () => choose(select.value) });
+  showSparks(typeof drawn.items[0] === "object" ? drawn.items : [], choose);
   await show();
 }
 
 export function showProblem(error) {
   drawing?.abort();
   clearFaults(byId("request"));
-  showFaults(byId("request"), error.errors ?? []);
-  byId("problem").textContent =
+  const placed = error.errors?.length && !showFaults(byId("request"), error.errors).length;
+  const message =
     error instanceof TypeError ? `The request failed: ${error.message}` : error.message;
+  byId("problem").textContent = placed
+    ? "There is a fault in the model: see the marked field."
+    : message;
   byId("warnings").replaceChildren();
-  byId("result").classList.add("stale");
-  byId("result").setAttribute("aria-busy", "false");
+  document.body.classList.add("stale");
+  byId("result").ariaBusy = "false";
   if (error.status === 401) byId("key-form").hidden = false;
 }
 
-/** Resolves to {seed, measure}, where the measure is one that suits the items, or to nothing. */
-export async function showResult(request, catalog) {
+/** The views of some items, a measure that suits them, and the names that a measure may use. */
+function readingOf(items, theory, entry, askAbout) {
+  const names = Object.keys(items[0]).slice(1);
+  if (entry) {
+    const measure = suggestedPathMeasure(items, theory, entry);
+    return { views: pathViews(items, theory, entry), measure, names };
+  }
+  if (theory.spec.type !== "record") {
+    const views = sampleViews(present(items), theory, askAbout());
+    return { views, measure: suggestedMeasure(present(items)), names: ["x"] };
+  }
+  const outcome = outcomeOf(theory.spec);
+  const measure = suggestedMeasure(present(items.map((row) => row[outcome])), outcome);
+  return { views: recordViews(items, theory, askAbout), measure, names };
+}
+
+/** Resolves to {seed, measure, names}, or to nothing if the request fails or is overtaken. */
+export async function showResult(given, catalog, viewing) {
   drawing?.abort();
   const { signal } = (drawing = new AbortController());
-  const { fields, ...whole } = request;
+  const { fields, ...request } = structuredClone(given);
   const field = fieldOf(request);
   const capped = Number(request.count) > MOST_SHOWN[field];
-  const ask = (at, probabilities) =>
-    documentOf("v1/describe", { [field]: request[field], at, probabilities }, signal);
-  byId("result").setAttribute("aria-busy", "true");
+  if (capped) request.count = MOST_SHOWN[field];
+  const askAbout =
+    (spec = request[field]) =>
+    (at, probabilities) =>
+      documentOf("v1/describe", { [field]: spec, at, probabilities }, signal);
+  byId("result").ariaBusy = "true";
   try {
-    const drawn = await documentOf(
-      routeOf(request),
-      capped ? { ...whole, count: MOST_SHOWN[field] } : whole,
-      signal,
-    );
-    const [items, theory] = [drawn.values ?? drawn.paths, await ask()];
-    const entry = catalog.processes.find((each) => each.type === theory.spec.type);
-    if (items.length) {
-      await showViews(
-        drawn.paths
-          ? pathViews(items, theory, entry)
-          : theory.spec.type === "record"
-            ? recordViews(items)
-            : sampleViews(items, theory, ask),
-        theory.spec.type,
-        signal,
-      );
-    } else {
-      clearChart(byId("plot"));
-      showStatistics([]);
-    }
+    const { meta, values, paths } = await documentOf(routeOf(request), request, signal);
+    const [items, theory] = [values ?? paths, await askAbout()()];
+    const { type } = theory.spec;
+    const entry = paths && catalog.processes.find((each) => each.type === type);
+    const { views, measure, names } = present(items).length
+      ? readingOf(present(items), theory, entry, askAbout)
+      : { views: [["nothing", () => ({ rows: [] })]], measure: "", names: [] };
+    const rows = type === "record" ? items : [];
+    const drawn = { type, items, rows, request: { ...request, seed: meta.seed } };
+    await showViews(views, drawn, viewing, signal);
     signal.throwIfAborted();
-    const noun = (drawn.paths ? "path" : "draw") + (items.length === 1 ? "" : "s");
+    const noun = (paths ? "path" : "draw") + (items.length === 1 ? "" : "s");
+    const source = type === "record" ? "the model" : spoken(type);
     byId("caption").textContent =
-      `${capped ? "The first " : ""}${formatted(items.length)} ${noun} of ${theory.spec.type}`;
-    const approximate = drawn.meta.exact ? [] : ["This method is an approximation."];
-    showList(byId("warnings"), [...drawn.meta.warnings, ...approximate]);
+      `${capped ? "The first " : ""}${formatted(items.length)} ${noun} of ${source}`;
+    const approximate = meta.exact ? [] : ["This method is an approximation."];
+    showList(byId("warnings"), [...meta.warnings, ...approximate]);
     clearFaults(byId("request"));
     byId("problem").replaceChildren();
-    byId("result").classList.remove("stale");
-    byId("result").setAttribute("aria-busy", "false");
-    const measure = items.length
-      ? drawn.paths
-        ? suggestedPathMeasure(items, theory, entry)
-        : theory.spec.type === "record"
-          ? Object.keys(items[0]).at(-1)
-          : suggestedMeasure(items)
-      : "";
-    return {
-      seed: drawn.meta.seed,
-      measure,
-      names: drawn.paths ? Object.keys(items[0] ?? {}).slice(1) : ["x"],
-    };
+    document.body.classList.remove("stale");
+    byId("result").ariaBusy = "false";
+    return { seed: meta.seed, measure, names };
   } catch (error) {
     if (!signal.aborted) showProblem(error);
   }

@@ -1,31 +1,16 @@
 // Plots and statistics of variates. A view is a name and a function that gives {chart, rows}.
 
 import { extent } from "./chart.js";
-import { formatted } from "./dom.js";
+import { digitsFor, formatted } from "./dom.js";
+import { spanOf } from "./sparks.js";
+import { meanOf, quantileOf, range, rootOf, sdOf, sortedOf, tally } from "./statistics.js";
 
 const MOST_BARS = 70;
 const MOST_DOTS = 4000;
 const MOST_ROWS = 8;
 const LEVELS = [0.05, 0.5, 0.95];
 
-export const range = (length) => Array.from({ length }, (_, index) => index);
-export const meanOf = (values) => values.reduce((sum, value) => sum + value / values.length, 0);
-export const rootOf = (variance) => (typeof variance === "number" ? Math.sqrt(variance) : null);
-
-export function sdOf(values) {
-  const mean = meanOf(values);
-  return Math.sqrt(
-    values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1),
-  );
-}
-
-const quantileOf = (sorted, p) => sorted[Math.max(0, Math.ceil(p * sorted.length) - 1)];
-
-function tally(values) {
-  const counts = new Map();
-  values.forEach((value) => counts.set(value, (counts.get(value) ?? 0) + 1));
-  return counts;
-}
+const noTheory = async () => ({});
 
 /** `ask(at, probabilities)` gives the theory, or nothing where there is none. */
 async function bars(values, ask, labels, name) {
@@ -107,8 +92,8 @@ async function histogram(sorted, ask, name) {
   return { chart, theory };
 }
 
-export async function scalarView(values, name, discrete, ask) {
-  const sorted = Array.from(Float64Array.from(values).sort());
+async function scalarView(values, name, discrete, ask) {
+  const sorted = Array.from(sortedOf(values));
   const few = discrete && tally(values).size <= MOST_BARS;
   const { chart, theory } = await (few
     ? bars(values, ask, undefined, name)
@@ -118,7 +103,13 @@ export async function scalarView(values, name, discrete, ask) {
     ["standard deviation", sdOf(values), rootOf(theory.variance)],
     ...LEVELS.map((p, i) => [`${100 * p}% quantile`, quantileOf(sorted, p), theory.quantiles?.[i]]),
   ];
-  return { chart, rows };
+  const figure = (value) => formatted(value, digitsFor(value, sdOf(values)));
+  const headline = [
+    [`median of ${name}`, figure(quantileOf(sorted, 0.5))],
+    ["mean", figure(meanOf(values))],
+    ["90% of draws", spanOf(sorted)],
+  ];
+  return { chart, rows, headline };
 }
 
 function scatter(vectors, across, up, theory, labels) {
@@ -164,25 +155,28 @@ function scatter(vectors, across, up, theory, labels) {
   return { chart, rows };
 }
 
-export function sampleViews(values, theory, ask) {
-  const labels = theory.support.some((each) => typeof each === "string")
-    ? theory.support
-    : undefined;
+/** Without a theory, the sample shows whether it is of labels, or of whole numbers. */
+export function sampleViews(values, theory = {}, ask = noTheory, name = "x") {
+  if (!values.length) return [[name, () => ({ rows: [] })]];
+  const hasText = (list) => list.some((each) => typeof each === "string");
+  const seen = hasText(values) ? [...tally(values).keys()].sort() : undefined;
+  const labels = hasText(theory.support ?? []) ? theory.support : seen;
+  const discrete = theory.nature ? theory.nature === "discrete" : values.every(Number.isInteger);
   if (Array.isArray(values[0])) {
     const others = values[0].length > 1 ? range(Math.min(values[0].length, 12)).slice(1) : [0];
     return others.map((up) => [`x[0] and x[${up}]`, () => scatter(values, 0, up, theory, labels)]);
   }
   const labelled = async () => {
-    const { chart, shares } = await bars(values, ask, labels.slice(0, 10 * MOST_BARS), "x");
+    const { chart, shares } = await bars(values, ask, labels.slice(0, 10 * MOST_BARS), name);
     return { chart, rows: shares };
   };
-  return [
-    ["x", labels ? labelled : () => scalarView(values, "x", theory.nature === "discrete", ask)],
-  ];
+  return [[name, labels ? labelled : () => scalarView(values, name, discrete, ask)]];
 }
 
-export function suggestedMeasure(values) {
-  const [first, name] = Array.isArray(values[0]) ? [values[0][0], "x[0]"] : [values[0], "x"];
+export function suggestedMeasure(values, variable = "x") {
+  const [first, name] = Array.isArray(values[0])
+    ? [values[0][0], `${variable}[0]`]
+    : [values[0], variable];
   return typeof first === "string"
     ? `${name} == ${first.includes("'") ? `"${first}"` : `'${first}'`}`
     : name;

@@ -55,7 +55,8 @@ export async function* linesOf(route, body, signal) {
 }
 
 export const fieldOf = (request) => (request.process ? "process" : "distribution");
-export const routeOf = (request) => (request.process ? "v1/paths" : "v1/variates");
+export const routeOf = ({ measures, process }) =>
+  measures ? "v1/estimates" : process ? "v1/paths" : "v1/variates";
 
 /** JSON.parse would round a long integer, such as a seed, so those are kept as text. */
 export function parseJson(text) {

@@ -4,6 +4,15 @@ import { fieldOf, hasKey, routeOf } from "./service.js";
 
 const root = () => new URL(".", location.href).href;
 
+const PYTHON_CALLS = {
+  "v1/variates": "values = client.sample",
+  "v1/paths": "paths = client.simulate",
+  "v1/estimates": "result = client.estimate",
+};
+
+/** In a literal, a plain "__proto__" key would set the prototype. */
+const javascript = (value) => JSON.stringify(value).replace(/(?<=[{,])"__proto__"(?=:)/g, "[$&]");
+
 function python(value) {
   if (Array.isArray(value)) return `[${value.map(python).join(", ")}]`;
   if (value === null) return "None";
@@ -27,7 +36,7 @@ export const SNIPPETS = {
       ", ",
     );
     const key = hasKey() ? ', api_key=os.environ["VARIATES_API_KEY"]' : "";
-    const action = request.process ? "paths = client.simulate" : "values = client.sample";
+    const action = PYTHON_CALLS[routeOf(request)];
     return `${key && "import os\n"}import variates\n\nclient = variates.Client(${python(root())}${key})\n${action}(${call})`;
   },
   javascript(request) {
@@ -37,10 +46,10 @@ export const SNIPPETS = {
     return [
       `const reply = await fetch(${JSON.stringify(root() + routeOf(request))}, {`,
       `  method: "POST",${key}`,
-      `  body: JSON.stringify(${JSON.stringify(request)}),`,
+      `  body: JSON.stringify(${javascript(request)}),`,
       "});",
       "if (!reply.ok) throw new Error((await reply.json()).detail);",
-      `const { ${request.process ? "paths" : "values"} } = await reply.json();`,
+      `const { ${request.measures ? "estimates, scenarios" : request.process ? "paths" : "values"} } = await reply.json();`,
     ].join("\n");
   },
 };

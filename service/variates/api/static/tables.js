@@ -120,7 +120,8 @@ export function readList(text, labels) {
   const column =
     lines.length > 1 &&
     lines.slice(1).every((line) => !line.includes(",") || DECIMAL_COMMA.test(line));
-  const separator = separatorOf(text, labels);
+  const isFormula = lines.length === 1 && /[\p{L}_]{2}|[*/^(]| [-+] /u.test(text);
+  const separator = separatorOf(text, labels || isFormula);
   const cells = cellsOf(text, column && separator !== ";" ? "\t" : separator);
   if (labels) return cells.flat().map(({ text, quoted }) => (quoted ? text : labelOf(text)));
   const rows = numbersOf(cells);
@@ -130,7 +131,9 @@ export function readList(text, labels) {
 export function writeList(list, labels) {
   if (!Array.isArray(list))
     return typeof list === "object" ? JSON.stringify(list) : String(list ?? "");
-  if (list.some((entry) => typeof entry === "object" || /[\r\n]/.test(entry)))
+  if (
+    list.some((entry) => typeof entry === "object" || (labels ? /[\r\n]/ : /[\r\n,]/).test(entry))
+  )
     return JSON.stringify(list);
   const needsQuotes = (entry) =>
     typeof entry === "string" &&

@@ -30,6 +30,21 @@ class Record(RowModel):
     examples = [
         {
             "variables": {
+                "design": {"type": "pert", "low": 20, "mode": 30, "high": 60},
+                "build": {"type": "lognormal", "match": {"quantiles": {"0.05": 80, "0.95": 200}}},
+                "testing": {"type": "triangular", "low": 15, "mode": 25, "high": 70},
+                "total": "design + build + testing",
+            },
+            "dependence": [
+                {
+                    "type": "gaussian",
+                    "variables": ["design", "build", "testing"],
+                    "spearman": [[1, 0.5, 0.3], [0.5, 1, 0.6], [0.3, 0.6, 1]],
+                }
+            ],
+        },
+        {
+            "variables": {
                 "segment": {
                     "type": "categorical",
                     "values": ["retail", "trade"],
@@ -43,14 +58,6 @@ class Record(RowModel):
                 },
                 "margin": "0.3 * spend - 15",
             }
-        },
-        {
-            "variables": {
-                "cost": {"type": "lognormal", "mean": 100, "sd": 30},
-                "weeks": {"type": "triangular", "low": 8, "mode": 10, "high": 20},
-                "total": "cost + 5 * weeks",
-            },
-            "dependence": [{"type": "gaussian", "variables": ["cost", "weeks"], "spearman": 0.7}],
         },
     ]
 

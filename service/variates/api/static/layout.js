@@ -1,0 +1,126 @@
+// Which of a type's fields a form shows, in what order, and which it folds away.
+
+import { defaultOf } from "./controls.js";
+import { listed, spoken } from "./dom.js";
+
+/** How long a path is, which comes after the model's own parameters. */
+const EXTENT = ["horizon", "steps", "times", "customers", "arrivals"];
+const SELDOM = ["dimension", "substeps", "start", "weight", "method"];
+const ALWAYS = ["constants", "variables", "dependence", "stop", "servers"];
+const [LOCATIONS, SCALES] = [
+  ["location", "mean", "shift"],
+  ["scale", "sd", "spread"],
+];
+
+/** The ways last shown for an object, which hold while none of their fields is filled in. */
+const picked = new WeakMap();
+
+export function pick(object, choice, way) {
+  picked.set(object, { ...picked.get(object), [choice.id]: way.label });
+}
+
+const requiredOf = (schema) => [...(schema.required ?? []), ...(schema.else?.required ?? [])];
+
+const isNumeric = (field) =>
+  (field.anyOf ?? [field]).every((each) => /number|integer|null/.test(each.type));
+
+/** Sets of groups of fields. The groups of a set exclude each other. */
+function alternativesOf({ properties }) {
+  const rivalsOf = (name) => properties[name]["x-excludes"];
+  const names = Object.keys(properties).filter(rivalsOf);
+  const groups = [...Map.groupBy(names, (name) => rivalsOf(name).join()).values()];
+  const setOf = (group) => [...group, ...rivalsOf(group[0])].sort().join();
+  return [...Map.groupBy(groups, setOf).values()];
+}
+
+/** The parameters that `match` is to solve for. With a location and a scale, a shape is kept. */
+export function unknownsOf(schema) {
+  const [usual = [], ...unused] = alternativesOf(schema)[0] ?? [];
+  const names = Object.keys(schema.properties).filter(
+    (name) => isNumeric(schema.properties[name]) && !unused.flat().includes(name),
+  );
+  const needed = names.filter((name) => [...requiredOf(schema), ...usual].includes(name));
+  const [location, scale] = [LOCATIONS, SCALES].map((role) =>
+    names.filter((name) => role.includes(name)),
+  );
+  if (location.length && scale.length) return [...location, ...scale];
+  const unknowns = [...new Set([...needed, ...scale])];
+  return unknowns.length ? unknowns : names.slice(0, 2);
+}
+
+function matchWays(schema, counting) {
+  const count = unknownsOf(schema).length;
+  const moments = count === 1 ? ["mean"] : ["mean", "sd"];
+  return [
+    !counting && { label: "percentiles", names: [], match: ["quantiles"] },
+    count <= 2 && !schema.properties.mean && { label: listed(moments), names: [], match: moments },
+  ].filter(Boolean);
+}
+
+/** A choice is between ways to state the same thing: {id, ways, chosen}. */
+function choicesOf(schema, object, counting) {
+  const given = (name) => object[name] != null;
+  const sets = alternativesOf(schema).map((groups) =>
+    groups.map((names) => ({ label: listed(names.map(spoken)), names })),
+  );
+  if (schema.properties.match) {
+    sets[0] ??= [{ label: "parameters", names: [] }];
+    sets[0].push(...matchWays(schema, counting));
+    const hasMoments = sets[0].some(({ match }) => match?.includes("mean"));
+    if (given("match") && !hasMoments && !object.match.quantiles)
+      sets[0].push({ label: "its moments", names: [], match: ["mean", "sd"] });
+  }
+  return sets
+    .filter((ways) => ways.length > 1)
+    .map((ways, id) => {
+      const possible = ways.filter((way) => !way.match === !given("match"));
+      const chosen =
+        possible.find((way) => way.names.some(given)) ??
+        possible.find((way) => way.match?.some((name) => object.match[name] != null)) ??
+        possible.find((way) => way.label === picked.get(object)?.[id]) ??
+        possible[0] ??
+        ways[0];
+      pick(object, { id }, chosen);
+      return { id, ways, chosen };
+    });
+}
+
+/** {main, folded}: names of fields, with each choice before the fields that it governs. */
+export function layoutOf(schema, object, counting) {
+  const { properties } = schema;
+  const given = (name) => object[name] != null;
+  const choices = choicesOf(schema, object, counting);
+  const chosen = choices.flatMap((choice) => choice.chosen.names);
+  const matching = choices.some((choice) => choice.chosen.match);
+  const hidden = [
+    ...choices.flatMap(({ ways }) => ways.flatMap((way) => way.names)),
+    ...(matching ? unknownsOf(schema) : []),
+  ].filter((name) => !chosen.includes(name) && !given(name));
+  const oneMethod = properties.method?.enum.length === 1 && !given("method");
+  hidden.push("type", "match", ...(oneMethod ? ["method"] : []));
+
+  const required = requiredOf(schema);
+  const isMain = (name) =>
+    required.includes(name) ||
+    chosen.includes(name) ||
+    (!SELDOM.includes(name) &&
+      (!schema.examples ||
+        ALWAYS.includes(name) ||
+        EXTENT.includes(name) ||
+        (name === "correlation" && "noises" in properties) ||
+        name in schema.examples[0] ||
+        (defaultOf(properties[name]) !== undefined &&
+          !properties[name].enum &&
+          name !== "repair")));
+  const isExtent = (name) => EXTENT.includes(name) && !properties.rates;
+  const rank = (name) => (name === "method" ? 3 : isExtent(name) ? 2 : +!required.includes(name));
+  const names = Object.keys(properties)
+    .filter((name) => !hidden.includes(name))
+    .sort((a, b) => rank(a) - rank(b));
+  const main = names.filter(isMain);
+  for (const choice of choices) {
+    const first = main.findIndex((name) => choice.chosen.names.includes(name));
+    main.splice(properties.match ? 0 : Math.max(0, first), 0, choice);
+  }
+  return { main, folded: names.filter((name) => !isMain(name)) };
+}

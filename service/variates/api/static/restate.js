@@ -1,0 +1,80 @@
+// Changing the way that a law is stated, such as from parameters to percentiles, with the law kept.
+
+import { digitsFor } from "./dom.js";
+import { pick, unknownsOf } from "./layout.js";
+import { put } from "./objects.js";
+import { documentOf } from "./service.js";
+
+const LEVELS = [[0.5], [0.05, 0.95], [0.05, 0.5, 0.95], [0.05, 0.25, 0.75, 0.95]];
+const CORRELATIONS = ["correlation", "spearman", "kendall", "pearson"];
+
+/** Nothing is known of a law that has a fault, or whose parameters use other variables. */
+async function theoryOf(schema, law, probabilities) {
+  const varies = ([name, value]) =>
+    typeof value === "string" && name !== "type" && !schema.properties[name]?.enum;
+  if (!schema.properties.match || Object.entries(law).some(varies)) return {};
+  return documentOf("v1/describe", { distribution: law, probabilities }).catch(() => ({}));
+}
+
+function rounded(value, spread) {
+  if (typeof value !== "number" || !Number.isFinite(value)) return undefined;
+  return Number.isInteger(value) ? value : Number(value.toPrecision(digitsFor(value, spread, 4)));
+}
+
+/** Values for fields of a new way, where they follow from the old. */
+function knownOf(object, { spec = {}, mean, variance }) {
+  const sd = typeof variance === "number" ? Math.sqrt(variance) : NaN;
+  const logVariance = Math.log1p((sd / mean) ** 2);
+  const numbers = {
+    ...{ mean, sd, rate: 1 / (spec.scale ?? mean), scale: 1 / spec.rate },
+    ...{ log_mean: Math.log(mean) - logVariance / 2, log_sd: Math.sqrt(logVariance) },
+    ...spec,
+  };
+  const known = Object.entries(numbers).map(([name, value]) => [name, rounded(value, sd)]);
+  const weights = Array.isArray(object.weights) ? object.weights : [NaN];
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const strength = CORRELATIONS.map((name) => object[name]).find((value) => value != null);
+  return {
+    ...Object.fromEntries(known),
+    ...(object.variables && Object.fromEntries(CORRELATIONS.map((name) => [name, strength]))),
+    weights: object.probabilities,
+    probabilities: Number.isFinite(total) ? weights.map((weight) => weight / total) : undefined,
+  };
+}
+
+export async function restate(schema, object, choice, way) {
+  const unknowns = schema.properties.match ? unknownsOf(schema) : [];
+  const levels = LEVELS[unknowns.length - 1] ?? [];
+  const theory = await theoryOf(schema, object, levels);
+  const known = knownOf(object, theory);
+  const example = (name) => structuredClone(schema.examples?.find((each) => name in each)?.[name]);
+  const alternatives = choice.ways.flatMap((each) => each.names);
+  const wasMatched = "match" in object;
+  [...alternatives, "match", ...(way.match ? unknowns : [])].forEach((name) => delete object[name]);
+  pick(object, choice, way);
+  if (way.match?.includes("quantiles")) {
+    const values = theory.quantiles ?? [];
+    const spread = values.at(-1) - values[0];
+    const pairs = levels.map((level, i) => [level, rounded(values[i], spread) ?? ""]);
+    object.match = { quantiles: Object.fromEntries(pairs) };
+  } else if (way.match) {
+    object.match = Object.fromEntries(way.match.map((name) => [name, known[name] ?? ""]));
+  } else {
+    const solved = wasMatched ? unknowns.filter((name) => !alternatives.includes(name)) : [];
+    for (const name of [...way.names, ...solved])
+      put(object, name, object[name] ?? known[name] ?? example(name));
+  }
+}
+
+/** A law of another type to take the place of `old`, with its percentiles if it can have them. */
+export function lawInPlaceOf(old, schema, counting) {
+  const plain = schema.examples.find((example) => typeof example.mean === "number");
+  const law = structuredClone(plain ?? schema.examples[0]);
+  const quantiles = old?.match?.quantiles;
+  if (!quantiles || !schema.properties.match || counting) return law;
+  const unknowns = unknownsOf(schema);
+  if (unknowns.length !== Object.keys(quantiles).length) return law;
+  for (const name of Object.keys(law))
+    if (unknowns.includes(name) || schema.properties[name]["x-excludes"]) delete law[name];
+  return { ...law, match: { quantiles } };
+}

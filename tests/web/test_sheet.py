@@ -1,0 +1,159 @@
+"""Whole models, built with no JSON."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.harness import spec
+from tests.web.driving import enter, linked, row, visit
+
+
+def add(page, noun, name):
+    page.get_by_role("button", name=f"Add a {noun}").click()
+    page.keyboard.type(name)
+    page.keyboard.press("Tab")
+    return row(page, name)
+
+
+def record(**variables):
+    return {"distribution": spec("record", variables=variables), "count": 5000, "seed": 1}
+
+
+def assert_pictures(page):
+    expect(page.locator("#matrix [role=img]")).to_have_count(6)
+    ranks = [
+        float(page.get_by_title(f"Rank correlation of {pair}").text_content())
+        for pair in ("build and design", "testing and design", "testing and build")
+    ]
+    assert ranks == pytest.approx([0.6, 0, -0.3], abs=0.07)  # five standard errors
+    expect(page.locator("#drivers-title")).to_have_text("What drives total")
+    expect(page.locator("#tornado tbody th")).to_have_text(["build", "design", "testing"])
+    expect(page.locator(".spark svg")).to_have_count(4)
+
+
+def test_a_correlated_model_is_built_by_clicks_and_typing_and_reopens(page, http):
+    page.refusals = [422]  # a slow machine may send a half-typed model
+    visit(page, http)
+    page.get_by_role("button", name="New model").click()
+    page.keyboard.type("design")
+    page.get_by_label("Value of").click()
+    page.get_by_label("Value of design").fill("20 to 50")
+    build = add(page, "variable", "build")
+    build.get_by_label("Law of").select_option("gamma")
+    build.get_by_label("stated by").select_option("percentiles")
+    build.get_by_label("5% below", exact=True).fill("80")
+    build.get_by_label("95% below", exact=True).fill("200")
+    testing = add(page, "variable", "testing")
+    testing.get_by_label("Law of").select_option("triangular")
+    for name, value in {"low": "10", "mode": "20", "high": "40"}.items():
+        testing.get_by_label(name, exact=True).fill(value)
+    add(page, "variable", "total").get_by_label("Value of").fill("design + build + testing")
+    page.get_by_role("button", name="Add correlations").click()
+    page.get_by_label("design with build").fill("0.6")
+    page.get_by_label("build with testing").fill("-0.3")
+    model = linked(page)["distribution"]
+    assert model == spec(
+        "record",
+        variables={
+            "design": spec("lognormal", match={"quantiles": {"0.05": 20, "0.95": 50}}),
+            "build": spec("gamma", match={"quantiles": {"0.05": 80, "0.95": 200}}),
+            "testing": spec("triangular", low=10, mode=20, high=40),
+            "total": "design + build + testing",
+        },
+        dependence=[
+            spec(
+                "gaussian",
+                variables=["design", "build", "testing"],
+                spearman=[[1, 0.6, 0], [0.6, 1, -0.3], [0, -0.3, 1]],
+            )
+        ],
+    )
+    assert_pictures(page)
+    link, answer = page.url, page.text_content("#headline")
+    page.goto("about:blank")
+    page.goto(link)
+    assert linked(page)["distribution"] == model
+    assert_pictures(page)
+    assert page.text_content("#headline") == answer
+    expect(page.get_by_label("Value of design")).to_have_value("20 to 50")
+
+
+def test_the_tornado_has_each_inputs_share_and_swing(page, http):
+    normal = spec("normal")
+    visit(page, http, record(small=normal, large=normal, idle=normal, y="100 + small - 2 * large"))
+    expect(page.locator("#tornado tbody th")).to_have_text(["large", "small"])
+    expect(page.locator("#tornado .share")).to_have_text(["80%", "20%"])
+    ends = [float(end) for end in page.locator(".swing small").all_text_contents()]
+    tenth = 1.755  # the mean of a normal law's top tenth
+    assert ends == pytest.approx([100 + k * tenth for k in (-2, 2, -1, 1)], abs=0.5)
+
+
+def test_impossible_correlations_offer_repair_and_follow_a_removal(page, http):
+    page.refusals = [422]
+    visit(page, http)
+    page.get_by_label("design with testing").fill("-0.9")
+    page.locator(".pairs .fault").get_by_role("button", name="nearest valid").click()
+    expect(page.locator("#warnings")).to_contain_text("repaired")
+    page.get_by_role("button", name="Remove build").click()
+    assert linked(page)["distribution"]["dependence"] == [
+        spec(
+            "gaussian",
+            variables=["design", "testing"],
+            spearman=[[1, -0.9], [-0.9, 1]],
+            repair=True,
+        )
+    ]
+    expect(row(page, "total").locator(".fault")).to_contain_text("build")
+
+
+def test_a_new_name_reaches_every_use_and_nothing_else(page, http):
+    def model(name):
+        kind = spec("categorical", values=["max", "b"])
+        formula = f"max({name}, 1e1) + (kind == 'max') + maxi"
+        return record(
+            **{name: spec("normal")}, kind=kind, maxi=spec("normal", mean=name), y=formula
+        )
+
+    def question(name):
+        return {"measures": {"m": f"{name} > 0"}, "scenarios": {"s": {"variables": {name: 2}}}}
+
+    visit(page, http, model("max"), question=question("max"))
+    enter(row(page, "max").get_by_label("Name"), "kind")
+    expect(row(page, "max").locator(".fault")).to_contain_text("taken")
+    enter(row(page, "max").get_by_label("Name"), "__proto__")
+    assert (linked(page), linked(page, "question")) == (model("__proto__"), question("__proto__"))
+    assert page.text_content("#problem") == ""
+
+
+def test_equations_are_edited_in_their_states_rows(page, http):
+    page.refusals = [422]
+    visit(page, http, {"process": spec("sde", initial={"x": 1}, diffusion={"x": 1}), "seed": 1})
+    add(page, "constant", "pull").get_by_label("Value of").fill("2")
+    level = add(page, "state", "level")
+    level.get_by_label("drift").fill("pull * (x - levl)")
+    expect(level.locator(".fault")).to_contain_text("did you mean 'level'")
+    level.get_by_label("drift").fill("pull * (x - level)")
+    level.get_by_label("diffusion").fill("0.5")
+    page.get_by_label("x with level").fill("0.4")
+    assert linked(page)["process"] == spec(
+        "sde",
+        constants={"pull": 2},
+        initial={"x": 1, "level": 0},
+        drift={"level": "pull * (x - level)"},
+        diffusion={"x": 1, "level": 0.5},
+        correlation=0.4,
+    )
+    expect(page.locator("#view option")).to_have_text(["x", "level"])
+
+
+def test_reactions_are_edited_as_rows(page, http):
+    decay = {"equation": "A ->", "rate": 1}
+    visit(page, http, {"process": spec("reaction_network", initial={"A": 9}, reactions=[decay])})
+    page.get_by_role("button", name="Add a reaction").click()
+    row(page, "Reaction 2").get_by_label("equation").fill("2A -> 3A")
+    row(page, "Reaction 2").get_by_label("rate", exact=True).fill("0.01")
+    enter(row(page, "A").get_by_label("Name"), "cells")
+    assert linked(page)["process"]["reactions"] == [
+        {"equation": "cells ->", "rate": 1},
+        {"equation": "2cells -> 3cells", "rate": 0.01},
+    ]
+    assert page.text_content("#problem") == ""
