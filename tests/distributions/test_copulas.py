@@ -76,7 +76,7 @@ def frank(theta):
         (spec("frank", theta=800), frank(800)),
         (spec("frank", theta=1e-9), lambda u: u * u),
     ],
-    ids=str,
+    ids=lambda each: "" if callable(each) else str(each),
 )
 def test_the_joint_law_from_tail_to_tail(copula, diagonal):
     rows, levels = (
