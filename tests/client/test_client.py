@@ -194,3 +194,10 @@ def test_the_client_does_not_load_numba(http):
         "assert not {'numba', 'scipy', 'fastapi'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_an_offset_of_0_may_come_with_items_as_in_the_library(http):
+    options = {"items": ["a", 7], "offset": 0, "seed": 1}
+    with variates.Client(str(http.base_url), trust_env=False) as client:
+        drawn = client.sample(spec("normal"), **options)
+    assert drawn.tolist() == variates.sample(spec("normal"), **options).tolist()

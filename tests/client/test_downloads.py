@@ -51,7 +51,7 @@ def download(http):
     """Each fault changes one response's bytes, after which the connection is reset or just ends."""
     fetch = cache(lambda path, content: http.post(path, content=content))
 
-    def download(body, output, *faults, quietly=False, piece=50):
+    def download(body, output, *faults, quietly=False, piece=50, framed=True):
         faults, download.asked, download.written = list(faults), [], bytearray()
 
         def handle(request):
@@ -65,7 +65,10 @@ def download(http):
                 if fault is not None and not quietly:
                     raise httpx.ReadError("reset")
 
-            return httpx.Response(real.status_code, headers=real.headers, content=pieces())
+            reply = httpx.Response(real.status_code, headers=real.headers, content=pieces())
+            for name in () if framed else ("content-length", "transfer-encoding"):
+                reply.headers.pop(name, None)
+            return reply
 
         client = variates.Client("127.0.0.1", retries=2, transport=httpx.MockTransport(handle))
         call = DownloadCall("v1/paths" if "process" in body else "v1/variates", body, output)
@@ -97,6 +100,14 @@ def test_a_response_that_ends_quietly_is_not_taken_for_whole(http, download, out
     whole = sent(http, body, output)
     for place in range(len(whole)):
         assert download(body, output, place, quietly=True) == whole, place
+
+
+@pytest.mark.parametrize("name", ["a grid", "some empty paths", "paths by key", "an expression"])
+def test_a_proxy_that_marks_no_end_cannot_shorten_a_download(http, download, name):
+    body = {**REQUESTS[name][0], "seed": 1}
+    whole = sent(http, body, "csv")
+    for place in range(len(whole)):
+        assert download(body, "csv", place, quietly=True, framed=False) == whole, place
 
 
 def test_csv_that_ends_between_paths_is_asked_for_again(http, download):

@@ -103,7 +103,9 @@ def describe_call(
 
 
 def _given(body: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in body.items() if value is not None}
+    """Without the defaults, as in the library, where an offset of 0 may come with `items`."""
+    fields = {**body, "offset": body.get("offset") or None}
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def _draw_call(route: str, body: Mapping[str, Any]) -> DrawCall:

@@ -31,6 +31,12 @@ def _span_of(body: Mapping[str, Any]) -> dict[str, int] | None:
     return span
 
 
+def _marks_its_end(reply: httpx.Response) -> bool:
+    """An HTTP/1.0 proxy just closes the connection, which a break does too."""
+    framed = "content-length" in reply.headers or "transfer-encoding" in reply.headers
+    return framed or not reply.http_version.startswith("HTTP/1")
+
+
 class DownloadCall(Call[bytes]):
     """The bytes of any format. It passes on whole items only, and resumes after the last of them.
 
@@ -70,6 +76,8 @@ class DownloadCall(Call[bytes]):
         self._boundaries: Boundaries = BY_FORMAT[self._format]()
         if self._by_index and self._span:
             self._boundaries = CsvPaths(self._span["offset"] + self._items)
+        counted = self._format in ("json", "arrow") or (self._span and not self._by_index)
+        self._end_is_sure = counted or _marks_its_end(reply)
         self._held, self._opened, self._searched = bytearray(), False, 0
         self._repeated, self._to_skip = hashlib.sha256(), 0 if self._span else self._bytes
 
@@ -112,11 +120,15 @@ class DownloadCall(Call[bytes]):
         rest = bytes(self._held)
         if not self._opened or (items := self._boundaries.close(rest)) is None:
             raise PassingError("the response broke off")
-        if self._span and self._items + items != self._span["count"]:
-            # In CSV the last paths may just have no points. If so, it will end here again.
-            before, self._doubtful_end = self._doubtful_end, (self._items, rest)
-            if not self._by_index or before != self._doubtful_end:
-                raise PassingError("the response lacks some items")
+        short = self._span and self._items + items != self._span["count"]
+        if short and not self._by_index:
+            raise PassingError("the response lacks some items")
+        if short or not self._end_is_sure:
+            # In CSV the last paths may have no points, and a path's last rows may be missing.
+            # A response that is whole will end at the same place again.
+            before, self._doubtful_end = self._doubtful_end, (self._bytes, rest)
+            if before != self._doubtful_end:
+                raise PassingError("the response may lack some items")
         yield from self._pass_on(rest)
         if self._to_skip:
             raise PassingError("the response broke off")
