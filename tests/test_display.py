@@ -64,6 +64,14 @@ def test_a_wide_table_and_long_paths_stay_short():
     assert rows(paths)[2] == ["0", "[0, 0.001, ..., 1]", "[0, 0.002, ..., 2]"]
 
 
+def test_a_table_too_wide_for_a_line_goes_on_below():
+    calls = spec("queue", rate=9, service=spec("exponential"), capacity=3, horizon=2)
+    paths = variates.simulate(calls, 2, seed=1)
+    headers = [row for row in rows(paths) if row[0] == "index"]
+    assert max(map(len, repr(paths).splitlines())) <= 100
+    assert tuple(name for header in headers for name in header[1:]) == paths.fields[1:]
+
+
 def test_estimates_show_scenarios_and_tails(source):
     options = {"quantiles": [0.5], "scenarios": {"up": {"mean": 5}}, "confidence": 0.9, "seed": 1}
     result = source.estimate(spec("normal"), {"m": "x"}, **options)

@@ -11,6 +11,7 @@ import numpy as np
 GAP = "..."
 """Stands for what is left out."""
 
+_LONGEST_LINE = 100
 _LONGEST_CELL = 40
 _ENTRIES_OF_A_LIST = 4
 _SOME_POINTS = 6
@@ -81,17 +82,32 @@ def _width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in spacing)
 
 
+def _parts(widths: Sequence[int], repeated: int) -> Iterable[list[int]]:
+    """The columns in groups that fit a line. Each starts with those that say what a row is."""
+    part = list(range(min(repeated + 1, len(widths))))
+    for column in range(len(part), len(widths)):
+        if sum(widths[each] + 2 for each in part) + widths[column] > _LONGEST_LINE:
+            yield part
+            part = list(range(repeated))
+        part.append(column)
+    yield part
+
+
 def _lines(section: Section) -> Iterable[str]:
     if section.caption:
         yield _printable(section.caption)
     table = [[_printable(text) for text in row] for row in (section.header, *section.rows) if row]
     widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
-    for row in table:
-        spare = (" " * (width - _width(text)) for text, width in zip(row, widths, strict=True))
-        yield "  ".join(
-            text + room if place < section.names else room + text
-            for place, (text, room) in enumerate(zip(row, spare, strict=True))
-        ).rstrip()
+
+    def padded(text: str, column: int) -> str:
+        room = " " * (widths[column] - _width(text))
+        return text + room if column < section.names else room + text
+
+    for number, part in enumerate(_parts(widths, max(1, section.names))):
+        if number:
+            yield ""
+        for row in table:
+            yield "  ".join(padded(row[column], column) for column in part).rstrip()
 
 
 def as_text(sections: Iterable[Section]) -> str:

@@ -113,7 +113,7 @@ def _sensitivity(report: Json, request: Json) -> Iterator[Section]:
 
 def _study(report: Json, request: Json) -> Iterator[Section]:
     meta = report["meta"]
-    facts = [f"{meta['count']:,} items", f"seed {meta['seed']!r}"]
+    facts = [f"{meta['count']:,} item{'s' * (meta['count'] != 1)}", f"seed {meta['seed']!r}"]
     facts += [f"{meta['replicates']:,} replicates"] if "replicates" in meta else []
     facts += [] if meta["exact"] else ["approximate"]
     if "converged" in meta:
