@@ -100,6 +100,13 @@ def test_one_file_serves_every_command(run, tmp_path):
     assert json.loads(run("describe", str(file))[1])["variables"]["a"]["variance"] == 1
 
 
+def test_a_files_items_give_way_to_a_count_and_to_an_estimate(run):
+    whole = json.dumps({"distribution": spec("normal"), "items": ["a"], "measures": {"m": "x"}})
+    commands = (["sample"], ["sample", "-n", "3"], ["estimate"])
+    counts = [json.loads(run(*each, whole)[1])["meta"]["count"] for each in commands]
+    assert counts == [1, 3, 10_000]
+
+
 def test_an_estimate_is_a_table_on_a_terminal_only(run, monkeypatch):
     given = ["estimate", "normal", "-m", "größe=x", "-s", "1"]
     piped = run(*given)[1]
@@ -133,6 +140,10 @@ def test_a_fresh_seed_is_told(run):
         (["estimate", "brownain", "-m", "last(x)"], "did you mean 'brownian'"),
         (["estimate", "normal", "-m", "x", "--scenario", "{}"], "name each scenario"),
         (["sensitivity", "normal", "-m", "x"], "must be a record"),
+        (["estimate", "normal", "-m", "x", "--scenario", "a={sd: 2}"], "the scenario 'a'"),
+        (["estimate", '{"type": "normal", "measures": {"m": "x"}}'], "not part of a spec"),
+        (["sample", '{"process": {"type": "brownian"}}'], "run variates paths"),
+        (["paths", '{"distribution": {"type": "normal"}}'], "run variates sample"),
         (["catalog", "gama"], "did you mean"),
     ],
 )

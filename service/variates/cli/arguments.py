@@ -33,8 +33,8 @@ _OF_DESCRIPTIONS = {"at", "probabilities"}
 _OF_OTHER_COMMANDS = {
     "sample": {"measures", "confidence", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
     "paths": {"measures", "confidence", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
-    "estimate": {"fields", *_OF_DESCRIPTIONS},
-    "sensitivity": {"fields", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
+    "estimate": {"fields", "items", *_OF_DESCRIPTIONS},
+    "sensitivity": {"fields", "items", *_OF_ESTIMATES, *_OF_DESCRIPTIONS},
     "describe": {"measures", "items", *_FIELDS, *_OF_ESTIMATES},
 }
 """The fields of a whole request that a command passes over, so that one file can serve them all."""
@@ -184,6 +184,13 @@ def _read_spec(argument: str) -> Any:
         raise UsageError(f"cannot read {quote(argument)}: {error.strerror}") from None
 
 
+def _read_json_of(what: str, text: str) -> Any:
+    try:
+        return read_json(os.fsencode(text))
+    except VariatesError as error:
+        raise UsageError(f"the JSON of {what}: {error}") from None
+
+
 def _read_measures(arguments: list[str]) -> dict[str, Any]:
     measures: dict[str, Any] = {}
     for argument in arguments:
@@ -192,7 +199,8 @@ def _read_measures(arguments: list[str]) -> dict[str, Any]:
         )
         if name in measures:
             raise UsageError(f"the measure {quote(name)} is repeated; name each once")
-        measures[name] = read_json(text) if text.lstrip().startswith("{") else text
+        is_json = text.lstrip().startswith("{")
+        measures[name] = _read_json_of(f"the measure {quote(name)}", text) if is_json else text
     return measures
 
 
@@ -203,7 +211,7 @@ def _read_scenarios(arguments: list[str]) -> dict[str, Any]:
             raise UsageError("""name each scenario, as in --scenario 'three={"servers": 3}'""")
         if match[1] in scenarios:
             raise UsageError(f"the scenario {quote(match[1])} is repeated; name each once")
-        scenarios[match[1]] = read_json(os.fsencode(match[2]))
+        scenarios[match[1]] = _read_json_of(f"the scenario {quote(match[1])}", match[2])
     return scenarios
 
 
@@ -215,12 +223,27 @@ def _read_point(text: str) -> Any:
         return text.strip()
 
 
+def _as_request(spec: Any, command: str, field_of: Callable[[Any], str]) -> dict[str, Any]:
+    """A bare spec in its field, or the part of a whole request that is this command's."""
+    names = spec.keys() if isinstance(spec, dict) else set()
+    if not names & {"distribution", "process"}:
+        for name in sorted(names & {"measures", "scenarios", "seed"}):
+            detail = "put the spec under distribution or process, and this beside it"
+            raise UsageError(f"{quote(name)} is not part of a spec; {detail}")
+        return {field_of(spec): spec}
+    if command == "sample" and "distribution" not in names:
+        raise UsageError("this request has a process; run variates paths")
+    if command == "paths" and "process" not in names:
+        raise UsageError("this request has a distribution; run variates sample")
+    return {name: spec[name] for name in names if name not in _OF_OTHER_COMMANDS[command]}
+
+
 def request_of(arguments: argparse.Namespace, field_of: Callable[[Any], str]) -> dict[str, Any]:
     """Options override the fields of a whole request."""
-    spec, given = _read_spec(arguments.spec), vars(arguments)
-    whole = isinstance(spec, dict) and ("distribution" in spec or "process" in spec)
-    unused = _OF_OTHER_COMMANDS[arguments.command]
-    body = {k: spec[k] for k in spec if k not in unused} if whole else {field_of(spec): spec}
+    given = vars(arguments)
+    body = _as_request(_read_spec(arguments.spec), arguments.command, field_of)
+    if given.get("count") or given.get("offset"):
+        body.pop("items", None)
     body |= {name: given[name] for name in _FIELDS if given.get(name) is not None}
     if given.get("item"):
         overridden = {name for name in ("count", "offset") if given[name] is None}

@@ -105,7 +105,7 @@ def _catalog(catalog: Any, name: str | None, output: str) -> str:
             if name:
                 fields = entry["schema"]["properties"].items()
                 lines += [
-                    f"    {n:22} {f['description']}"
+                    f"    {n:22} {' '.join(f['description'].split())}"
                     for n, f in fields
                     if n not in ("type", "method")
                 ]

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from variates.core.errors import SpecError, VariatesError, quote
-from variates.core.json_input import read_json
+from variates.core.json_input import MalformedJsonError, read_json
 
 _SUFFIXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".toml": "toml"}
 _FIRST_LINE = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)
@@ -15,6 +15,7 @@ _TOML_LINE = re.compile(r"""\[+\s*[A-Za-z_][\w.\s-]*\]|[\w.\s"'-]+=""")
 _JSON_TOKEN = re.compile(r'[{}]|("(?:[^"\\]|\\.)*")(\s*:)?')
 _PASTED = re.compile("\xa0|^```", re.MULTILINE)
 _KEYED_BY_NUMBERS = ("quantiles", "cases")
+_UNQUOTED_IN_TOML = ("Invalid value", "Expected newline", "Unclosed inline", "Unclosed array")
 _DECIMALS = re.compile(r"\d+([eE]-?\d+)?")
 
 
@@ -98,6 +99,8 @@ def _read_toml(text: str) -> Any:
         line = int(found[1]) if found else text.rstrip().count("\n") + 1
         place = place if found else f"line {line}, where the file ends"
         detail = f"{problem[:1].lower()}{problem[1:]}, in {quote(lines[line - 1].strip())}"
+        if problem.startswith(_UNQUOTED_IN_TOML):
+            detail += "; text and expressions go in quotes"
         raise SpecFileError(f"{place}: {detail}") from None
 
 
@@ -126,6 +129,8 @@ def read_spec_file(data: bytes, name: str) -> Any:
     try:
         text = _decode(data)
         document = readers[_SUFFIXES.get(PurePath(name).suffix.lower()) or _format_of(text)](text)
+    except MalformedJsonError as error:  # it has its own hints
+        raise SpecFileError(f"{name}: {error}") from None
     except VariatesError as error:
         raise SpecFileError(f"{name}: {error}{_pasting_hint(text)}") from None
     except RecursionError:
@@ -134,4 +139,7 @@ def read_spec_file(data: bytes, name: str) -> Any:
         raise SpecFileError(f"{name}: an integer has thousands of digits") from None
     if document is None or document == {}:
         raise SpecFileError(f"{name}: it holds no spec; give at least a type")
+    if isinstance(document, str) and ":" in document:
+        detail = "it is one text, with no fields; in YAML, put a space after each colon"
+        raise SpecFileError(f"{name}: {detail}{_pasting_hint(text)}")
     return document

@@ -65,6 +65,15 @@ def _bad_tag(event: Any) -> YamlError:
     return YamlError(event.start_mark, f"the tag {tag} does not apply; drop it, or use quotes")
 
 
+def _require_value(key: Any, name: str, value: Any) -> None:
+    """YAML would give a null, but the cause is a slip, and a null variable would pass unnoticed."""
+    if isinstance(value, events.ScalarEvent) and not (value.value or value.style or value.tag):
+        remedy = "give one, check the next line's indentation, or write null"
+        if value.start_mark.index == key.end_mark.index:  # it has no colon
+            remedy = "within { }, put a space after each colon, and text that has a comma in quotes"
+        raise YamlError(key.start_mark, f"{quote(name)} has no value; {remedy}")
+
+
 class _Builder:
     """Makes data of a parser's events, and keeps count of its size with aliases expanded."""
 
@@ -118,7 +127,8 @@ class _Builder:
             if key in lines:
                 detail = f"the key {quote(key)} is repeated from line {lines[key]}; give it once"
                 raise YamlError(mark, detail)
-            lines[key], value = mark.line + 1, self.value(next(self._stream), (*path, key))
+            _require_value(event, key, following := next(self._stream))
+            lines[key], value = mark.line + 1, self.value(following, (*path, key))
             if key != "<<" or getattr(event, "style", None):
                 own[key] = value
                 continue
@@ -136,6 +146,9 @@ def _explain(error: MarkedYAMLError, text: str) -> YamlError:
         detail = f"{detail}, {error.context} from line {error.context_mark.line + 1}"
     if text[mark.index : mark.index + 1] == "\t":
         detail = "YAML takes no tab here; use spaces"
+    elif str(detail).startswith("expected <block end>"):
+        detail = "this does not fit what is before it; check the indentation, and put the whole "
+        detail += "of any text that starts with a quote or a bracket in quotes"
     elif "mapping values are not allowed" in str(detail):
         detail = f"{detail}; check the indentation, and put text that has a colon in quotes"
     return YamlError(mark, str(detail))

@@ -107,6 +107,10 @@ def _explain(error: json.JSONDecodeError) -> str:
         hint = '; JSON needs plain double quotes (")'
     elif found in "]}" and error.doc[: error.pos].rstrip().endswith(","):
         hint = "; remove the comma before it"
+    elif found == "`":
+        hint = "; remove the Markdown fence"
+    elif found == "\xa0":
+        hint = "; replace the no-break space with a plain one"
     elif found in "/#":
         hint = "; JSON has no comments"
     problem = error.msg.removesuffix(" at").removesuffix(" starting")
