@@ -92,25 +92,25 @@ def _invert_leftover(mass: float, table: Matrix, count: int, bell: bool) -> floa
 def _transform(u: Floats, stack: tuple[Matrix, int], bell: bool, mean: float, scale: float) -> None:
     """Each step is a loop of its own, since a look-up would keep the rest from vectorising."""
     table, count = stack
-    widths, layers, shares = table[_WIDTH], np.empty(_TILE, np.uint16), np.empty(_TILE)
+    layers, widths = np.empty(_TILE, np.int32), np.empty(_TILE)
+    table_bits, bits = table[_WIDTH].view(np.int64), widths.view(np.int64)  # integers copy faster
     centre, stretch = (0.5, 2.0 * LAYERS) if bell else (0.0, 1.0 * LAYERS)
     for start in range(0, u.size, _TILE):
-        tile, highest = u[start : start + _TILE], np.uint16(0)
+        tile, highest = u[start : start + _TILE], np.int32(0)
         for i in range(tile.size):
-            place = (tile[i] - centre) * stretch
-            layer = np.trunc(place)
-            layers[i], shares[i] = np.uint16(np.int32(abs(layer))), place - layer
+            layers[i] = np.int32(abs((tile[i] - centre) * stretch))
         for i in range(tile.size):
-            tile[i] = widths[layers[i]]
+            bits[i] = table_bits[np.uint32(layers[i])]
         for i in range(tile.size):
             highest = max(highest, layers[i])
         for i in range(tile.size if highest >= count else 0):
-            if layers[i] >= count:
-                mass = 1.0 - (layers[i] + abs(shares[i])) / LAYERS
-                tile[i] = _invert_leftover(mass, table, count, bell)
-                shares[i] = math.copysign(1.0, shares[i])
+            if layers[i] >= count:  # it becomes the middle of a rectangle twice as wide
+                place = (tile[i] - centre) * stretch
+                widths[i] = 2.0 * _invert_leftover(1.0 - abs(place) / LAYERS, table, count, bell)
+                tile[i] = centre + math.copysign(0.5, place) / stretch
         for i in range(tile.size):
-            tile[i] = mean + scale * (tile[i] * shares[i])
+            place = (tile[i] - centre) * stretch
+            tile[i] = mean + scale * (widths[i] * (place - np.trunc(place)))
 
 
 def transform(u: Floats, bell: bool, mean: Parameter = 0.0, scale: Parameter = 1.0) -> None:

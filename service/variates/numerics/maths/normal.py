@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.jit.compiler import inline, kernel
+from variates.jit.compiler import inline, interleaved, kernel
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import polynomial
 from variates.numerics.maths.exponential import log, log_of_positive
 
 _CENTRE_HALF_WIDTH = 0.425
 _FAR_TAIL_DEPTH = 5.0
-_TILE = 1024  # three arrays of this length stay in the first-level cache
+_TILE = 1024  # a few arrays of this length stay in the first-level cache
 
 # fmt: off
 _CENTRE_NUMERATOR = (
@@ -82,6 +82,7 @@ def normal_quantile(p: float) -> float:
     return math.copysign(math.inf if depth == math.inf else size, q)
 
 
+@interleaved
 @kernel
 def normal_quantiles_in_place(values: Floats, mean: float, sd: float) -> None:
     """Replace each u by mean + sd × `normal_quantile`(u), bit for bit and several times faster.
@@ -89,21 +90,23 @@ def normal_quantiles_in_place(values: Floats, mean: float, sd: float) -> None:
     The centre's formula runs over a whole tile; the 15% of entries that lie in a tail are packed
     together and redone in a second vector loop.
     """
-    places = np.empty(_TILE, np.uint32)
+    in_tail, places = np.empty(_TILE, np.uint32), np.empty(_TILE, np.uint32)
     packed = np.empty(_TILE)
     redone = np.empty(_TILE)
     for start in range(0, values.size, _TILE):
         tile = values[start : start + _TILE]
         tails = np.uint64(0)
         for i in range(tile.size):
+            in_tail[i] = abs(tile[i] - 0.5) > _CENTRE_HALF_WIDTH
+        for i in range(tile.size):
             places[tails] = i
-            tails += np.uint64(abs(tile[i] - 0.5) > _CENTRE_HALF_WIDTH)
+            tails += np.uint64(in_tail[i])
         for j in range(tails):
             packed[j] = tile[places[j]]
         for i in range(tile.size):
             tile[i] = mean + sd * centre_quantile(tile[i] - 0.5)
         # Whole vectors only: a scalar remainder would cost as much as the rest of the loop.
-        padded = (np.int64(tails) + 15) & ~15
+        padded = (np.int64(tails) + 31) & ~31
         packed[tails:padded] = 0.05
         for j in range(padded):
             p = packed[j]

@@ -120,7 +120,7 @@ class Brownian(CorrelatedMotion):
     def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """A running sum of normal increments, each conditioned on the next given point if any."""
         if not self.given:
-            return self._built_by(wiener.by_increments, preparation)
+            return self._stepped(preparation)
         law, noise = self._conditioned(preparation), self.noise(preparation)
         scales = self.each(self.volatility)
 

@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -23,7 +24,7 @@ from variates.processes.gaussian.extremes import WithExtremes
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import Counting, Flag, NonNegative, RealMatrix
 from variates.specs.preparation import Preparation, table
-from variates.specs.samplers import BlockSampler
+from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
@@ -140,6 +141,18 @@ class CorrelatedMotion(WithExtremes):
         parts = self.grid, self.dimension, self.noise(preparation)
         return self.motion(lambda at: self._from_standard(construction(at, *parts)), preparation)
 
+    def _stepped(
+        self, preparation: Preparation, rows: Callable[[Source, int], Matrix] = normal_rows
+    ) -> BlockSampler:
+        """The sampler by increments, which can draw straight into a result."""
+        parts = self.grid, self.dimension, partial(self.noise(preparation), rows=rows)
+
+        def draw(source: Source, places: Places = NO_PLACES) -> Block:
+            w = wiener.by_increments(source, *parts, places.get("x"))
+            return Block.on_grid(self.grid, self.shaped(self._from_standard(w)))
+
+        return replace(self.paths(draw, self._cost(preparation)), draw_into=draw)
+
     @prepared_method("bridge")
     def _by_bridge(self, preparation: Preparation) -> BlockSampler:
         """Draw the end, then the middle point of each gap given its neighbours, on any grid.
@@ -168,11 +181,14 @@ class CorrelatedMotion(WithExtremes):
             components.cost,
         )
 
+    def _cost(self, preparation: Preparation) -> float:
+        return self.normals_cost + self.fixed_points * self.noise(preparation).cost
+
     def motion(
         self, draw: Callable[[Source], Cube], preparation: Preparation, extra_cost: float = 0.0
     ) -> BlockSampler:
         """The sampler whose `draw` gives paths by points by dimensions."""
-        cost = self.normals_cost + self.fixed_points * self.noise(preparation).cost + extra_cost
+        cost = self._cost(preparation) + extra_cost
         return self.paths(lambda source: Block.on_grid(self.grid, self.shaped(draw(source))), cost)
 
     def shaped(self, values: Floats) -> Floats:

@@ -148,4 +148,5 @@ class WithExtremes(ContinuousTime):
             return Block.on_grid(self.grid, x, high=high, low=low)
 
         steps = self.fixed_points + (motion.given.times.size if motion.given else 0)
-        return replace(plain, draw=draw, cost=plain.cost + _COST_OF_A_STEP * steps)
+        cost = plain.cost + _COST_OF_A_STEP * steps
+        return replace(plain, draw=draw, draw_into=None, cost=cost)

@@ -1,6 +1,5 @@
 """Geometric Brownian motion."""
 
-from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,29 +8,22 @@ from variates.core.arrays import Cube, Floats
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.sampling import ziggurat
-from variates.jit.compiler import interleaved, kernel
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths import exp
-from variates.processes.gaussian import wiener
-from variates.processes.gaussian.correlated import CorrelatedMotion, CorrelatedNoise, add_trend
+from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.extremes import Motion
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import NonNegative, Positive
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
-from variates.streams.source import Source
 
 _LARGEST_EXPONENT = 709.0
 
 
-@interleaved
-@kernel
-def _grow(initial: Floats, exponents: Cube) -> None:
-    flat, first = exponents.reshape(-1), initial[0] if initial.size == 1 else 1.0
-    for i in range(flat.size):
-        flat[i] = first * exp(flat[i])
-    if initial.size > 1:
-        exponents *= initial
+@elementwise
+def _grown(exponent: float, initial: float) -> float:
+    return initial * exp(exponent)
 
 
 class GeometricBrownian(CorrelatedMotion):
@@ -87,21 +79,18 @@ class GeometricBrownian(CorrelatedMotion):
 
     def _from_standard(self, w: Cube) -> Cube:
         add_trend(self.grid, *self._exponent, w)
-        _grow(self.each(self.initial), w)
+        initial = self.each(self.initial)
+        _grown.in_place(w, initial[0] if initial.size == 1 else 1.0)
+        if initial.size > 1:
+            w *= initial
         return w
 
     @prepared_method("increments")
     def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """W is a running sum of independent normal increments, one for each step."""
-        return self._built_by(wiener.by_increments, preparation)
+        return self._stepped(preparation)
 
     @prepared_method("ziggurat")
     def _by_ziggurat(self, preparation: Preparation) -> BlockSampler:
         """The fastest: `increments`, with normal variates from the ziggurat."""
-
-        def construction(source: Source, times: Floats, size: int, noise: CorrelatedNoise) -> Cube:
-            return wiener.by_increments(
-                source, times, size, partial(noise, rows=ziggurat.normal_rows)
-            )
-
-        return self._built_by(construction, preparation)
+        return self._stepped(preparation, ziggurat.normal_rows)

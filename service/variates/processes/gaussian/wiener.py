@@ -51,8 +51,11 @@ def _roots_of_steps(times: Floats, first: int, out: Floats) -> None:
         out[j + 1] = math.sqrt(ahead[j + 1] - ahead[j])
 
 
-def by_increments(source: Source, times: Floats, size: int, noise: Noise) -> Cube:
-    w, skipped = np.empty((source.size, times.size, size)), int(times[0] == 0)
+def by_increments(
+    source: Source, times: Floats, size: int, noise: Noise, out: Floats | None = None
+) -> Cube:
+    shape, skipped = (source.size, times.size, size), int(times[0] == 0)
+    w = np.empty(shape) if out is None else out.reshape(shape)
     w[:, :skipped] = 0.0
     for first, width in source.spans(times.size - skipped, size):
         roots = np.empty(width)
