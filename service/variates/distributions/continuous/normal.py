@@ -13,10 +13,7 @@ from variates.distributions.sampling import standard_normal, ziggurat
 from variates.distributions.univariate import ClosedForm
 from variates.jit.elementwise import elementwise
 from variates.numerics.deferred import special
-from variates.numerics.maths.normal import (
-    centre_quantile,
-    normal_quantile,
-)
+from variates.numerics.maths.normal import centre_quantile, normal_quantiles_in_place
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
 from variates.specs.preparation import Preparation
@@ -94,9 +91,9 @@ class Normal(ClosedForm):
 
 
 @elementwise
-def _half_quantile(u: float, scale: float) -> float:
-    # Forming (1 + u) / 2 would round away the digits of a small u.
-    return scale * (centre_quantile(0.5 * u) if u <= 0.85 else -normal_quantile(0.5 * (1.0 - u)))
+def _half_quantile(u: float) -> float:
+    """For u up to 0.85. Forming (1 + u) / 2 would round away the digits of a small u."""
+    return centre_quantile(0.5 * u)
 
 
 class HalfNormal(ClosedForm):
@@ -112,7 +109,12 @@ class HalfNormal(ClosedForm):
     examples = [{"scale": 2}]
 
     def transform(self, u: Floats) -> None:
-        _half_quantile.in_place(u, self.scale)
+        far = np.flatnonzero(u > 0.85)
+        tail = 0.5 * (1.0 - u.take(far))
+        normal_quantiles_in_place(tail, 0.0, -1.0)
+        _half_quantile.in_place(u)
+        u.put(far, tail)
+        u *= self.scale
 
     @method("rejection", cost=2 * normal_methods.HALF_NORMAL_TRIALS)
     def _by_rejection(self, source: Source, out: Floats) -> None:

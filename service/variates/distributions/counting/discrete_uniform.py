@@ -33,12 +33,14 @@ def _scale(count: int, u: float) -> tuple[int, int]:
 
 @kernel
 def _choose(u: Floats, count: int, low: int) -> int:
-    """Replace each u by its integer, or leave it if its cell of the grid spans two of them."""
-    undecided = 0
+    """Replace each u by its integer, or leave it if its cell of the grid may span two of them."""
+    undecided, margin = 0, count * 2.0**-51  # for the cell's width and the product's rounding
     for i in range(u.size):
-        index, rest = _scale(count, u[i])
-        undecided += rest + count > 2**52
-        u[i] = u[i] if rest + count > 2**52 else float(low + index)
+        index = np.floor(u[i] * count)
+        rest = u[i] * count - index
+        decided = (rest > margin) & (rest < 1.0 - margin)
+        undecided += 1 - decided
+        u[i] = low + index if decided else u[i]
     return undecided
 
 

@@ -22,22 +22,22 @@ def transition(s: Floats, t: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _accumulate(z: Cube, roots: Floats, first: int, w: Cube) -> None:
-    """Continue each running sum from point `first`."""
+def _accumulate(z: Cube, roots: Floats, first: int, resumes: bool, w: Cube) -> None:
+    """Running sums from point `first`, which start at 0 unless each `resumes` an earlier one."""
     for path in range(len(z)):
         for axis in range(z.shape[2]):
-            level = w[path, first - 1, axis] if first else 0.0
+            level = w[path, first - 1, axis] if resumes else 0.0
             for j in range(roots.size):
                 level += roots[j] * z[path, j, axis]
                 w[path, np.uint64(first + j), axis] = level
 
 
 @kernel
-def _accumulate_scalars(z: Matrix, roots: Floats, first: int, w: Matrix) -> None:
+def _accumulate_scalars(z: Matrix, roots: Floats, first: int, resumes: bool, w: Matrix) -> None:
     """The same in one dimension. Paths go in pairs, so that their additions overlap."""
     for upper in range(0, len(z), 2):
         one, other = np.uint64(upper), np.uint64(min(upper + 1, len(z) - 1))
-        a, b = (w[one, first - 1], w[other, first - 1]) if first else (0.0, 0.0)
+        a, b = (w[one, first - 1], w[other, first - 1]) if resumes else (0.0, 0.0)
         for j in range(roots.size):
             a, b = a + roots[j] * z[one, j], b + roots[j] * z[other, j]
             w[one, np.uint64(first + j)], w[other, np.uint64(first + j)] = a, b
@@ -56,15 +56,15 @@ def by_increments(
 ) -> Cube:
     shape, skipped = (source.size, times.size, size), int(times[0] == 0)
     w = np.empty(shape) if out is None else out.reshape(shape)
-    w[:, :skipped] = 0.0
     for first, width in source.spans(times.size - skipped, size):
         roots = np.empty(width)
         _roots_of_steps(times, first + skipped, roots)
         z = noise(source.positions(first, width)).reshape(-1, width, size)
         if size == 1:
-            _accumulate_scalars(z[..., 0], roots, first + skipped, w[..., 0])
+            _accumulate_scalars(z[..., 0], roots, first + skipped, first > 0, w[..., 0])
         else:
-            _accumulate(z, roots, first + skipped, w)
+            _accumulate(z, roots, first + skipped, first > 0, w)
+    w[:, :skipped] = 0.0  # last, when these rows are in cache
     return w
 
 
