@@ -162,3 +162,21 @@ def test_solving_counts_against_the_limits():
     variates.sample(solved(many), 1, seed=1, limits=limits)
     with pytest.raises(variates.LimitError):
         variates.sample(many, 1, seed=1, limits=limits)
+
+
+@pytest.mark.parametrize(
+    ("law", "parameters"),
+    [
+        (spec("pert", low=0, high=6, match={"mean": 1}), {"mode": 0}),
+        (spec("triangular", low=0, high=6, match={"mean": 4}), {"mode": 6}),
+        (spec("bernoulli", match={"mean": 1}), {"p": 1}),
+        (spec("poisson", match={"mean": 0}), {"mean": 0}),
+        (spec("negative_binomial", match={"mean": 4, "sd": 2}), {"mean": 4, "dispersion": 0}),
+        (
+            spec("pert", match={"quantiles": {p: 6 - 5 * (1 - p) ** 0.2 for p in (0.1, 0.5, 0.9)}}),
+            {"low": 1, "mode": 1, "high": 6},
+        ),
+    ],
+)
+def test_a_parameter_may_be_at_the_end_of_its_range(law, parameters):
+    assert solved(law).items() >= parameters.items()

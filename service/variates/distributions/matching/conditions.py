@@ -84,9 +84,8 @@ class Conditions:
         """As ratios wherever that can be, which is linear in the logarithm of a scale."""
         ratios = np.log1p((found - self.wanted) / self.wanted)
         ratios = np.where(ratios < -1, np.log(found / self.wanted), ratios)
-        if law.support()[0] == 0:
-            return ratios
-        return np.where(self._is_sd, ratios, np.arcsinh((found - self.wanted) / self.spread))
+        by_ratio = self._is_sd | ((law.support()[0] == 0) & (self.wanted != 0))
+        return np.where(by_ratio, ratios, np.arcsinh((found - self.wanted) / self.spread))
 
     def misses_by_values(self, law: Distribution) -> Floats:
         """Each later quantile is judged by its gap from the last, which no shift changes."""

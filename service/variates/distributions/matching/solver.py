@@ -24,7 +24,9 @@ _TRIALS_IN_AN_INTEGRAL = 10
 _MOST_TRIALS = 4000
 _MOST_STARTS, _LIKELY_STARTS, _MOST_DESCENTS = 100, 2, 10
 _SHORT_DIGITS = 12
+_AS_GOOD = 0.1  # of the error that is allowed
 _WIDE_NUDGE = 1e-3
+_NEAR_AN_END = 8.0  # in coordinates that put the ends of a range at infinity
 
 
 class _OutOfTrials(Exception):
@@ -95,13 +97,36 @@ class Solver:
         point = newton.descend(misses, unknowns.point_of(values), self._nudge)
         return {**whole, **unknowns.values_at(point)}
 
+    def _at_ends(self, judge: Judge, unknowns: Unknowns, values: Values) -> Values | None:
+        """A descent only creeps towards the end of a range, such as a mode at `low`. Try it."""
+        point = unknowns.point_of(values)
+        ends = np.copysign(np.inf, point)
+
+        def has_an_end(axis: int) -> bool:
+            moved = unknowns.values_at(np.where(np.arange(point.size) == axis, ends, point))
+            return math.isfinite(newton.size_of(self._judged(judge, moved)))
+
+        held = np.array([abs(t) > _NEAR_AN_END and has_an_end(i) for i, t in enumerate(point)])
+        if not held.any():
+            return None
+
+        def with_free(free: Floats) -> Values:
+            ends[~held] = free
+            return unknowns.values_at(ends)
+
+        def misses(free: Floats) -> Floats:
+            return self._judged(judge, with_free(free))
+
+        found = with_free(newton.descend(misses, point[~held], self._nudge))
+        return found if self._error(found) < _AS_GOOD else None
+
     def _shortened(self, values: Values) -> Values:
         """With 10 for 9.999999999999998, where that is as good. It hides most rounding, too."""
         tiny = 10.0**-_SHORT_DIGITS * min(1.0, self._conditions.spread)
         short = {name: type(x)(float(f"{x:.{_SHORT_DIGITS}g}")) for name, x in values.items()}
         zeroed = {name: 0.0 if abs(x) < tiny else x for name, x in short.items()}
         options = (zeroed, short) if zeroed != short else (short,)
-        return next((each for each in options if self._error(each) < 0.1), values)
+        return next((each for each in options if self._error(each) < _AS_GOOD), values)
 
     def _check_determined(self, judge: Judge, unknowns: Unknowns, values: Values) -> None:
         misses, nudge = self._misses(judge, unknowns, {}), max(self._nudge, _WIDE_NUDGE)
@@ -120,6 +145,9 @@ class Solver:
                     ends.append(end)
                     if all(map(math.isfinite, end.values())):
                         values = self._with_whole_numbers(judge, end)
+                        if at_ends := self._at_ends(judge, unknowns, values):
+                            self._trials_left = math.inf
+                            return self._shortened(at_ends)
                         if self._error(values) <= 1:
                             self._trials_left = math.inf
                             self._check_determined(judge, unknowns, end)
