@@ -253,3 +253,11 @@ def test_refusals(subject, options, pointer, words):
     assert_refused(
         variates.estimate, subject, pointer, words, **{"measures": {"m": "x"}, **options}
     )
+
+
+@pytest.mark.parametrize("key", ["0.10", "1e-1", 0.1])
+def test_a_scenario_changes_a_quantile_however_its_probability_is_spelt(key):
+    law = spec("normal", match={"quantiles": {key: -1, "0.9": 1}})
+    patches = {"wider": {"match": {"quantiles": {key: -3}}}}
+    difference = ask(law, "x", scenarios=patches)["scenarios"]["wider"]["difference"]["m"]
+    assert abs(difference["mean"] + 1) < 5 * difference["standard_error"]

@@ -14,6 +14,7 @@ from variates.estimation.requests import EstimateRequest
 from variates.processes import PROCESSES
 from variates.specs.model import Model
 from variates.specs.nesting import enforce_nesting
+from variates.specs.quantiles import ByProbability, spelt_as_kept
 
 
 def _fields_of(target: Any) -> dict[str, Any]:
@@ -33,6 +34,8 @@ def patched(target: Any, patch: Any) -> Any:
     if isinstance(kind, str) and to_name(patch.get("type") or kind) != to_name(kind):
         fields = {}
     for name, change in patch.items():
+        if isinstance(target, ByProbability):
+            name = spelt_as_kept(name)
         if change is None:
             fields.pop(name, None)
         else:

@@ -14,6 +14,18 @@ _MOST_ENTRIES = 1000
 _INNER = Bounds(gt=0, lt=1)
 
 
+class ByProbability(dict[str, float]):
+    """Quantiles that have been read, so that each probability has one spelling."""
+
+
+def spelt_as_kept(key: Any) -> Any:
+    """The key of a `ByProbability` that this one means, if it is a probability."""
+    try:
+        return repr(_INNER.read(key))
+    except SpecError:
+        return key
+
+
 def _read(given: Any) -> dict[str, float]:
     if not isinstance(given, Mapping) or len(given) > _MOST_ENTRIES:
         wanted = 'a short object from probabilities to values, such as {"0.1": 35, "0.9": 75}'
@@ -33,7 +45,7 @@ def _read(given: Any) -> dict[str, float]:
         if not larger > smaller:
             detail = f"must be greater than the quantile at {earlier!r} ({smaller:.16g})"
             raise SpecError(f"{detail}, not {larger:.16g}", key)
-    return {repr(probability): value for probability, value, _ in points}
+    return ByProbability({repr(probability): value for probability, value, _ in points})
 
 
 Quantiles = Annotated[
