@@ -201,3 +201,12 @@ def test_plans_and_default_methods_are_pinned():
         "queue": ("f983b26ea5af9613", "0e789756169c1e5d"),
         "compound_poisson": ("c71ab5d11afa3c6a", "c35a656b6d906266"),
     }
+
+
+@pytest.mark.parametrize("dependence", [[], [spec("frank", variables=["u", "x"], theta=2)]])
+def test_quantiles_that_are_searched_for_come_in_long_blocks(dependence):
+    """Each pass of a search has a fixed cost, which a block of four rows pays 15 times over."""
+    variables = {"u": UNIFORM, "x": spec("rice", distance="1 + u")}
+    model = spec("record", variables=variables, dependence=dependence)
+    job = Job.read("distribution", {"distribution": model, "sampling": "sobol"}, DEFAULT_LIMITS)
+    assert job.block_size() > 100

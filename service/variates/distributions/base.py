@@ -205,6 +205,10 @@ class Distribution(Parametric):
     def inverse_setup_cost(self) -> float:
         return 0.0 if self.inverts_directly else SETUP_EVALUATIONS * self.tails_cost
 
+    def account_for_inverting(self, preparation: Preparation, *path: str | int) -> None:
+        preparation.charge(self.cdf_setup_cost + self.inverse_setup_cost, *path)
+        preparation.search_cost += 0.0 if self.inverts_directly else self.invert_cost
+
     def atom_terms(self) -> AtomTerms:
         """For a law that is not continuous, what its atoms are made of."""
         if self.nature == "continuous" or self.domain.kind == "integer":

@@ -45,7 +45,7 @@ class Univariate(Matchable):
     @prepared_method("inversion", reproducible="rounding")
     def _by_inversion(self, preparation: Preparation) -> Sampler:
         """F⁻¹(U) for one uniform U, by inverting the cdf numerically."""
-        preparation.charge(self.cdf_setup_cost + self.inverse_setup_cost)
+        self.account_for_inverting(preparation)
         return self.inverting(Distribution.invert_in_place, self.invert_cost)
 
     @prepared_method("fast_inversion", reproducible="rounding")

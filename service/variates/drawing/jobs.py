@@ -35,6 +35,7 @@ _SPLIT_IT = "lower the count, and ask for the rest by offset"
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
 _LONGEST_PAIRED_ITEM = 1.1e6
 _MOST_STAGES = 64
+_PAUSES_IN_A_SEARCH = 32
 
 
 class Job:
@@ -162,7 +163,9 @@ class Job:
             sampler.expected_points * each.size + 1 for each in sampler.layout.series.values()
         ]
         widest, cost = max(widths) if widths else sampler.layout.numbers(0), max(1, sampler.cost)
-        size = int(stages * min(numbers / max(1, widest), _COST_PER_BLOCK / cost))
+        # A search can pause at each of its passes, and they are slow on short arrays.
+        unbroken = max(cost - self.prepared.search_cost, cost / _PAUSES_IN_A_SEARCH)
+        size = int(stages * min(numbers / max(1, widest), _COST_PER_BLOCK / unbroken))
         # One block of the stream serves two items, so they are drawn in pairs unless huge.
         paired = widest <= _LONGEST_PAIRED_ITEM and cost <= 16 * _COST_PER_BLOCK
         return max(size - size % 2, 1 + paired)

@@ -37,6 +37,8 @@ class Preparation:
         """The work done to build tables, in uniforms that would take as long."""
         self.memory = 0.0
         """The bytes that tables and one item take at their peak, roughly."""
+        self.search_cost = 0.0
+        """The work of one draw from each law whose quantiles are searched for."""
         self._warnings: list[Fault] = []
         self._built: dict[tuple[int, object], tuple[object, Any]] = {}
 

@@ -59,6 +59,7 @@ class Prepared(NamedTuple):
     warnings: tuple[str, ...]
     setup_cost: float
     memory: float
+    search_cost: float
 
 
 def was_prepared(spec: Spec, limits: Limits) -> bool:
@@ -79,6 +80,6 @@ def prepare(spec: Drawable, path: Path, limits: Limits, by_inversion: bool = Fal
     remedy = "that is for a single item, so use a cheaper method or smaller parameters"
     limits.enforce("max_draws", work.cost + sampler.cost, remedy, *path)
     guarantees = work.exact, work.reproducible, tuple(work.warnings)
-    prepared = Prepared(resolved, sampler, *guarantees, work.cost, work.memory)
+    prepared = Prepared(resolved, sampler, *guarantees, work.cost, work.memory, work.search_cost)
     spec.remembered[path, by_inversion] = limits, prepared
     return prepared

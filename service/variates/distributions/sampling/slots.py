@@ -37,7 +37,7 @@ def first_lacking_cdf(holder: Distribution) -> Path | None:
 
 def prepare_quantiles(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     """For a law whose quantile function is used in place of its own sampler."""
-    preparation.charge(law.cdf_setup_cost + law.inverse_setup_cost, *path)
+    law.account_for_inverting(preparation, *path)
     warn_of_unused_methods(law, preparation, *path)
 
 
