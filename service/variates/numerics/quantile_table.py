@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Bools, Floats, IntMatrix, Matrix
+from variates.core.arrays import Floats, IntMatrix, Matrix
 from variates.jit.compiler import kernel
 from variates.numerics.probabilities import choose
 from variates.numerics.ranks import float_of, rank_of, split_ranges
@@ -23,6 +23,7 @@ _SIDE, _START, _PER_MASS, _LEFT, _RIGHT, _TERMS = range(6)  # the columns of a p
 _NODES = (1 - np.cos(np.linspace(0, math.pi, 2 * _DEGREE + 1))) / 2  # even ones fit, odd ones test
 _STEP = 0.3  # in log-odds, between the first edges
 _MOST_PIECES = 2**14
+_MOST_NOISE, _FEWEST_NOISY_PIECES = 1e-11, 16
 _GUIDE_CELLS = 4096
 _LARGEST = float(np.finfo(np.float64).max)
 # Turns a polynomial's coefficients into the Bernstein coefficients of its slope, which bound it.
@@ -145,8 +146,8 @@ def _interpolate(s: Matrix, y: Matrix) -> Matrix:
 
 def _fit(
     tails: TailsOf, left: Floats, right: Floats, accuracy: Accuracy, noise: Floats
-) -> tuple[Matrix, Tails, Bools]:
-    """A piece for each range, the tails at its right end, and whether it is good enough."""
+) -> tuple[Matrix, Tails, Floats]:
+    """A piece for each range, the tails at its right end, and its error if that is too large."""
     width = right - left
     x = np.minimum(left + width * _NODES[:, None], right)
     x[-1] = right
@@ -160,11 +161,13 @@ def _fit(
     allowed = np.minimum(accuracy.absolute, accuracy.relative * np.maximum(nearer, least))
     allowed += np.where(upper, noise[1], noise[0])
     spacing = np.spacing(np.maximum(np.abs(left), np.abs(right))) / width
-    straight = (mass <= allowed) | ((np.abs(s - y).max(axis=0) - spacing) * mass <= allowed)
+    off_line = (np.abs(s - y).max(axis=0) - spacing) * mass
+    straight = (mass <= allowed) | (off_line <= allowed)
     terms = _interpolate(s[::2], y[::2])
     misses = np.abs(_rise(terms, s[1::2]) - y[1::2]) - spacing
     slopes = np.diff(y[::2], axis=0) / np.diff(s[::2], axis=0)
-    curved = ((misses / slopes).max(axis=0) * mass <= allowed) & (slopes > 0).all(axis=0)
+    off_curve = (misses / slopes).max(axis=0) * mass
+    curved = (off_curve <= allowed) & (slopes > 0).all(axis=0)
     curved &= (terms[:, None] * _SLOPE_BOUNDS[:, :, None]).sum(axis=0).min(axis=0) >= _LEAST_SLOPE
     terms = np.where(curved, terms, np.eye(_DEGREE, 1)) * width
     # All the mass between neighbouring floats goes to the later one, as under `inversion`.
@@ -172,7 +175,29 @@ def _fit(
     right = np.where(single & (right == 5e-324), 0.0, right)
     per_mass = np.where(mass > 1e-300, 1 / mass, 0.0)
     columns = [upper, keys[0], per_mass, np.where(single, right, left), right, *terms]
-    return np.stack(columns, axis=1), Tails(at.lower[-1], at.upper[-1]), straight | curved | single
+    errors = np.fmin(off_line, np.where(off_curve > allowed, off_curve, np.inf))
+    errors = np.where(straight | curved | single, 0.0, errors)
+    return np.stack(columns, axis=1), Tails(at.lower[-1], at.upper[-1]), errors
+
+
+class _Noise:
+    """The absolute error of each tail of a cdf, as it was stated or as fitting has shown it.
+
+    Splitting a piece lessens any error but the cdf's own. So where pieces fail in growing numbers,
+    and by as much as before, that is what they show.
+    """
+
+    def __init__(self, stated: Floats) -> None:
+        self.levels = stated.copy()
+        self._before = [(0, math.inf), (0, math.inf)]
+
+    def learn(self, errors: Floats, sides: Floats) -> None:
+        for side, (count, size) in enumerate(self._before):
+            small = errors[(sides == side) & (errors > 0) & (errors < _MOST_NOISE)]
+            typical = float(np.median(small)) if small.size else math.inf
+            if small.size > max(count, _FEWEST_NOISY_PIECES) and typical > size / 2:
+                self.levels[side] = max(self.levels[side], 2 * typical)
+            self._before[side] = small.size, typical
 
 
 def fit_quantiles(
@@ -187,10 +212,13 @@ def fit_quantiles(
         return None
     left, right = edges[:-1], edges[1:]
     rounds: list[list[Floats]] = []
+    found_noise = _Noise(noise)
     while left.size:
         if left.size + sum(len(kept[0]) for kept in rounds) > _MOST_PIECES:
             return None
-        fitted, at_right, good = _fit(tails, left, right, accuracy, noise)
+        fitted, at_right, errors = _fit(tails, left, right, accuracy, found_noise.levels)
+        found_noise.learn(errors, fitted[:, _SIDE])
+        good = errors == 0
         rounds.append([found[good] for found in (left, fitted, *at_right)])
         left, right = split_ranges(left[~good], right[~good])
     lefts, pieces, lower, upper = map(np.concatenate, zip(*rounds, strict=True))
