@@ -171,6 +171,12 @@ def test_a_quantiles_interval_is_from_order_statistics(count):
     np.testing.assert_array_equal(ends, exact)
 
 
+@pytest.mark.parametrize("sampling", EVEN)
+def test_a_constant_has_bounded_quantiles_under_few_replicates(sampling):
+    got = ask(NORMAL, "0 * x + 3", 1024, quantiles=[0.05], sampling=sampling, replicates=8)
+    assert got["quantile_low"] == got["quantile_high"] == [3]
+
+
 def test_a_shortfall_splits_an_atom():
     law = spec("poisson", mean=2)
     tenths = np.sort(variates.sample(law, 101, seed=1)).repeat(10)

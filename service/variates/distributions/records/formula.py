@@ -25,7 +25,7 @@ _MOST_HELD = 2**21
 class FormulaLaw(RowModel):
     """One value, computed from a row of variables.
 
-    It is a scalar law for any slot, such as a service time that is a set-up plus a size over a
+    It fits wherever a scalar law does, such as a service time that is a set-up plus a size over a
     speed. It has no cdf. Inside a record, its expressions may use the record's variables too.
     """
 

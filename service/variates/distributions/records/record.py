@@ -21,8 +21,9 @@ class Record(RowModel):
     """A row of named variables that may depend on each other.
 
     A variable's draws depend on its own name and on what it uses, so adding, removing or changing
-    another leaves them as they were. A parameter that comes out of range is an error that names the
-    item, and a null one gives a null. A record does not nest, but may be the `marks` of `poisson`.
+    another leaves them as they were, except under `sobol` sampling. A parameter that comes out of
+    range is an error that names the item, and a null one gives a null. A record does not nest, but
+    may be the `marks` of `poisson`.
     """
 
     type: Literal["record"] = "record"

@@ -53,7 +53,8 @@ def _worth(values: Floats, quantile: float, grouping: Grouping, confidence: floa
             variance = units.variance_of_ratio(share) + 1 / (items.units * items.units)
             widening = student(units.units - 1, confidence) / z if z else 1.0
             sizes.append(share * (1 - share) / (variance * widening * widening))
-    return max(1, int(min(sizes, default=units.units)))
+    # If the values are all alike, they are taken to be worth what mirrored pairs would be.
+    return max(1, int(min(sizes, default=max(units.units, items.units / 2))))
 
 
 def _mean_of_first(ordered: Floats, sums: Floats, share: float) -> float:

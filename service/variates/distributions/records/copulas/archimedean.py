@@ -69,7 +69,7 @@ class Archimedean(Copula):
 class ClaytonCopula(Archimedean):
     """Low values come together.
 
-    C(u) = (Σ u(i)^-θ - n + 1)^(-1/θ), and V is a gamma variate of shape 1 / θ.
+    C(u) = (Σ u(i)^-θ - n + 1)^(-1/θ). The members share a hidden gamma variate of shape 1 / θ.
     """
 
     type: Literal["clayton"] = "clayton"
@@ -91,7 +91,8 @@ class ClaytonCopula(Archimedean):
 class GumbelCopula(Archimedean):
     """High values come together.
 
-    C(u) = exp(-(Σ (-ln u(i))^θ)^(1/θ)), and V is a positive stable variate, by Kanter's formula.
+    C(u) = exp(-(Σ (-ln u(i))^θ)^(1/θ)). The members share a hidden positive stable variate,
+    drawn by Kanter's formula.
     """
 
     type: Literal["gumbel"] = "gumbel"
@@ -135,7 +136,8 @@ def _frank_kendall(theta: float) -> float:
 class FrankCopula(Archimedean):
     """Dependence that is alike at both ends and weak in the tails. Of a pair, it may be negative.
 
-    ψ(s) = -ln(1 - (1 - e^-θ) e^-s) / θ, and V is a logarithmic variate, by Kemp's method.
+    C(u) = ψ(Σ ψ⁻¹(u(i))), where ψ(s) = -ln(1 - (1 - e^-θ) e^-s) / θ. The members share a hidden
+    logarithmic variate, drawn by Kemp's method.
     """
 
     type: Literal["frank"] = "frank"
