@@ -75,4 +75,5 @@ def test_every_recipe_of_the_gallery_opens_and_answers(page, http):
         assert linked(page)[field] == body[field]
         answers = page.locator("#answer strong")
         expect(answers).to_have_count(len(body.get("measures", ())), timeout=30_000)
+        assert "Sobol" not in page.text_content("#warnings")
         assert page.text_content("#problem") + page.text_content("#estimate-problem") == ""

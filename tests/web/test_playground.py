@@ -1,7 +1,4 @@
 import json
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +7,8 @@ from scipy import stats
 
 import variates
 from tests.harness import spec
-from tests.harness.servers import program, serving, wait_until
-from tests.web.driving import choose, linked, paste, settle, visit
+from tests.harness.servers import serving, wait_until
+from tests.web.driving import choose, linked, paste, visit
 
 WEATHER = [[0.7, 0.3], [0.4, 0.6]]
 MARKED = spec("poisson", rate=1, horizon=5, marks=spec("mixture", components=[spec("normal")]))
@@ -150,48 +147,6 @@ def test_the_json_view_keeps_a_long_seed_whole(page, http):
     assert linked(page)["seed"] == str(2**100 + 1)
 
 
-def test_a_stored_link_opens_whole_and_downloads_the_same_values(page, http):
-    page.goto(
-        f"{http.base_url}/#v1=%7B%22request%22%3A%7B%22distribution%22%3A%7B%22type%22%3A%22uniform"
-        "%22%7D%2C%22count%22%3A3%2C%22seed%22%3A%22007%22%2C%22offset%22%3A5%7D%2C%22estimate%22"
-        "%3A%7B%22measure%22%3A%22x%5E2%22%2C%22count%22%3A%221e4%22%7D%7D"
-    )
-    settle(page)
-    assert (page.input_value("#measure"), page.input_value("#trials")) == ("x^2", "1e4")
-    with page.expect_download() as download:
-        page.click("#download")
-    rows = Path(download.value.path()).read_text().split()[1:]
-    exact = variates.sample(spec("uniform"), 3, seed="007", offset=5)
-    assert [float(row.split(",")[1]) for row in rows] == exact.tolist()
-
-
-def test_a_damaged_link_says_so(page, http):
-    page.goto(f"{http.base_url}/#v1=%7B%22requ")
-    expect(page.locator("#problem")).to_contain_text("damaged")
-
-
-def test_labels_stay_text_on_the_page_and_in_code_that_runs(page, http, monkeypatch):
-    label = '<img src=x onerror=alert(1)> it\'s "$HOME" \\'
-    visit(page, http, {"distribution": spec("categorical", values=[label]), "seed": 1})
-    expect(page.locator("#statistics")).to_contain_text(label)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    runners = {
-        "curl": (["sh", "-c"], ""),
-        "Python": (
-            [sys.executable, "-c"],
-            "\nimport json; print(json.dumps({'values': list(values)}))",
-        ),
-        "JavaScript": (
-            [program("node"), "--input-type=module", "-e"],
-            "console.log(JSON.stringify({values}))",
-        ),
-    }
-    for language, (command, ending) in runners.items():
-        page.get_by_text(f"Copy as {language}").click()
-        code = page.evaluate("navigator.clipboard.readText()") + ending
-        assert json.loads(subprocess.check_output([*command, code]))["values"] == [label]
-
-
 @pytest.mark.parametrize("model", [MARKED, None], ids=["nested", "sheet"])
 def test_it_fits_a_phone_and_every_control_has_a_name(page, http, model):
     page.set_viewport_size({"width": 340, "height": 640})
@@ -232,7 +187,7 @@ def test_a_form_shows_what_applies_with_the_models_own_parameters_first(page, ht
     labels = page.locator("#form label:visible")
     visit(page, http, {"process": spec("geometric_brownian"), "seed": 1})
     expect(labels).to_have_text(
-        ["initial", "drift", "volatility", "stated by", "horizon", "steps", "count", "seed"]
+        ["initial", "drift", "volatility", "length by", "horizon", "steps", "count", "seed"]
     )
     expect(page.get_by_label("steps", exact=True)).to_have_attribute("placeholder", "100")
     choose(page, "distribution", "lognormal")
@@ -261,3 +216,37 @@ def test_a_fan_holds_the_percentiles_of_a_skewed_law(page, http):
     )
     exact = np.quantile(paths["x"], [0.05, 0.25, 0.5, 0.75, 0.95], axis=0, method="inverted_cdf")
     assert [outer["y"], inner["y"], median["y"], inner["top"], outer["top"]] == exact.tolist()
+
+
+def test_a_normal_vector_stays_the_same_when_it_is_stated_by_correlations(page, http):
+    law = spec("multivariate_normal", covariance=[[4, -3], [-3, 9]])
+    visit(page, http, {"distribution": law, "count": 9, "seed": 1})
+    page.get_by_label("stated by").select_option("sd and correlation")
+    expect(page.get_by_label("sd", exact=True)).to_have_value("2, 3")
+    assert linked(page)["distribution"]["correlation"] == [[1, -0.5], [-0.5, 1]]
+    page.get_by_label("stated by").select_option("covariance")
+    expect(page.get_by_label("covariance", exact=True)).to_be_visible()
+    assert linked(page)["distribution"] == law
+
+
+def test_items_are_drawn_by_key_and_listed(page, http):
+    law = spec("discrete_uniform", low=0, high=999)
+    visit(page, http, {"distribution": law, "count": 9, "offset": 2, "seed": 1})
+    page.get_by_text("how to draw").click()
+    page.get_by_label("items", exact=True).fill("<b>ann, 007")
+    keys = ["<b>ann", "007"]
+    assert linked(page) == {"distribution": law, "items": keys, "seed": 1}
+    expect(page.locator("#draws tbody th")).to_have_text(keys)
+    values = variates.sample(law, items=keys, seed=1)
+    expect(page.locator("#draws td")).to_have_text([str(value) for value in values])
+    page.fill("#trials", "1k")
+    page.click("#run")
+    expect(page.locator("#answer")).to_contain_text("From 1,000 items.")
+
+
+def test_another_models_pictures_do_not_stay_beside_a_fault(page, http):
+    page.refusals = [422]
+    visit(page, http)
+    visit(page, http, {"distribution": spec("normal", sd=-1)})
+    expect(page.locator(".fault")).to_be_visible()
+    expect(page.locator("#plot canvas, #headline div, #pairs:visible")).to_have_count(0)

@@ -87,6 +87,64 @@ def test_the_tornado_has_each_inputs_share_and_swing(page, http):
     assert ends == pytest.approx([100 + k * tenth for k in (-2, 2, -1, 1)], abs=0.5)
 
 
+def test_correlated_inputs_have_shares_of_their_own(page, http):
+    request = record(a=spec("normal"), b=spec("normal"), c=spec("normal"), y="2 * a + b + c")
+    request["distribution"]["dependence"] = [
+        spec("gaussian", variables=["a", "b"], correlation=0.5)
+    ]
+    visit(page, http, {**request, "count": 50_000})
+    expect(page.locator("#tornado-note")).to_contain_text("a and b overlap")
+    shares = [float(text[:-1]) for text in page.locator("#tornado .share").all_text_contents()]
+    # y has variance 8, and covariances of 2.5, 2 and 1 with its inputs.
+    assert shares == pytest.approx([100 * c**2 / 8 for c in (2.5, 2, 1)], abs=2)
+
+
+def test_numbers_and_formulas_are_typed_as_in_a_spreadsheet(page, http):
+    page.refusals = [422]
+    visit(page, http, record(k=3, x=1))
+
+    def between(low, high):
+        return spec("lognormal", match={"quantiles": {"0.05": low, "0.95": high}})
+
+    for text, value in {
+        "7%": 0.07,
+        "-$1,200.50": -1200.5,
+        "= 2 * k": "2 * k",
+        "1.1% to 7%": between(0.011, 0.07),
+        "$1,000 to 2.5M": between(1000, 2_500_000),
+        "2k": "2k",
+        "1,5": "1,5",
+        "": "",
+    }.items():
+        page.get_by_label("Value of x").fill(text)
+        assert linked(page)["distribution"]["variables"]["x"] == value
+    expect(row(page, "x").locator(".fault")).to_have_text("This needs a value.")
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        spec(
+            "recurrence",
+            steps=2,
+            initial={"n": 6},
+            variables={"v": spec("discrete_uniform", low="n - 1", high="n + 1")},
+            next={"n": "n + v"},
+        ),
+        spec(
+            "poisson",
+            rate=9,
+            horizon=1,
+            marks=spec("record", variables={"v": spec("discrete_uniform", low=5, high=7)}),
+        ),
+    ],
+    ids=["step", "mark"],
+)
+def test_a_variable_within_a_process_has_its_histogram(page, http, process):
+    visit(page, http, {"process": process, "count": 100, "seed": 1})
+    expect(row(page, "v").locator(".spark:has(svg)")).to_have_text("5 to 7")
+
+
 def test_impossible_correlations_offer_repair_and_follow_a_removal(page, http):
     page.refusals = [422]
     visit(page, http)

@@ -2,10 +2,19 @@
 // `set(value, rebuild)` stores a value, or removes the field if it is undefined.
 
 import { element, options, spoken } from "./dom.js";
-import { asJson, readList, readTable, scalarOf, writeList, writeTable } from "./tables.js";
+import {
+  amountOf,
+  asJson,
+  readList,
+  readTable,
+  scalarOf,
+  writeList,
+  writeTable,
+} from "./tables.js";
 
 const PASTE_HINT = "A row on each line. You can paste from a spreadsheet.";
 const STATED_DEFAULT = / (?:Default: .*|The default is ([-\d.e]+)\.$)/;
+const SHORT_TEXT = 7;
 const NAME = /^[\p{ID_Start}_]\p{ID_Continue}*$/u;
 
 export const defaultOf = (schema) =>
@@ -65,10 +74,14 @@ export function nameBox(name, taken, store, { id, anyText }) {
 function boxOf(slot, text, read, attributes) {
   const usual = defaultOf(slot.schema);
   const typed = (text) => slot.set(text ? read(text) : undefined);
-  return textBox(text, typed, { placeholder: writeList(usual), ...attributes });
+  const long = text.length > SHORT_TEXT;
+  return textBox(text, typed, { placeholder: writeList(usual), "data-long": long, ...attributes });
 }
 
-export const valueOf = (text) => asJson(text, "{") ?? scalarOf(text);
+/** A spreadsheet's formulas start with "=". */
+export const formulaOf = (text) => text.replace(/^=(?!=)\s*/, "");
+
+export const valueOf = (text) => asJson(text, "{") ?? amountOf(formulaOf(text));
 
 export function scalar(slot) {
   // A seed is text as typed: 007 and 7 are different seeds.
@@ -188,7 +201,7 @@ export function choice(slot, values) {
   return labelled({ ...slot, kind: "short" }, select(pairs, slot.value, chosen));
 }
 
-export function fold(title, open, children, attributes) {
+export function fold(title, children, attributes) {
   const body = element("div", { class: "fields" }, ...children);
-  return element("details", { open, ...attributes }, element("summary", {}, title), body);
+  return element("details", attributes, element("summary", {}, title), body);
 }

@@ -3,7 +3,7 @@
 import { clearChart } from "./chart.js";
 import { byId, showList } from "./dom.js";
 import { showEstimates } from "./estimate_views.js";
-import { clearFaults, showFaults } from "./faults.js";
+import { clearFaults, showFaults, spokenWarning } from "./faults.js";
 import { linesOf } from "./service.js";
 
 const OPENING_COUNTS = [100, 300, 1000, 3000];
@@ -51,7 +51,7 @@ export async function toggleEstimate(body) {
         if (body.count && !body.tolerance) byId("progress").value = count / body.count;
         // The model's own warnings are shown with its draws.
         const asked = warnings.filter((each) => !/^\/(process|distribution)/.test(each));
-        showList(byId("estimate-warnings"), stage === body ? asked : []);
+        showList(byId("estimate-warnings"), stage === body ? asked.map(spokenWarning) : []);
       }
     }
   } catch (error) {

@@ -67,11 +67,15 @@ function scenarioTable(name, line) {
   );
 }
 
+/** The quantiles of a comparison say nothing. Only values of 0 and 1 have its variance. */
+const isChance = ({ min, max, mean, sd, n }) =>
+  min === 0 && max === 1 && Math.abs((sd * sd * (n - 1)) / n - mean * (1 - mean)) < 1e-9;
+
 function answerOf(name, line, body, several) {
   const estimate = line.estimates[name];
   const [mean, interval] = textsOf(lastOf(estimate));
-  const quantiles = (estimate.t ? [] : (estimate.quantiles ?? [])).map(
-    (value, i) => `${percent(body.quantiles[i])} below ${formatted(value)}`,
+  const quantiles = (estimate.t || isChance(estimate) ? [] : (estimate.quantiles ?? [])).map(
+    (value, i) => `${percent(body.quantiles[i])} at or below ${formatted(value)}`,
   );
   const notes = [
     `${estimate.t ? "at the last time; " : ""}${percent(body.confidence ?? 0.95)} interval ${interval}`,
@@ -85,7 +89,7 @@ function answerOf(name, line, body, several) {
     { class: "estimate" },
     several && element("h3", {}, name),
     element("strong", {}, mean),
-    element("span", { class: "quiet" }, notes.join(" · ")),
+    ...notes.map((note) => element("span", { class: "quiet" }, note)),
     line.scenarios && scenarioTable(name, line),
   );
 }

@@ -1,8 +1,22 @@
 // The service's errors, each at the field that it points to.
 
 import { button, element } from "./dom.js";
+import { keysOf } from "./objects.js";
 
-const REPAIR_ADVICE = /;? or set "repair": true.*/;
+const REPAIR_ADVICE = /or set "repair": true/;
+const IMPOSSIBLE = "These cannot all hold at once: the matrix is not positive semi-definite.";
+const BLANK = /not ''|at position 1: .* not the end$/;
+const UNSPOKEN = ["distribution", "process", "variables", "measures", "match"];
+
+/** A warning, with the pointer that it starts with put into words. */
+export const spokenWarning = (warning) =>
+  warning.replace(/^(\/.*?): /, (_, pointer) => {
+    const keys = keysOf(pointer).filter((key, i, all) =>
+      i === all.length - 1 ? i > 0 || !UNSPOKEN.includes(key) : !UNSPOKEN.includes(key),
+    );
+    const words = keys.map((key) => (/^\d+$/.test(key) ? +key + 1 : key));
+    return words.length ? `${words.join(" ")}: ` : "";
+  });
 
 export function clearFaults(root) {
   root.querySelectorAll(".fault").forEach((fault) => fault.remove());
@@ -44,12 +58,13 @@ export function showFaults(root, errors) {
     const { field } = place;
     const id = `${root.id}-fault-${index}`;
     const control =
-      field.querySelector(":scope > :is(input, textarea)") ??
+      field.querySelector(":scope > :is(input, textarea):not(.name)") ??
       field.querySelector(":scope > select");
     control?.setAttribute("aria-invalid", "true");
     control?.setAttribute("aria-errormessage", id);
     const repairable = place.pointer && REPAIR_ADVICE.test(detail) && repairBoxOf(pointer);
-    const text = repairable ? detail.replace(REPAIR_ADVICE, "") : detail;
+    const blank = control?.value === "" && BLANK.test(detail);
+    const text = repairable ? IMPOSSIBLE : blank ? "This needs a value." : detail;
     const where = placeWithin(place, pointer);
     const fault = element(
       "p",

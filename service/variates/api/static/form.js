@@ -10,7 +10,8 @@ import { lawInPlaceOf, restate } from "./restate.js";
 import { STATE_RULES, reactions, sheet } from "./sheet.js";
 import { labelOf, writeList } from "./tables.js";
 
-const LABEL_LISTS = ["values", "states", "initial", "fields", "noises"];
+const LABEL_LISTS = ["values", "states", "initial", "fields", "noises", "items"];
+const REQUEST_RIVALS = { items: ["count", "offset"], count: ["items"], offset: ["items"] };
 
 const allows = (schema, type) => [schema?.type].flat().includes(type);
 
@@ -44,7 +45,7 @@ export class Forms {
   /** Whether it is one of the counting laws, which percentiles cannot state. */
   counts(type) {
     const groupOf = (wanted) => this.laws.find((entry) => entry.type === wanted)?.group;
-    return groupOf(type) === groupOf("poisson");
+    return ["constant", "zero_inflated"].includes(type) || groupOf(type) === groupOf("poisson");
   }
 
   /** The fields of `object`, except those named in `skipped`. */
@@ -63,13 +64,12 @@ export class Forms {
             : this.control(this.slot(schema, object, part, pointer)),
         ),
     );
-    const inUse = folded.some((name) => object[name] != null && !elsewhere.includes(name));
     return element(
       "div",
       { class: "fields" },
       timed && controls.timeTable(object, timed, pointer, this.changed),
       ...shown,
-      hidden.length > 0 && controls.fold("more", inUse, hidden),
+      hidden.length > 0 && controls.fold("more", hidden),
     );
   }
 
@@ -85,7 +85,7 @@ export class Forms {
       this.changed(true);
     };
     const pairs = choice.ways.map(({ label }) => [label, label]);
-    const slot = { name: "stated by", pointer: `${pointer}/way${choice.id}`, schema: {} };
+    const slot = { name: choice.title, pointer: `${pointer}/way${choice.id}`, schema: {} };
     const select = controls.select(pairs, choice.chosen.label, chosen);
     const field = controls.labelled({ ...slot, kind: "short way" }, select);
     if (!choice.chosen.match) return field;
@@ -99,7 +99,7 @@ export class Forms {
 
   slot(owner, object, name, parentPointer) {
     const schema = owner.properties[name];
-    const rivals = schema["x-excludes"] ?? [];
+    const rivals = schema["x-excludes"] ?? (parentPointer ? [] : (REQUEST_RIVALS[name] ?? []));
     return {
       name,
       schema,
@@ -184,8 +184,9 @@ export class Forms {
       slot.set(next, true);
     };
     const usual = slot.schema["x-default"];
-    const blank =
-      plain || !slot.required || !spec ? [["", range ? "90% range" : plain || "none"]] : [];
+    const isNumber = plain === "formula" && typeof slot.value === "number";
+    const kind = range ? "90% range" : isNumber ? "number" : plain || "none";
+    const blank = plain || !slot.required || !spec ? [["", kind]] : [];
     const groups = [["", blank], ...this.typesOf(family, slot.name === "marks")];
     const select = controls.groupedSelect(groups, spec?.type, chosen, {
       id: `kind${slot.pointer}`,
@@ -250,7 +251,7 @@ export class Forms {
 
   group(slot, schema) {
     const fields = this.optionalFields(slot, schema).children;
-    return controls.fold(slot.name, !!slot.value, fields, { "data-pointer": slot.pointer });
+    return controls.fold(slot.name, fields, { open: !!slot.value, "data-pointer": slot.pointer });
   }
 
   numberOrGroup(slot, schema) {

@@ -19,10 +19,19 @@ export function pick(object, choice, way) {
   picked.set(object, { ...picked.get(object), [choice.id]: way.label });
 }
 
+const firstKeys = new WeakMap();
+
+/** The fields that were in use when `object` was first shown. Later ones stay where they were typed. */
+export function givenAtFirst(object) {
+  if (!firstKeys.has(object)) firstKeys.set(object, Object.keys(object));
+  return firstKeys.get(object);
+}
+
 const requiredOf = (schema) => [...(schema.required ?? []), ...(schema.else?.required ?? [])];
 
-const isNumeric = (field) =>
-  (field.anyOf ?? [field]).every((each) => /number|integer|null/.test(each.type));
+/** A whole number is left out, as rounded conditions seldom lead back to one. */
+const isSolvable = (field) =>
+  (field.anyOf ?? [field]).every((each) => /number|null/.test(each.type));
 
 /** Sets of groups of fields. The groups of a set exclude each other. */
 function alternativesOf({ properties }) {
@@ -37,7 +46,7 @@ function alternativesOf({ properties }) {
 export function unknownsOf(schema) {
   const [usual = [], ...unused] = alternativesOf(schema)[0] ?? [];
   const names = Object.keys(schema.properties).filter(
-    (name) => isNumeric(schema.properties[name]) && !unused.flat().includes(name),
+    (name) => isSolvable(schema.properties[name]) && !unused.flat().includes(name),
   );
   const needed = names.filter((name) => [...requiredOf(schema), ...usual].includes(name));
   const [location, scale] = [LOCATIONS, SCALES].map((role) =>
@@ -48,16 +57,28 @@ export function unknownsOf(schema) {
   return unknowns.length ? unknowns : names.slice(0, 2);
 }
 
-function matchWays(schema, counting) {
+function matchWays(schema, object, counting) {
   const count = unknownsOf(schema).length;
+  if (!count && !object.match) return [];
   const moments = count === 1 ? ["mean"] : ["mean", "sd"];
   return [
-    !counting && { label: "percentiles", names: [], match: ["quantiles"] },
+    (!counting || object.match?.quantiles) && {
+      label: "percentiles",
+      names: [],
+      match: ["quantiles"],
+    },
     count <= 2 && !schema.properties.mean && { label: listed(moments), names: [], match: moments },
   ].filter(Boolean);
 }
 
-/** A choice is between ways to state the same thing: {id, ways, chosen}. */
+/** A process may have several choices, so each says what it is about. */
+function titleOf(ways) {
+  const names = ways.flatMap((way) => way.names);
+  if (names.includes("interarrival")) return "arrivals by";
+  return names.includes("horizon") ? "length by" : "stated by";
+}
+
+/** A choice is between ways to state the same thing: {id, title, ways, chosen}. */
 function choicesOf(schema, object, counting) {
   const given = (name) => object[name] != null;
   const sets = alternativesOf(schema).map((groups) =>
@@ -65,7 +86,7 @@ function choicesOf(schema, object, counting) {
   );
   if (schema.properties.match) {
     sets[0] ??= [{ label: "parameters", names: [] }];
-    sets[0].push(...matchWays(schema, counting));
+    sets[0].push(...matchWays(schema, object, counting));
     const hasMoments = sets[0].some(({ match }) => match?.includes("mean"));
     if (given("match") && !hasMoments && !object.match.quantiles)
       sets[0].push({ label: "its moments", names: [], match: ["mean", "sd"] });
@@ -81,7 +102,7 @@ function choicesOf(schema, object, counting) {
         possible[0] ??
         ways[0];
       pick(object, { id }, chosen);
-      return { id, ways, chosen };
+      return { id, title: titleOf(ways), ways, chosen };
     });
 }
 
@@ -103,6 +124,7 @@ export function layoutOf(schema, object, counting) {
   const isMain = (name) =>
     required.includes(name) ||
     chosen.includes(name) ||
+    givenAtFirst(object).includes(name) ||
     (!SELDOM.includes(name) &&
       (!schema.examples ||
         ALWAYS.includes(name) ||

@@ -1,6 +1,6 @@
 // The page's state, and the controls that change it.
 
-import { button, byId, spoken } from "./dom.js";
+import { button, byId, element, spoken } from "./dom.js";
 import { resetEstimate, toggleEstimate } from "./estimate.js";
 import { copy, download, showSnippet } from "./export.js";
 import { Forms } from "./form.js";
@@ -12,7 +12,7 @@ import { setUpPicker } from "./picker.js";
 import { estimateBody, showQuestion } from "./question.js";
 import { renamed, renamedPatch } from "./rename.js";
 import { showRequest } from "./request_form.js";
-import { showProblem, showResult } from "./result.js";
+import { forgetResult, showProblem, showResult } from "./result.js";
 import { Problem, documentOf, fieldOf, parseJson, useKey } from "./service.js";
 
 const COUNTS = { distribution: 20_000, process: 1000 };
@@ -53,7 +53,7 @@ async function draw() {
     if (document.activeElement !== byId("field/seed")) request.seed ??= shown.seed; // or the link would open other values
     showRequest(requestForms, request);
     byId("measure-help").textContent =
-      `A formula in ${shown.names.join(", ")} gives its mean, and a comparison its probability.`;
+      `A formula gives its mean, and a comparison its probability. Use ${shown.names.join(", ")}.`;
     remember();
   }
   showQuestion(questionForms, state);
@@ -95,7 +95,8 @@ function showChoice() {
   const buttons = entry?.example_names.map((name, i) =>
     button(name, () => choose(field, type, i), { id: `example-${i}` }),
   );
-  byId("examples").replaceChildren(...(buttons?.length > 1 ? buttons : []));
+  const label = element("span", { class: "label" }, "Examples");
+  byId("examples").replaceChildren(...(buttons?.length > 1 ? [label, ...buttons] : []));
 }
 
 function showForm() {
@@ -108,7 +109,9 @@ function open(opened) {
   state.trials ??= TRIALS[specOf(state).type === "record" ? "record" : fieldOf(state.request)];
   suggested = undefined;
   byId("figures").open = specOf(state).type !== "record";
+  byId("first").open = Boolean(state.request.items);
   byId("trials").value = state.trials;
+  forgetResult();
   ["form", "question"].forEach((id) => byId(id).replaceChildren());
   showForm();
   showQuestion(questionForms, state);

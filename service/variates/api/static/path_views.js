@@ -1,13 +1,20 @@
 // Plots and statistics of paths. A view is a name and a function that gives {chart, rows}.
 
 import { extent } from "./chart.js";
+import { formatted } from "./dom.js";
 import { FAN_KEYS, fanLayers } from "./fan.js";
-import { sampleViews, suggestedMeasure } from "./sample_views.js";
-import { meanOf, present, range, rootOf, sdOf } from "./statistics.js";
+import { headlineOf, sampleViews, suggestedMeasure } from "./sample_views.js";
+import { meanOf, present, range, rootOf, sdOf, sortedOf } from "./statistics.js";
 
 export const OVER_PATHS = ", over the paths";
+export const OVER_EVENTS = ", over the events";
 
-const MOST_PATHS = { fan: 12, staircase: 4, states: 3 };
+/** Series that describe each event, and are not a level that holds until the next. */
+const OF_EVENTS = ["mark", "jump", "service", "fate"];
+/** Series of that kind that also follow the level of a queue. */
+const OF_CUSTOMERS = ["wait", "sojourn"];
+const MOST_EVENTS = 200_000;
+const MOST_PATHS = { fan: 6, staircase: 4, states: 3 };
 const NOT_STATISTICS = ["slope", "expected_count", "mean", "variance"];
 
 /** The corners of a path that jumps at each point, and moves at `slope` in between. */
@@ -95,10 +102,10 @@ function seriesView(paths, entry, theory, field, component) {
       theory.final?.[i],
     ]);
   const series = () => paths.map((path) => ({ t: path.t, y: pick(path[field]) }));
-  // Jumps are not a level, and only x moves at the slope.
   const slope = field === "x" ? theory.slope : 0;
-  const fan = kind === "states" || field === "jump" ? [] : fanLayers(series(), slope);
+  const fan = kind === "states" ? [] : fanLayers(series(), slope);
   return {
+    headline: fan.length ? headlineOf(sortedOf(finals), `the last ${name}`, "paths") : [],
     chart: pathChart(kind, lines, name, own, fan, names),
     rows: shares ?? finalRows(finals, name, own),
   };
@@ -120,12 +127,17 @@ function statesOf({ spec }) {
   return spec.constants && Object.keys(spec.initial);
 }
 
+const whereGiven = (share) =>
+  share < 1 ? `, in the ${formatted(100 * share, 3)}% of paths that have one` : "";
+
 export function pathViews(paths, theory, entry) {
   const states = statesOf(theory);
   const marks = Object.keys(theory.spec.marks?.variables ?? {});
   const inPaths = (name) => Object.hasOwn(paths[0], name);
-  const series =
-    states ?? [...entry.series, ...marks].filter((name) => name !== "t" && inPaths(name));
+  const listed = [...entry.series, ...marks].filter((name) => name !== "t" && inPaths(name));
+  const isOfEvents = (name) => OF_EVENTS.includes(name) || marks.includes(name);
+  const pooled = listed.filter((name) => isOfEvents(name) || OF_CUSTOMERS.includes(name));
+  const series = states ?? listed.filter((name) => !isOfEvents(name));
   series.sort((a, b) => (b === "x") - (a === "x"));
   const valuesOf = (name) => present(paths.map((path) => path[name]));
   const outcomes = [...entry.outcomes, ...Object.keys(theory.spec.constants ?? {})].filter(
@@ -138,7 +150,7 @@ export function pathViews(paths, theory, entry) {
     ...outcomes
       .filter((name) => typeof valuesOf(name)[0] === "number")
       .map((name) => [
-        `mean of ${name}`,
+        `mean of ${name}${whereGiven(valuesOf(name).length / paths.length)}`,
         meanOf(valuesOf(name)),
         name === "count" ? theory.expected_count : null,
       ]),
@@ -158,17 +170,20 @@ export function pathViews(paths, theory, entry) {
   });
   const counting =
     states || series.includes("x") ? [] : [["events so far", () => countView(paths, theory)]];
-  const overTime = (
-    series.length > 1 ? [...ofSeries, ...counting] : [...counting, ...ofSeries]
-  ).map(([name, view]) => [
+  const overTime = [...ofSeries, ...counting].map(([name, view]) => [
     name,
     () => {
-      const { chart, rows } = view();
-      return { chart, rows: [...rows, ...common] };
+      const shown = view();
+      return { ...shown, rows: [...shown.rows, ...common] };
     },
   ]);
-  const spread = (name) => () => sampleViews(valuesOf(name), undefined, undefined, name)[0][1]();
-  return [...overTime, ...outcomes.map((name) => [name + OVER_PATHS, spread(name)])];
+  const spread = (name, values) => sampleViews(values, undefined, undefined, name)[0][1]();
+  const eventsOf = (name) => present(valuesOf(name).flat()).slice(0, MOST_EVENTS);
+  return [
+    ...overTime,
+    ...pooled.map((name) => [name + OVER_EVENTS, () => spread(name, eventsOf(name))]),
+    ...outcomes.map((name) => [name + OVER_PATHS, () => spread(name, valuesOf(name))]),
+  ];
 }
 
 export function suggestedPathMeasure(paths, theory, entry) {

@@ -3,7 +3,7 @@
 import { keyBox, textBox } from "./controls.js";
 import { button, element, removeButton } from "./dom.js";
 import { isObject, objectOr, pointerTo, renameKey } from "./objects.js";
-import { scalarOf } from "./tables.js";
+import { amountOf, magnitudeOf } from "./tables.js";
 
 const USUAL_LEVELS = ["0.5", "0.05", "0.95", "0.25", "0.75", "0.1", "0.9", "0.01", "0.99"];
 
@@ -11,7 +11,7 @@ const tidy = (number) => Number(number.toPrecision(12));
 
 /** The law with a 90% chance of lying in a range: lognormal if that is positive, or else normal. */
 export function readRange(text) {
-  const ends = text.split(/\s+to\s+/i).map(scalarOf);
+  const ends = text.split(/\s+to\s+/i).map(magnitudeOf);
   if (ends.length !== 2 || !ends.every((end) => typeof end === "number")) return undefined;
   const [low, high] = ends;
   const quantiles = { 0.05: low, 0.95: high };
@@ -41,7 +41,7 @@ export function percentiles(slot) {
         levels.includes(to) ? "That one is given." : 0 < to && to < 1 ? "" : "Between 0 and 100.",
       store: (to) => edit(() => renameKey(quantiles, level, to)),
     };
-    const typed = (text) => edit(() => (quantiles[level] = scalarOf(text)), false);
+    const typed = (text) => edit(() => (quantiles[level] = amountOf(text)), false);
     return element(
       "div",
       { class: "percentile", "data-pointer": pointer },

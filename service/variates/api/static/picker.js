@@ -47,14 +47,14 @@ function showTypes(entries, chosen) {
       made.append(element("small", { class: "code" }, aliases.join(" · ")));
     return made;
   };
-  const titleOf = ({ field, group }) =>
-    field === "process" ? `Paths: ${group.toLowerCase()}` : group;
+  const titleOf = ({ field, group }) => (field === "process" ? `Processes · ${group}` : group);
   const sections = [...Map.groupBy(found, titleOf)].flatMap(([title, members]) => [
     element("h3", {}, title),
     element("div", { class: "cards" }, ...members.map(card)),
   ]);
   const nothing = element("p", { class: "quiet" }, "No type matches that.");
   byId("types").replaceChildren(...(found.length ? sections : [nothing]));
+  byId("types").scrollTop = 0;
 }
 
 /** `entries` are the catalogue's, in order, each with its `field`. */
@@ -69,7 +69,7 @@ export function setUpPicker(entries, chosen) {
   byId("search-form").onsubmit = () => byId("types").querySelector("button")?.click();
   byId("type").onclick = () => {
     byId("search").value = "";
-    show();
     byId("picker").showModal();
+    show();
   };
 }

@@ -6,14 +6,14 @@ import { freshName, isObject, pointerTo, put, renameKey } from "./objects.js";
 import { schemaOf } from "./request_form.js";
 import { scenarioEditor } from "./scenarios.js";
 import { fieldOf } from "./service.js";
-import { scalarOf } from "./tables.js";
+import { magnitudeOf } from "./tables.js";
 
 const OPTIONS = ["tolerance", "quantiles", "confidence"];
 
 /** The body of the request that the page's state asks for. */
-export function estimateBody({ request: { fields, count, ...request }, question, trials }) {
+export function estimateBody({ request: { fields, count, items, ...request }, question, trials }) {
   const total = String(trials).trim();
-  return { ...request, ...question, ...(total && { count: scalarOf(total) }) };
+  return { ...request, ...question, ...(total && { count: magnitudeOf(total) }) };
 }
 
 function measureRow(forms, measures, name, index) {
@@ -24,7 +24,7 @@ function measureRow(forms, measures, name, index) {
   const [holder, key] = ratio ? [ratio, 0] : controlled ? [measure, "mean"] : [measures, name];
   const box = (holder, key, attributes) => {
     const typed = (text) => {
-      holder[key] = text;
+      holder[key] = controls.formulaOf(text);
       forms.changed();
     };
     return controls.textBox(holder[key], typed, { class: "code", ...attributes });
@@ -90,6 +90,6 @@ export function showQuestion(forms, { request, question }) {
     element("small", { id: "measure-help", "data-live": true }),
     scenarios.list,
     element("div", { class: "row" }, button("Add a measure", add, { class: "add" }), scenarios.add),
-    controls.fold("precision and quantiles", false, [precision, ...others]),
+    controls.fold("precision and quantiles", [precision, ...others]),
   );
 }

@@ -2,9 +2,10 @@
 
 import { fold } from "./controls.js";
 import { byId, element, update } from "./dom.js";
+import { givenAtFirst } from "./layout.js";
 import { fieldOf } from "./service.js";
 
-const RARE = ["stream", "offset", "sampling", "replicates", "strata", "fields"];
+const RARE = ["stream", "offset", "sampling", "replicates", "strata", "items", "fields"];
 
 export function schemaOf(forms, request) {
   const family = forms.schemas[request.process ? "Process" : "Distribution"];
@@ -17,7 +18,10 @@ export function showRequest(forms, request) {
   const drawing = forms.schemas[request.process ? "PathsRequest" : "VariatesRequest"];
   const controls = (names) =>
     names.map((name) => forms.control(forms.slot(drawing, request, name, "")));
-  const isSheet = Boolean(schema?.properties.variables ?? schema?.properties.constants);
+  const inUse = RARE.filter((name) => givenAtFirst(request).includes(name));
+  const isSheet = Boolean(
+    schema?.properties.variables ?? schema?.properties.constants ?? request[field].marks?.variables,
+  );
   document.querySelector("main").classList.toggle("with-sheet", isSheet);
   byId("request-title").textContent = isSheet ? "Model" : "Parameters";
   update(
@@ -25,15 +29,12 @@ export function showRequest(forms, request) {
     schema
       ? forms.fields(schema, request[field], `/${field}`)
       : element("p", { class: "quiet" }, "Edit this request as JSON."),
+    element("div", { class: "drawing" }, ...controls(["count", "seed"])),
     element(
       "div",
-      { class: "drawing" },
-      ...controls(["count", "seed"]),
-      fold(
-        "how to draw",
-        RARE.some((name) => name in request),
-        controls(RARE),
-      ),
+      { class: "fields" },
+      ...controls(inUse),
+      fold("how to draw", controls(RARE.filter((name) => !inUse.includes(name)))),
     ),
   );
   if (document.activeElement !== byId("json"))

@@ -21,6 +21,21 @@ function rounded(value, spread) {
   return Number.isInteger(value) ? value : Number(value.toPrecision(digitsFor(value, spread, 4)));
 }
 
+/** The other way to state a normal vector's spread. */
+function spreadOf({ covariance, sd, correlation }) {
+  const isMatrix = (rows) => Array.isArray(rows) && rows.every(Array.isArray);
+  const tidy = (value) => Number(value.toPrecision(15));
+  const scaled = (rows, by) => rows.map((row, i) => row.map((cell, j) => tidy(by(cell, i, j))));
+  if (isMatrix(covariance)) {
+    const sds = covariance.map((row, i) => Math.sqrt(row[i]));
+    const unit = scaled(covariance, (cell, i, j) => (i === j ? 1 : cell / sds[i] / sds[j] || 0));
+    return { sd: sds.map(tidy), correlation: unit };
+  }
+  if (!Array.isArray(sd) || !sd.every(Number.isFinite)) return {};
+  const unit = isMatrix(correlation) ? correlation : sd.map((_, i) => sd.map((_, j) => +(i === j)));
+  return { covariance: scaled(unit, (cell, i, j) => cell * sd[i] * sd[j]) };
+}
+
 /** Values for fields of a new way, where they follow from the old. */
 function knownOf(object, { spec = {}, mean, variance }) {
   const sd = typeof variance === "number" ? Math.sqrt(variance) : NaN;
@@ -37,6 +52,7 @@ function knownOf(object, { spec = {}, mean, variance }) {
   return {
     ...Object.fromEntries(known),
     ...(object.variables && Object.fromEntries(CORRELATIONS.map((name) => [name, strength]))),
+    ...spreadOf(object),
     weights: object.probabilities,
     probabilities: Number.isFinite(total) ? weights.map((weight) => weight / total) : undefined,
   };

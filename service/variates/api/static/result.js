@@ -2,8 +2,9 @@
 
 import { clearChart, showChart } from "./chart.js";
 import { byId, element, formatted, options, showList, spoken } from "./dom.js";
-import { clearFaults, showFaults } from "./faults.js";
-import { OVER_PATHS, pathViews, suggestedPathMeasure } from "./path_views.js";
+import { clearFaults, showFaults, spokenWarning } from "./faults.js";
+import { showFirstDraws } from "./first_draws.js";
+import { OVER_EVENTS, OVER_PATHS, pathViews, suggestedPathMeasure } from "./path_views.js";
 import { outcomeOf, recordViews } from "./record_views.js";
 import { sampleViews, suggestedMeasure } from "./sample_views.js";
 import { showScatterMatrix } from "./scatter_matrix.js";
@@ -13,8 +14,13 @@ import { present } from "./statistics.js";
 import { showTornado } from "./tornado.js";
 
 const MOST_SHOWN = { distribution: 200_000, process: 2000 };
+const FIRST_STEP_ROWS = 5000;
 
 let drawing;
+/** Whether the pictures are of this model. If so they stay, faded, while it has a fault. */
+let related = false;
+
+export const forgetResult = () => (related = false);
 
 function showStatistics(rows) {
   const withTheory = rows.some(([, , theory]) => theory != null);
@@ -66,7 +72,7 @@ async function showViews(views, drawn, { view, viewChosen }, signal) {
     showRelations(drawn.request, drawn.rows, name, current);
   }
   const choose = (name) => {
-    const wanted = [name, `${name}[0]`, name + OVER_PATHS];
+    const wanted = [name, `${name}[0]`, name + OVER_PATHS, name + OVER_EVENTS];
     const [found] = views.find(([each]) => wanted.includes(each)) ?? [];
     if (!found) return;
     select.value = found;
@@ -74,12 +80,21 @@ async function showViews(views, drawn, { view, viewChosen }, signal) {
     show().catch((error) => signal.aborted || showProblem(error));
   };
   Object.assign(select, { hidden: views.length < 2, onchange: () => choose(select.value) });
-  showSparks(typeof drawn.items[0] === "object" ? drawn.items : [], choose);
+  showSparks(drawn.items, drawn.firstStep, choose);
   await show();
+}
+
+function clearPictures() {
+  byId("caption").textContent = "No draws";
+  clearChart(byId("plot"));
+  showHeadline();
+  showStatistics([]);
+  ["view", "first", "drivers", "pairs"].forEach((id) => (byId(id).hidden = true));
 }
 
 export function showProblem(error) {
   drawing?.abort();
+  if (!related) clearPictures();
   clearFaults(byId("request"));
   const placed = error.errors?.length && !showFaults(byId("request"), error.errors).length;
   const message =
@@ -109,6 +124,16 @@ function readingOf(items, theory, entry, askAbout) {
   return { views: recordViews(items, theory, askAbout), measure, names };
 }
 
+/** A recurrence's variables at t = 0, drawn as a record. There are none if that cannot be done. */
+async function firstStepOf({ process, seed }, signal) {
+  if (process?.type !== "recurrence" || !process.variables) return [];
+  const { constants, initial, dependence } = process;
+  const variables = { t: 0, ...constants, ...initial, ...process.variables };
+  const distribution = { type: "record", variables, dependence };
+  const drawn = documentOf("v1/variates", { distribution, count: FIRST_STEP_ROWS, seed }, signal);
+  return (await drawn.catch(() => ({ values: [] }))).values;
+}
+
 /** Resolves to {seed, measure, names}, or to nothing if the request fails or is overtaken. */
 export async function showResult(given, catalog, viewing) {
   drawing?.abort();
@@ -131,15 +156,19 @@ export async function showResult(given, catalog, viewing) {
       ? readingOf(present(items), theory, entry, askAbout)
       : { views: [["nothing", () => ({ rows: [] })]], measure: "", names: [] };
     const rows = type === "record" ? items : [];
-    const drawn = { type, items, rows, request: { ...request, seed: meta.seed } };
-    await showViews(views, drawn, viewing, signal);
+    const seeded = { ...request, seed: meta.seed };
+    const firstStep = await firstStepOf(seeded, signal);
     signal.throwIfAborted();
+    await showViews(views, { type, items, rows, firstStep, request: seeded }, viewing, signal);
+    signal.throwIfAborted();
+    showFirstDraws(values ?? [], request);
+    related = true;
     const noun = (paths ? "path" : "draw") + (items.length === 1 ? "" : "s");
     const source = type === "record" ? "the model" : spoken(type);
     byId("caption").textContent =
       `${capped ? "The first " : ""}${formatted(items.length)} ${noun} of ${source}`;
     const approximate = meta.exact ? [] : ["This method is an approximation."];
-    showList(byId("warnings"), [...meta.warnings, ...approximate]);
+    showList(byId("warnings"), [...meta.warnings.map(spokenWarning), ...approximate]);
     clearFaults(byId("request"));
     byId("problem").replaceChildren();
     document.body.classList.remove("stale");

@@ -92,6 +92,15 @@ async function histogram(sorted, ask, name) {
   return { chart, theory };
 }
 
+export function headlineOf(sorted, name, items) {
+  const figure = (value) => formatted(value, digitsFor(value, sdOf(sorted)));
+  return [
+    [`median of ${name}`, figure(quantileOf(sorted, 0.5))],
+    ["mean", figure(meanOf(sorted))],
+    [`90% of ${items}`, spanOf(sorted)],
+  ];
+}
+
 async function scalarView(values, name, discrete, ask) {
   const sorted = Array.from(sortedOf(values));
   const few = discrete && tally(values).size <= MOST_BARS;
@@ -103,13 +112,7 @@ async function scalarView(values, name, discrete, ask) {
     ["standard deviation", sdOf(values), rootOf(theory.variance)],
     ...LEVELS.map((p, i) => [`${100 * p}% quantile`, quantileOf(sorted, p), theory.quantiles?.[i]]),
   ];
-  const figure = (value) => formatted(value, digitsFor(value, sdOf(values)));
-  const headline = [
-    [`median of ${name}`, figure(quantileOf(sorted, 0.5))],
-    ["mean", figure(meanOf(values))],
-    ["90% of draws", spanOf(sorted)],
-  ];
-  return { chart, rows, headline };
+  return { chart, rows, headline: headlineOf(sorted, name, "draws") };
 }
 
 function scatter(vectors, across, up, theory, labels) {

@@ -20,7 +20,8 @@ const UNSPOKEN = ["variables", "constants", "match", "quantiles"];
 const startsWith = (keys, start) => start.every((key, i) => keys[i] === key);
 const overlap = (a, b) => startsWith(a, b) || startsWith(b, a);
 
-function titleOf(keys) {
+function titleOf(keys, value) {
+  if (String(keys) === "dependence") return value?.length ? "correlations" : "no correlations";
   const words = keys.map((key, i) =>
     keys[i - 1] === "quantiles" ? `${+(100 * key).toPrecision(12)}% below` : key,
   );
@@ -36,7 +37,9 @@ function changeable(spec, schema) {
     .filter(([name, field]) => !(name in spec) && typeof field["x-default"] === "number")
     .map(([name, field]) => [[name], field["x-default"]]);
   const laws = Object.entries(objectOr(spec.variables)).filter(([, value]) => isObject(value));
-  return [...given, ...defaults, ...laws.map(([name]) => [["variables", name], 0])];
+  const fixed = laws.map(([name]) => [["variables", name], 0]);
+  const independent = spec.dependence?.length ? [[["dependence"], []]] : [];
+  return [...given, ...defaults, ...fixed, ...independent];
 }
 
 function scenarioRow(name, patch, choices, { store, pointer, nameBox }) {
@@ -48,7 +51,7 @@ function scenarioRow(name, patch, choices, { store, pointer, nameBox }) {
     const [keys, value] = change;
     const free = freeBeside(change);
     const offered = free.some(([each]) => String(each) === String(keys)) ? free : [change, ...free];
-    const pairs = offered.map(([each], place) => [String(place), titleOf(each)]);
+    const pairs = offered.map((each, place) => [String(place), titleOf(...each)]);
     const current = offered.findIndex(([each]) => String(each) === String(keys));
     const typed = (text) => {
       const listed = Array.isArray(value) ? readList(text, keys.at(-1) === "values") : undefined;
@@ -66,8 +69,9 @@ function scenarioRow(name, patch, choices, { store, pointer, nameBox }) {
       }),
       controls.textBox(writeList(value ?? undefined, keys.at(-1) === "values"), typed, {
         id: `field${place}`,
-        "aria-label": `${titleOf(keys)} in ${name}`,
+        "aria-label": `${titleOf(keys, value)} in ${name}`,
         placeholder: "left out",
+        hidden: String(keys) === "dependence" && !value?.length,
       }),
       changes.length > 1 && removeButton("this change", () => commit(i, 1)),
     );

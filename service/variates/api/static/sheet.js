@@ -28,7 +28,7 @@ const SHEETS = {
   initial: {
     title: "States",
     noun: "state",
-    hint: "Each has its value at time 0, and below that its rule.",
+    hint: "Each starts at this value, at time 0.",
   },
   cases: { title: "Cases", noun: "case", anyText: true },
 };

@@ -1,6 +1,7 @@
 // The small histogram in each row of a sheet.
 
 import { button, digitsFor, element, formatted, shape } from "./dom.js";
+import { isObject } from "./objects.js";
 import { binsOf, present, quantileOf, sortedOf, tally } from "./statistics.js";
 
 const BARS = 28;
@@ -34,20 +35,32 @@ function summaryOf(values) {
   return [barsOf(counts.map((each) => each[1])), `${share}% ${label}`];
 }
 
-/** `items` are rows or paths, and a state is shown at its end. `chosen(name)` follows a click. */
-export function showSparks(items, chosen) {
+/** The sheets whose rows have a histogram, by their pointers. */
+const READINGS = new Map([
+  ["/distribution/variables", { of: (row, name) => row[name] }],
+  ["/process/constants", { of: (path, name) => path[name] }],
+  ["/process/initial", { of: (path, name) => path[name].at(-1), when: " at the end", mark: "→ " }],
+  ["/process/marks/variables", { of: (path, name) => path[name], pooled: true }],
+  ["/process/variables", { of: (row, name) => row[name], when: " at the first step", apart: true }],
+]);
+
+/**
+ * `items` are rows or paths, and `firstStep` the rows of a recurrence's variables, which its paths
+ * do not hold. `chosen(name)` follows a click.
+ */
+export function showSparks(items, firstStep, chosen) {
   for (const cell of document.querySelectorAll(".spark")) {
     const { name } = cell.dataset;
-    const depth = cell.parentElement.dataset.pointer.split("/").length - 1;
+    const reading = READINGS.get(cell.parentElement.dataset.pointer.replace(/\/[^/]*$/, ""));
+    const source = reading?.apart ? firstStep : items;
     cell.replaceChildren();
-    if (depth !== 3 || !items.length || !Object.hasOwn(items[0], name)) continue;
-    const isState = cell.parentElement.dataset.pointer.startsWith("/process/initial/");
-    const values = present(items.map((item) => (isState ? item[name].at(-1) : item[name])));
-    const [picture, text] = summaryOf(values);
-    const title = `${name}${isState ? " at the end" : ""}: ${text}. Click to plot it.`;
-    const spark = button(element("small", {}, isState ? `→ ${text}` : text), () => chosen(name), {
-      title,
-    });
+    if (!reading || !isObject(source[0]) || !Object.hasOwn(source[0], name)) continue;
+    const { of, when = "", mark = "", pooled, apart } = reading;
+    const values = source.map((item) => of(item, name));
+    const [picture, text] = summaryOf(present(pooled ? values.flat() : values));
+    const title = `${name}${when}: ${text}.${apart ? "" : " Click to plot it."}`;
+    const caption = element("small", {}, mark + text);
+    const spark = button(caption, () => chosen(name), { title, disabled: apart });
     if (picture) spark.prepend(picture);
     cell.append(spark);
   }

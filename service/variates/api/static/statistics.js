@@ -33,6 +33,19 @@ export function correlationOf(x, y) {
   return products / (x.length - 1) / (sdOf(x) * sdOf(y));
 }
 
+/**
+ * The share of the variance of `y` that is explained by `x` alone, whatever `x` is correlated with.
+ * It is that between slices of `x`, less what the noise within them adds.
+ */
+export function explainedShare(x, y) {
+  const width = Math.sqrt(x.length);
+  const slices = typeof x[0] === "number" ? ranksOf(x).map((rank) => Math.floor(rank / width)) : x;
+  const groups = [...Map.groupBy(y, (_, i) => slices[i]).values()];
+  const squares = (values) => (values.length > 1 ? sdOf(values) ** 2 * (values.length - 1) : 0);
+  const within = groups.reduce((sum, group) => sum + squares(group), 0);
+  return 1 - within / (y.length - groups.length) / sdOf(y) ** 2;
+}
+
 /** The range of a sample without its extremes, which would squeeze the rest into a corner. */
 export function bodyOf(sorted) {
   const [low, high] = [quantileOf(sorted, 0.002), quantileOf(sorted, 0.995)];

@@ -11,6 +11,19 @@ export function scalarOf(text) {
   return exact ? Number(text) : text;
 }
 
+const AMOUNT = /^([+-]?)[$€£]?([1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|\d+\.?\d*|\.\d+) ?([%kKMB]?)$/;
+const POWERS = { "": 0, "%": -2, k: 3, K: 3, M: 6, B: 9 };
+
+/** As `scalarOf`, but also of one number as people write it: 5%, $1,200 or 2.5M. */
+export function magnitudeOf(text) {
+  const [, sign, digits, suffix] = (!NUMBER.test(text) && text.match(AMOUNT)) || [];
+  const amount = Number(`${sign}${digits?.replaceAll(",", "")}e${POWERS[suffix]}`);
+  return Number.isFinite(amount) ? amount : scalarOf(text);
+}
+
+/** Where a formula could stand, 2k may be a slip for 2 * k, and is left for the service to refuse. */
+export const amountOf = (text) => (/[kKMB]$/.test(text) ? text : magnitudeOf(text));
+
 function numberOf(cell, pointIsDecimal) {
   let text = cell.replace(/\u2212/g, "-").replace(/(?<=\d)[\u00a0\u202f'](?=\d{3})/g, "");
   const percent = text.endsWith("%");

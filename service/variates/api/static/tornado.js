@@ -1,15 +1,16 @@
 // What drives a record's variable: the service's sensitivity indices, beside each input's swing.
-// Correlated inputs share one index, and the swing, which is read from the draws, tells them apart.
+// Correlated inputs have one index between them, so each one's own is read from the draws.
 
 import { extent } from "./chart.js";
-import { byId, digitsFor, element, formatted, shape } from "./dom.js";
+import { byId, digitsFor, element, formatted, listed, shape } from "./dom.js";
 import { isObject } from "./objects.js";
 import { columnOf } from "./record_views.js";
 import { documentOf } from "./service.js";
-import { meanOf, present, quantileOf, sortedOf } from "./statistics.js";
+import { explainedShare, meanOf, present, quantileOf, sortedOf } from "./statistics.js";
 
 const MOST_INPUTS = 12;
 const TAIL = 0.1;
+const FEWEST_ROWS = 1000;
 
 /** The outcome's mean where an input is in its lowest tenth, and in its highest; or over labels. */
 function swingOf(rows, input, outcome) {
@@ -55,9 +56,20 @@ function swingCell(swing, centre, [left, right]) {
   return element("td", {}, element("div", { class: "swing" }, least, picture, most));
 }
 
-function shareCell({ first_order: first, total }, members) {
-  const clipped = (share) => Math.max(0, Math.min(100, 100 * share));
-  const text = ({ mean }) => `${Math.round(clipped(mean))}%`;
+const clipped = (share) => Math.max(0, Math.min(100, 100 * share));
+const text = ({ mean }) => `${Math.round(clipped(mean))}%`;
+
+function ownShareCell(rows, input, outcome) {
+  const known = rows.filter((row) => row[input] !== null);
+  if (known.length < FEWEST_ROWS) return element("td");
+  const mean = explainedShare(columnOf(known, input), columnOf(known, outcome));
+  const picture = shape("svg", { "aria-hidden": true }, bar("first", 0, clipped(mean)));
+  const title = `What knowing ${input} alone would explain, judging by the draws.`;
+  const figure = element("small", {}, text({ mean }));
+  return element("td", { title }, element("div", { class: "share" }, picture, figure));
+}
+
+function shareCell({ first_order: first, total }) {
   const interval = ({ ci_low, ci_high }) =>
     `${formatted(100 * ci_low, 3)} to ${formatted(100 * ci_high, 3)}%`;
   const title = `Alone: ${text(first)} (${interval(first)}). With interactions: ${text(total)} (${interval(total)}).`;
@@ -73,25 +85,26 @@ function shareCell({ first_order: first, total }, members) {
     {},
     same ? text(total) : `${text(first).slice(0, -1)}–${text(total)}`,
   );
-  return element(
-    "td",
-    { rowspan: members, title, class: members > 1 ? "together" : undefined },
-    element("div", { class: "share" }, picture, figure),
-    members > 1 && element("small", {}, "together, as they are correlated"),
-  );
+  return element("td", { title }, element("div", { class: "share" }, picture, figure));
 }
 
-function showTable(groups, centre, outcome) {
+function overlapNote({ members, indices }) {
+  const names = listed(members.map(({ name }) => name));
+  return `The shares of ${names} overlap, as they are correlated. Together they have ${text(indices.total)}.`;
+}
+
+function showTable(groups, draws, outcome) {
+  const centre = meanOf(present(columnOf(draws, outcome)));
   const swings = groups.flatMap(({ members }) => members.map(({ swing }) => swing ?? []));
   const range = extent([[centre], ...swings]);
   const rows = groups.flatMap(({ members, indices }) =>
-    members.map(({ name, swing }, i) =>
+    members.map(({ name, swing }) =>
       element(
         "tr",
         {},
         element("th", { scope: "row" }, name),
         swingCell(swing, centre, range),
-        indices && i === 0 && shareCell(indices, members.length),
+        indices && (members.length > 1 ? ownShareCell(draws, name, outcome) : shareCell(indices)),
       ),
     ),
   );
@@ -153,12 +166,14 @@ export async function showTornado(request, rows, outcome, signal) {
     .every(({ name }) => name === outcome);
   if (byId("drivers").hidden) return;
   byId("drivers-title").textContent = `What drives ${outcome}`;
-  showTable(groups.slice(0, MOST_INPUTS), meanOf(values), outcome);
+  showTable(groups.slice(0, MOST_INPUTS), rows, outcome);
   const interacts = groups.some(
-    ({ indices }) => indices?.total.mean - indices?.first_order.mean >= 0.01,
+    ({ indices, members }) =>
+      members.length === 1 && indices?.total.mean - indices?.first_order.mean >= 0.01,
   );
   byId("tornado-note").textContent = [
     reason && `There are no shares of variance: ${reason}.`,
+    ...groups.filter(({ members }) => members.length > 1).map(overlapNote),
     interacts && "A share runs from the input's effect alone to its effect with the others.",
     groups.length > MOST_INPUTS && `The first ${MOST_INPUTS} of ${groups.length} are shown.`,
   ]
