@@ -32,9 +32,20 @@ def test_every_operation_opens_and_its_example_runs(page, http):
 def test_a_recursive_union_expands_in_full(page, http):
     page.goto(f"{http.base_url}/docs")
     page.locator(".models-control").click()
-    model = page.locator("article", has=page.get_by_text("Mixture", exact=True)).first
+    # The list holds only the schemas in view, and this is the first.
+    model = page.locator("article", has=page.get_by_text("Affine", exact=True)).first
     model.get_by_role("button", name="Expand all").first.click()
-    expect(model).to_contain_text("The laws to choose from")
+    affine = http.get("/openapi.json").json()["components"]["schemas"]["Affine"]
+    expect(model).to_contain_text(affine["properties"]["of"]["description"])
+
+
+def test_a_requests_schema_leads_to_the_types(page, http):
+    page.goto(f"{http.base_url}/docs")
+    operation = opened(page, "draw_variates")
+    operation.get_by_role("tab", name="Schema").first.click()
+    for name in ("distribution*", "Any of", "#0 Distribution", "One of"):
+        operation.get_by_role("button", name=name).last.click()
+    expect(operation).to_contain_text("Lognormal")
 
 
 def test_a_large_response_is_shown_in_part(page, http):
