@@ -145,6 +145,17 @@ def test_a_variable_within_a_process_has_its_histogram(page, http, process):
     expect(row(page, "v").locator(".spark:has(svg)")).to_have_text("5 to 7")
 
 
+def test_a_fault_in_a_row_marks_its_box_and_does_not_move_it(page, http):
+    page.refusals = [422]
+    visit(page, http, record(x=spec("pert", low=1, mode=2, high=3)))
+    box = page.get_by_label("mode", exact=True)
+    before = box.bounding_box()
+    box.fill("9")
+    expect(row(page, "x").locator(".fault")).to_contain_text("mode: must lie")
+    expect(box).to_have_attribute("aria-invalid", "true")
+    assert box.bounding_box() == before
+
+
 def test_impossible_correlations_offer_repair_and_follow_a_removal(page, http):
     page.refusals = [422]
     visit(page, http)

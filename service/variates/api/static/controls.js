@@ -14,6 +14,7 @@ import {
 
 const PASTE_HINT = "A row on each line. You can paste from a spreadsheet.";
 const STATED_DEFAULT = / (?:Default: .*|The default is ([-\d.e]+)\.$)/;
+const JSON_SAMPLE = /: `\{.*?\}`(?=\.)/;
 const SHORT_TEXT = 7;
 const NAME = /^[\p{ID_Start}_]\p{ID_Continue}*$/u;
 
@@ -21,7 +22,11 @@ export const defaultOf = (schema) =>
   schema["x-default"] ?? schema.description?.match(STATED_DEFAULT)?.[1];
 
 export const helpOf = (schema) =>
-  schema.description?.replace(STATED_DEFAULT, "").replaceAll("`", "").replaceAll("\n", " ");
+  schema.description
+    ?.replace(STATED_DEFAULT, "")
+    .replaceAll("\n", " ")
+    .replace(JSON_SAMPLE, "")
+    .replaceAll("`", "");
 
 export function labelled({ name, pointer, also, schema, kind = "" }, control, ...more) {
   const id = (control.id ||= `field${pointer}`);

@@ -8,9 +8,9 @@ const IMPOSSIBLE = "These cannot all hold at once: the matrix is not positive se
 const BLANK = /not ''|at position 1: .* not the end$/;
 const UNSPOKEN = ["distribution", "process", "variables", "measures", "match"];
 
-/** A warning, with the pointer that it starts with put into words. */
+/** A warning, with the pointers that it starts with put into words. */
 export const spokenWarning = (warning) =>
-  warning.replace(/^(\/.*?): /, (_, pointer) => {
+  warning.replace(/(\/.*?): /gy, (_, pointer) => {
     const keys = keysOf(pointer).filter((key, i, all) =>
       i === all.length - 1 ? i > 0 || !UNSPOKEN.includes(key) : !UNSPOKEN.includes(key),
     );
@@ -65,14 +65,18 @@ export function showFaults(root, errors) {
     const repairable = place.pointer && REPAIR_ADVICE.test(detail) && repairBoxOf(pointer);
     const blank = control?.value === "" && BLANK.test(detail);
     const text = repairable ? IMPOSSIBLE : blank ? "This needs a value." : detail;
-    const where = placeWithin(place, pointer);
+    // In a sheet it goes under the row, so that the boxes stay where they are being typed in.
+    const row = field.closest(".variable, .reaction");
+    const label = row && row !== field && (control?.labels[0]?.textContent ?? control?.ariaLabel);
+    const where = [label, placeWithin(place, pointer)].filter(Boolean).join(", ");
     const fault = element(
       "p",
       { class: "fault", id },
       where ? `${where}: ${text}` : text,
       !!repairable && button("Use the nearest valid matrix", () => repairBoxOf(pointer).click()),
     );
-    if (control) control.after(fault);
+    if (row) row.append(fault);
+    else if (control) control.after(fault);
     else field.append(fault);
     for (let fold = field; (fold = fold.closest("details")); fold = fold.parentElement)
       fold.open = true;

@@ -108,7 +108,9 @@ function open(opened) {
   state = { question: { measures: { measure: "" } }, ...opened };
   state.trials ??= TRIALS[specOf(state).type === "record" ? "record" : fieldOf(state.request)];
   suggested = undefined;
-  byId("figures").open = specOf(state).type !== "record";
+  // On a phone they would push the parameters out of sight.
+  const onPhone = matchMedia("(max-width: 820px)").matches;
+  byId("figures").open = specOf(state).type !== "record" && !onPhone;
   byId("first").open = Boolean(state.request.items);
   byId("trials").value = state.trials;
   forgetResult();
