@@ -1,8 +1,11 @@
 """Tails that SciPy cannot give, or gets wrong, against mpmath."""
 
+from itertools import pairwise
+
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy import special
 
 from tests.harness import spec
 from variates.distributions import DISTRIBUTIONS
@@ -53,26 +56,24 @@ def von_mises(x, concentration):
     return mp.exp(concentration * mp.cos(x)) / (2 * mp.pi * mp.besseli(0, concentration))
 
 
-def tail_beyond(density, x, step, end):
-    """The integral from x to an end of the support. Each piece is about one step of the log."""
-    if mp.isinf(end):
-        place, rate = (lambda t: x + step * mp.expm1(t)), (lambda t: step * mp.exp(t))
-    else:
-        share = min(step / (end - x), 1)
-
-        def place(t):
-            return end - (end - x) / (1 + share * mp.expm1(t))
-
-        def rate(t):
-            return (end - x) * share * mp.exp(t) / (1 + share * mp.expm1(t)) ** 2
-
-    nodes, weights = np.polynomial.legendre.leggauss(12)
-    total, piece, start = 0, 1, 0
-    while piece > 1e-14 * total:
-        points = (start + (1 + mp.mpf(node)) / 2 for node in nodes)
-        piece = abs(mp.fdot(weights, [density(place(t)) * rate(t) for t in points])) / 2
-        total, start = total + piece, start + 1
+def integral(density, cuts):
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    total = 0
+    for a, b in pairwise(map(mp.mpf, cuts)):
+        shares = [(1 + mp.mpf(node)) / 2 for node in nodes]
+        if a * b > 0:  # on a log scale, which suits a power law
+            places = [a * (b / a) ** share for share in shares]
+            heights = [density(t) * t * mp.log(b / a) for t in places]
+        else:
+            heights = [density(a + (b - a) * share) * (b - a) for share in shares]
+        total += abs(mp.fdot(weights, heights)) / 2
     return total
+
+
+def gamma_tail(shape, z, upper):
+    if shape > 500:  # mpmath gives up on these
+        return (special.gammaincc if upper else special.gammainc)(float(shape), float(z))
+    return mp.gammainc(shape, *((z, mp.inf) if upper else (0, z)), regularized=True)
 
 
 @pytest.mark.parametrize(
@@ -110,9 +111,9 @@ def test_the_smaller_tail_is_the_integral_of_the_density(density, parameters):
         ):
             step = np.copysign(np.exp(log_tail - log_height), odds)
             slack = 1e-10 + 4 * abs(np.spacing(at) / step)  # for the rounding of x
-            tail = tail_beyond(
-                lambda t: density(t, **exact), mp.mpf(at), mp.mpf(step), high if odds > 0 else low
-            )
+            # Our quantiles only say where to cut. The last leaves out e^-30 of the tail.
+            cuts = law.inverse.bisect(odds + np.copysign(1.5, odds) * np.arange(1, 21))
+            tail = integral(lambda t: density(t, **exact), [at, *cuts])
             assert log_tail == pytest.approx(float(mp.log(tail)), rel=0, abs=slack), at
             height = density(mp.mpf(at), **exact)
             assert log_height == pytest.approx(float(mp.log(height)), rel=0, abs=slack), at
@@ -130,11 +131,11 @@ def test_tweedie_tails_are_the_sums_of_their_terms(mean, dispersion, power):
         rate, shape = mean ** (2 - power) / dispersion / (2 - power), (2 - power) / (power - 1)
         for at, lower, upper in zip(x, *law.tails(x), strict=True):
             z = at * rate * shape / mean
-            ends, total = ((0, z), mp.exp(-rate)) if lower < upper else ((z, mp.inf), 0)
+            total = mp.exp(-rate) if lower < upper else 0
             for count in range(1, 300):
                 mass = mp.exp(-rate) * rate**count / mp.factorial(count)
                 if mass > 1e-18 * total:
-                    total += mass * mp.gammainc(count * shape, *ends, regularized=True)
+                    total += mass * gamma_tail(count * shape, z, upper <= lower)
             assert min(lower, upper) == pytest.approx(float(mp.log(total)), rel=0, abs=1e-10)
 
 

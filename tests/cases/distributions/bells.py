@@ -40,7 +40,8 @@ CASES = [
     twin("johnson_sb", stats.johnsonsb(1, 2, 1, 3), gamma=1, delta=2, low=1, high=4),
     *by_both(spec("generalized_normal", shape=1.5, location=1, scale=2), stats.gennorm(1.5, 1, 2)),
     twin("generalized_normal", stats.gennorm(0.1), shape=0.1),
-    twin("generalized_normal", stats.uniform(-1, 2), shape=1e15),
+    # A limit, whose support is narrower.
+    twin("generalized_normal", Reference.of(stats.uniform(-1, 2)), shape=1e15),
     *by_both(
         spec("normal_inverse_gaussian", alpha=2, beta=1, location=1, scale=3),
         by_density(stats.norminvgauss(6, 3, 1, 3)),

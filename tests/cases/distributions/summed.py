@@ -180,7 +180,7 @@ CASES = [
             laws=[(lambda x: x[x != 0], stats.norm(1))],
             means=[(lambda x: x == 0, 0.4)],
         )
-        for method in ("composition", "inversion")
+        for method in ("composition", "inversion", "fast_inversion")
     ),
     always(spec("zero_inflated", of=spec("normal"), p=1, method="inversion"), 0),
 ]
