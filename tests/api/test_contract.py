@@ -43,6 +43,11 @@ def test_the_catalogue_names_every_field_that_a_path_has(http):
             assert set(path) <= {"index", *entry["series"], *entry["outcomes"], *own}
 
 
+@pytest.mark.parametrize("path", ["/", "/docs", "/static/main.js"])
+def test_a_browser_checks_each_page_for_a_newer_version(http, path):
+    assert http.get(path).headers["cache-control"] == "no-cache"
+
+
 def test_the_explorer_needs_no_other_host(http):
     links = re.findall(r'(?:src|href)="([^"]+)"', http.get("/docs").text)
     assert len(links) >= 2

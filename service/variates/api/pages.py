@@ -5,6 +5,7 @@ Their links are relative, so that they hold behind a proxy that adds a prefix.
 
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import orjson
 from fastapi import FastAPI, Response
@@ -15,10 +16,20 @@ from variates.api.contract import flatten_families
 
 _STATIC = Path(__file__).with_name("static")
 _OWN_HOST_ONLY = "default-src 'self'; img-src 'self' data:; base-uri 'none'"
+_REVALIDATE = {"cache-control": "no-cache"}
+
+
+class _Files(StaticFiles):
+    """A browser asks whether each has changed, or it could mix the modules of two versions."""
+
+    def file_response(self, *arguments: Any, **options: Any) -> Response:
+        response = super().file_response(*arguments, **options)
+        response.headers.update(_REVALIDATE)
+        return response
 
 
 def add_pages(app: FastAPI) -> None:
-    app.mount("/static", StaticFiles(directory=_STATIC))
+    app.mount("/static", _Files(directory=_STATIC))
     app.mount("/docs/assets", StaticFiles(packages=[("fastapi_swagger", "resources")]))
 
     @cache
@@ -27,12 +38,12 @@ def add_pages(app: FastAPI) -> None:
 
     @app.get("/", include_in_schema=False)
     async def playground() -> Response:
-        headers = {"content-security-policy": _OWN_HOST_ONLY}
+        headers = {"content-security-policy": _OWN_HOST_ONLY, **_REVALIDATE}
         return FileResponse(_STATIC / "index.html", headers=headers)
 
     @app.get("/docs", include_in_schema=False)
     async def explorer() -> Response:
-        return FileResponse(_STATIC / "explorer.html")
+        return FileResponse(_STATIC / "explorer.html", headers=_REVALIDATE)
 
     @app.get("/openapi.json", include_in_schema=False)
     def schema() -> Response:

@@ -11,6 +11,7 @@ from variates.jit.compiler import inline, kernel
 
 _SHORTEST_VECTOR_ROW = 12
 _ROWS_PER_PASS = 32
+_COLUMNS_PER_PASS = 512
 _FLOPS_PER_UNIFORM = 16
 
 
@@ -21,9 +22,9 @@ def _add_one_term(z: float, term: Floats, out: Floats) -> None:
 
 
 @inline
-def _add_four_terms(z: Floats, terms: Matrix, k: int, start: int, row: Floats) -> None:
+def _add_four_terms(z: Floats, terms: Matrix, k: int, start: int, stop: int, row: Floats) -> None:
     a, b, c, d = z[k], z[k + 1], z[k + 2], z[k + 3]
-    for j in range(np.uint64(start), np.uint64(row.size)):
+    for j in range(np.uint64(start), np.uint64(stop)):
         partial = (row[j] + a * terms[k, j]) + b * terms[k + 1, j]
         row[j] = (partial + c * terms[k + 2, j]) + d * terms[k + 3, j]
 
@@ -39,18 +40,21 @@ def _multiply(z: Matrix, terms: Matrix, starts: Ints, out: Matrix) -> None:
                     total += z[row, k] * terms[k, j]
                 out[row, j] = total
         return
-    out[:] = 0.0
     in_fours = rank - rank % 4
     for top in range(0, len(z), _ROWS_PER_PASS):
         rows = range(top, min(top + _ROWS_PER_PASS, len(z)))
-        for k in range(0, in_fours, 4):
-            start = min(starts[k], starts[k + 1], starts[k + 2], starts[k + 3])
-            start = max(0, width - ((width - start + 7) & ~7))  # whole vectors only
+        for left in range(0, width, _COLUMNS_PER_PASS):
+            right = min(left + _COLUMNS_PER_PASS, width)
             for row in rows:
-                _add_four_terms(z[row], terms, k, start, out[row])
-        for k in range(in_fours, rank):
-            for row in rows:
-                _add_one_term(z[row, k], terms[k], out[row])
+                out[row, left:right] = 0.0
+            for k in range(0, in_fours, 4):
+                start = min(starts[k], starts[k + 1], starts[k + 2], starts[k + 3])
+                start = max(left, right - ((right - start + 7) & ~7))  # whole vectors only
+                for row in rows:
+                    _add_four_terms(z[row], terms, k, start, right, out[row])
+            for k in range(in_fours, rank):
+                for row in rows:
+                    _add_one_term(z[row, k], terms[k, left:right], out[row, left:right])
 
 
 def multiply(left: Matrix, right: Matrix) -> Matrix:

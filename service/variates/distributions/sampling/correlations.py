@@ -1,5 +1,6 @@
 """Factoring a user's correlation or covariance matrix, with the `repair` of an invalid one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +19,15 @@ class Factored(NamedTuple):
     change: tuple[int, int, float] | None = None
     """If it was repaired: the place of the largest change, and the entry that stood there."""
 
-    def report(self, preparation: Preparation, field: str) -> None:
+    def report(self, preparation: Preparation, field: str, names: Sequence[str] = ()) -> None:
+        """`names` are those of a copula's variables, whose correlations are latent."""
         if self.change:
             (i, j, before), preparation.reproducible = self.change, "rounding"
             after = self.correlation[i, j]
+            pair = f" (the latent one of {names[i]} and {names[j]})" if names else ""
             preparation.warn(
                 "it is not positive semi-definite, and was repaired; the largest change is "
-                f"{abs(after - before):.4g}, in correlation [{i}][{j}], "
+                f"{abs(after - before):.4g}, in correlation [{i}][{j}]{pair}, "
                 f"from {before:.4g} to {after:.4g}",
                 field,
             )

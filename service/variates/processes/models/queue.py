@@ -46,7 +46,7 @@ class Queue(Process):
     rate: Rate | None = None
     """The rate of Poisson customers, in place of `interarrival`. With a horizon it may vary."""
     service: AnyDistribution
-    """The law of each service time, which may be a little negative likewise."""
+    """The law of each service time. Up to 1% of it may be negative, and is drawn again."""
     servers: Servers = 1
     """The number of servers, or a schedule: {"times": [0, 8], "counts": [2, 5], "period": 24}."""
     capacity: Counting | None = None

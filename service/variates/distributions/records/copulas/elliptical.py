@@ -88,7 +88,7 @@ class Elliptical(Copula):
         with errors_under(field):
             latent = self._latent(laws, preparation)
         factored = repaired_factor(latent, self.repair, field, converted=field != "correlation")
-        factored.report(preparation, field)
+        factored.report(preparation, field, self.variables)
         factor = np.ascontiguousarray(factored.factor)
 
         def uniforms(source: Source) -> Matrix:
