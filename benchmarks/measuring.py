@@ -66,6 +66,6 @@ def table_lines(rows: Iterable[Row]) -> Iterator[str]:
     yield "| Work | Ours | Peer | Theirs | Ratio | Target |\n|" + " --- |" * 6
     for work, ours, peer, theirs, unit, target in rows:
         ratio = theirs / ours
-        goal = "" if target is None else f"{target:.3g}{'' if ratio >= target else ', missed'}"
+        goal = "" if target is None else f"{_figure(target)}{'' if ratio >= target else ', missed'}"
         cells = [work, f"{_figure(ours)} {unit}", peer, f"{_figure(theirs)} {unit}"]
         yield f"| {' | '.join([*cells, f'{ratio:.2f}', goal])} |"

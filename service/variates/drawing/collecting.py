@@ -16,6 +16,7 @@ from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
 from variates.processes.ragged import offsets_of
 
+_LONGEST_RUN = 8
 _LEAST_SHARED_COST = 2**19  # about half a millisecond, beside which starting threads is cheap
 
 
@@ -31,13 +32,20 @@ def _for_each_block(
     check_threads(threads)
     spans = list(job.spans(numbers))
     worth_sharing = len(spans) > 1 and job.count * job.sampler.cost >= _LEAST_SHARED_COST
-    if not worth_sharing or (threads := threads or usable_cores()) == 1:
-        for first, count in spans:
+
+    def store_all(run: list[tuple[int, int]]) -> None:
+        for first, count in run:
             store(first, count)
+
+    if not worth_sharing or (threads := threads or usable_cores()) == 1:
+        store_all(spans)
         return
+    # Neighbouring blocks go to one thread, or two would wait for the same page of the result.
+    length = min(_LONGEST_RUN, 1 + len(spans) // (4 * threads))
+    runs = [spans[start : start + length] for start in range(0, len(spans), length)]
     pool = ThreadPoolExecutor(threads, "variates")
     try:
-        for future in [pool.submit(store, first, count) for first, count in spans]:
+        for future in [pool.submit(store_all, run) for run in runs]:
             future.result()
     finally:
         pool.shutdown(cancel_futures=True)

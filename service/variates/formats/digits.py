@@ -14,7 +14,7 @@ import numpy as np
 import orjson
 
 from variates.core.arrays import Floats, Ints, Matrix
-from variates.jit.compiler import inline, kernel
+from variates.jit.compiler import inline, interleaved, kernel
 from variates.jit.intrinsics import from_bits, leading_zeros, multiply_add, to_bits
 
 Null = tuple[int, int]
@@ -148,6 +148,7 @@ def _store(cells: Ints, number: int, words: tuple[int, int, int, int]) -> None:
         cells[np.uint64(CELL * number + j)] = words[j]
 
 
+@interleaved
 @kernel
 def _spell_floats(values: Floats, whole: bool, null: Null, scales: Matrix, cells: Ints) -> int:
     highs, lows, digits = np.empty(_TILE), np.empty(_TILE), np.empty(_TILE)
