@@ -28,6 +28,14 @@ def sampling(name: str, **parameters: Any) -> Work:
     return partial(variates.sample, {"type": name, **parameters}, N, seed=1)
 
 
+def _with_their_bits(peers: dict[str, Work]) -> dict[str, Work]:
+    """A million draws from 32 bits have about 116 repeats, and from 52 bits none."""
+    return {
+        name + ", from 32 bits" * (N - np.unique(work()).size > 50): work
+        for name, work in peers.items()
+    }
+
+
 def _on_one_core() -> Iterator[Row]:
     normals = {
         "`mkl_random`": lambda: mkl.standard_normal(N, method="ICDF"),
@@ -44,15 +52,16 @@ def _on_one_core() -> Iterator[Row]:
         "`stochastic-rs`": lambda: stochastic_rs.PyUniform(0, 1, 1).sample(N),
         "NumPy": lambda: rng.random(N),
     }
-    yield race("`uniform`", N, sampling("uniform"), uniforms, None)
+    yield race("`uniform`", N, sampling("uniform"), _with_their_bits(uniforms), None)
     for name, peers in (("normal", normals), ("exponential", exponentials)):
+        peers = _with_their_bits(peers)
         yield race(f"`{name}`, by `ziggurat`", N, sampling(name, method="ziggurat"), peers)
         yield race(f"`{name}`, by default", N, sampling(name), peers, None)
     gammas = {
         "`mkl_random`": lambda: mkl.standard_gamma(2.5, N),
         "`stochastic-rs`": lambda: stochastic_rs.PyGamma(2.5, 1, 1).sample(N),
     }
-    yield race("`gamma`", N, sampling("gamma", shape=2.5), gammas, None)
+    yield race("`gamma`", N, sampling("gamma", shape=2.5), _with_their_bits(gammas), None)
     counts = {"`mkl_random`": lambda: mkl.poisson(3.5, N, method="PTPE")}
     yield race("`poisson`", N, sampling("poisson", mean=3.5), counts, None)
     price = partial(stochastic_rs.PyGbm, 0.05, 0.2, x0=1.0, t=1.0, seed=1)
