@@ -37,7 +37,8 @@ def _for_each_block(
         for first, count in run:
             store(first, count)
 
-    if not worth_sharing or (threads := threads or usable_cores()) == 1:
+    threads = (threads or usable_cores()) if worth_sharing else 1
+    if threads == 1:
         store_all(spans)
         return
     # Neighbouring blocks go to one thread, or two would wait for the same page of the result.
