@@ -72,6 +72,12 @@ def _whole_number(least: int, most: int) -> Callable[[str], int]:
     return read
 
 
+def _keep_abbreviations(command: argparse.ArgumentParser, flag: str, *short: str) -> None:
+    """Scripts may use these, which a later flag with the same start would make ambiguous."""
+    actions = command._option_string_actions
+    actions |= dict.fromkeys(short, actions[flag])
+
+
 def _add_format(command: argparse.ArgumentParser, formats: str) -> None:
     choices = formats.split()
     usual = "text on a terminal, and otherwise json" if "text" in choices else "json"
@@ -89,6 +95,7 @@ def _add_drawing(command: argparse.ArgumentParser, formats: str, count: int) -> 
     command.add_argument("--sampling", help="independent, antithetic, sobol or latin_hypercube")
     command.add_argument("--replicates", help="independent sets of Sobol points or hypercubes")
     command.add_argument("--strata", help="the points in each Latin hypercube")
+    _keep_abbreviations(command, "--stream", "--st", "--str")
     _add_format(command, formats)
 
 
@@ -110,6 +117,7 @@ def parser() -> argparse.ArgumentParser:
     _add_drawing(
         sample := add("sample", "draw from a distribution"), "json ndjson csv arrow npy", 1
     )
+    _keep_abbreviations(sample, "--format", "--f")
     _add_drawing(paths := add("paths", "simulate a process"), "json ndjson csv arrow npy", 1)
     for command, columns in ((sample, "a record's variables"), (paths, "the series and outcomes")):
         command.add_argument("--fields", help=f"{columns} to give, with commas between")
