@@ -54,6 +54,7 @@ def test_distributions(typed, meant):
 @pytest.mark.parametrize(
     ("typed", "meant"),
     pairs("""
+        gillespie:reaction_network
         wiener:brownian brownian_motion:brownian GBM:geometric_brownian ou:ornstein_uhlenbeck
         poisson_process:poisson walk:random_walk ar2:arma norm: weather:
     """),
@@ -65,6 +66,8 @@ def test_processes(typed, meant):
 @pytest.mark.parametrize(
     ("owner", "typed", "meant"),
     pairs("""
+        skellam:mu1:mean1 zipf:a:exponent von_mises:kappa:concentration sde:sigma:diffusion
+        record:columns:variables
         normal:loc:mean normal:scale:sd normal:sigma:sd normal:std:sd normal:variance:sd
         normal:size: normal:seed: normal:min: lognormal:mu:log_mean lognormal:sigma:log_sd
         lognormal:s:log_sd lognormal:scale:log_mean lognormal:loc: exponential:scale:mean
