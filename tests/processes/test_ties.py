@@ -181,3 +181,14 @@ def test_a_period_may_equal_the_span_of_late_times():
     rate = spec("piecewise_linear", times=[1000.3, 1000.6], rates=[0, 2], period=0.3)
     theory = variates.describe(spec("poisson", rate=rate, horizon=3))
     assert theory["expected_count"] == pytest.approx(3)
+
+
+@pytest.mark.parametrize("parts", [10, 100, 60])
+def test_the_bounds_of_a_formula_tie(parts):
+    def counts(k):
+        variables = {"gap": spec("lognormal"), "short": f"min(exp(log(gap)) / {k}, 3 / {k})"}
+        law = spec("formula", variables=variables, value=f"max(short, 1 / {k})")
+        arrivals = spec("renewal", interarrival=law, horizon=6 / k)
+        return variates.simulate(arrivals, 2000, seed=1)["count"].tolist()
+
+    assert counts(parts) == counts(1)

@@ -62,8 +62,10 @@ def _of_operation(operation: str, given: list[int], last: Step) -> int:
     return 0
 
 
-def denominators(steps: Sequence[Step], of_name: Callable[[str], int]) -> list[int]:
-    """One for each step."""
+def denominators(
+    steps: Sequence[Step], of_name: Callable[[str], int], unknown: int = 0
+) -> list[int]:
+    """One for each step. With 1 for the `unknown`, they are those of atoms, as in max(x, 0.1)."""
     found: list[int] = []
     for step in steps:
         if step.operands:
@@ -73,7 +75,7 @@ def denominators(steps: Sequence[Step], of_name: Callable[[str], int]) -> list[i
             own = of_name(step.value)
         else:
             own = _denominator_of_number(float(step.value)) if step.operation == "number" else 1
-        found.append(own if own <= _LARGEST else 0)
+        found.append(own if 0 < own <= _LARGEST else unknown)
     return found
 
 

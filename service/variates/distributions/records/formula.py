@@ -11,10 +11,11 @@ from variates.core.errors import SpecError, errors_under
 from variates.core.memo import memoized
 from variates.distributions.base import AtomTerms, Nature
 from variates.distributions.records.base import RowModel
-from variates.distributions.records.entries import Computed, RowExpression
+from variates.distributions.records.entries import Computed, Entry, RowExpression
 from variates.distributions.records.graph import nature_of, ordered_names
 from variates.distributions.sampler import Sampler
 from variates.expressions.intervals import Interval
+from variates.expressions.paper import denominator_of, denominators
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -73,7 +74,24 @@ class FormulaLaw(RowModel):
     def atom_terms(self) -> AtomTerms:
         if self.nature == "continuous" or self.domain.kind != "real":
             return super().atom_terms()
-        return AtomTerms.of_denominator(self.denominator)
+        mixed = self.nature == "mixed"
+        return AtomTerms.of_denominator(self._denominator_of_atoms if mixed else self.denominator)
+
+    @memoized
+    def _denominator_of_atoms(self) -> int:
+        """That of the values with a chance of their own, such as the bounds of a `clip`."""
+        found: dict[str, int] = {}
+
+        def of(entry: Entry) -> int:
+            if isinstance(entry, Computed):
+                return denominators(entry.expression.steps, lambda n: found.get(n, 1), 1)[-1]
+            if entry.nature == "mixed" and not entry.varies:
+                return denominator_of(entry.atom_terms().numbers)
+            return entry.denominator
+
+        for name in ordered_names(self.variables):
+            found[name] = of(self.variables[name])
+        return of(self.value)
 
     def support(self) -> tuple[float, float]:
         """Bounds from interval arithmetic, which may be wider than the values ever are."""
