@@ -82,7 +82,7 @@ def whole(**ends: int) -> Number:
 def to_constant(value: Any) -> float:
     """A number, or the value of an expression that has no variables."""
     number = real().read_or_defer(value)
-    if isinstance(number, Varying) and number.names - {"e", "pi"}:
+    if isinstance(number, Varying) and number.uses_variables:
         raise SpecError(f"must be a number, not {quote(value)}, as it cannot use variables")
     return float(number.resolved(Context({}), False) if isinstance(number, Varying) else number)
 

@@ -55,12 +55,16 @@ class Varying(str):
         return str, (str(self),)
 
     @property
+    def uses_variables(self) -> bool:
+        return bool(self.names - {"e", "pi"})
+
+    @property
     def _not_a_number(self) -> str:
         return f"must be {self.wanted}, not {quote(self)}"
 
     def resolved(self, context: Context, may_vary: bool) -> Any:
         """A number if it uses no variable, and a list of entries if it stands for one."""
-        if not context.scope and self.names - {"e", "pi"}:
+        if not context.scope and self.uses_variables:
             raise SpecError(f"{self._not_a_number}; only a law inside a record can use variables")
         expression = context.expression(self)
         domain = expression.domain

@@ -3,11 +3,11 @@
 import * as controls from "./controls.js";
 import { button, element, removeButton, spoken } from "./dom.js";
 import { arrayOr, isObject, objectOr } from "./objects.js";
+import { CORRELATIONS } from "./restate.js";
 import { section, setMembers } from "./sheet.js";
 import { readTable, scalarOf } from "./tables.js";
 
 const LARGEST_GRID = 10;
-const STRENGTHS = ["correlation", "spearman", "kendall", "pearson"];
 
 /** A box for each pair of `names`. The slot holds a matrix, or one number for every pair. */
 function grid(slot, names) {
@@ -95,7 +95,7 @@ function groupEditor(forms, group, pointer, candidates, replace) {
     controls.select(types, group.type, retype),
   );
   const pairwise = schema?.properties.repair
-    ? STRENGTHS.filter((name) => schema.properties[name])
+    ? CORRELATIONS.filter((name) => schema.properties[name])
     : [];
   const strength = pairwise.find((name) => group[name] != null) ?? pairwise[0];
   const slotOf = (name) => forms.slot(schema, group, name, pointer);

@@ -32,6 +32,12 @@ export const removeButton = (what, onclick) =>
 
 export const options = (pairs) => pairs.map(([value, text]) => element("option", { value }, text));
 
+/** The head and the body of a table. */
+export function tableParts(headings, rows) {
+  const cells = headings.map((text) => element("th", { scope: "col" }, text));
+  return [element("thead", {}, element("tr", {}, ...cells)), element("tbody", {}, ...rows)];
+}
+
 export function showList(list, texts) {
   list.replaceChildren(...texts.map((text) => element("li", {}, text)));
 }

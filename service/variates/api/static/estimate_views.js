@@ -1,7 +1,7 @@
 // What an estimate found: numbers with their intervals, scenarios side by side, and fans.
 
 import { clearChart, extent, showChart } from "./chart.js";
-import { byId, digitsFor, element, formatted, shape } from "./dom.js";
+import { byId, digitsFor, element, formatted, shape, tableParts } from "./dom.js";
 
 const MOST_FANS = 4;
 
@@ -57,13 +57,10 @@ function scenarioTable(name, line) {
   return element(
     "table",
     { class: "scenarios" },
-    element("thead", {}, element("tr", {}, ...headings.map((text) => element("th", {}, text)))),
-    element(
-      "tbody",
-      {},
+    ...tableParts(headings, [
       row("as it is", line.estimates[name]),
       ...scenarios.map(([title, { estimates }], i) => row(title, estimates[name], differences[i])),
-    ),
+    ]),
   );
 }
 

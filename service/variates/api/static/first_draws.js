@@ -1,6 +1,6 @@
 // The first draws themselves, as a table.
 
-import { byId, element, formatted } from "./dom.js";
+import { byId, element, formatted, tableParts } from "./dom.js";
 import { isObject } from "./objects.js";
 
 const MOST_ROWS = { counted: 8, keyed: 100 };
@@ -19,7 +19,6 @@ export function showFirstDraws(values, { items: keys, offset }) {
     .map((value) => (isObject(value) ? value : { x: value }));
   byId("first").hidden = !rows.length;
   const names = Object.keys(rows[0] ?? {}).filter((name) => name !== "index");
-  const heading = ["Item", ...names].map((name) => element("th", { scope: "col" }, name));
   const lines = rows.map((row, i) =>
     element(
       "tr",
@@ -28,8 +27,5 @@ export function showFirstDraws(values, { items: keys, offset }) {
       ...names.map((name) => element("td", {}, textOf(row[name]))),
     ),
   );
-  byId("draws").replaceChildren(
-    element("thead", {}, element("tr", {}, ...heading)),
-    element("tbody", {}, ...lines),
-  );
+  byId("draws").replaceChildren(...tableParts(["Item", ...names], lines));
 }

@@ -1,5 +1,6 @@
 // Plots and statistics of a record's rows. A view is a name and a function that gives {chart, rows}.
 
+import { own } from "./objects.js";
 import { usesName } from "./rename.js";
 import { sampleViews } from "./sample_views.js";
 import { present } from "./statistics.js";
@@ -22,7 +23,7 @@ export function recordViews(rows, theory, askAbout) {
   const outcome = outcomeOf(theory.spec);
   const names = variablesOf(rows).sort((a, b) => (b === outcome) - (a === outcome));
   return names.flatMap((name) => {
-    const known = Object.hasOwn(theory.variables, name) ? theory.variables[name] : undefined;
+    const known = own(theory.variables, name);
     const view = (title, pick, law) => [
       title,
       async () => {

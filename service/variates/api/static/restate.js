@@ -6,7 +6,7 @@ import { put } from "./objects.js";
 import { documentOf } from "./service.js";
 
 const LEVELS = [[0.5], [0.05, 0.95], [0.05, 0.5, 0.95], [0.05, 0.25, 0.75, 0.95]];
-const CORRELATIONS = ["correlation", "spearman", "kendall", "pearson"];
+export const CORRELATIONS = ["correlation", "spearman", "kendall", "pearson"];
 
 /** Nothing is known of a law that has a fault, or whose parameters use other variables. */
 async function theoryOf(schema, law, probabilities) {

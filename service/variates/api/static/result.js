@@ -1,7 +1,7 @@
 // Drawing a request, and showing its plots, its statistics and its faults.
 
 import { clearChart, showChart } from "./chart.js";
-import { byId, element, formatted, options, showList, spoken } from "./dom.js";
+import { byId, element, formatted, options, showList, spoken, tableParts } from "./dom.js";
 import { clearFaults, showFaults, spokenWarning } from "./faults.js";
 import { showFirstDraws } from "./first_draws.js";
 import { OVER_EVENTS, OVER_PATHS, pathViews, suggestedPathMeasure } from "./path_views.js";
@@ -25,7 +25,6 @@ export const forgetResult = () => (related = false);
 function showStatistics(rows) {
   const withTheory = rows.some(([, , theory]) => theory != null);
   const titles = ["Statistic", "Sample", ...(withTheory ? ["Theory"] : [])];
-  const heading = element("tr", {}, ...titles.map((text) => element("th", { scope: "col" }, text)));
   const lines = rows.map(([name, ...figures]) =>
     element(
       "tr",
@@ -34,9 +33,7 @@ function showStatistics(rows) {
       ...titles.slice(1).map((_, i) => element("td", {}, formatted(figures[i]))),
     ),
   );
-  byId("statistics").replaceChildren(
-    ...(rows.length ? [element("thead", {}, heading), element("tbody", {}, ...lines)] : []),
-  );
+  byId("statistics").replaceChildren(...(rows.length ? tableParts(titles, lines) : []));
 }
 
 function showHeadline(figures = []) {
@@ -108,7 +105,7 @@ export function showProblem(error) {
   if (error.status === 401) byId("key-form").hidden = false;
 }
 
-/** The views of some items, a measure that suits them, and the names that a measure may use. */
+/** The views of some items that are not null, a measure that suits them, and the names that a measure may use. */
 function readingOf(items, theory, entry, askAbout) {
   const names = Object.keys(items[0]).slice(1);
   if (entry) {
@@ -116,8 +113,8 @@ function readingOf(items, theory, entry, askAbout) {
     return { views: pathViews(items, theory, entry), measure, names };
   }
   if (theory.spec.type !== "record") {
-    const views = sampleViews(present(items), theory, askAbout());
-    return { views, measure: suggestedMeasure(present(items)), names: ["x"] };
+    const views = sampleViews(items, theory, askAbout());
+    return { views, measure: suggestedMeasure(items), names: ["x"] };
   }
   const outcome = outcomeOf(theory.spec);
   const measure = suggestedMeasure(present(items.map((row) => row[outcome])), outcome);
@@ -152,8 +149,9 @@ export async function showResult(given, catalog, viewing) {
     const [items, theory] = [values ?? paths, await askAbout()()];
     const { type } = theory.spec;
     const entry = paths && catalog.processes.find((each) => each.type === type);
-    const { views, measure, names } = present(items).length
-      ? readingOf(present(items), theory, entry, askAbout)
+    const valued = present(items);
+    const { views, measure, names } = valued.length
+      ? readingOf(valued, theory, entry, askAbout)
       : { views: [["nothing", () => ({ rows: [] })]], measure: "", names: [] };
     const rows = type === "record" ? items : [];
     const seeded = { ...request, seed: meta.seed };

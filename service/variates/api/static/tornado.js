@@ -2,7 +2,7 @@
 // Correlated inputs have one index between them, so each one's own is read from the draws.
 
 import { extent } from "./chart.js";
-import { byId, digitsFor, element, formatted, listed, shape } from "./dom.js";
+import { byId, digitsFor, element, formatted, listed, shape, tableParts } from "./dom.js";
 import { isObject } from "./objects.js";
 import { columnOf } from "./record_views.js";
 import { documentOf } from "./service.js";
@@ -113,14 +113,7 @@ function showTable(groups, draws, outcome) {
     `Mean of ${outcome}`,
     ...(groups[0].indices ? ["Share of variance"] : []),
   ];
-  byId("tornado").replaceChildren(
-    element(
-      "thead",
-      {},
-      element("tr", {}, ...headings.map((text) => element("th", { scope: "col" }, text))),
-    ),
-    element("tbody", {}, ...rows),
-  );
+  byId("tornado").replaceChildren(...tableParts(headings, rows));
 }
 
 /** {inputs} by name, or else {reason}. */

@@ -14,6 +14,7 @@ from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
 from variates.specs.model import Model
 from variates.specs.quantiles import Quantiles, points_of
+from variates.specs.varying import Varying
 
 TOLERANCE = 1e-9
 _ROUNDING = 2.0**-48
@@ -31,7 +32,7 @@ class Match(Model):
 
     def _read_constants(self) -> None:
         for name, value in (("mean", self.mean), ("sd", self.sd)):
-            if getattr(value, "names", set()) - {"e", "pi"}:
+            if isinstance(value, Varying) and value.uses_variables:
                 raise SpecError(
                     f"must be a number, not {quote(value)}, as a match is solved once; to vary by "
                     "row, give the law's own parameters as expressions",
