@@ -65,7 +65,7 @@ def rows() -> Iterator[Row]:
         yield race("4 million normals, json", N, normals("json"), listed, None)
         for output in ("npy", "arrow"):
             name = f"4 million normals, {output}"
-            yield race(name, N, normals(output), {"our json": normals("json")}, None)
+            yield race(name, N, normals(output), {"our json": normals("json")}, 4)
         yield _writer()
         short, numbers = paths(10**6, 10), 11 * 10**6
         yield race(

@@ -55,3 +55,4 @@ def rows() -> Iterator[Row]:
     yield Row("The first start, which compiles", ours, "The first release", theirs, "s", 1)
     ours, theirs = (min(_seconds_to_start(each) for _ in range(3)) for each in versions)
     yield Row("A later start", ours, "The first release", theirs, "s")
+    yield Row("A later start", ours, "the aim", 3, "s", 1)
