@@ -73,7 +73,7 @@ def test_a_constant_is_folded_and_a_formula_survives_pickling():
         ("2t", 2, "write * to multiply"),
         ("t(1 + t)", 1, "t * (...)"),
         ("(1 + t", 7, "close the bracket"),
-        ("1,5*t", 2, "a decimal takes a point"),
+        ("1,5*t", 2, "a decimal point"),
         ("1 + x", 5, "the choices are t"),
         ("ln(t)", 1, "'log'"),
         ("sine(t)", 1, "did you mean 'sin'"),

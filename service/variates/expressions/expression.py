@@ -14,9 +14,10 @@ from variates.expressions.interpreter import Program
 from variates.expressions.intervals import Interval
 from variates.expressions.operations import OPERATIONS
 from variates.expressions.paper import on_paper
-from variates.expressions.parser import Step, parse
+from variates.expressions.parser import Step
 from variates.expressions.reductions import apply_step
-from variates.expressions.shapes import ALL_FUNCTIONS, Checked, Shape
+from variates.expressions.shapes import Checked, Shape
+from variates.expressions.slips import parse_with_any_names
 from variates.expressions.values import NULL, Value
 from variates.streams.rows import Rows
 
@@ -26,17 +27,12 @@ _CAN_GROW = ("+", "-", "*", "floor", "ceil", "round", "sum", "product")
 _EVERYTHING = Interval(-np.inf, np.inf)
 
 
-class _EveryName:
-    def __contains__(self, _name: object) -> bool:
-        return True
-
-
 def names_in(text: str) -> frozenset[str]:
     """All that could be variables, `e` and `pi` among them, as a variable may hide those."""
     if len(text) > _LONGEST_TEXT:
         raise SpecError(f"{len(text):,} characters of expression is over the limit; shorten it")
     meter.charge(_COST_OF_A_CHARACTER * len(text))
-    steps = parse(text, ALL_FUNCTIONS, _EveryName())
+    steps = parse_with_any_names(text)
     return frozenset(step.value for step in steps if step.operation == "name")
 
 
@@ -76,6 +72,7 @@ class Expression:
         known = used & scope.keys() if used - {"e", "pi"} <= scope.keys() else scope  # for the hint
         checked = Checked(text, {name: Shape.of(scope[name]) for name in known})
         self.text, self.names = str(text), frozenset(used & scope.keys())
+        self.reals = {name for name in self.names if scope[name].kind == "real"}
         self.domain, self.is_null = checked.shapes[-1].domain, checked.shapes[-1].only_null
         steps = _guarding_integers(checked) if self.names else checked.steps
         steps, self.denominator = on_paper(

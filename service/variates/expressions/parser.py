@@ -10,6 +10,7 @@ from collections.abc import Collection, Container, Mapping
 from typing import Any, NamedTuple
 
 from variates.core.errors import unknown_name
+from variates.expressions.misreadings import NO_COMMAS, PERCENT, joins_digits, refuse_misreadings
 from variates.expressions.operations import COMPARISONS, OPERATIONS
 from variates.expressions.tokens import Token, fault_at, tokenize
 
@@ -30,7 +31,7 @@ FUNCTIONS: Arities = {
     "round": (1, 2),
 }
 
-_CONSTANTS = {"pi": math.pi, "e": math.e}
+CONSTANTS = {"pi": math.pi, "e": math.e}
 _NOT, _COMPARISON, _SIGN = 3, 4, 7
 _BINDING = {
     "or": 1,
@@ -59,7 +60,9 @@ class Step(NamedTuple):
 
 class _Parser:
     def __init__(self, text: str, functions: Arities, names: Container[str]) -> None:
-        self._tokens = tokenize(text)[::-1]
+        self._in_order = tokenize(text)
+        refuse_misreadings(text, self._in_order)
+        self._tokens = self._in_order[::-1]
         self._functions, self._names = functions, names
         self._places: dict[object, int] = {}
         self.steps: list[Step] = []
@@ -84,7 +87,7 @@ class _Parser:
             token = self._tokens[-1]
             wanted = f"an operator or {f'{text!r}' if text else 'the end'}"
             hint = "; write * to multiply" if token.kind != "symbol" or token.text == "(" else ""
-            hint = "; a decimal takes a point" if token.text == "," else hint
+            hint = f"; {NO_COMMAS}" if token.text == "," else hint
             hint = "; close the bracket" if token.kind == "end" else hint
             hint = "; write where(condition, a, b)" if token.text == "if" else hint
             raise fault_at(token.position, f"expected {wanted}, not {token}{hint}")
@@ -131,8 +134,8 @@ class _Parser:
             return self._emit("label", token, value=token.text[1:-1])
         if token.text == "null":
             return self._emit("null", token)
-        if token.text in _CONSTANTS and token.text not in self._names:
-            return self._emit("number", token, value=_CONSTANTS[token.text])
+        if token.text in CONSTANTS and token.text not in self._names:
+            return self._emit("number", token, value=CONSTANTS[token.text])
         if token.kind == "name" and token.text not in _BINDING:
             if self._accept("("):
                 return self._call(token, depth)
@@ -142,6 +145,8 @@ class _Parser:
                 raise fault_at(token.position, f"{token} is a function; write {token.text}(...)")
             return self._emit("name", token, value=token.text)
         if token.text != "(":
+            if (before := self._in_order[-len(self._tokens) - 2 :][0]).text == "%":
+                raise fault_at(before.position, PERCENT)
             raise fault_at(token.position, f"expected a number, a name or '(', not {token}")
         inner = self.expression(0, depth)
         self.expect(")")
@@ -163,7 +168,9 @@ class _Parser:
                 else " or ".join(map(str, arities))
             )
             noun = "argument" if counts == "1" else "arguments"
-            raise fault_at(name.position, f"{name} takes {counts} {noun}, not {len(arguments)}")
+            detail, tokens = f"{name} takes {counts} {noun}, not {len(arguments)}", self._in_order
+            has_comma = any(map(joins_digits, tokens, tokens[1:], tokens[2:]))
+            raise fault_at(name.position, f"{detail}; {NO_COMMAS}" if has_comma else detail)
         while name.text in ("min", "max") and len(arguments) > 2:
             arguments[:2] = [self._emit(name.text, name, *arguments[:2])]
         to_digits = name.text == "round" and len(arguments) == 2

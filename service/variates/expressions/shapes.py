@@ -204,7 +204,9 @@ class Checked:
             )
         compares = operation == "is_null" or (operation in ("==", "!=") and len(set(labels)) == 1)
         if any(labels) and not picks and not compares:
-            raise fault_at(step.position, "a label is not a number; compare it with == or !=")
+            each_side = ", on each side" * (operation in ("and", "or"))
+            detail = f"a label is not a number; compare it with == or !={each_side}"
+            raise fault_at(step.position, detail)
         return self._reduced(step, *operands) if reduces(step) else self._combined(step, operands)
 
     def _combined(self, step: Step, operands: list[Shape]) -> Shape:
@@ -220,6 +222,19 @@ class Checked:
         nullable = rules.nulls in ("spread", "choose") and any(each.nullable for each in values)
         return Shape(any(each.series for each in operands), width, (), counts, whole, nullable)
 
+    def _remedy_for_a_single_value(self, step: Step) -> str:
+        """An inner reduction may have run over time, where one across components was meant."""
+        pending = [step.operands[0]]
+        for place in pending:
+            inner = self.steps[place]
+            if reduces(inner) and (series := self.shapes[inner.operands[0]]).series:
+                remedy = f"{inner.operation}(...) has already run over time, so "
+                if series.width and inner.operation in SUMMARIES:
+                    return f"{remedy}index the components instead, as in min(x[0], x[1])"
+                return f"{remedy}use only one of the two"
+            pending += set(inner.operands).difference(pending)
+        return "drop it"
+
     def _reduced(self, step: Step, whole: Shape, time: Shape | None = None) -> Shape:
         name, place = step.operation, step.position
         if name == "index":
@@ -233,7 +248,8 @@ class Checked:
             result = result._replace(whole=False, nullable=whole.nullable or whole.width == 1)
         if not whole.series:
             if name not in SUMMARIES or whole.width is None:
-                raise fault_at(place, f"{name} needs a series, but this is a single value; drop it")
+                detail = f"{name} needs a series, but this is a single value"
+                raise fault_at(place, f"{detail}; {self._remedy_for_a_single_value(step)}")
             return result._replace(width=None)
         if time and (time.series or time.width):
             raise fault_at(place, "the time in at(series, time) must be a single number")

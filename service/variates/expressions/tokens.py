@@ -1,6 +1,7 @@
 """Splitting an expression into numbers, names, labels and symbols."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from variates.core.errors import SpecError, quote
@@ -24,11 +25,26 @@ _HINTS = {
     "'": "close the label with another quote",
     '"': "close the label with another quote",
     ".": "write a function by its bare name, as in exp(x)",
-    "×": "write *",
+    ";": "separate arguments with commas",
+    ":": "write a time as a number, as in 9.5 for 9:30, and a ratio with /",
     "·": "write *",
-    "²": "write ^2",
-    "\N{MINUS SIGN}": "write a plain hyphen (-)",
+    "≤": "write <=",
+    "≥": "write >=",
+    "≠": "write !=",
+    "√": "write sqrt(...)",
+    "‰": "write it as a decimal, as in 0.005",
+    **dict.fromkeys("{}", "write round brackets"),
 }
+_LOOKALIKES = (
+    (r"PLUS-MINUS", "write + or -, or give a law for the spread"),
+    (r"MINUS|DASH|HYPHEN", "write a plain hyphen (-)"),
+    (r"MULTIPLICATION|TIMES|ASTERISK|DOT OPERATOR|BULLET", "write *"),
+    (r"DIVISION|SLASH", "write /"),
+    (r"QUOTATION MARK|PRIME|ACCENT", "write a plain quote (')"),
+    (r"LESS-THAN OR", "write <="),
+    (r"GREATER-THAN OR", "write >="),
+)
+"""By the words in a character's Unicode name."""
 
 
 class Token(NamedTuple):
@@ -43,6 +59,21 @@ class Token(NamedTuple):
 
 def fault_at(position: int, detail: str) -> SpecError:
     return SpecError(f"at position {position}: {detail}")
+
+
+def _remedy_for(character: str) -> str:
+    """For one that is not allowed. Most come from a word processor, in place of a plain sign."""
+    name, plain = unicodedata.name(character, ""), unicodedata.normalize("NFKC", character)
+    if character in _HINTS:
+        return _HINTS[character]
+    if name.startswith("SUPERSCRIPT"):
+        return f"write ^{plain if plain.isdigit() else '(...)'}"
+    if name.startswith("VULGAR FRACTION"):
+        return "write " + plain.replace("\N{FRACTION SLASH}", "/")
+    for words, remedy in _LOOKALIKES:
+        if re.search(words, name):
+            return remedy
+    return f"write {plain}" if plain != character and plain.isascii() else "remove it"
 
 
 def _continues_a_name(character: str) -> bool:
@@ -67,6 +98,6 @@ def tokenize(text: str) -> list[Token]:
             end += 1
         tokens.append(token := Token(kind, text[start:end], start + 1))
         if kind == "stray" or (kind == "name" and not is_name(token.text)):
-            remedy = _HINTS.get(token.text[0], "remove it")
+            remedy = _remedy_for(token.text[0])
             raise fault_at(token.position, f"{quote(token.text[0])} is not allowed; {remedy}")
     return tokens

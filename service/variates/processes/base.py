@@ -49,6 +49,9 @@ class Process(Drawable):
     step_series: ClassVar[tuple[str, ...]] = ()
     """Series that describe the step that ends at each point, and so hold all through that step."""
 
+    waiting_times: ClassVar[tuple[str, ...]] = ()
+    """Outcomes that are the time of an event, and null if it never happened."""
+
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)

@@ -29,6 +29,11 @@ class Stepped(FixedTimes):
         return self.steps + 1
 
     @property
+    def starts_with_a_draw(self) -> bool:
+        """Whether point 0 is one more draw like the others, where `steps` draws may be expected."""
+        return False
+
+    @property
     def layout(self) -> Layout:
         return Layout({"t": INTEGER, "x": self.domain})
 

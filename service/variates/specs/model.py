@@ -8,10 +8,19 @@ from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationErro
 from pydantic.functional_validators import ModelWrapValidatorHandler
 from pydantic_core import CoreSchema
 
-from variates.core.errors import MAX_FAULTS, Fault, SpecError, errors_under, quote, unknown_name
+from variates.core.errors import (
+    MAX_FAULTS,
+    Fault,
+    Path,
+    SpecError,
+    errors_under,
+    quote,
+    unknown_name,
+)
 from variates.core.memo import memoized
 from variates.specs.docstrings import DescribedFields, describe_fields
 from variates.specs.varying import Context, holds_expressions, map_expressions
+from variates.specs.written import expressions_in
 
 _PLAIN = {float, int, str, type(None)}
 _MESSAGES = {
@@ -64,6 +73,9 @@ class Model(BaseModel):
 
     exclusive: ClassVar[tuple[str, ...]] = ()
     """Optional fields of which at most one may be given."""
+
+    written: ClassVar[Mapping[Path, str]] = {}
+    """The expressions that it was given, at any depth, by their places."""
 
     def check(self) -> None:
         """Raise `SpecError` if fields that are valid one by one do not fit together, cheaply."""
@@ -131,6 +143,8 @@ class Model(BaseModel):
             raise SpecError.of(faults)
         if len(both := [name for name in cls.exclusive if getattr(model, name) is not None]) > 1:
             raise SpecError(f"give either {both[0]} or {both[1]}, but not both", both[1])
+        if written := dict(expressions_in(data, model.__dict__)):
+            model.fill_in(written=written)
         model._choose_alternative()
         if stand_ins:
             model.fill_in(**dict.fromkeys(stand_ins))

@@ -8,9 +8,12 @@ from variates.core import meter
 from variates.core.errors import Path, SpecError, errors_under
 from variates.core.limits import Limits
 from variates.core.results import Reproducibility
+from variates.expressions.expression import Expression
+from variates.expressions.slips import slips_in
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Drawable, Spec
 from variates.specs.varying import Context
+from variates.specs.written import part_at
 
 
 class working_on:
@@ -34,13 +37,27 @@ class working_on:
             error.origin = None
 
 
+def _warn_of_slips(given: Spec, resolved: Spec, path: Path, preparation: Preparation) -> None:
+    defined, preparation.path = resolved.defined_names(), path
+    for place, text in given.written.items():
+        found = part_at(resolved, place)
+        first = found[0] if isinstance(found, tuple) and found else found  # a vector for a list
+        expression: Expression | None = getattr(first, "expression", None)
+        reals, used = (expression.reals, expression.names) if expression else ((), frozenset())
+        for detail in slips_in(text, reals, defined - used):
+            preparation.warn(detail, *place)
+
+
 def prepare_tree(
     spec: Drawable, path: Path, preparation: Preparation, by_inversion: bool = False
 ) -> tuple[Any, Any]:
     """The spec with its expressions resolved, and its sampler. Parts go before their holders."""
+    given = spec
     if spec.unresolved or by_inversion:
         with errors_under(*path), np.errstate(all="ignore"):
             spec = spec.resolved(Context({}, by_inversion, preparation))
+    if given.written:
+        _warn_of_slips(given, spec, path, preparation)
     with working_on(spec, path):
         for preparation.path, part in spec.walk(path):
             with part.errors_at():

@@ -120,6 +120,14 @@ class Spec(Model):
         own = (each.names for each in self.expressions.values())
         return set().union(*own, *(part.free_names() for _, part in self.parts()))
 
+    def own_names(self) -> set[str]:
+        """The names that it gives to variables, states or constants of its own."""
+        return set()
+
+    def defined_names(self) -> set[str]:
+        """The same, at any depth."""
+        return set().union(*(part.own_names() for _, part in self.walk()))
+
     @memoized
     def remembered(self) -> dict[Any, Any]:
         """What `prepare` has made of it."""

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from variates.core.arrays import Bools
-from variates.core.errors import SpecError, errors_under
+from variates.core.errors import Path, SpecError, errors_under
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution
+from variates.distributions.records.close_calls import CloseCalls, warnings_of
 from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.entries import Computed, RowExpression, Variables
 from variates.distributions.records.graph import (
@@ -73,6 +74,9 @@ class RowModel(Distribution):
         entries = (*self.variables.values(), *self.row_expressions.values())
         return set().union(*(entry.free_names() for entry in entries)) - self.variables.keys()
 
+    def own_names(self) -> set[str]:
+        return set(self.variables)
+
     def check(self) -> None:
         if self.condition and (self.condition.domain.width or self.condition.domain.labels):
             raise SpecError("must be true or false for each row; write a comparison", "condition")
@@ -113,6 +117,27 @@ class RowModel(Distribution):
             cost = graph.cost(names) + preparation.sampler_of(condition).cost
             rate = None if outer - {"index"} else trial_acceptance(holds, cost, preparation)
         return _Filter(holds, 1 / rate if rate and not outer else None, cost / (rate or 1))
+
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
+        if preparation.drawing and not self.free_names() - {"index"}:
+            self._warn_of_close_calls(preparation)
+
+    def _warn_of_close_calls(self, preparation: Preparation) -> None:
+        calls, graph = CloseCalls(self.variables), self.graph(preparation)
+        entries: dict[Path, Any] = {("variables", n): each for n, each in self.variables.items()}
+        entries |= {(field,): each for field, each in self.row_expressions.items()}
+        doubtful = {
+            path: entry
+            for path, entry in entries.items()
+            if isinstance(entry, Computed) and calls.are_possible(entry.expression.steps)
+        }
+        names = graph.needed_for(name for entry in doubtful.values() for name in entry.names)
+        cost = graph.cost(names)
+        if doubtful and (values := calls.on_trial(lambda s: graph.draw(s, names).columns, cost)):
+            for path, entry in doubtful.items():
+                for warning in warnings_of(entry.expression.steps, values):
+                    preparation.warn(warning, *path)
 
     def row_samplers(self, preparation: Preparation) -> Callable[[Iterable[str]], RowSampler]:
         """Gives the sampler of any of the variables. What they do not need is not drawn."""

@@ -12,6 +12,7 @@ from variates.distributions.base import Distribution, Moments
 from variates.distributions.counting.discrete_uniform import choose_indices
 from variates.distributions.parametric import stacked
 from variates.distributions.sampling.weighted import Weights
+from variates.expressions.paper import denominator_of
 from variates.jit.compiler import inline, kernel
 from variates.numerics.maths import log
 from variates.specs.constraints import Rule, for_method
@@ -156,6 +157,11 @@ class Permutation(Distribution):
     @property
     def domain(self) -> Domain:
         return self._encoded[0]._replace(width=self._size)
+
+    @memoized
+    def denominator(self) -> int:
+        domain, numbers = self._encoded
+        return denominator_of(numbers) if numbers is not None and domain.kind == "real" else 1
 
     @method("fisher_yates", cost=lambda law: 4.0 * law.size)
     def _by_fisher_yates(self, source: Source, out: Matrix) -> None:

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from variates.estimation.measures.frames import Points
+from variates.expressions.operations import COMPARISONS
 from variates.expressions.parser import Step
 from variates.expressions.shapes import Checked, reduces
 from variates.expressions.values import Value, as_columns, or_false
 from variates.processes import Process
+from variates.processes.chains.states import FiniteChain
 from variates.processes.gaussian.grid import ContinuousTime
+from variates.processes.stepped import Stepped
 
 SEARCHES = ("max", "min", "first_time")
 _SUMMARIES_OF_ALL = ("sum", "product", "mean", "sd", "min", "max", "integral")
@@ -38,6 +41,63 @@ def _over_time(step: Step, names: set[str], process: Process) -> str | None:
             "mean(...) averages over the events and the ends of the window, however long each "
             "lasts; the average over time is integral(...) / (last(t) - first(t))"
         )
+    is_total = operation in ("sum", "product") and "t" not in names
+    if is_total and isinstance(process, Stepped) and process.starts_with_a_draw:
+        neutral = int(operation == "product")
+        return (
+            f"{operation}(...) takes in {process.steps + 1:,} points, from t = 0 to "
+            f"{process.steps:,}; for {process.steps:,} of them, write "
+            f"{operation}(where(t > 0, ..., {neutral}))"
+        )
+    return None
+
+
+def _about_the_start(step: Step, checked: Checked, process: Process) -> str | None:
+    """For the time of the first point, where that is no event, unless it measures the window."""
+    is_first = step.operation in ("first", "min") or (step.operation == "point" and not step.value)
+    is_time = checked.steps[step.operands[0]][:3] == ("name", (), "t")
+    spans = any(each.operation in ("last", "sum", "integral") for each in checked.steps)
+    if is_first and is_time and process.runs_between_events and not spans:
+        return "the first point opens the window, and is no event; the first event's time is t[1]"
+    return None
+
+
+def _within_a_step(step: Step, checked: Checked, process: Process) -> str | None:
+    """For a search in which a step's extreme meets a series that moves during the step."""
+    if step.operation not in SEARCHES or not isinstance(process, ContinuousTime):
+        return None
+    names = checked.series_in(step.operands[0])
+    extremes = names.intersection(process.step_series)
+    for inner in (checked.steps[place] for place in checked.cone(step.operands[0])):
+        series = [checked.steps[each] for each in inner.operands if checked.shapes[each].series]
+        moving = [each.value for each in series if each.operation == "name"]
+        marks_a_window = inner.operation in COMPARISONS and len(series) == 1
+        if extremes and not marks_a_window and (others := set(moving) - extremes):
+            return (
+                f"{min(extremes)} is reached at some time within each step, but {min(others)} is "
+                f"taken at the step's end; {process.finer_grid} makes the bias smaller"
+            )
+    return None
+
+
+def can_bend_unseen(names: set[str], process: Process) -> bool:
+    """Whether the points of a grid can show how far an integral's straight lines are out."""
+    on_grid = isinstance(process, ContinuousTime) and process.fixed_points > 2
+    return on_grid and names.isdisjoint(process.step_series)
+
+
+def _about_an_integral(step: Step, checked: Checked, process: Process) -> str | None:
+    if step.operation != "integral" or not isinstance(process, ContinuousTime):
+        return None
+    if (start := process.grid[0]) > 0:
+        return f"integral(...) starts at the first time, {start:g}; to start at 0, add it to times"
+    names = checked.series_in(step.operands[0])
+    is_straight = checked.steps[step.operands[0]][:3] == ("name", (), "t")
+    if process.fixed_points == 2 and names.isdisjoint(process.step_series) and not is_straight:
+        return (
+            "integral(...) joins the two ends of the path by one straight line; "
+            f"{process.finer_grid} makes the bias smaller"
+        )
     return None
 
 
@@ -49,7 +109,7 @@ def _between_points(step: Step, checked: Checked, process: Process) -> str | Non
     if step.operation == "integral" and process.layout.series[min(names - {"t"})].kind == "integer":
         return (
             "integral(...) joins the grid's points by straight lines, but counts jump between "
-            "them; a finer grid makes the bias smaller"
+            f"them; {process.finer_grid} makes the bias smaller"
         )
     time = checked.steps[step.operands[-1]]
     if step.operation != "at" or time.operation != "number":
@@ -104,6 +164,9 @@ def before_drawing(checked: Checked, process: Process) -> Iterator[tuple[int, st
                 detail = (
                     _about_nulls(step, checked)
                     or _over_time(step, checked.series_in(step.operands[0]), process)
+                    or _about_the_start(step, checked, process)
+                    or _within_a_step(step, checked, process)
+                    or _about_an_integral(step, checked, process)
                     or _between_points(step, checked, process)
                 )
         elif reduces(step):
@@ -127,15 +190,20 @@ def about_padding(step: Step, names: set[str], value: Value, every: Points) -> s
         return None
     data, firsts, lasts = as_columns(or_false(value)), every.offsets[:-1], every.offsets[1:] - 1
     if not (padded := names.intersection(process.event_series)):
-        if (
-            operation != "sum"
-            or not data[lasts[every.pick("t", lasts) == process.window_end]].any()
-        ):
+        if operation != "sum":
             return None
-        return (
-            "sum(...) counts the point that closes the window, which is no event; leave it out "
-            "with * (t < last(t)), or use integral(...) for a total over time"
-        )
+        if data[lasts[every.pick("t", lasts) == process.window_end]].any():
+            return (
+                "sum(...) counts the point that closes the window, which is no event; leave it out "
+                "with * (t < last(t)), or use integral(...) for a total over time"
+            )
+        is_a_visit = isinstance(process, FiniteChain) and names != {"t"}
+        if data[firsts].any() and not is_a_visit:
+            return (
+                "sum(...) counts the point that opens the window, which is no event; leave it out "
+                "with * (t > first(t))"
+            )
+        return None
     if operation in ("sum", "first_time"):
         changed = data[firsts].any() or data[lasts].any()
     else:

@@ -1,28 +1,31 @@
 """Running a measure on one block of items."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
-from variates.estimation.measures import advice, integrals, rounding, searches
+from variates.estimation.measures import advice, integrals, never, searches
 from variates.estimation.measures.along import Along
 from variates.estimation.measures.frames import Frame, Instants, Points, instants_at
 from variates.estimation.measures.measure import (
     AT_ONE_POINT,
+    CHANGED,
     DECIDED,
+    ITEMS,
+    LEFT_OUT,
     NEARLY_DECIDED,
     Measure,
     Notes,
 )
-from variates.expressions import reductions
+from variates.expressions import reductions, rounding
 from variates.expressions.parser import Step
 from variates.expressions.reductions import apply_step
-from variates.expressions.shapes import reduces
 from variates.expressions.tokens import fault_at
-from variates.expressions.values import NULL, Value, any_null, or_false
+from variates.expressions.values import Value, any_null, or_false
 
 _ERROR_OF_AN_INTEGRAL = 1e-10
 _ERROR_OF_A_SEARCH = 2.0**-44
@@ -45,21 +48,8 @@ class Evaluation:
             decided, nearly = rounding.count_close_calls(step.operation, operands)
             if decided or nearly:
                 self._notes.update({(place, DECIDED): decided, (place, NEARLY_DECIDED): nearly})
-        if place not in self._measure.watched or step.operation in (
-            "index",
-            "first",
-            "last",
-            "recode",
-        ):
-            return result
-        if not reduces(step):
-            return rounding.with_error(
-                result, rounding.of_operation(step.operation, operands, result)
-            )
-        rows, width = operands[0].data.shape
-        offsets, flat = np.arange(rows + 1) * width, operands[0].mapped(np.ravel)
-        error = rounding.of_reduction(step.operation, offsets, flat, result)
-        return rounding.with_error(result, error)
+        watched = place in self._measure.watched
+        return rounding.tracked(step, operands, result) if watched else result
 
     def _error_of(self, name: str, values: Floats | None = None) -> Any:
         return self._measure.subject.error_of(name, values, self._every)
@@ -93,6 +83,9 @@ class Evaluation:
         value, watched = self._at_places(along, every), place in measure.watched
         if name == "integral":
             result = integrals.integral(along, every, value)
+            if advice.can_bend_unseen(along.names, every.process):
+                errors = integrals.grid_errors(every.block.shared["t"], value)
+                self._notes.update({(place, note): total for note, total in errors.items()})
             tracked = watched and value.error is not None
             return result._replace(
                 error=_ERROR_OF_AN_INTEGRAL * abs(result.data) if tracked else None
@@ -143,7 +136,7 @@ class Evaluation:
             number = np.float64(step.value)
             return Value(number, error=rounding.of_number(number))
         if step.operation == "null":
-            return NULL._replace(error=rounding.EXACT)
+            return rounding.NULL_VALUE
         if step.operation == "name":
             value = self._scalars[str(step.value)]
             if place not in self._measure.watched:
@@ -154,10 +147,33 @@ class Evaluation:
         return self._operate(place, [self._items[each] for each in step.operands])
 
     def _step_by_step(self) -> Value:
-        steps, shapes, grid = self._measure.steps, self._measure.shapes, self._measure.grid
+        steps, shapes = self._measure.steps, self._measure.shapes
         for place, (step, shape) in enumerate(zip(steps, shapes, strict=True)):
             if not shape.series and step.operation != "label":
                 self._items[place] = self._value_of(place)
+        return self._result()
+
+    def _note_what_never_happened(self, value: Value, items: int) -> None:
+        """Work out again all that follows from such a null, with its limit in its place."""
+        measure, known = self._measure, self._items
+        nulls = {p: x for p, x in measure.limits.items() if np.any(known[p].null)}
+        if not nulls:
+            return
+        again = Evaluation(measure, self._scalars, self._every, Notes())
+        again._items, follows = dict(known), set(nulls)
+        for place, (step, shape) in enumerate(zip(measure.steps, measure.shapes, strict=True)):
+            if step.operation != "is_null" and not follows.isdisjoint(step.operands):
+                follows.add(place)
+                if not shape.series:
+                    again._items[place] = again._value_of(place)
+            if place in nulls:
+                again._items[place] = never.at_its_limit(again._items[place], nulls[place])
+        left_out, changed = never.count_changes(value, again._result(), items)
+        blamed = min(measure.limits)
+        self._notes.update({(blamed, LEFT_OUT): left_out, (blamed, CHANGED): changed})
+
+    def _result(self) -> Value:
+        steps, grid = self._measure.steps, self._measure.grid
         if self._every and grid is not None:
             data, null, _ = self._at_places(self._along(len(steps) - 1), self._every)
             return Value(data, null).mapped(lambda part: part.reshape(-1, grid.size).T)
@@ -169,7 +185,10 @@ class Evaluation:
         if program:
             program.run([self._scalars[name].data for name in program.names], [out[0]])
         else:
-            out[:], null, _ = self._step_by_step()
+            out[:], null, _ = value = self._step_by_step()
+            with suppress(SpecError):  # the limits are ours, and so is any fault that they cause
+                self._note_what_never_happened(value, out.shape[1])
+        self._notes[-1, ITEMS] += out.shape[1]
         sound = np.isfinite(out) if null is None else np.isfinite(out) | null
         if not sound.all():
             item, point = divmod(int(sound.T.argmin()), len(out))

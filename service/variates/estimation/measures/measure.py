@@ -3,21 +3,25 @@
 from collections import Counter
 
 from variates.core.errors import SpecError
-from variates.estimation.measures import advice, integrals, rounding, searches
+from variates.estimation.measures import advice, integrals, never, searches
 from variates.estimation.measures.subjects import Subject, has_jumps
+from variates.expressions import rounding
 from variates.expressions.formula import COST_OF_A_STEP, fold_constants
 from variates.expressions.interpreter import Program
 from variates.expressions.operations import OPERATIONS
 from variates.expressions.parser import Step
 from variates.expressions.shapes import Checked, Shape, reduces
+from variates.expressions.slips import slips_in
 
 AT_ONE_POINT = ("first", "last", "point", "at")
 
 Notes = Counter[tuple[int, str]]
 """How often something was noticed, by the place of the step and a warning or one of these."""
 DECIDED, NEARLY_DECIDED = "decided", "nearly decided"
+LEFT_OUT, CHANGED, ITEMS = "left out as never", "changed by never", "items"
 REDUCE_IT = "reduce it with last(...), mean(...), max(...), at(...) or the like"
 
+_COUNTED = (DECIDED, NEARLY_DECIDED, LEFT_OUT, CHANGED, ITEMS, *integrals.TOTALS)
 _KINKS = (*rounding.DECISIONS, "min", "max", "abs", "where", "first_time", "and", "or", "not")
 
 
@@ -53,6 +57,10 @@ class Measure:
             if place in self.watched or step.operation in rounding.DECISIONS:
                 self.watched.update(step.operands)
         self.program = self._as_program()
+        self.limits = never.limits_of(self.checked, subject.process)
+        reals = {name for name in names if subject.shapes[name].domain.kind == "real"}
+        self._from_the_text = slips_in(text, reals, subject.defined_names - names)
+        self._from_the_text += subject.cancellations(self.steps)
         self.cost = self.numbers = 0.0
         """The work for one item, and the most numbers that are held for it at once."""
         for step, shape in zip(self.steps, self.shapes, strict=True):
@@ -117,12 +125,18 @@ class Measure:
         found = list(advice.before_drawing(self.checked, process)) if process else []
         for (place, note), times in notes.items():
             step = self.steps[place]
-            if note not in (DECIDED, NEARLY_DECIDED):
+            if note == DECIDED and times > notes[place, NEARLY_DECIDED]:
+                found.append((step.position, rounding.warning_for(step)))
+            elif (note == CHANGED and times) or (
+                note == LEFT_OUT and never.are_missed(times, notes[-1, ITEMS])
+            ):
+                share = times / notes[-1, ITEMS]
+                found.append((step.position, never.warning_for(share, note == LEFT_OUT)))
+            elif note == integrals.SIZE:
+                totals = {each: notes[place, each] for each in integrals.TOTALS}
+                if warning := integrals.about_the_grid(totals, notes[-1, ITEMS], process):
+                    found.append((step.position, warning))
+            elif note not in _COUNTED:
                 found.append((step.position, note))
-            elif note == DECIDED and times > notes[place, NEARLY_DECIDED]:
-                detail = (
-                    f"rounding decides {step.operation!r} for some items, as decimals such as 0.1 "
-                    "are not exact; work in whole units, or leave a margin, as in x > 0.3 + 1e-9"
-                )
-                found.append((step.position, detail))
-        return [f"at position {position}: {detail}" for position, detail in sorted(set(found))]
+        placed = [f"at position {position}: {detail}" for position, detail in sorted(set(found))]
+        return list(dict.fromkeys(self._from_the_text + placed))

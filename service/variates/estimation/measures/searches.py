@@ -15,7 +15,7 @@ from variates.core.errors import SpecError
 from variates.estimation.measures.along import Along
 from variates.estimation.measures.enclosures import Enclosure
 from variates.estimation.measures.frames import Instants, Points
-from variates.estimation.measures.rounding import nearest_decimal
+from variates.expressions.rounding import nearest_decimal
 from variates.expressions.values import Value, or_false
 
 EVALUATIONS = 8

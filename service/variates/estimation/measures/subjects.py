@@ -1,19 +1,22 @@
 """What measures need to know of the fields that they are measures of."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER
 from variates.core.memo import memoized
 from variates.distributions import Constant, Record
 from variates.distributions.base import Distribution
-from variates.distributions.records.graph import nature_of
+from variates.distributions.records.close_calls import CloseCalls, warnings_of
+from variates.distributions.records.graph import nature_of, rows_of
+from variates.distributions.sampling.quadrature import moments_cost
 from variates.drawing.jobs import Job
-from variates.estimation.measures import rounding
 from variates.estimation.measures.frames import Points
+from variates.expressions import rounding
 from variates.expressions.operations import OPERATIONS
 from variates.expressions.parser import Step
 from variates.expressions.reductions import summarise
@@ -22,12 +25,21 @@ from variates.expressions.values import Value
 from variates.processes import Process
 from variates.processes.base import FixedTimes
 from variates.processes.chains.states import FiniteChain
+from variates.streams.source import Source
 
 _ERROR_OF_A_DRAW = 2.0**-45  # enough for a sum of a few thousand equal terms
 
 
 def _has_theory(law: Distribution) -> bool:
     return not (law.varies or isinstance(law, Record))
+
+
+def _size_of(law: Distribution) -> float:
+    """Roughly that of the terms that may have cancelled in a draw near 0."""
+    if ends := [abs(end) for end in law.support() if np.isfinite(end)]:
+        return max(ends)
+    meter.charge(moments_cost(law))
+    return float(np.nan_to_num(np.sqrt(np.max(law.moments().variance)), posinf=0.0))
 
 
 def has_jumps(steps: Iterable[Step]) -> bool:
@@ -55,7 +67,7 @@ class Subject:
         spec, (series, outcomes) = job.spec, job.sampler.layout
         self.process = spec if isinstance(spec, Process) else None
         self.points = job.sampler.expected_points if self.process else 1.0
-        self._job = job
+        self._job, self._whole_sampler = job, job.sampler
         self.grid = spec.grid if isinstance(spec, FixedTimes) else None
         """The times that all paths share, if they do."""
         self._variables = spec.variables if isinstance(spec, Record) else {}
@@ -115,9 +127,33 @@ class Subject:
         return any(_entry_jumps(self._variables[each]) for each in used)
 
     @memoized
+    def defined_names(self) -> set[str]:
+        return set(self._job.spec.defined_names())
+
+    @memoized
+    def _close_calls(self) -> CloseCalls:
+        return CloseCalls(self._variables)
+
+    @memoized
+    def _trial_values(self) -> dict[str, Value] | None:
+        sampler, plain = self._whole_sampler, self._job.plain
+
+        def draw(source: Source) -> Mapping[str, Floats]:
+            source = source._replace(rows=rows_of(source))
+            return {"x": plain.draw(source)} if plain else sampler.draw(source).outcomes
+
+        return self._close_calls.on_trial(draw, sampler.cost)
+
+    def cancellations(self, steps: Sequence[Step]) -> list[str]:
+        """Warnings of ties between continuous values, which `error_of` takes to have none."""
+        possible = not self.process and self._close_calls.are_possible(steps)
+        values = self._trial_values if possible else None
+        return list(warnings_of(steps, values)) if values else []
+
+    @memoized
     def _size(self) -> float:
         atomic = (law for law in self._laws if law.nature != "continuous" and not law.domain.labels)
-        return max(map(rounding.size_of, atomic), default=0.0)
+        return max(map(_size_of, atomic), default=0.0)
 
     def error_of(self, name: str, values: Floats | None, every: Points | None) -> Any:
         """A bound on each item's rounding error in a field. A series is given without `values`."""

@@ -87,6 +87,9 @@ class Equations(FixedTimes):
     def waits_for_names(self) -> bool:
         return True
 
+    def own_names(self) -> set[str]:
+        return {name for field in self.naming_fields for name in getattr(self, field)}
+
     def _check_names(self) -> None:
         taken = dict.fromkeys(("t", *self.outcomes), "is a field of every path")
         for field in self.naming_fields:

@@ -21,6 +21,7 @@ from variates.processes.equations.base import (
     require_number,
     resolved_formula,
 )
+from variates.processes.equations.close_calls import TRIAL_PATHS, TRIAL_STEPS, close_calls, deciding
 from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.iteration import Iteration
 from variates.processes.equations.rule import Rule
@@ -60,6 +61,7 @@ class Recurrence(Equations, Stepped):
     naming_fields = ("constants", "initial", "variables")
     series = {"t": "The step: 0, 1, ..., steps. Each state is a series too, under its own name."}
     outcomes = {"stop_time": "With `stop`: the first t at which it holds, or null."}
+    waiting_times = ("stop_time",)
     examples = [
         {
             "steps": 30,
@@ -157,6 +159,12 @@ class Recurrence(Equations, Stepped):
             # The trial of a long path may be cut short, so its beginning stands for the whole too.
             whole = trial_cost(draw, cost, preparation) if steps < self.steps else 0.0
             cost += max(whole, short * (self.steps + 1) / (steps + 1))
+        if preparation.drawing and (expressions := deciding(self, rule.unitless_states)):
+            steps = min(self.steps, TRIAL_STEPS)
+            preparation.charge(TRIAL_PATHS * steps * rule.cost)
+            short_paths = Iteration(rule, None, start, steps)
+            for path, warning in close_calls(self, graph, expressions, short_paths.run):
+                preparation.warn(warning, *path)
         preparation.reserve(iteration.memory)
         return replace(
             self.paths(draw, cost),

@@ -104,6 +104,11 @@ class Rule:
         drawing = self._graph.cost(self._drawn) + _COST_OF_A_STANDARD_DRAW * len(self._standard)
         self.cost = self.stepper.cost + drawing + sum(self._next[n].cost for n in self._drawn_next)
 
+    @property
+    def unitless_states(self) -> list[str]:
+        """Those that are plain floating point."""
+        return [name for name, denominator in self._denominators.items() if not denominator]
+
     def _stepper(self, tape: Tape, following: Sequence[int], states: Sequence[str]) -> Stepper:
         return Stepper(tape, following, states)
 

@@ -132,7 +132,7 @@ class WithExtremes(ContinuousTime):
             return None
         return (
             "high and low are drawn independently within a step, so a measure of both is "
-            "approximate; a finer grid makes the bias smaller"
+            f"approximate; {self.finer_grid} makes the bias smaller"
         )
 
     def prepare(self, preparation: Preparation) -> BlockSampler:

@@ -78,7 +78,14 @@ class ContinuousTime(FixedTimes):
         return np.diff(self.grid, prepend=0.0)[self.skipped :]
 
     def grid_remedy(self, names: set[str]) -> str | None:
-        return "a finer grid makes the bias smaller" if any(map(self.is_random, names)) else None
+        """Listed `times` are those that matter, such as the dates in a contract."""
+        is_a_stand_in = self.times is None and any(map(self.is_random, names))
+        return f"{self.finer_grid} makes the bias smaller" if is_a_stand_in else None
+
+    @property
+    def finer_grid(self) -> str:
+        """How a user gets more points."""
+        return "a finer grid" if self.times is None else "adding times between those listed"
 
     @property
     def normals_cost(self) -> float:

@@ -82,6 +82,7 @@ class InsuranceRisk(Driven):
         "ruin_time": "The time of ruin, or null.",
         "deficit": "How far below 0 the reserve fell at ruin, or null.",
     }
+    waiting_times = ("ruin_time",)
     examples = [
         {
             "reserve": 3,

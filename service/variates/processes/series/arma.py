@@ -46,6 +46,10 @@ class Arma(Stepped):
     alternatives = (("sd",), ("noise",))
     examples = [{"ar": [1.2, -0.3], "ma": [0.4], "steps": 100}, {"ma": [0.5], "steps": 100}]
 
+    @property
+    def starts_with_a_draw(self) -> bool:
+        return True
+
     def check(self) -> None:
         if self.noise:
             require_scalar(self.noise, "noise")

@@ -76,6 +76,10 @@ class Bootstrap(Stepped):
         {"data": [[1, 10], [2, 30], [4, 20], [3, 50]], "block_length": 2, "blocks": "circular"},
     ]
 
+    @property
+    def starts_with_a_draw(self) -> bool:
+        return "steps" in self.model_fields_set
+
     def check(self) -> None:
         if self.steps is None:
             self.fill_in(steps=len(self.data) - 1)

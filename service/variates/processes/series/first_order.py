@@ -55,6 +55,10 @@ class Ar1(Stepped):
         {"phi": 0.8, "marginal": {"type": "pareto", "shape": 3}, "steps": 100},
     ]
 
+    @property
+    def starts_with_a_draw(self) -> bool:
+        return True
+
     def check(self) -> None:
         slots.require_scalar(self.marginal, "marginal")
         slots.require_cdf(self.marginal, "ar1", "choose a law that has them", "marginal")
@@ -115,6 +119,10 @@ class Ear1(Stepped):
     """The rate of the exponential marginal."""
 
     examples = [{"phi": 0.8, "steps": 100}]
+
+    @property
+    def starts_with_a_draw(self) -> bool:
+        return True
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         moments = self.moments_over_time(1 / self.rate, 1 / self.rate / self.rate)

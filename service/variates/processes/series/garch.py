@@ -101,6 +101,10 @@ class Garch(Stepped):
         },
     ]
 
+    @property
+    def starts_with_a_draw(self) -> bool:
+        return True
+
     def check(self) -> None:
         require_scalar(self.noise, "noise")
         for lag in np.flatnonzero(self._weights[1] < 0)[:1].tolist():

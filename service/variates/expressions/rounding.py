@@ -1,4 +1,4 @@
-"""Noticing when rounding decides a comparison, `floor`, `ceil` or `%` in a measure.
+"""Noticing when rounding decides a comparison, `floor`, `ceil` or `%` in an expression.
 
 A value that can tie carries a bound on its rounding error. A whole number has none to speak of
 (`EXACT`), and a draw from a continuous law cannot tie (None, or NaN among others), so neither
@@ -7,22 +7,23 @@ so get another answer than the tie would. And such values must outnumber those t
 little more, which tells an atom from values that are merely dense there.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from variates.core import meter
 from variates.core.arrays import Floats, Ints
-from variates.distributions.base import Distribution
-from variates.distributions.sampling.quadrature import moments_cost
 from variates.expressions.operations import COMPARISONS
-from variates.expressions.reductions import summarise
-from variates.expressions.values import Value, any_null, as_columns, combine
+from variates.expressions.parser import Step
+from variates.expressions.reductions import apply_step, summarise
+from variates.expressions.shapes import reduces
+from variates.expressions.values import NULL, Value, any_null, as_columns, combine
 
 EXACT = 0.0
 EPSILON = 2.0**-52
 DECISIONS = (*COMPARISONS, "floor", "ceil", "%")
+
+NULL_VALUE = NULL._replace(error=EXACT)
 
 _ALWAYS_WHOLE = (*COMPARISONS, "floor", "ceil", "and", "or", "not")
 _KEEP_WHOLE = ("+", "-", "*", "%", "negate", "abs")
@@ -54,14 +55,6 @@ def with_error(value: Value, error: Any) -> Value:
 
 def of_number(number: float) -> float:
     return EXACT if number.is_integer() else EPSILON * abs(number)
-
-
-def size_of(law: Distribution) -> float:
-    """Roughly that of the terms that may have cancelled in a draw near 0."""
-    if ends := [abs(end) for end in law.support() if np.isfinite(end)]:
-        return max(ends)
-    meter.charge(moments_cost(law))
-    return float(np.nan_to_num(np.sqrt(np.max(law.moments().variance)), posinf=0.0))
 
 
 def of_sums(sizes: Floats, terms: Ints) -> Floats:
@@ -139,3 +132,37 @@ def count_close_calls(operation: str, operands: list[Value]) -> tuple[int, int]:
             combine(operation, sides).data != combine(operation, [Value(y)] * len(sides)).data
         )
     return int(decided.sum()), int((~within).sum())
+
+
+def tracked(step: Step, operands: list[Value], result: Value) -> Value:
+    """The result of a step that is no reduction over time, with its error."""
+    if step.operation in ("index", "first", "last", "recode"):
+        return result
+    if not reduces(step):
+        return with_error(result, of_operation(step.operation, operands, result))
+    rows, width = operands[0].data.shape
+    offsets, flat = np.arange(rows + 1) * width, operands[0].mapped(np.ravel)
+    return with_error(result, of_reduction(step.operation, offsets, flat, result))
+
+
+def follow(steps: Sequence[Step], named: Mapping[str, Value]) -> tuple[Value, list[Step]]:
+    """The value of an expression on rows, with its error, and the steps that rounding decided."""
+    values, decided = list[Value](), list[Step]()
+    for step in steps:
+        if operands := [values[each] for each in step.operands]:
+            values.append(tracked(step, operands, apply_step(step, operands)))
+            if step.operation in DECISIONS:
+                within, nearly = count_close_calls(step.operation, operands)
+                decided += [step] * (within > nearly)
+        elif step.operation == "number":
+            values.append(Value(np.float64(step.value), error=of_number(step.value)))
+        else:
+            values.append(named[step.value] if step.operation == "name" else NULL_VALUE)
+    return values[-1], decided
+
+
+def warning_for(decision: Step) -> str:
+    return (
+        f"rounding decides {decision.operation!r} for some items, as decimals such as 0.1 are not "
+        "exact; work in whole units, or leave a margin, as in x > 0.3 + 1e-9"
+    )
