@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import variates
+from variates.jit.cache import DiskCache
 
 PROGRAM = """
 from variates.numerics.maths import log
@@ -24,12 +25,12 @@ class Install:
         ignored = shutil.ignore_patterns("__py*", "static")
         shutil.copytree(Path(variates.__file__).parent, self.package, ignore=ignored)
 
-    def run(self, largest_file=resource.RLIM_INFINITY):
+    def run(self, largest_file=resource.RLIM_INFINITY, **settings):
         """ln 8, and whether its kernel came from the cache."""
         places = {"PYTHONPATH": str(self.package.parent), "NUMBA_CACHE_DIR": str(self.cache)}
         value, hits = subprocess.check_output(
             [sys.executable, "-B", "-c", PROGRAM],
-            env={**os.environ, **places},
+            env={**os.environ, **places, **settings},
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file,) * 2),
         ).split()
         return round(float(value), 2), int(hits) > 0
@@ -64,3 +65,30 @@ def test_a_damaged_file_is_written_again(install):
 def test_kernels_run_with_nowhere_to_write(install):
     install.cache.touch()  # not even root can make a folder under a file
     assert install.run() == (2.08, False)
+
+
+def test_code_from_other_settings_is_kept_apart(install):
+    assert install.run(NUMBA_OPT="0") == (2.08, False)
+    assert install.run(NUMBA_DISABLE_JIT="1") == (2.08, False)
+    assert install.run() == (2.08, True)  # with the JIT disabled, it was compiled as usual
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "matters"),
+    [
+        ("OPT", "max", True),
+        ("BOUNDSCHECK", "1", True),
+        ("LOOP_VECTORIZE", "0", True),
+        ("SLP_VECTORIZE", "1", True),
+        ("DEBUGINFO", "1", True),
+        ("DEBUG_NRT", "1", True),
+        ("COLOR_SCHEME", "dark_bg", False),
+    ],
+)
+def test_a_setting_made_after_the_import_counts(monkeypatch, name, value, matters):
+    usual = DiskCache(lambda x: x).name
+    with monkeypatch.context() as changed:
+        changed.setenv(f"NUMBA_{name}", value)
+        other = DiskCache(lambda x: x).name
+    assert DiskCache(lambda x: x).name == usual
+    assert (other != usual) == matters

@@ -23,6 +23,7 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 from variates.jit.fingerprint import fingerprint
+from variates.jit.settings import code_settings
 
 _CHECKSUM_BYTES = 32
 _KEPT_SECONDS = 7 * 86_400  # for other versions' files, as installs may share a folder
@@ -65,7 +66,7 @@ class DiskCache(NullCache):  # type: ignore[misc]
         name = f"{function.__module__}.{function.__qualname__}".replace("variates.", "")
         cpu = hashlib.sha256(repr(machine).encode()).hexdigest()[:8]
         self._stem = f"{name.replace('<locals>.', '')}-{cpu}"
-        self.name = f"{self._stem}-{fingerprint(function, options)}"
+        self.name = f"{self._stem}-{fingerprint(function, options, code_settings())}"
         self._files = [folder / f"{self.name}.bin" for folder in _folders()]
 
     def _intact_copies(self) -> Iterator[bytes]:

@@ -17,9 +17,11 @@ from llvmlite import binding as llvm
 from numba import extending, types
 from numba.core.compiler_lock import global_compiler_lock
 
+from variates.core.forking import hold_across_forks
 from variates.core.memo import memoized
 from variates.jit.cache import DiskCache
 from variates.jit.pipeline import Pipeline
+from variates.jit.settings import jit_enabled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,6 +36,9 @@ INLINE_OPTIONS = {**_OPTIONS, "forceinline": True}
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 KERNELS: list["Compiled"] = []
 """All that have been imported so far."""
+
+hold_across_forks(llvm.ffi.lib._lock)  # finalisers take this one without the compiler's
+hold_across_forks(global_compiler_lock)
 
 
 def _numba_type(annotation: Any) -> Any:
@@ -92,9 +97,9 @@ class Compiled:
     def load(self) -> Any:
         with global_compiler_lock:
             if self._compiled is None:
-                dispatcher = numba.njit(**_OPTIONS)(self._function)
-                dispatcher._cache = self.cache
-                with _interleaving(self.interleave), _collector_paused():
+                with jit_enabled(), _interleaving(self.interleave), _collector_paused():
+                    dispatcher = numba.njit(**_OPTIONS)(self._function)
+                    dispatcher._cache = self.cache
                     dispatcher.compile(self._signature)
                 dispatcher.disable_compile()
                 self._compiled = dispatcher
