@@ -43,6 +43,10 @@ REPLIES = {
     "bad gzip": (200, GZIP, b"plain", True, "gave up"),
     "a huge wait": (429, {"retry-after": "9" * 400}, b"", False, "too long"),
     "a far date": (503, {"retry-after": "Fri, 31 Dec 9999 00:00:00 GMT"}, b"", False, "too long"),
+    "asctime": (503, {"retry-after": "Fri Dec  3 00:00:00 9999"}, b"", False, "too long"),
+    "no zone": (503, {"retry-after": "Fri, 31 Dec 9999 00:00:00 -0000"}, b"", False, "too long"),
+    "a past date": (503, {"retry-after": "Sun Nov  6 08:49:37 1994"}, b"", True, "gave up"),
+    "a fraction": (503, {"retry-after": "300.5"}, b"", False, "300.5 s"),
     "a redirect": (308, {"location": "https://new.example/"}, b"", False, "https://new.example/"),
 }
 

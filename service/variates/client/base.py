@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from variates.client.calls import DocumentCall, DrawCall, RunningCall
 from variates.client.failures import ServiceError
+from variates.client.proxies import open_http
 from variates.core.questions import Measures, Scenarios, Tolerance
 from variates.core.results import Sampling
 from variates.core.subjects import field_in_catalog
@@ -83,7 +84,7 @@ class BaseClient(Generic[Http]):
         if not isinstance(timeout, httpx.Timeout):
             timeout = httpx.Timeout(timeout, connect=_CONNECT_SECONDS)
         chosen: dict[str, Any] = {"base_url": base, "headers": headers, "timeout": timeout}
-        self._http: Http = self._http_class(**chosen | options)
+        self._http: Http = open_http(self._http_class, base, chosen | options)
         self._retries, self._catalog = retries, None
 
 

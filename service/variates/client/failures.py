@@ -45,10 +45,12 @@ def error_of(problem: Mapping[str, Any]) -> Exception:
 
 
 def _seconds_in(retry_after: str) -> float:
-    if retry_after.isdecimal():
+    if retry_after.replace(".", "", 1).isdecimal():
         return float(retry_after)
     try:
-        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
+        date = parsedate_to_datetime(retry_after)
+        date = date.replace(tzinfo=date.tzinfo or UTC)  # asctime names no zone, and means GMT
+        return (date - datetime.now(UTC)).total_seconds()
     except (TypeError, ValueError, OverflowError):
         return 0.0
 
