@@ -62,6 +62,10 @@ def test_each_format_however_it_is_saved(kind):
         ("a: {1: x, 01: y, true: z, on: w}", {"1": "x", "01": "y", "true": "z", "on": "w"}),
         ("b: &b {p: 1, q: 2}\na: {q: 3, <<: *b}", {"p": 1, "q": 3}),
         ("---\na: >-\n  x +\n  y\n---\n", "x + y"),
+        ("a:\t1\t# one\n\t\n\t# more\nb:\t\n  -\tx\t+ y\t\n  - 'z'\t", ["x\t+ y", "z"]),
+        ("a\t:\t{b:\t1\t, c: [2,\t3]}", {"b": 1, "c": [2, 3]}),
+        ("a:\t|\n  x\n  \ty\n", "x\n\ty\n"),
+        (r'a: {"\ud83d\ude00": "\U0001F600\ud83d\ude00"}', {"😀": "😀😀"}),
         ("seed: 007", "007"),
         ("items: [007, 7]", ["007", 7]),
         ("seed: 340282366920938463463374607431768211455", 2**128 - 1),
@@ -77,6 +81,12 @@ def test_toml_dates_are_text_and_whole_keys_stay():
     assert read_spec_file(text, "m.toml") == expected
 
 
+def test_a_decimal_key_is_not_merged_into_its_whole_part():
+    text = b"[cases.1]\ntype = 'normal'\n[cases.1.5]\ntype = 'cauchy'"
+    cases = {"1": {"type": "normal"}, "1.5": {"type": "cauchy"}}
+    assert read_spec_file(text, "m.toml") == {"cases": cases}
+
+
 @pytest.mark.parametrize(
     ("kind", "text", "words"),
     [
@@ -84,6 +94,13 @@ def test_toml_dates_are_text_and_whole_keys_stay():
         ("json", '{"a": 1,\r\n}', "line 2.*comma"),
         ("yaml", "a:\n  1: x\n  '1': y", "line 3.*repeated from line 2"),
         ("yaml", "a:\n\tb: 1", "line 2.*tab"),
+        ("yaml", "a:\n  b: 1\n  \tc: 2", "line 3.*tab"),
+        ("yaml", 'a: 1\nb: "\\UFFFFFFFF"', "line 2.*single quotes"),
+        ("yaml", 'a: "\\U00110000"', "line 1.*last character"),
+        ("toml", "[cases]\n1 = 2\n1.5 = 3", 'line 3.*"1.5" in quotes'),
+        ("toml", "[cases]\n1.5 = 2\n1 = 3", 'line 3.*"1.5" in quotes'),
+        ("toml", "cases = {1 = {type = 'normal'}, 1.5 = 3}", 'line 1.*"1.5" in quotes'),
+        ("toml", "quantiles = {0 = 1, 0.5 = 3}", 'line 1.*"0.5" in quotes'),
         ("yaml", "a: 1\n  b: 2", "line 2.*indentation"),
         ("yaml", "a: [1,\nb: 2\n", "from line 1"),
         ("yaml", "a: 1\n---\na: 2", "line 2.*second document"),

@@ -16,6 +16,7 @@ _JSON_TOKEN = re.compile(r'[{}]|("(?:[^"\\]|\\.)*")(\s*:)?')
 _PASTED = re.compile("\xa0|^```", re.MULTILINE)
 _KEYED_BY_NUMBERS = ("quantiles", "cases")
 _UNQUOTED_IN_TOML = ("Invalid value", "Expected newline", "Unclosed inline", "Unclosed array")
+_NUMBER_KEY = re.compile(r"""(?<![\w"'-])(-?\d+)(\.\d+)?(?=\s*=|\]|\.[A-Za-z_])""")
 _DECIMALS = re.compile(r"\d+([eE]-?\d+)?")
 
 
@@ -68,9 +69,11 @@ def _with_decimal_keys(table: dict[str, Any]) -> dict[str, Any]:
     """TOML takes `0.05 = 1` for a table `0` with a key `05`, which no spec could mean."""
     mended: dict[str, Any] = {}
     for key, value in table.items():
-        split = isinstance(value, dict) and value and key.lstrip("-").isdecimal()
-        split = split and all(map(_DECIMALS.fullmatch, value))
-        entries = {f"{key}.{rest}": value[rest] for rest in value} if split else {key: value}
+        entries = {key: value}
+        if isinstance(value, dict) and value and key.lstrip("-").isdecimal():
+            own = {name: part for name, part in value.items() if not _DECIMALS.fullmatch(name)}
+            entries = {key: own} if own else {}
+            entries |= {f"{key}.{rest}": value[rest] for rest in value if rest not in own}
         for twice in entries.keys() & mended.keys():
             raise SpecFileError(f"the key {quote(twice)} is repeated; give it once")
         mended |= entries
@@ -88,6 +91,13 @@ def _from_toml(value: Any, field: str = "") -> Any:
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 
+def _split_key(text: str, line: str) -> str | None:
+    """A decimal key with no quotes, whose whole part is also a key on the line at fault."""
+    keys = {found[1] for found in _NUMBER_KEY.finditer(line)}
+    decimals = (found for found in _NUMBER_KEY.finditer(text) if found[2] and found[1] in keys)
+    return next((found[0] for found in decimals), None)
+
+
 def _read_toml(text: str) -> Any:
     import tomllib
 
@@ -101,6 +111,9 @@ def _read_toml(text: str) -> Any:
         detail = f"{problem[:1].lower()}{problem[1:]}, in {quote(lines[line - 1].strip())}"
         if problem.startswith(_UNQUOTED_IN_TOML):
             detail += "; text and expressions go in quotes"
+        elif problem.startswith("Cannot") and (key := _split_key(text, lines[line - 1])):
+            whole = key.partition(".")[0]
+            detail += f'; TOML reads {key} as a key within {whole}, so write "{key}" in quotes'
         raise SpecFileError(f"{place}: {detail}") from None
 
 

@@ -12,6 +12,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import ReaderError
 
+from variates.cli.yaml_scanner import Scanner
 from variates.core.errors import VariatesError, quote
 
 _MOST_COPIED = 10**6
@@ -156,9 +157,10 @@ def _explain(error: MarkedYAMLError, text: str) -> YamlError:
 
 def read_yaml(text: str) -> Any:
     """The one document in `text`, or None."""
-    document = None
+    document, yaml = None, YAML(typ="safe", pure=True)
+    yaml.Scanner = Scanner
     try:
-        stream = YAML(typ="safe", pure=True).parse(text)
+        stream = yaml.parse(text)
         for start in (event for event in stream if isinstance(event, events.DocumentStartEvent)):
             if (found := _Builder(stream).value(next(stream))) is not None:
                 if document is not None:
