@@ -1,6 +1,7 @@
 """Rows and paths in pandas, pyarrow, Polars and DuckDB, against the service's own JSON."""
 
 import gc
+import io
 import json
 import subprocess
 import sys
@@ -115,8 +116,29 @@ def test_types_do_not_depend_on_what_was_drawn(source):
 def test_numbers_among_labels_stay_distinct(source):
     mixed = spec("record", variables={"m": spec("categorical", values=["1", 1, 2.5])})
     table = source.sample(mixed, 50, seed=1)
-    assert table.to_pandas()["m"].tolist() == table["m"].tolist()
+    with pytest.warns(variates.SpecWarning, match="m mixes.*labels_as_text=True"):
+        assert table.to_pandas()["m"].tolist() == table["m"].tolist()
     assert set(pa.table(table)["m"].to_pylist()) == {"1", "1 ", "2.5"}
+
+
+@pytest.mark.filterwarnings("error")
+def test_mixed_labels_reach_parquet_as_text():
+    mixed = spec("record", variables={"m": spec("categorical", values=[0, 1, "2+"])})
+    table = variates.sample(mixed, 50, seed=1)
+    stored = table.to_pandas(labels_as_text=True).to_parquet()
+    assert pd.read_parquet(io.BytesIO(stored))["m"].tolist() == list(map(str, table["m"]))
+    assert table.to_pandas(labels_as_text=False)["m"].tolist() == table["m"].tolist()
+    variates.sample(CUSTOMERS, 5, seed=1).to_pandas().to_parquet()
+
+
+@pytest.mark.parametrize("case", ["a record", "rows by key", "a grid of vectors"])
+def test_an_export_does_not_follow_later_changes(http, case):
+    result, rows = drawn_and_expected(variates, http, case)
+    arrow = pa.table(result)
+    for column in (result[name] for name in result.fields):
+        if column.flags.writeable:
+            column[...] = 0
+    assert arrow.to_pylist() == rows
 
 
 def test_an_export_outlives_its_result_and_a_frame_is_a_copy():

@@ -75,13 +75,13 @@ def _arrow_array(domain: Domain, values: NDArray[Any]) -> Any:
     if domain.kind == "label":
         return _categories(domain, values)
     whole = domain.kind == "integer"
-    data = _integers(values) if whole else np.ascontiguousarray(values, np.float64)
+    data = _integers(values) if whole else np.array(values, np.float64, order="C")
     kind = na.int64() if whole else na.float64()
     return na.c_array_from_buffers(kind, values.size, [_validity(domain, values), data])
 
 
 def arrow_stream(columns: Flat, metadata: Mapping[str, str]) -> object:
-    """The capsule of a stream of one batch, which shares the memory of the real columns."""
+    """The capsule of a stream of one batch. It is a copy: Arrow's readers take it to be fixed."""
     arrays = {name: _arrow_array(*column) for name, column in columns.items()}
     fields = na.struct({name: array.schema for name, array in arrays.items()})
     schema = na.c_schema(na.Schema(fields, nullable=False, metadata=metadata))
@@ -97,7 +97,20 @@ def _components(columns: Flat) -> Iterator[tuple[str, Domain, NDArray[Any]]]:
             yield from ((f"{name}_{i}", domain, part) for i, part in enumerate(values.T))
 
 
-def data_frame(columns: Flat) -> Any:
+def _mixes_kinds(domain: Domain) -> bool:
+    return len({isinstance(label, str) for label in domain.labels}) > 1
+
+
+def parquet_warnings(columns: Flat) -> list[str]:
+    mixed = [name for name, (domain, _) in columns.items() if _mixes_kinds(domain)]
+    return [
+        f"{name} mixes text and numbers, which to_parquet() and to_feather() refuse; "
+        "pass labels_as_text=True to make them all text, or False to keep them"
+        for name in mixed[:1]
+    ]
+
+
+def data_frame(columns: Flat, labels_as_text: bool) -> Any:
     try:
         import pandas as pd
     except ImportError as error:
@@ -108,7 +121,8 @@ def data_frame(columns: Flat) -> Any:
             detail = f"a variable and a vector's component would both be the column {name}"
             raise ValueError(f"{detail}; rename one, or leave one out of the fields")
         if domain.kind == "label":
-            frame[name] = pd.Categorical.from_codes(values, list(domain.labels))
+            labels = label_texts(domain.labels) if labels_as_text else list(domain.labels)
+            frame[name] = pd.Categorical.from_codes(values, labels)
         elif domain.kind == "integer" and domain.nullable:
             frame[name] = pd.arrays.IntegerArray(_integers(values), np.isnan(values))
         else:

@@ -14,6 +14,7 @@ from variates.core.arrays import Ints
 from variates.core.block import Layout
 from variates.core.display import GAP, Section, as_html, as_text, cell, ends
 from variates.core.domain import INTEGER, REAL, Domain
+from variates.core.errors import warn_caller
 
 if TYPE_CHECKING:
     from variates.core.frames import Flat
@@ -249,15 +250,20 @@ class Columns:
 
         return arrow_stream(self._flat(), {"meta": json.dumps(self.meta)})
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self, *, labels_as_text: bool | None = None) -> Any:
         """A DataFrame, with a row for each item or, if there are series, for each point.
 
         Labels are categories, integers that can be null are `Int64`, and a vector `x` is the
         columns `x_0`, `x_1` and so on. A path with no points has no row.
-        """
-        from variates.core.frames import data_frame
 
-        return data_frame(self._flat())
+        A number among labels stays a number, which Parquet cannot store beside text, so it draws a
+        warning. `labels_as_text` spells it as the Arrow export does if true, and keeps it if false.
+        """
+        from variates.core.frames import data_frame, parquet_warnings
+
+        flat = self._flat()
+        warn_caller(parquet_warnings(flat) if labels_as_text is None else ())
+        return data_frame(flat, bool(labels_as_text))
 
     def _preview(self) -> list[Section]:
         """The first and last few items and fields."""
