@@ -20,4 +20,6 @@ services:
         restart: true
     ports: ["127.0.0.1:8000:8080"]
     volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]
+    # It is stopped first, and the image's SIGQUIT lets downloads finish until this runs out.
+    stop_grace_period: 30s # as long as the replicas have
     restart: unless-stopped
