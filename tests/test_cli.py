@@ -170,3 +170,8 @@ def test_long_work_shows_progress_on_a_terminal():
         process.kill()
     os.close(terminal)
     assert b"%" in shown
+
+
+def test_a_warning_of_the_format_is_shown(run):
+    wide = spec("record", variables={f"variable_{i}": i for i in range(400)})
+    assert "max_header_size" in run("sample", json.dumps(wide), "--format", "npy")[2]

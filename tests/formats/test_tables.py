@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -105,3 +106,15 @@ def test_what_npy_cannot_hold_is_sent_to_arrow(http, body):
 def test_a_spreadsheet_would_not_run_a_label(http, label):
     body = {"distribution": spec("categorical", values=[label]), "count": 1}
     assert pd.read_csv(io.BytesIO(fetch(http, body, "csv").content))["value"][0] == f"'{label}"
+
+
+@pytest.mark.parametrize("width", [100, 450, 500, 1000])
+def test_a_header_that_numpy_would_refuse_comes_with_the_remedy(http, width):
+    body = {"distribution": spec("record", variables={f"v{i:04}": i for i in range(width)})}
+    reply = fetch(http, body, "npy")
+    advice = re.search(r"max_header_size=(\d+)", reply.headers.get("variates-warnings", ""))
+    if advice:
+        with pytest.raises(ValueError, match="max_header_size"):
+            np.load(io.BytesIO(reply.content))
+    options = {"max_header_size": int(advice[1])} if advice else {}
+    assert np.load(io.BytesIO(reply.content), **options)[0].tolist() == tuple(range(width))

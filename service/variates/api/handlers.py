@@ -11,7 +11,6 @@ from variates.api.admission import NotSmallError, SmallOnly
 from variates.api.settings import Settings
 from variates.api.spec_cache import SMALL_COST, Entry, SpecCache, key_of
 from variates.core import meter
-from variates.core.arrays import BLOCK_SIZE
 from variates.core.results import Meta
 from variates.drawing.description import DescribeRequest, describe
 from variates.drawing.jobs import Job
@@ -22,6 +21,7 @@ from variates.estimation.sensitivity import Sensitivity
 from variates.estimation.study import Report, Study
 from variates.formats import JSON, NDJSON
 from variates.formats.base import Chunk, Format
+from variates.formats.label_sizes import reserve_for_labels
 
 _LONGEST_WARNINGS_HEADER = 2000
 _READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
@@ -58,11 +58,6 @@ def _is_flat(spec: Any) -> bool:
     return not any(isinstance(part, dict) for part in inner)
 
 
-def _longest_label(job: Job) -> int:
-    labels = [label for domain in job.layout.domains.values() for label in domain.labels]
-    return max(map(len, map(str, labels))) if labels else 0
-
-
 class Handlers:
     def __init__(self, settings: Settings) -> None:
         self._settings, self.cache = settings, SpecCache(settings.cache_bytes)
@@ -89,8 +84,7 @@ class Handlers:
         small = job.count * (job.sampler.cost + _COST_OF_WRITING * numbers) <= SMALL_COST
         if hurried and not small:
             raise NotSmallError
-        at_once = min(job.count * numbers, max(numbers, BLOCK_SIZE))
-        meter.reserve(16.0 * _longest_label(job) * at_once)
+        reserve_for_labels(job)
         chunks = output.write(job)
         chunks = _timed(chunks, entry) if small and not entry.simple else chunks
         return Reply(chunks, output, headers_of(job.meta, job.seeded))

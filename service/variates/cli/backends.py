@@ -58,10 +58,11 @@ class Local:
         from variates.formats import FORMATS
 
         job = Job.read("process" if route == "paths" else "distribution", body, DEFAULT_LIMITS)
+        chunks = FORMATS[output].write(job)  # a format may add a warning
         remarks = remarks_on(
             job.meta["warnings"], job.meta["seed"] if _hides_seed(body, output) else None
         )
-        for chunk in FORMATS[output].write(job):
+        for chunk in chunks:
             yield Piece(chunk.data, f"{(job.reached - job.first) / max(1, job.count):.0%}", remarks)
             remarks = []
 

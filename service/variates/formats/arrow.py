@@ -1,11 +1,13 @@
 """The Arrow IPC stream: a row for each item, and a record batch for each block.
 
+A block whose labels would make a huge batch is sent as several.
+
 The schema's metadata holds `meta` as JSON and, if every path has the same length, `points`. Labels
 are text; where some are numbers, the field's metadata maps their texts to them, as `numbers`.
 For rows and paths it also lists every label that the field can have, as `labels`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import nanoarrow as na
@@ -14,23 +16,32 @@ import orjson
 from nanoarrow.c_array_stream import CArrayStream
 from nanoarrow.ipc import StreamWriter
 
+from variates.core import meter
 from variates.core.arrays import Floats, Ints
-from variates.core.domain import INTEGER, Domain, label_texts
+from variates.core.block import Block
+from variates.core.domain import INTEGER, Domain, label_texts, recode
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
+from variates.formats.label_sizes import COST_OF_A_LABEL
 from variates.formats.splice import Pieces, pieces_of, splice
 
 _END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"
+_MOST_TEXT_IN_A_BLOCK = 2**25
+_TEXT_IN_A_PART = 2**24
+_COPIES_OF_TEXT = 4  # its array, the writer's two, and the batch that is being sent
 
 
 class _Column:
     def __init__(self, domain: Domain, series: bool, job: Job) -> None:
         self._domain, self._series = domain, series
+        if domain.labels:
+            meter.charge(COST_OF_A_LABEL * len(domain.labels))
         spelt = dict(zip(spellings := label_texts(domain.labels), domain.labels, strict=True))
         numbers = {text: label for text, label in spelt.items() if not isinstance(label, str)}
         texts = [text.encode() for text in spellings]
         self._labels = pieces_of(texts)
-        most = max(map(len, texts), default=0) * 4 * (job.numbers_each + 2**16)
+        self.longest = max(map(len, texts), default=0)
+        most = self.longest * 4 * (job.numbers_each + 2**16)
         self._long_text = most >= 2**31
         text = na.large_string() if self._long_text else na.string()
         self._scalar = {"real": na.float64(), "integer": na.int64(), "label": text}[domain.kind]
@@ -42,6 +53,12 @@ class _Column:
             metadata["labels"] = orjson.dumps(domain.labels)
         whole = na.list_(self._point) if series else self._point
         self.schema = na.Schema(whole, nullable=domain.nullable, metadata=metadata or None)
+
+    def text_before(self, values: Floats, offsets: Ints) -> Ints:
+        """The bytes of labels before each item, and then in all."""
+        lengths = recode(values, self._labels.stops - self._labels.starts, 0)
+        totals = np.append(0, np.cumsum(lengths.sum(axis=1) if values.ndim > 1 else lengths))
+        return totals[offsets] if self._series else totals
 
     def _validity(self, values: Floats) -> Any:
         if not self._domain.nullable:
@@ -88,11 +105,32 @@ class _Sink:
         return b"".join(parts)
 
 
+def _batches(block: Block, columns: Mapping[str, _Column]) -> Iterator[tuple[int, Block]]:
+    """The block, whole or in parts, each after the place in it of its first item."""
+    labelled = [(each, block.field(name)) for name, each in columns.items() if each.longest]
+    if sum(each.longest * values.size for each, values in labelled) <= _MOST_TEXT_IN_A_BLOCK:
+        yield 0, block
+        return
+    before = np.zeros(len(block) + 1, np.int64)
+    for column, values in labelled:
+        meter.checkpoint()
+        before += column.text_before(values, block.offsets)
+    room = _TEXT_IN_A_PART if before[-1] > _MOST_TEXT_IN_A_BLOCK else before[-1]
+    start = 0
+    while start < len(block):
+        stop = max(start + 1, int(np.searchsorted(before, before[start] + room, "right")) - 1)
+        yield start, block[start:stop]
+        start = stop
+
+
 def _write(job: Job) -> Iterator[Chunk]:
     domains = job.layout.domains if job.plain else {"index": INTEGER, **job.layout.domains}
     columns = {
         name: _Column(each, name in job.layout.series, job) for name, each in domains.items()
     }
+    if widest := sum(each.longest * domains[name].size for name, each in columns.items()):
+        rows = min(job.count, job.block_size()) * max(1, job.sampler.expected_points)
+        meter.reserve(_COPIES_OF_TEXT * min(widest * rows, _MOST_TEXT_IN_A_BLOCK))
     metadata = {"meta": orjson.dumps(job.meta)}
     if job.field == "process" and job.sampler.fixed_points is not None:
         metadata["points"] = b"%d" % job.sampler.fixed_points
@@ -101,21 +139,23 @@ def _write(job: Job) -> Iterator[Chunk]:
     writer = StreamWriter.from_writable(sink := _Sink())
     writer.write_stream(CArrayStream.from_c_arrays([], schema))
 
-    def pieces() -> Iterator[bytes]:
-        for first, block in job.blocks():
-            index = None if job.plain else job.indices(first, len(block)).astype(np.float64)
-            children = [
-                column.array(
-                    block.field(name) if index is None or name != "index" else index, block.offsets
-                )
-                for name, column in columns.items()
-            ]
-            writer.write_array(
-                na.c_array_from_buffers(schema, len(block), [None], children=children)
+    def batch(first: int, block: Block) -> bytes:
+        index = None if job.plain else job.indices(first, len(block)).astype(np.float64)
+        children = [
+            column.array(
+                block.field(name) if index is None or name != "index" else index, block.offsets
             )
-            yield sink.take()
+            for name, column in columns.items()
+        ]
+        writer.write_array(na.c_array_from_buffers(schema, len(block), [None], children=children))
+        return sink.take()
 
-    return mark_last(sink.take(), pieces(), _END_OF_STREAM)
+    pieces = (
+        batch(first + start, part)
+        for first, block in job.blocks()
+        for start, part in _batches(block, columns)
+    )
+    return mark_last(sink.take(), pieces, _END_OF_STREAM)
 
 
 ARROW = Format("arrow", "application/vnd.apache.arrow.stream", _write)

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from variates.core.arrays import SMALL_BLOCK
 from variates.core.block import Layout
 from variates.drawing.jobs import Job
+from variates.formats.label_sizes import longest_label
 
+_TEXT_PER_PIECE = 2**22  # bytes of labels, unless one item has more
 _CHUNK_BYTES = 2**19
 _COST_OF_A_PIECE = 2**17  # so that slow, short pieces are not held back for long
 
@@ -26,10 +28,16 @@ class Format(NamedTuple):
     """What tells of a problem midway, given the last byte sent, if the format has a way."""
 
 
+def numbers_per_piece(layout: Layout, most: int = 2 * SMALL_BLOCK) -> int:
+    """How many to turn into text at once: fewer if they may be long labels."""
+    return min(most, _TEXT_PER_PIECE // max(1, longest_label(layout)))
+
+
 def rows_per_piece(layout: Layout) -> int:
     """How many items' outcomes to turn into text at once. Each column needs a few hundred."""
     columns = min(len(layout.outcomes) + 1, 1024)
-    return max(1, int(max(2 * SMALL_BLOCK, 256 * columns) / (layout.numbers(0) + 1)))
+    numbers = numbers_per_piece(layout, max(2 * SMALL_BLOCK, 256 * columns))
+    return max(1, int(numbers / (layout.numbers(0) + 1)))
 
 
 def mark_last(

@@ -6,9 +6,11 @@ from functools import lru_cache
 import numpy as np
 import orjson
 
+from variates.core import meter
 from variates.core.arrays import Floats, Ints, Text
 from variates.core.domain import Domain, Label
 from variates.core.memo import memoized
+from variates.formats.label_sizes import COST_OF_A_LABEL
 from variates.formats.splice import Pieces, as_text, splice
 from variates.formats.template import Column, Parts, Template
 
@@ -18,7 +20,11 @@ _FEW = 256  # numbers, which orjson has written before a template has started
 
 
 def column_of(domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> Column:
-    return Column(domain.kind == "integer", [spell(label) for label in domain.labels])
+    if domain.labels:
+        meter.charge(COST_OF_A_LABEL * len(domain.labels))
+    # orjson's results keep the kilobytes that it first allocates, so each is copied.
+    texts = [bytes(memoryview(spell(label))) for label in domain.labels]
+    return Column(domain.kind == "integer", texts)
 
 
 def listed(parts: Parts, times: int) -> Parts:

@@ -11,7 +11,7 @@ from variates.core.domain import INTEGER, Domain, Label
 from variates.core.errors import SpecError
 from variates.core.reading import looks_like_number
 from variates.drawing.jobs import Job
-from variates.formats.base import Chunk, Format, mark_last, rows_per_piece
+from variates.formats.base import Chunk, Format, mark_last, numbers_per_piece, rows_per_piece
 from variates.formats.cells import column_of
 from variates.formats.template import Column, Template
 from variates.streams.source import owners_of
@@ -49,12 +49,14 @@ def _template(domains: Mapping[str, Domain]) -> Template:
     return Template([*parts[1:], b"\n"], null=b"")
 
 
-def _lines(row: Template, layout: Layout, indices: Ints, block: Block) -> Iterator[memoryview]:
+def _lines(
+    row: Template, layout: Layout, indices: Ints, block: Block, step: int
+) -> Iterator[memoryview]:
     of_items = [indices.astype(np.float64), *(block.outcomes[name] for name in layout.outcomes)]
     if not layout.series:
         yield row.write(*of_items).data
         return
-    step, total = max(1, 2 * SMALL_BLOCK // int(layout.numbers(1) + 1)), int(block.offsets[-1])
+    total = int(block.offsets[-1])
     if not total:
         yield memoryview(b"")  # an empty piece still lets the caller pause
     for start in range(0, total, step):
@@ -72,12 +74,14 @@ def _lines(row: Template, layout: Layout, indices: Ints, block: Block) -> Iterat
 def _write(job: Job) -> Iterator[Chunk]:
     domains = {"index": INTEGER, **job.layout.domains}
     row, step = _template(domains), rows_per_piece(job.layout)
+    points = max(1, numbers_per_piece(job.layout) // int(job.layout.numbers(1) + 1))
 
     def pieces() -> Iterator[memoryview]:
         for first, block in job.blocks(SMALL_BLOCK):
             for start in range(0, len(block), step):
                 part = block[start : start + step]
-                yield from _lines(row, job.layout, job.indices(first + start, len(part)), part)
+                indices = job.indices(first + start, len(part))
+                yield from _lines(row, job.layout, indices, part, points)
 
     return mark_last(_header(domains), pieces())
 

@@ -9,7 +9,7 @@ import orjson
 
 from variates.core.arrays import SMALL_BLOCK
 from variates.drawing.jobs import Job
-from variates.formats.base import Chunk, Format
+from variates.formats.base import Chunk, Format, numbers_per_piece
 from variates.formats.cells import cells_of
 from variates.formats.objects import Objects
 
@@ -21,7 +21,7 @@ def _items(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
         yield b"", True
     elif job.plain:
         cells = cells_of(job.plain.domain)
-        for first, count in job.spans(2 * SMALL_BLOCK):
+        for first, count in job.spans(numbers_per_piece(job.layout)):
             job.fill(first, values := np.empty((count, *job.plain.domain.shape)))
             left -= count
             write = cells.lines if lines else cells.continued if left else cells.joined

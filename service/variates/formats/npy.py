@@ -14,6 +14,7 @@ from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
 
 _INSTEAD = "use format=arrow"
+_LONGEST_TRUSTED_HEADER = 10_000  # the default of np.load's max_header_size
 
 
 class _Name(str):
@@ -34,6 +35,14 @@ def _header(description: Any, shape: tuple[int, ...]) -> bytes:
         out, fields
     )
     return out.getvalue()
+
+
+def _warn_if_long(header: bytes, job: Job) -> None:
+    if len(header) - header.index(b"{'descr'") > _LONGEST_TRUSTED_HEADER:
+        job.meta["warnings"].append(
+            f"NumPy reads a header of so many fields only if told to; "
+            f"use np.load(file, max_header_size={len(header)}), or format=arrow"
+        )
 
 
 def _check_columns(job: Job) -> None:
@@ -65,6 +74,7 @@ def _write(job: Job) -> Iterator[Chunk]:
     else:
         fields = [(_Name(name), _dtype(each), each.shape) for name, each in domains.items()]
         header = _header(fields, (job.count,))
+        _warn_if_long(header, job)
         arrays = (_structured(block, np.dtype(fields)) for _, block in job.blocks())
     return mark_last(header, (array.tobytes() for array in arrays))
 

@@ -5,15 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import orjson
 
-from variates.core.arrays import SMALL_BLOCK, Floats, Ints
+from variates.core.arrays import Floats, Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER
-from variates.formats.base import rows_per_piece
+from variates.formats.base import numbers_per_piece, rows_per_piece
 from variates.formats.cells import MOST_SLOTS, cells_of, listed, parts_of
 from variates.formats.splice import Pieces, splice
 from variates.formats.template import Column, Template
-
-_NUMBERS_PER_PIECE = 2 * SMALL_BLOCK
 
 
 class Objects:
@@ -25,7 +23,7 @@ class Objects:
         self._outcomes = {name: cells_of(domain) for name, domain in layout.outcomes.items()}
         self._end = b"}" + terminator
         widest = max((domain.size for domain in layout.series.values()), default=0)
-        self._points_per_piece = max(1, _NUMBERS_PER_PIECE // widest) if widest else np.inf
+        self._points_per_piece = max(1, numbers_per_piece(layout) // widest) if widest else np.inf
         self._items_per_piece = rows_per_piece(layout)
         self._shared: dict[str, bytes] = {}
         self._points, self._layout = points or 0, layout

@@ -7,6 +7,7 @@ from itertools import accumulate, count
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.arrays import Buffer, Floats, IntMatrix, Ints, Text
 from variates.formats import digits
 from variates.formats.digits import CELL, LENGTH_MASK, POWER_BIAS, POWER_SHIFT
@@ -94,6 +95,8 @@ class Template:
         joints: list[bytes] = []
         firsts, longest = {}, {}
         for column, after in set(slots):
+            if column.labels:
+                meter.checkpoint()
             own = [text + after for text in ([*column.labels, null] if column.labels else [b""])]
             firsts[column, after], longest[column, after] = len(joints), max(map(len, own))
             joints += own
