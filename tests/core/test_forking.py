@@ -35,8 +35,8 @@ for what in (global_compiler_lock, ffi.lib._lock, blas._lock, blas.one_blas_thre
     held.wait()
     if not (child := os.fork()):
         signal.alarm(60)
-        value = ThreadPoolExecutor().submit(work).result()
-        os._exit(0 if (value, work(), threads()) == (2.08, 2.08, usual) else 1)
+        values = work(), ThreadPoolExecutor().submit(work).result()
+        os._exit(0 if (values, threads()) == ((2.08, 2.08), usual) else 1)
     holder.join()
     assert os.waitpid(child, 0)[1] == 0, what
 assert ThreadPoolExecutor().submit(work).result() == 2.08

@@ -8,7 +8,7 @@ from variates.core.block import Layout
 from variates.core.domain import Label
 from variates.drawing.jobs import Job
 
-_COPIES = 6  # of a field's list of labels, while its table or its metadata is made
+_COPIES = 10  # of a field's list of labels, in Arrow's metadata, which takes the most
 _BYTES_FOR_AN_OBJECT = 100
 COST_OF_A_LABEL = 200
 """To spell one of a field's list."""
