@@ -12,7 +12,13 @@ from variates.core.results import Reproducibility
 from variates.specs.fields import NAME
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation
-from variates.specs.varying import Context, Varying, holds_expressions, map_expressions
+from variates.specs.varying import (
+    Context,
+    Varying,
+    expressions_in,
+    holds_expressions,
+    map_expressions,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -109,10 +115,8 @@ class Spec(Model):
         """Those among its own parameters, by their places."""
         found: dict[Path, Varying] = {}
         for name in self.__pydantic_fields__:
-            if isinstance(value := self.__dict__[name], Varying):
-                found[name,] = value
-            elif holds_expressions(value):
-                found |= {(name, i): v for i, v in enumerate(value) if isinstance(v, Varying)}
+            if holds_expressions(value := self.__dict__[name]):
+                found.update(expressions_in(value, (name,)))
         return found
 
     def free_names(self) -> set[str]:

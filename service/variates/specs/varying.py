@@ -1,11 +1,11 @@
 """Parameters that are given as expressions, and what their names stand for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
-from variates.core.errors import SpecError, errors_under, quote
+from variates.core.errors import Path, SpecError, errors_under, quote
 from variates.expressions.expression import Expression, names_in
 from variates.specs.constraints import Bounds
 from variates.specs.preparation import Preparation
@@ -106,6 +106,15 @@ def holds_expressions(value: Any) -> bool:
         return type(value) is Varying
     kinds = set(map(type, value))
     return Varying in kinds or (tuple in kinds and any(map(holds_expressions, value)))
+
+
+def expressions_in(value: Any, path: Path) -> Iterator[tuple[Path, Varying]]:
+    """Each `Varying` of a field's value, at any depth, with its place."""
+    if type(value) is Varying:
+        yield path, value
+    elif holds_expressions(value):
+        for index, entry in enumerate(value):
+            yield from expressions_in(entry, (*path, index))
 
 
 def map_expressions(value: Any, change: Callable[[Varying], Any]) -> Any:

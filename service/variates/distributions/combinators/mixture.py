@@ -45,14 +45,17 @@ class Mixture(Weighted, Combinator):
         }
     ]
 
-    def check(self) -> None:
+    def _check_components(self) -> None:
         self.check_weights(len(self.components), "components")
         common_width(self.components, "components")
         labelled = [law.domain.kind == "label" for law in self.components]
         if any(labelled) and not all(labelled):
             detail = "labels and numbers cannot be mixed; list both in one categorical"
             raise SpecError(detail, "components", labelled.index(not labelled[0]))
-        if self.method in slots.INVERSIONS and any(labelled):
+
+    def check(self) -> None:
+        self._check_components()
+        if self.method in slots.INVERSIONS and self.domain.labels:
             raise SpecError("labels have no order to invert; use composition", "method")
         super().check()
 
@@ -61,6 +64,7 @@ class Mixture(Weighted, Combinator):
         return common_domain([law.domain for law in self.components])
 
     def choose_inverting_method(self) -> str:
+        self._check_components()  # the choice rests on the weights, and comes before `check`
         return "composition" if self.domain.labels else super().choose_inverting_method()
 
     @prepared_method("composition")
