@@ -21,11 +21,11 @@ _MOST_ATTEMPTS_FOR_A_ROW = 10**6
 _SMALLEST_BATCH = 256  # fewer attempts than this cost no less, as Python's overhead dominates
 
 
-def check_acceptance(rate: float, remedy: str, *path: str | int, bound: str = "") -> None:
-    """Refuse a loop that could not finish. `bound` is "under " if the rate is only bounded."""
-    if bound or not rate * MAX_TRIALS >= 1:
+def check_acceptance(rate: float, remedy: str, *path: str | int) -> None:
+    """Refuse a loop that could not finish."""
+    if not rate * MAX_TRIALS >= 1:
         raise LimitError(
-            f"the acceptance rate is {bound}{rate:.3g}, too low for the limit of "
+            f"the acceptance rate is {rate:.3g}, too low for the limit of "
             f"{MAX_TRIALS:,.0f} trials a draw; {remedy}",
             *path,
         )

@@ -151,7 +151,13 @@ class Truncated(Derived):
                 check_acceptance(rate, "use inversion", "method")
             return max(rate, 1 / MAX_TRIALS)
         share = trial_share(inner, self._holds, preparation)
-        return accepted_share(share, "widen the range", self._field)
+
+        def holds(trial: Source) -> Bools:
+            return self._holds(inner.draw(trial))
+
+        return accepted_share(
+            share, holds, inner.cost + 2, preparation, "widen the range", self._field
+        )
 
     @prepared_method("rejection")
     def _by_rejection(self, preparation: Preparation) -> Sampler:

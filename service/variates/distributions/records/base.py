@@ -17,6 +17,7 @@ from variates.distributions.records.graph import (
     resolve_variables,
     rows_of,
 )
+from variates.distributions.records.ranges import is_never_met
 from variates.distributions.sampling.trial_runs import trial_acceptance, trial_cost
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import NO_PLACES, Places
@@ -113,9 +114,14 @@ class RowModel(Distribution):
             with self.errors_at("condition"):
                 return np.abs(condition.expression.evaluate(rows)) > 0  # null is false
 
+        def is_hopeless() -> bool:
+            return is_never_met(condition, self.variables, names)
+
         with errors_under("condition"):
             cost = graph.cost(names) + preparation.sampler_of(condition).cost
-            rate = None if outer - {"index"} else trial_acceptance(holds, cost, preparation)
+            rate = None
+            if not outer - {"index"}:
+                rate = trial_acceptance(holds, cost, preparation, is_hopeless, bool(outer))
         return _Filter(holds, 1 / rate if rate and not outer else None, cost / (rate or 1))
 
     def review(self, preparation: Preparation) -> None:

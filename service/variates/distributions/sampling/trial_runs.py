@@ -8,10 +8,10 @@ import numpy as np
 
 from variates.core import meter
 from variates.core.arrays import SMALL_BLOCK, Bools, Floats
-from variates.core.errors import SpecError
+from variates.core.errors import LimitError, SpecError
 from variates.distributions.sampler import Sampler
 from variates.specs.preparation import Preparation
-from variates.streams.rejection import check_acceptance
+from variates.streams.rejection import MAX_TRIALS, check_acceptance
 from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream
 
@@ -19,6 +19,7 @@ _BUDGET = 2e7
 _FEWEST_DRAWS = 16
 _ENOUGH_HITS = 400
 _FEWEST_HITS = 10
+_BUDGET_FOR_THE_RARE = 1.6e8  # about half a second
 _ROWS_FOR_A_COST = 4096
 
 
@@ -61,12 +62,31 @@ def trial_share(
     return Share(hits, draws)
 
 
-def accepted_share(share: Share, remedy: str, *path: str | int) -> float:
-    """The acceptance rate that a trial run shows, or a refusal if it is too low to finish."""
-    rare = share.hits < _FEWEST_HITS
-    rate = 2 * _FEWEST_HITS / share.draws if rare else share.estimate
-    check_acceptance(rate, remedy, *path, bound="under " * rare)
-    return rate
+def accepted_share(
+    share: Share,
+    holds: Callable[[Source], Bools],
+    cost: float,
+    preparation: Preparation,
+    remedy: str,
+    *path: str | int,
+) -> float:
+    """The acceptance rate, or a refusal. A trial run that has had few hits is carried on first."""
+    hits, draws = share
+    most = draws + min(3 * MAX_TRIALS, _BUDGET_FOR_THE_RARE / cost)
+    step = int(min(SMALL_BLOCK, max(1, _BUDGET / cost)))
+    with suppress(SpecError):  # a trial's fault, or the limit on set-up, only ends the run
+        while hits < _FEWEST_HITS and draws < most:
+            preparation.charge(step * cost)
+            hits += int(np.count_nonzero(holds(trial_source(draws, step))))
+            draws += step
+    if not hits:
+        raise LimitError(
+            f"none of {draws:,} trial draws was accepted, so the acceptance rate is under about "
+            f"{min(1.0, 3 / draws):.2g}, too low to measure; {remedy}",
+            *path,
+        )
+    check_acceptance(hits / draws, remedy, *path)
+    return hits / draws
 
 
 class _OverBudgetError(Exception):
@@ -115,7 +135,11 @@ def trial_cost(draw: Callable[[Source], object], least: float, preparation: Prep
 
 
 def trial_acceptance(
-    holds: Callable[[Source], Bools], cost: float, preparation: Preparation
+    holds: Callable[[Source], Bools],
+    cost: float,
+    preparation: Preparation,
+    is_hopeless: Callable[[], bool],
+    uses_index: bool,
 ) -> float | None:
     """How often a condition holds, or None if the run broke off before it could tell."""
     share = Share(0, 0)
@@ -125,9 +149,20 @@ def trial_acceptance(
         share = Share(share.hits + int(holds(source).sum()), share.draws + source.size)
         return share.hits < _ENOUGH_HITS
 
-    begun, _ = _in_batches(count, 4 * _BUDGET / cost, preparation)
-    if begun > share.draws and share.hits < _FEWEST_HITS:
-        return None
+    begun, work = _in_batches(count, 4 * _BUDGET / cost, preparation)
+    remedy = "loosen it, or truncate a variable instead"
     with preparation.only_for_drawing():
-        return accepted_share(share, "loosen it, or truncate a variable instead")
+        if not share.hits and is_hopeless():
+            detail = "its chance is 0 or too low ever to be met, given the ranges of its variables"
+            raise LimitError(f"{detail}; {remedy}")
+        if share.hits >= _FEWEST_HITS:
+            return accepted_share(share, holds, cost, preparation, remedy)
+        if begun > share.draws:
+            return None
+        if uses_index:  # its few hits may be all that there are
+            detail = (
+                f"it held for {share.hits} of the first {begun:,} items, which is too low a share"
+            )
+            raise LimitError(f"{detail}; {remedy}")
+        return accepted_share(share, holds, max(cost, work / begun), preparation, remedy)
     return None
