@@ -6,9 +6,12 @@ from typing import Any, ClassVar, Self
 from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import Distribution
 from variates.distributions.matching.conditions import Match
-from variates.distributions.matching.solver import Solver
+from variates.distributions.matching.solver import Solver, Values
 from variates.distributions.matching.unknowns import choose_unknowns, lacking, solvable
+from variates.specs.shelves import Shelf
 from variates.specs.varying import Context
+
+_SOLUTIONS: Shelf[Values] = Shelf(4096)
 
 
 class Matchable(Distribution):
@@ -70,6 +73,8 @@ class Matchable(Distribution):
         with errors_under("match"):
             law._check_can_match(self.match)
             context.preparation.charge(law.cdf_setup_cost if any(law.parts()) else 0)
-            values = Solver(trial, names, self.match, context.preparation).solve()
+            solver = Solver(trial, names, self.match, context.preparation)
+            problem = trial, sorted(trial.model_fields_set), names, self.match
+            values = _SOLUTIONS.get(problem, context.preparation, solver.solve)
         context.preparation.reproducible = "rounding"
         return self.parse({**law._given, **values}).resolved(context)

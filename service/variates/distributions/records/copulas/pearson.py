@@ -17,13 +17,26 @@ from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
 from variates.distributions.base import Distribution
 from variates.distributions.sampling import quadrature, standard_normal
+from variates.jit.compiler import kernel
 from variates.numerics.deferred import special
 from variates.specs.preparation import Preparation
+from variates.specs.shelves import Shelf
 
 _LATENT = np.linspace(-12.0, 12.0, 12_001)
 _MOST_TERMS = 2000
 _LEFT_OVER = 2e-6
 _COST_OF_A_PAIR = 1e6
+_LATENT_MATRICES: Shelf[Matrix] = Shelf(4)
+
+
+@kernel
+def _hoeffding_terms(heights: Floats, own: Matrix, other: Matrix, out: Floats) -> None:
+    """The first rows are increasing scores, so one pass finds each step's place in the other's."""
+    cut, last = 0, other.shape[1] - 1
+    for i in range(heights.size):
+        while cut < last and other[0, cut] < own[0, i]:
+            cut += 1
+        out[i] = heights[i] * (own[2, i] * other[1, cut] + own[1, i] * other[2, cut])
 
 
 class _Margin:
@@ -40,22 +53,30 @@ class _Margin:
         within = law.tails(x[rises] / 2 + x[rises + 1] / 2).normal
         self.scores = np.clip(within, _LATENT[rises], _LATENT[rises + 1])
         self.heights = np.diff(x)[rises] / (np.diff(x).max() or 1.0)
+        self._chances = np.array([self.scores, *special.ndtr([self.scores, -self.scores])])
+        self._running = {1: self._running_sums(1)}
         captured, variance = self.covariance_with(self, 1), law.moments().variance
         agrees = abs(captured * np.diff(x).max() ** 2 / variance - 1) < 1e-3
         if not (captured > 0 and agrees):
             trouble = "does not vary" if variance == 0 else "has none, or too heavy a tail"
             raise SpecError(f"needs finite, positive variances, but {name} {trouble}; use spearman")
         self.heights /= math.sqrt(captured)
+        self._running = {sign: self._running_sums(sign) for sign in (1, -1)}
         self.coefficients = self._hermite_coefficients(preparation)
+
+    def _running_sums(self, sign: int) -> Matrix:
+        """The scores times `sign` in order, and the weighted chances before each and from it on."""
+        scores, heights = sign * self.scores[::sign], self.heights[::sign]
+        lower, upper = self._chances[1:][::sign, ::sign]
+        below = np.append(0.0, np.cumsum(heights * lower))
+        above = np.append(np.cumsum((heights * upper)[::-1])[::-1], 0.0)
+        return np.array([np.append(scores, np.inf), below, above])
 
     def covariance_with(self, other: "_Margin", sign: int) -> float:
         """At a latent correlation of `sign`."""
-        scores, heights = sign * other.scores[::sign], other.heights[::sign]
-        below = np.append(0.0, np.cumsum(heights * special.ndtr(scores)))
-        above = np.append(np.cumsum((heights * special.ndtr(-scores))[::-1])[::-1], 0.0)
-        cut = np.searchsorted(scores, self.scores)
-        each = special.ndtr(-self.scores) * below[cut] + special.ndtr(self.scores) * above[cut]
-        return sign * float(np.sum(self.heights * each))
+        terms = np.empty_like(self.heights)
+        _hoeffding_terms(self.heights, self._chances, other._running[sign], terms)
+        return sign * float(terms.sum())
 
     def _hermite_coefficients(self, preparation: Preparation) -> Floats:
         """From the first on, until they account for the variance."""
@@ -74,14 +95,14 @@ class _Margin:
 
 
 def _solve(a: _Margin, b: _Margin, wanted: float, names: str) -> float:
-    least, most = a.covariance_with(b, -1), a.covariance_with(b, 1)
-    if not least - 1e-6 <= wanted <= most + 1e-6:
+    sign = 1 if wanted > 0 else -1
+    if abs(wanted) > abs(end := a.covariance_with(b, sign)) + 1e-6:
+        least, most = a.covariance_with(b, -1), a.covariance_with(b, 1)
         detail = f"{wanted:g} is out of reach: the laws of {names} allow {least:.4f} to {most:.4f}"
         raise SpecError(f"{detail}; choose a value in that range, or use spearman")
-    sign, end = (1.0, most) if wanted > 0 else (-1.0, least)
     if not wanted or abs(wanted) >= abs(end) - 1e-6:
-        return sign * bool(wanted)
-    powers = np.arange(1, min(a.coefficients.size, b.coefficients.size) + 1)
+        return float(sign) * bool(wanted)
+    powers = np.arange(1.0, min(a.coefficients.size, b.coefficients.size) + 1)
     terms = a.coefficients[: powers.size] * b.coefficients[: powers.size] * sign**powers
     left_out, low, high = end - terms.sum(), 0.0, 1.0
     for _ in range(45):
@@ -89,17 +110,16 @@ def _solve(a: _Margin, b: _Margin, wanted: float, names: str) -> float:
         # Past the cut-off, the terms of a staircase fall as k^(-3/2). This is their sum's shape.
         root = math.sqrt(-powers.size * math.log(r))
         share = math.exp(-root * root) - math.sqrt(math.pi) * root * math.erfc(root)
-        too_weak = abs(np.sum(terms * r**powers) + left_out * share) < abs(wanted)
+        too_weak = abs(np.add.reduce(terms * r**powers) + left_out * share) < abs(wanted)
         low, high = (r, high) if too_weak else (low, r)
     return sign * (low + high) / 2
 
 
-def latent_for_pearson(
+def _solve_pairs(
     wanted: Matrix, names: Sequence[str], laws: Sequence[Distribution], preparation: Preparation
 ) -> Matrix:
-    preparation.reproducible = "rounding"
-    preparation.reserve(24.0 * _LATENT.size * len(laws))
     kinds = [laws.index(law) for law in laws]  # equal laws share their work
+    preparation.reserve(96.0 * _LATENT.size * len(set(kinds)))
     margins = {i: _Margin(names[i], laws[i], preparation) for i in sorted(set(kinds))}
     pairs = {
         (i, j): (kinds[i], kinds[j], wanted[i, j]) for i, j in combinations(range(len(laws)), 2)
@@ -115,3 +135,13 @@ def latent_for_pearson(
             )
         latent[i, j] = latent[j, i] = solved[problem]
     return latent
+
+
+def latent_for_pearson(
+    wanted: Matrix, names: Sequence[str], laws: Sequence[Distribution], preparation: Preparation
+) -> Matrix:
+    preparation.reproducible = "rounding"
+    problem = wanted.tobytes(), laws, [law.varies for law in laws]
+    return _LATENT_MATRICES.get(
+        problem, preparation, lambda: _solve_pairs(wanted, names, laws, preparation)
+    ).copy()
