@@ -81,10 +81,10 @@ class Job:
     def _traced(self) -> samplings.Trace:
         """Read off the whole sampler, before any `select`, and remembered with the spec."""
 
-        def draw(stream: Stream, items: range) -> None:
-            self.stream = stream
-            for first, count in self.spans(items=items):
-                meter.charge(count * self.sampler.cost)
+        def draw(stream: Stream, items: range, narrow: bool) -> None:
+            self.stream, size = stream, self.block_size(narrow=narrow)
+            for first in items[::size]:
+                meter.charge((count := min(size, items.stop - first)) * self.sampler.cost)
                 self.draw(first, count)
 
         limits, traced = self.given.remembered.get("trace", (None, None))
@@ -156,15 +156,19 @@ class Job:
             rows=Rows({"index": self.indices(first, count).astype(float)}, count)
         )
 
-    def block_size(self, numbers: int = BLOCK_SIZE) -> int:
-        """The items in a block, which bounds both its memory and its time."""
+    def block_size(self, numbers: int = BLOCK_SIZE, narrow: bool = False) -> int:
+        """The items in a block, which bounds both its memory and its time.
+
+        A `narrow` one takes no account of the searches at a path's later steps.
+        """
         sampler, stages = self.sampler, min(self.sampler.stages, _MOST_STAGES)
         widths = [
             sampler.expected_points * each.size + 1 for each in sampler.layout.series.values()
         ]
         widest, cost = max(widths) if widths else sampler.layout.numbers(0), max(1, sampler.cost)
         # A search can pause at each of its passes, and they are slow on short arrays.
-        unbroken = max(cost - self.prepared.search_cost, cost / _PAUSES_IN_A_SEARCH)
+        searches = sampler.expected_points if widths and stages > 1 and not narrow else 1
+        unbroken = max(cost - searches * self.prepared.search_cost, cost / _PAUSES_IN_A_SEARCH)
         size = int(stages * min(numbers / max(1, widest), _COST_PER_BLOCK / unbroken))
         # One block of the stream serves two items, so they are drawn in pairs unless huge.
         paired = widest <= _LONGEST_PAIRED_ITEM and cost <= 16 * _COST_PER_BLOCK

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 from typing import NamedTuple
 
 from variates.core.errors import Fault, SpecError
@@ -26,14 +27,24 @@ class Trace(NamedTuple):
     succeeded: bool
 
 
-def trace(draw: Callable[[Stream, range], None]) -> Trace:
-    """Have 1, 32 or 1,024 items drawn, as their size allows. Sobol values rest on this rule."""
+def trace(draw: Callable[[Stream, range, bool], None]) -> Trace:
+    """Have 1, 32 or 1,024 items drawn, as their size allows. Sobol values rest on this rule.
+
+    They rest on its narrow blocks too, which settle how many uniforms are counted and what is seen
+    before a fault. Neither matters if the last items all succeed, so those try wider ones first.
+    """
     stream, succeeded = TracingStream(), False
     for items in (range(1), range(1, _GROWTH), range(_GROWTH, _GROWTH**2)):
-        if stream.uniforms * _GROWTH <= _MOST_TRACED_UNIFORMS:
-            with suppress(SpecError):  # that is for the request to raise, if its own items meet it
-                draw(stream, items)
-                succeeded = True
+        if stream.uniforms * _GROWTH > _MOST_TRACED_UNIFORMS:
+            break
+        if len(items) > _GROWTH:
+            with suppress(SpecError):
+                draw(further := deepcopy(stream), items, False)
+                stream, succeeded = further, True
+                break
+        with suppress(SpecError):  # that is for the request to raise, if its own items meet it
+            draw(stream, items, True)
+            succeeded = True
     return Trace(Plan(stream.extents), stream.has_children, succeeded)
 
 

@@ -9,7 +9,7 @@ from variates.core.domain import INTEGER, Domain
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.counting.finite import Finite
-from variates.distributions.counting.tabulated import Tabulated
+from variates.distributions.counting.panjer import Panjer
 from variates.distributions.parametric import stacked
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import transformed_rejection
@@ -59,7 +59,7 @@ class Bernoulli(Finite):
         return self.inverting(lambda law, u: _succeeds.in_place(u, law.p), 1.0, can_overflow=False)
 
 
-class Binomial(Tabulated):
+class Binomial(Panjer):
     """The number of successes in a fixed number of trials.
 
     P(k) = C(trials, k) p^k (1 - p)^(trials - k), for up to 2^53 trials and any p, however small.

@@ -7,7 +7,7 @@ import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints, Matrix
 from variates.distributions.base import Moments
-from variates.distributions.counting.tabulated import Tabulated
+from variates.distributions.counting.panjer import Panjer
 from variates.distributions.sampling import transformed_rejection
 from variates.distributions.sampling.convolution import MOST_TERMS
 from variates.distributions.sampling.standard_normal import normals
@@ -52,7 +52,7 @@ def _mean_for(name: str, least: float, most: float = LARGEST_MEAN) -> Rule:
     return for_method(name, lambda law: (least <= law.mean) & (law.mean <= most), needs)
 
 
-class Poisson(Tabulated):
+class Poisson(Panjer):
     """The number of independent events in a window.
 
     P(k) = mean^k exp(-mean) / k!, for means from 0 to 1e15.

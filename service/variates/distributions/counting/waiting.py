@@ -8,8 +8,8 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.distributions.base import Moments
+from variates.distributions.counting.panjer import Panjer
 from variates.distributions.counting.poisson import LARGEST_MEAN
-from variates.distributions.counting.tabulated import Tabulated
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import standard_gamma, transformed_rejection
 from variates.distributions.sampling.convolution import convolve, countable_terms
@@ -94,7 +94,7 @@ def _within_reach(field: str, remedy: str) -> Rule:
     )
 
 
-class NegativeBinomial(Tabulated):
+class NegativeBinomial(Panjer):
     """The wait for several successes, or an overdispersed count.
 
     P(k failures) = C(k + successes - 1, k) p^successes (1 - p)^k. With `mean` and `dispersion`,
