@@ -10,6 +10,7 @@ from variates.core.arrays import Floats, Ints
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
+from variates.distributions.continuous.tables.kernel_sums import KernelSums
 from variates.distributions.continuous.tables.weights import check_weights, masses_of
 from variates.distributions.sampling import standard_normal
 from variates.distributions.sampling.standard_normal import normals
@@ -21,6 +22,8 @@ from variates.numerics.tails import Tails
 from variates.specs.fields import NonNegative, Positive, Real, SomeItems
 from variates.specs.spec import method
 from variates.streams.source import Source
+
+_MANY_DATA = 2048
 
 
 class KernelDensity(Univariate):
@@ -97,7 +100,13 @@ class KernelDensity(Univariate):
 
         return log_sums(log_terms, np.full(x.size, data.size), x)
 
+    @memoized
+    def _sums(self) -> KernelSums:
+        return KernelSums(*self._centres, self._noise)
+
     def tails(self, x: Floats) -> Tails:
+        if self._centres[0].size >= _MANY_DATA:
+            return self._sums.tails(x)
         return Tails.of_smaller(*self._mixed(standard_normal.tails, x))
 
     def log_pdf(self, x: Floats) -> Floats:
