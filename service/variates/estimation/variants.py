@@ -134,12 +134,11 @@ class Variant:
 
     def _tails(self, name: str, tallies: Tallies) -> Iterator[Mapping[str, object]]:
         request = self._request
-        for row in range(self.rows(name)):
-            if kept := tallies.get(("kept", name)):
-                values = np.concatenate([part[row] for part in kept])
-                yield tails_of(values, request.quantiles, self._grouping, request.confidence)
-            else:
-                yield {key: [None] * len(request.quantiles) for key in KEYS}
+        if kept := tallies.get(("kept", name)):
+            return tails_of(kept, request.quantiles, self._grouping, request.confidence)
+        return (
+            {key: [None] * len(request.quantiles) for key in KEYS} for _ in range(self.rows(name))
+        )
 
     def estimates(self, name: str, tallies: Tallies, in_base: Tallies, tails: bool) -> Fan:
         confidence, traits = self._request.confidence, self._traits(name)

@@ -8,7 +8,7 @@ least-squares slope of a on b and the squares around that line, which merge with
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -209,11 +209,19 @@ class Means:
         values = self._sets[:, :, Summary._fields.index(field)]
         return np.where(self._sets[:, :, 0] > 0, values, np.nan).T
 
+    def _parts(self) -> list[Matrix]:
+        """The summaries of the items and the units, and of any replicates' extremes."""
+        if self._grouping.unit != "replicate":
+            return [self._sets[0], self._sets[-1]]
+        a, b, *ends = map(self.of_replicates, ("sum_a", "sum_b", "least", "most"))
+        return [_pooled(self._sets), _summaries(a, b), *map(_summaries, ends)]
+
+    def of_all_rows(self) -> list[Any]:
+        """The `Summary` of the items and that of the units, with an array in each field."""
+        return [Summary._make(part.T) for part in self._parts()[:2]]
+
     def samples(self) -> list[Sample]:
         """One for each row."""
-        unit, parts = self._grouping.unit, [self._sets[0], self._sets[-1]]
-        if unit == "replicate":
-            a, b, *ends = map(self.of_replicates, ("sum_a", "sum_b", "least", "most"))
-            parts = [_pooled(self._sets), _summaries(a, b), *map(_summaries, ends)]
-        rows = zip(*(map(Summary._make, part.tolist()) for part in parts), strict=True)
+        unit = self._grouping.unit
+        rows = zip(*(map(Summary._make, part.tolist()) for part in self._parts()), strict=True)
         return [Sample(items, units, unit, tuple(ends)) for items, units, *ends in rows]
