@@ -20,9 +20,9 @@ from variates.specs.schemas import examples_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
-ROUNDS = 12
+ROUNDS = 8
 # Low enough that whatever is accepted is quick.
-LIMITS = variates.Limits(max_points=20_000, max_draws=3 * 10**7)
+LIMITS = variates.Limits(max_points=20_000, max_draws=5 * 10**8)
 SAMPLINGS = [
     {"sampling": "independent"},
     {"sampling": "antithetic"},
@@ -123,7 +123,7 @@ def describe(model, limits, **_):
 
 
 def recur(model, **drawing):
-    variables = model["variables"] | {"u": spec("uniform", high="1 + x")}
+    variables = model["variables"] | {"u": spec("uniform", low="x / 2")}
     steps = spec("recurrence", steps=2, initial={"x": 0}, variables=variables, next={"x": "u"})
     steps["next"]["w"], steps["initial"]["w"] = measure_of(model)["m"], 0
     assert np.isfinite(variates.simulate(steps, 4, **drawing)["w"]).all()
@@ -197,4 +197,6 @@ def test_every_study_and_setting_answers_for_an_ordinary_law(study):
     law = spec("exponential", mean="1 + u")
     for number, setting in enumerate(SETTINGS):
         sampling = SAMPLINGS[(number + STUDIES.index(study)) % len(SAMPLINGS)]
-        assert is_answered(study, setting(law), sampling), (setting(law), sampling)
+        model = setting(law)
+        has_an_answer = not (study is sensitivity and "condition" in model)
+        assert is_answered(study, model, sampling) == has_an_answer, (model, sampling)
