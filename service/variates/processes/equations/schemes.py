@@ -132,6 +132,25 @@ class Scheme:
         if not self._stepper.run(x, steps, start, inputs):
             self._check(x[:, :, steps.start : steps.stop + 1], start, first, inputs)
 
+    def samples(
+        self, source: Source, start: Columns, count: int, budget: float
+    ) -> tuple[Cube, Floats, Floats]:
+        """The states, time and length of some steps, spread by number and by time. None is checked.
+
+        Once a path has had its `budget` of work, its last states stand for the later ones.
+        """
+        by_number = np.linspace(0, self._steps - 1, (count + 1) // 2)
+        moments = (np.arange(count // 2) + 0.5) / max(1, count // 2) * self._ends[-1]
+        by_time = np.interp(moments, self._ends, np.arange(self._ends.size) * self._substeps)
+        steps = np.minimum(np.append(by_number, by_time).astype(int), self._steps - 1)
+        length = int(np.clip(budget * self._steps / self.cost, 1, self._steps))
+        x = np.empty((len(self._stepper.states), source.size, length + 1))
+        x[:, :, 0] = [start[name] for name in self._stepper.states]
+        self._stepper.run(x, range(length), start, self._inputs(source, 0, length))
+        gaps, taken = np.divmod(steps, self._substeps)
+        h = self._lengths[gaps]
+        return x[:, :, np.minimum(steps, length)], self._ends[gaps] + taken * h, h
+
     def run(self, source: Source, start: Columns, places: Places) -> Cube:
         """States by paths by points."""
         states = np.array([start[name] for name in self._stepper.states])

@@ -24,6 +24,7 @@ from variates.expressions.formula import FormulaText
 from variates.numerics import covariance
 from variates.processes.equations.base import Equations, plain_number, resolved_formula
 from variates.processes.equations.schemes import Scheme
+from variates.processes.equations.stability import warn_of_long_steps
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, Flag, Items
@@ -214,6 +215,7 @@ class Sde(Equations, ContinuousTime):
     def _solved(self, preparation: Preparation, corrected: bool) -> BlockSampler:
         start, cost = self.starter(preparation)
         scheme = Scheme(self, self.factor(preparation), corrected)
+        warn_of_long_steps(self, scheme, start, preparation)
 
         def draw(source: Source, places: Places = NO_PLACES) -> Block:
             columns = start(source)
