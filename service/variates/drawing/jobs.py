@@ -8,10 +8,11 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.block import Block
-from variates.core.errors import SpecError, unknown_name
+from variates.core.errors import Fault, SpecError, unknown_name
 from variates.core.limits import Limits
 from variates.core.results import Meta
 from variates.distributions import Distribution
+from variates.distributions.records.copulas import Copula
 from variates.distributions.sampler import Sampler
 from variates.drawing import samplings
 from variates.drawing.requests import DrawRequest, ItemsRequest, PathsRequest, VariatesRequest
@@ -32,6 +33,10 @@ REQUESTS: Mapping[str, type[ItemsRequest]] = {
 """By the field that holds the spec."""
 
 _SPLIT_IT = "lower the count, and ask for the rest by offset"
+_MIXES_STRATA = (
+    "a copula mixes its members' uniforms, so their values need not fall one in each stratum, "
+    "which costs precision but adds no bias; for an even spread of them together, use sobol"
+)
 _COST_PER_BLOCK = 2**22  # about ten milliseconds
 _LONGEST_PAIRED_ITEM = 1.1e6
 _MOST_STAGES = 64
@@ -75,6 +80,9 @@ class Job:
         self.stream = samplings.stream_of(request, seed, traced)
         if traced:
             samplings.report(request, traced, self.meta)
+        if request.sampling == "latin_hypercube":
+            groups = [at for at, part in self.spec.walk((self.field,)) if isinstance(part, Copula)]
+            self.meta["warnings"] += [str(Fault(path, _MIXES_STRATA)) for path in groups[:1]]
         self.reached = self.first
         """The first item of the latest block, for showing progress."""
 

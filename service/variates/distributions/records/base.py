@@ -11,6 +11,7 @@ from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.distributions.records.close_calls import CloseCalls, warnings_of
 from variates.distributions.records.copulas import Dependence
+from variates.distributions.records.dependence import warn_of_unmet_correlations
 from variates.distributions.records.entries import Computed, RowExpression, Variables
 from variates.distributions.records.graph import (
     Graph,
@@ -81,6 +82,14 @@ class RowModel(Distribution):
     def check(self) -> None:
         if self.condition and (self.condition.domain.width or self.condition.domain.labels):
             raise SpecError("must be true or false for each row; write a comparison", "condition")
+
+    def review(self, preparation: Preparation) -> None:
+        super().review(preparation)
+        if self.dependence:
+            filtered = set(self.filtered_names(preparation))
+            warn_of_unmet_correlations(
+                self.variables, self.dependence, preparation, {"index"}, filtered
+            )
 
     @memoized
     def varies(self) -> bool:

@@ -16,7 +16,7 @@ from variates.streams.rows import Rows
 from variates.streams.source import Source
 
 SCOPE = {"t": REAL, "index": INTEGER}
-"""What the expressions of marks may use."""
+"""What the expressions of marks may use. `index` is the path's, and not the event's."""
 
 
 def series_of(marks: Distribution) -> dict[str, Domain]:

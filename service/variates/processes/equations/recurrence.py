@@ -11,6 +11,10 @@ from variates.core.domain import INTEGER, REAL, Domain
 from variates.core.errors import errors_under
 from variates.core.memo import memoized
 from variates.distributions.records.copulas import Dependence
+from variates.distributions.records.dependence import (
+    warn_of_unmet_correlations,
+    warn_of_unused_members,
+)
 from variates.distributions.records.entries import Entry, RowExpression, domain_of, resolved_entry
 from variates.distributions.records.graph import Graph, nature_of, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
@@ -142,6 +146,9 @@ class Recurrence(Equations, Stepped):
         for name, entry in self.next.items():
             with self.errors_at("next", name):
                 following[name] = preparation.sampler_of(entry)
+        used = set().union(*(entry.free_names() for entry in self.next.values()))
+        warn_of_unused_members(self.dependence, set(graph.needed_for(used)), preparation)
+        warn_of_unmet_correlations(self.variables, self.dependence, preparation)
         rule = Rule(self, graph, following)
         forecast = (
             Forecast(self, graph, following) if rule.draws_use & self.initial.keys() else None
