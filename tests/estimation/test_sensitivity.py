@@ -88,3 +88,77 @@ def test_refusals(model, options, pointer, words):
     assert_refused(
         variates.sensitivity, model, pointer, words, **{"measures": {"m": "a"}, **options}
     )
+
+
+NEAR_A_HALF = spec("uniform", low=0.49, high=0.51)
+
+
+def warnings_of(model, measure="y", **options):
+    reply = variates.sensitivity(model, {"m": measure}, seed=1, **{"count": 256, **options})
+    return [each for each in reply["meta"]["warnings"] if each.startswith("/distribution")]
+
+
+@pytest.mark.parametrize("sampling", ["sobol", "latin_hypercube", "independent", "antithetic"])
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_parameter_is_not_blamed_for_a_rejection_methods_jumps(sampling, nested):
+    law = spec("binomial", trials=100, p="p")
+    if nested:
+        law = spec("formula", variables={"q": "p", "k": law | {"p": "q"}}, value="k")
+    found = shares(record(p=NEAR_A_HALF, y=law), sampling=sampling, count=4096)
+    # At one rank, y moves by 100 |p - p'| on average, rounded up or down to a whole number.
+    gap = np.linspace(0, 2, 20_001)
+    total = np.average(gap**2 + gap % 1 * (1 - gap % 1), weights=2 - gap) / 2 / 25.33
+    assert found["inputs"]["p"]["total"]["mean"] == pytest.approx(total, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("law", "method"),
+    [
+        (spec("gamma", shape=3), "marsaglia_tsang"),
+        (spec("gamma", shape=3, scale="p"), "marsaglia_tsang"),
+        (spec("poisson", mean="k"), "transformed_rejection"),
+    ],
+)
+def test_a_law_whose_shape_holds_still_keeps_its_method(law, method):
+    default, named = (record(p=NEAR_A_HALF, k=50, y=y) for y in (law, law | {"method": method}))
+    options = {"sampling": "independent", "count": 256}
+    assert shares(default, "y + p", **options) == shares(named, "y + p", **options)
+    assert not warnings_of(named, "y + p", **options)
+
+
+@pytest.mark.parametrize(
+    ("law", "measure", "remedy"),
+    [
+        (spec("multinomial", trials=100, probabilities=["p", "1 - p"]), "y[0]", "scalar laws"),
+        (spec("dirichlet", alpha=["p", 1]), "y[0]", "scalar laws"),
+        (spec("poisson", mean="99 * p", method="transformed_rejection"), "y", "leave out"),
+        (spec("formula", variables={"z": NORMAL}, condition="z > p", value="z"), "y", "truncated"),
+    ],
+)
+def test_a_law_that_cannot_be_inverted_is_warned_of_if_it_is_used(law, measure, remedy):
+    (warning,) = warnings_of(model := record(p=NEAR_A_HALF, y=law), measure)
+    assert warning.startswith("/distribution/variables/y")
+    assert remedy in warning
+    assert not warnings_of(model, "p")
+
+
+def test_inversion_that_passes_the_limits_gives_way_with_a_warning():
+    model = record(p=NEAR_A_HALF, y=spec("gamma", shape="p"))
+    limits = variates.Limits(max_draws=200_000)
+    (warning,) = warnings_of(model, sampling="independent", limits=limits)
+    assert "lower the count" in warning
+
+
+@pytest.mark.parametrize("sampling", ["sobol", "independent"])
+@pytest.mark.parametrize(
+    ("y", "measure"),
+    [("a + 2 * (index % 2)", "y"), ("a", "y + 2 * (index % 2)"), ("a + 2 * (index < 8192)", "y")],
+)
+def test_the_index_is_an_input(y, measure, sampling):
+    found = shares(record(a=NORMAL, y=y), measure, sampling=sampling)
+    assert_effects(found, 2, {"a": (1, 1), "index": (1, 1)})
+
+
+def test_a_law_may_vary_with_the_index():
+    found = shares(record(y=spec("normal", mean="2 * (index % 2)")))
+    assert_effects(found, 2, {"y": (1, 1), "index": (1, 1)})

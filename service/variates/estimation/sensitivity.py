@@ -7,8 +7,8 @@ d (g - d / 2). These are Jansen's estimators. They hold only differences, so a m
 plays no part, and each index is a ratio with the usual error.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,13 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import Floats, Matrix
 from variates.core.block import Block
-from variates.core.errors import Fault, Path, SpecError, errors_under, quote
+from variates.core.errors import Fault, LimitError, Path, SpecError, errors_under, quote
 from variates.core.limits import Limits
 from variates.core.results import Sensitivities
 from variates.distributions import Constant, Distribution
 from variates.distributions.records.graph import Graph
 from variates.drawing import samplings
+from variates.estimation import couplings
 from variates.estimation.measures.measure import Notes
 from variates.estimation.measures.measured import Measured
 from variates.estimation.requests import SensitivityRequest
@@ -40,6 +41,7 @@ _ROOT = ("distribution",)
 _SIDES = ("A", "B")
 _KINDS = ("first_order", "total")
 _COST_OF_AN_INDEX = 8
+_MOST_WARNED_OF = 10
 
 Columns = dict[str, Floats]
 
@@ -61,34 +63,65 @@ class Sensitivity(Study[Sensitivities]):
 
     def __init__(self, request: SensitivityRequest, limits: Limits) -> None:
         super().__init__(request, limits)
-        job, preparation = self.job, Preparation(limits)
-        self._record = prepare_tree(job.spec, _ROOT, preparation)[0]
-        self._graph: Graph = self._record.graph(preparation)
-        self._inputs = _inputs_of(self._record)
+        job = self.job
+        self._prepare(job.spec, Preparation(limits))
         texts: dict[Path, str] = {("measures", n): str(t) for n, t in request.measures.items()}
         self._measured = Measured(job, texts)
         self._names = self._graph.needed_for(job.layout.domains)
         meter.charge(200.0 * len(self._graph.order) * len(self._names))
-        uses = {name: set(self._graph.needed_for([name])) for name in self._names}
+        self._uses = {name: self._behind([name]) for name in self._names}
+        used = self._behind(set().union(*(m.names for m in self._measured.measures.values())))
+        self._inputs = _inputs_of(self._record) | ({"index": ["index"]} if "index" in used else {})
         self._moved = {
-            key: [name for name in self._names if not uses[name].isdisjoint(members)]
+            key: [name for name in self._names if not self._uses[name].isdisjoint(members)]
             for key, members in self._inputs.items()
+            if not used.isdisjoint(members)
         }
-        """For each input, the variables that change with it."""
+        """For each input that a measure uses, the variables that change with it."""
+        self._overhead = max(0.0, job.sampler.cost - self._graph.cost(self._names))
+        self._invert_within_limits()
         self._account()
         self._stream = self._stream_of_both()
 
+    def _prepare(self, record: Any, preparation: Preparation) -> None:
+        self._record = prepare_tree(record, _ROOT, preparation)[0]
+        self._graph: Graph = self._record.graph(preparation)
+
+    def _behind(self, names: Collection[str]) -> set[str]:
+        """These names and all that they use, `index` included."""
+        needed = self._graph.needed_for(names)
+        return self._graph.outer_names(needed).union(needed, names)
+
+    def _invert_within_limits(self) -> None:
+        job, preparation = self.job, Preparation(self.job.limits)
+        plain = self._record, self._graph
+        try:
+            record = couplings.inverted(self._record, job.given, self._names, preparation)
+            if record is not self._record:
+                self._prepare(record, preparation)
+                job.enforce_cost(self._cost_of_a_row() - job.sampler.cost)
+                if preparation.reproducible == "rounding":
+                    job.meta["reproducible"] = "rounding"
+        except LimitError:
+            self._record, self._graph = plain
+        found = islice(couplings.jumps(self._record, self._names), _MOST_WARNED_OF)
+        job.meta["warnings"] += [str(fault.under(_ROOT)) for fault in found]
+
+    @property
+    def _index_count(self) -> int:
+        return len(_KINDS) * len(self._inputs) * len(self.request.measures)
+
+    def _cost_of_a_row(self) -> float:
+        each = self._measured.cost + self._overhead
+        draws = [self._names, self._names, *self._moved.values()]
+        drawing = sum(self._graph.cost(names) + each for names in draws)
+        return drawing + _COST_OF_AN_INDEX * self._index_count
+
     def _account(self) -> None:
-        job, graph = self.job, self._graph
-        indices = len(_KINDS) * len(self._inputs) * len(self.request.measures)
-        each = self._measured.cost + max(0.0, job.sampler.cost - graph.cost(self._names))
-        draws = [self._names, self._names, *filter(None, self._moved.values())]
-        self.item_cost = (
-            sum(graph.cost(names) + each for names in draws) + _COST_OF_AN_INDEX * indices
-        )
+        job, self.item_cost = self.job, self._cost_of_a_row()
         job.enforce_cost(self.item_cost - job.sampler.cost)
         columns = int(job.sampler.layout.numbers(0))
-        self._make_room(indices, 3 * columns + 8 * len(self.request.measures))
+        self._make_room(self._index_count, 3 * columns + 8 * len(self.request.measures))
         meter.reserve(self._measured.memory)
 
     def _stream_of_both(self) -> Stream:
@@ -103,7 +136,13 @@ class Sensitivity(Study[Sensitivities]):
     def _sides(self, items: range) -> list[Source]:
         rows = Rows({"index": np.arange(items.start, items.stop).astype(float)}, len(items))
         source = Source.of_items(self._stream, items.start, len(items))._replace(rows=rows)
-        return list(map(source.role, _SIDES))
+        sides = list(map(source.role, _SIDES))
+        return list(map(self._at_any_index, sides)) if "index" in self._inputs else sides
+
+    def _at_any_index(self, side: Source) -> Source:
+        """As an input, `index` is any of the request's, whatever the row's other uniforms."""
+        index = self.job.first + np.floor(self.job.count * side.role("index").uniforms())
+        return side._replace(rows=Rows({"index": index}, side.size))
 
     def _draw(self, side: Source, known: Columns, names: Sequence[str]) -> Columns:
         assert side.rows
@@ -115,7 +154,7 @@ class Sensitivity(Study[Sensitivities]):
     def _mixed(self, key: str, sides: list[Source], a: Columns, b: Columns) -> Columns:
         """A, with one input's uniforms from B. Only what changes is drawn."""
         members, moved = self._inputs[key], self._moved[key]
-        alone = (name for name in members if name in b and self._graph.needed_for([name]) == [name])
+        alone = (name for name in members if name in b and self._uses.get(name, {name}) == {name})
         taken = {name: b[name] for name in alone}
         columns = a | taken
         for from_b, names in groupby((n for n in moved if n not in taken), members.__contains__):
@@ -142,7 +181,7 @@ class Sensitivity(Study[Sensitivities]):
             variance = 0.5 * gap * gap
             tallies: Tallies = {"notes": notes, "level": Means.of(level, None, self.grouping)}
             tallies["variance"] = Means.of(variance, None, self.grouping)
-            for key in filter(self._moved.get, self._inputs):
+            for key in self._moved:
                 change = self._values(items, self._mixed(key, sides, a, b), notes) - level
                 effects = change * (gap - 0.5 * change), 0.5 * change * change
                 for kind, effect in zip(_KINDS, effects, strict=True):
@@ -161,7 +200,7 @@ class Sensitivity(Study[Sensitivities]):
         self, path: Path, samples: dict[Any, Sample], varies: bool
     ) -> Iterator[tuple[str, str, dict[str, Any], Doubt]]:
         measure = self._measured.measures[path]
-        needed = set(self._graph.needed_for(measure.names))
+        needed = self._behind(measure.names)
         used = {key for key, members in self._inputs.items() if not needed.isdisjoint(members)}
         traits = Traits(ratio=True, can_jump=measure.can_jump)
         for key in self._inputs:

@@ -56,7 +56,8 @@ class Measured:
             for values in [block.outcomes[name]]
         }
         if job.field == "distribution" and not job.plain:
-            scalars["index"] = Value(1.0 * job.indices(first, len(block)))
+            own = block.outcomes.get("index")  # Sobol's indices draw it, as they do any input
+            scalars["index"] = Value(1.0 * job.indices(first, len(block)) if own is None else own)
         return scalars
 
     def values(
