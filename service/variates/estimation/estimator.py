@@ -1,6 +1,7 @@
 """An estimate under way: the base spec and its scenarios, its limits, and when to stop."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from variates.core.limits import Limits
 from variates.core.results import Estimates
 from variates.estimation import scenarios
 from variates.estimation.fans import Fan
+from variates.estimation.misspellings import idle_entries
+from variates.estimation.quantile_widths import wide_quantile
 from variates.estimation.requests import EstimateRequest
 from variates.estimation.statistics.comoments import record_size
 from variates.estimation.statistics.tails import KEYS, cost_of_tails
@@ -50,7 +53,10 @@ class Estimator(Study[Estimates]):
         for name, patch in (request.scenarios or {}).items():
             with scenarios.within(name):
                 job = scenarios.scenario_job(self.job, patch, seeded, limits)
-                self._variants[name] = Variant(job, request, base)
+                self._variants[name] = variant = Variant(job, request, base)
+            measured = set().union(*(each.names for each in variant.measured.measures.values()))
+            idle = idle_entries(self.job.given, job.given, patch, measured, (job.field,))
+            job.meta["warnings"] += map(str, islice(idle, _MOST_NAMED))
             self._setup += job.prepared.setup_cost
             limits.enforce("max_draws", self._setup, "use fewer scenarios", "scenarios")
         self._account(limits)
@@ -153,6 +159,8 @@ class Estimator(Study[Estimates]):
             tested = difference if self.request.scenarios else estimate
             if not self._unmet and tested and tested.has_an_unmentioned_long_tail:
                 found.append(_STOPPED_IN_A_LULL)
+            if tails and not self._unmet and (tolerance := self.request.tolerance):
+                found += wide_quantile(estimate, self.request.quantiles, tolerance, self.done)
             warnings[scenario] += [str(Fault(("measures", name), each)) for each in found]
         meta = self._meta(warnings[None])
         result = Estimates(meta=meta, estimates=replies.pop(None)["estimates"])

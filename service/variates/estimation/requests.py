@@ -130,9 +130,11 @@ class Tolerance(Model):
         if not (self.absolute or self.relative):
             raise SpecError('needs a bound, as in {"absolute": 0.01} or {"relative": 0.001}')
 
+    def bound(self, value: float) -> float:
+        return max(self.absolute or 0.0, (self.relative or 0.0) * abs(value))
+
     def allows(self, mean: float, low: float, high: float) -> bool:
-        bound = max(self.absolute or 0.0, (self.relative or 0.0) * abs(mean))
-        return max(high - mean, mean - low) <= bound
+        return max(high - mean, mean - low) <= self.bound(mean)
 
 
 class StudyRequest(DrawRequest):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from variates.core import meter
-from variates.core.arrays import Floats, Matrix
-from variates.core.errors import Path, SpecError, errors_under
+from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.errors import Fault, Path, SpecError, errors_under
 from variates.drawing.jobs import Job
 from variates.estimation.fans import Fan, as_certain
 from variates.estimation.measures.measure import REDUCE_IT, Measure
@@ -21,6 +21,8 @@ from variates.estimation.statistics.regression import Control, Side
 from variates.estimation.statistics.summaries import Means
 from variates.estimation.statistics.tails import KEYS, tails_of
 from variates.estimation.statistics.tallies import Tallies
+
+_SIDES = ("numerator", "denominator")
 
 
 class Question(NamedTuple):
@@ -45,6 +47,12 @@ def questions_of(request: EstimateRequest) -> tuple[dict[str, Question], dict[Pa
         questions[name] = Question(list(parts), means, isinstance(given, Controlled))
         texts |= parts | {path: control.of for path, control in controls.items()}
     return questions, texts
+
+
+def _lopsided(a: Matrix, b: Matrix) -> Ints:
+    """For each side of a ratio, how often its null drops a value that the other would add."""
+    pairs = (a, b), (b, a)
+    return np.array([np.count_nonzero(np.abs(other[np.isnan(own)]) > 0) for own, other in pairs])
 
 
 class Variant:
@@ -102,6 +110,8 @@ class Variant:
             meter.checkpoint()
             a, b = self._parts(name, values)
             tallies["means", name] = Means.of(a, b, grouping)
+            if b is not None:
+                tallies["lopsided", name] = _lopsided(a, b)
             if self._request.quantiles and b is None:
                 tallies["kept", name] = [a]
             controls = []
@@ -121,7 +131,17 @@ class Variant:
 
     def warnings(self, tallies: Tallies) -> list[str]:
         """Those that its expressions gave."""
-        return self.measured.warnings({p: tallies["notes", p] for p in self.measured.measures})
+        found = self.measured.warnings({p: tallies["notes", p] for p in self.measured.measures})
+        for name, question in self.questions.items():
+            for side, count in enumerate(tallies.get(("lopsided", name), ())):
+                if count:
+                    detail = (
+                        f"was null {count:,} times where the {_SIDES[1 - side]} was not, and those "
+                        "items are left out of both; to keep them, give 0 in place of null, or "
+                        "else make both sides null together"
+                    )
+                    found.append(str(Fault(question.parts[side], detail)))
+        return found
 
     def _controls(self, name: str, in_base: Tallies) -> list[Control]:
         controls = []
