@@ -87,7 +87,8 @@ def test_a_tolerance_stops_at_the_first_plain_answer_that_meets_it(drawing):
     plain, before = (
         ask(EXPONENTIAL, "x", got["count"] // k, quantiles=[0.9], **drawing) for k in (1, 2)
     )
-    assert got == {**plain, "converged": True}
+    assert not got["warnings"] or got["warnings"].startswith("/measures/m: the tolerance applies")
+    assert got | {"warnings": ""} == {**plain, "converged": True}
     widths = [each["ci_high"] / each["mean"] - 1 for each in (got, before)]
     assert widths[0] <= either["relative"] < widths[1]
 

@@ -10,6 +10,8 @@ from tests.harness.statistics import assert_law
 from variates.expressions.operations import OPERATIONS
 from variates.processes.equations.derivatives import PARTIALS
 
+pytestmark = pytest.mark.filterwarnings("ignore:/process/substeps:variates.SpecWarning")
+
 SUBSTEPS = np.array([32, 64, 128, 256, 512])
 
 
