@@ -16,7 +16,7 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import Floats, Matrix
 from variates.core.block import Block
-from variates.core.errors import Fault, LimitError, Path, SpecError, errors_under, quote
+from variates.core.errors import Fault, Path, SpecError, errors_under, quote
 from variates.core.limits import Limits
 from variates.core.results import Sensitivities
 from variates.distributions import Constant, Distribution
@@ -102,7 +102,7 @@ class Sensitivity(Study[Sensitivities]):
                 job.enforce_cost(self._cost_of_a_row() - job.sampler.cost)
                 if preparation.reproducible == "rounding":
                     job.meta["reproducible"] = "rounding"
-        except LimitError:
+        except SpecError:  # as a rule, a limit
             self._record, self._graph = plain
         found = islice(couplings.jumps(self._record, self._names), _MOST_WARNED_OF)
         job.meta["warnings"] += [str(fault.under(_ROOT)) for fault in found]

@@ -83,14 +83,6 @@ class RowModel(Distribution):
         if self.condition and (self.condition.domain.width or self.condition.domain.labels):
             raise SpecError("must be true or false for each row; write a comparison", "condition")
 
-    def review(self, preparation: Preparation) -> None:
-        super().review(preparation)
-        if self.dependence:
-            filtered = set(self.filtered_names(preparation))
-            warn_of_unmet_correlations(
-                self.variables, self.dependence, preparation, {"index"}, filtered
-            )
-
     @memoized
     def varies(self) -> bool:
         return bool(self.free_names())
@@ -135,6 +127,11 @@ class RowModel(Distribution):
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
+        if self.dependence:
+            filtered = set(self.filtered_names(preparation))
+            warn_of_unmet_correlations(
+                self.variables, self.dependence, preparation, {"index"}, filtered
+            )
         if preparation.drawing and not self.free_names() - {"index"}:
             self._warn_of_close_calls(preparation)
 

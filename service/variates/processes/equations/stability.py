@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from variates.core import meter
-from variates.core.arrays import Cube, Floats, Matrix
+from variates.core.arrays import Cube, Floats, Ints, Matrix
 from variates.core.domain import INTEGER
 from variates.core.errors import SpecError
 from variates.distributions.sampling.trial_runs import trial_source
@@ -26,6 +26,7 @@ _STEPS_SAMPLED = 32
 _BUDGET = 2e6
 _MOST_COUPLED_STATES = 200
 _NUDGES = 1e-6 * np.array([-2.0, -1.0, 1.0, 2.0])
+_NUDGED_AT_ONCE = 128
 _BAD_EXCESS = 0.25
 _FAIR_EXCESS = 0.05
 _OVERSHOOT = 1.05
@@ -119,13 +120,18 @@ class _Terms:
 
     def slopes(self, x: Matrix, others: Columns, h: Floats) -> Cube:
         """Terms by states by points. The gentler side counts, so that a jump has no slope."""
-        size, points = x.shape
+        size = len(x)
         scale = np.fmax(np.abs(x), np.minimum(1.0, np.abs(self._at(x, others)[:size] * h)))
         scale[scale == 0] = 1.0
-        nudged = np.tile(x[:, None, None, :], (1, _NUDGES.size, size, 1))
-        nudged[np.arange(size), :, np.arange(size)] += _NUDGES[:, None] * scale[:, None]
-        values = self._at(nudged.reshape(size, -1), others, _NUDGES.size * size)
-        far_left, left, right, far_right = values.reshape(-1, 4, size, points).swapaxes(0, 1)
+        groups = np.array_split(np.arange(size), -(-size // _NUDGED_AT_ONCE))
+        return np.concatenate([self._slopes_in(each, x, others, scale) for each in groups], axis=1)
+
+    def _slopes_in(self, states: Ints, x: Matrix, others: Columns, scale: Matrix) -> Cube:
+        count, scale = states.size, scale[states]
+        nudged = np.tile(x[:, None, None, :], (1, _NUDGES.size, count, 1))
+        nudged[states, :, np.arange(count)] += _NUDGES[:, None] * scale[:, None]
+        values = self._at(nudged.reshape(len(x), -1), others, _NUDGES.size * count)
+        far_left, left, right, far_right = values.reshape(-1, 4, *scale.shape).swapaxes(0, 1)
         below, above = left - far_left, far_right - right
         slopes = np.where(np.abs(below) < np.abs(above), below, above) / (_NUDGES[2] * scale)
         return np.where(np.isfinite(slopes), slopes, 0.0)
@@ -138,7 +144,8 @@ def _trial_modes(spec: Any, scheme: Scheme, start: Start) -> _Modes | None:
     points = int(np.clip(_BUDGET / each, 1, _PATHS * _STEPS_SAMPLED))
     paths = max(1, points // _STEPS_SAMPLED)
     meter.charge(points * each)
-    meter.reserve(128.0 * points * size * (size + len(terms.owners)))
+    held = 2 * size + 12 * min(size, _NUDGED_AT_ONCE)
+    meter.reserve(8.0 * points * held * (size + len(terms.owners)))
     columns = start(source := trial_source(0, paths))
     x, t, h = scheme.samples(source, columns, points // paths, _BUDGET / _PATHS)
     path, sample = np.nonzero(np.isfinite(x).all(axis=0))
