@@ -116,6 +116,7 @@ def test_a_parameter_is_not_blamed_for_a_rejection_methods_jumps(sampling, neste
     [
         (spec("gamma", shape=3), "marsaglia_tsang"),
         (spec("gamma", shape=3, scale="p"), "marsaglia_tsang"),
+        (spec("order_statistic", of=spec("normal", mean="p"), n=5, rank=3), "beta"),
         (spec("poisson", mean="k"), "transformed_rejection"),
     ],
 )

@@ -55,9 +55,11 @@ def _keeps_ranks(law: Distribution, moving: set[str]) -> bool:
     """Whether it is inverted, or else only shifted and scaled once it is drawn."""
     if law.method in _INVERSIONS or isinstance(law, ClosedForm):
         return True
+    moved = {place[0] for place, each in law.expressions.items() if each.names & moving}
+    if law.type == "order_statistic":  # it draws a rank, at which it inverts its part
+        return not moved
     if isinstance(law, Discrete) or any(moving & part.free_names() for _, part in law.parts()):
         return False
-    moved = {place[0] for place, each in law.expressions.items() if each.names & moving}
     return moved <= _OUTER_PARAMETERS.union(_MORE_OUTER_PARAMETERS.get(law.type, ()))
 
 
