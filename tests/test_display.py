@@ -12,9 +12,9 @@ from ruamel.yaml import YAML
 
 import variates
 from tests.harness import spec
-from variates.core.display import to_its_error
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
+from variates.results.display import to_its_error
 from variates.specs.schemas import examples_of
 
 MARKUP = "<img src=x onerror=a>&\x1b[2J\n"

@@ -6,12 +6,12 @@ import pytest
 
 import variates
 from tests.harness import spec
-from variates.core import foreign_names
-from variates.core.errors import unknown_name
-from variates.core.subjects import field_among
 from variates.distributions import DISTRIBUTIONS
 from variates.drawing.requests import VariatesRequest
 from variates.processes import PROCESSES
+from variates.reading import foreign_names
+from variates.reading.hints import unknown_name
+from variates.reading.subjects import field_among
 
 LAWS, MODELS = dict(DISTRIBUTIONS), dict(PROCESSES)
 FUNCTIONS = ["abs", "sqrt", "exp", "log", "sin", "cos", "tan", "min", "max", "where", "mean"]

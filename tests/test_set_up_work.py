@@ -13,8 +13,8 @@ from variates.distributions.counting.panjer import Panjer
 from variates.distributions.counting.poisson import Poisson
 from variates.distributions.matching.solver import Solver
 from variates.distributions.records.copulas import pearson
-from variates.estimation.statistics.summaries import Means
-from variates.estimation.statistics.tails import KEYS
+from variates.studies.statistics.summaries import Means
+from variates.studies.statistics.tails import KEYS
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 

@@ -6,14 +6,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from variates import stored
+
 if TYPE_CHECKING:
     from variates import distributions, processes
     from variates.client.clients import AsyncClient, Client
     from variates.client.failures import ServiceError
     from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
-    from variates.core.results import Paths, Ragged, Table
     from variates.library import describe, estimate, sample, sensitivity, simulate
+    from variates.results.tables import Paths, Ragged, Table
+
+stored.serve_old_modules()
 
 __version__ = "0.1.0"
 __all__ = [
@@ -45,9 +49,9 @@ _HOMES = {
     "Client": "client.clients",
     "ServiceError": "client.failures",
     "Limits": "core.limits",
-    "Paths": "core.results",
-    "Ragged": "core.results",
-    "Table": "core.results",
+    "Paths": "results.tables",
+    "Ragged": "results.tables",
+    "Table": "results.tables",
 }
 
 

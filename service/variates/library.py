@@ -3,24 +3,26 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
+from variates.catalogue import description
+from variates.catalogue.description import DescribeRequest, Description
 from variates.core.defaults import CONFIDENCE
 from variates.core.errors import warn_caller
 from variates.core.limits import DEFAULT_LIMITS, Limits
-from variates.core.questions import Measures, Scenarios, Tolerance
-from variates.core.reports import shown
-from variates.core.results import Estimates, Paths, Sampling, Sensitivities
 from variates.distributions import Distribution
-from variates.drawing import description, shortcut
+from variates.drawing import shortcut
 from variates.drawing.collecting import collect
-from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.jobs import Job
 from variates.drawing.requests import field_of
-from variates.estimation.estimator import Estimator
-from variates.estimation.parallel import Executor, run_in_parallel
-from variates.estimation.requests import EstimateRequest, SensitivityRequest
-from variates.estimation.sensitivity import Sensitivity
-from variates.estimation.study import Report, Study
 from variates.processes import Process
+from variates.results.questions import Measures, Scenarios, ToleranceArgument
+from variates.results.replies import Estimates, Sampling, Sensitivities
+from variates.results.reports import shown
+from variates.results.tables import Paths
+from variates.studies.estimator import Estimator
+from variates.studies.parallel import Executor, run_in_parallel
+from variates.studies.requests import EstimateRequest, SensitivityRequest
+from variates.studies.sensitivity import Sensitivity
+from variates.studies.study import Report, Study
 
 
 def _which(count: int | None, offset: int, items: Sequence[int | str] | None) -> dict[str, Any]:
@@ -116,7 +118,7 @@ def estimate(
     strata: int | None = None,
     confidence: float = CONFIDENCE,
     quantiles: Sequence[float] = (),
-    tolerance: Tolerance | None = None,
+    tolerance: ToleranceArgument | None = None,
     scenarios: Scenarios | None = None,
     threads: int | None = None,
     executor: Executor | None = None,

@@ -8,11 +8,11 @@ from scipy import stats
 
 import variates
 from tests.harness.case import spec
+from variates.catalogue.entries import catalog
+from variates.catalogue.equivalents import EQUIVALENTS
+from variates.catalogue.example_names import EXAMPLE_NAMES
+from variates.catalogue.groups import DISTRIBUTION_GROUPS, PROCESS_GROUPS
 from variates.distributions import DISTRIBUTIONS
-from variates.drawing.catalog import catalog
-from variates.drawing.equivalents import EQUIVALENTS
-from variates.drawing.example_names import EXAMPLE_NAMES
-from variates.drawing.groups import DISTRIBUTION_GROUPS, PROCESS_GROUPS
 from variates.processes import PROCESSES
 
 COUNT = 20_000

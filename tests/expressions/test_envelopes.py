@@ -5,7 +5,7 @@ import pytest
 
 from variates import SpecError
 from variates.expressions.envelope import density_envelope, rate_envelope
-from variates.expressions.formula import Formula
+from variates.expressions.formula import UserFunction
 from variates.expressions.integral import integrate
 
 ROOT_PI = math.sqrt(math.pi)
@@ -37,7 +37,7 @@ def _quiet_numpy():
 @pytest.mark.parametrize("build", [density_envelope, rate_envelope])
 @pytest.mark.parametrize(("text", "low", "high", "exact"), FORMULAS)
 def test_an_envelope_lies_above_and_not_far_above(build, text, low, high, exact):
-    formula = Formula(text, "t")
+    formula = UserFunction(text, "t")
     edges, heights, _ = build(formula, low, high)
     edges = np.minimum(edges, high)
     points = edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0, 0.999, 50)
@@ -51,7 +51,7 @@ def test_an_envelope_lies_above_and_not_far_above(build, text, low, high, exact)
 
 @pytest.mark.parametrize(("text", "low", "high", "exact"), FORMULAS)
 def test_the_integral_and_its_inverse(text, low, high, exact):
-    formula = Formula(text, "t")
+    formula = UserFunction(text, "t")
     integral = integrate(formula, density_envelope(formula, low, high).edges)
     assert integral.total == pytest.approx(exact, rel=1e-9)
     masses = np.linspace(0, exact, 101)[1:-1]
@@ -61,7 +61,7 @@ def test_the_integral_and_its_inverse(text, low, high, exact):
 
 
 def test_a_longer_horizon_changes_no_cell():
-    formula = Formula("t^2 * (1 + sin(t))", "t")
+    formula = UserFunction("t^2 * (1 + sin(t))", "t")
     short, long = (rate_envelope(formula, 0.3, horizon) for horizon in (7.7, 1000))
     assert (short.edges == long.edges[: short.edges.size]).all()
     assert (short.heights == long.heights[: short.heights.size]).all()
@@ -83,4 +83,4 @@ def test_a_longer_horizon_changes_no_cell():
 )
 def test_a_bad_formula_is_refused_with_the_place(build, text, words):
     with pytest.raises(SpecError, match=words):
-        build(Formula(text, "t"), 0, 10)
+        build(UserFunction(text, "t"), 0, 10)

@@ -8,7 +8,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from variates import SpecError
-from variates.expressions.formula import Formula, read_formula
+from variates.expressions.formula import UserFunction, read_formula
 from variates.expressions.operations import OPERATIONS
 from variates.expressions.parser import FUNCTIONS
 
@@ -52,18 +52,20 @@ def _quiet_numpy():
     ids=lambda value: str(value)[:30],
 )
 def test_meaning(text, expected):
-    np.testing.assert_array_equal(Formula(text, "t").at(np.array([3.0])), [expected])
+    np.testing.assert_array_equal(UserFunction(text, "t").at(np.array([3.0])), [expected])
 
 
 def test_functions_agree_with_the_standard_library():
     for name in ("exp", "log", "sin", "cos", "tan"):
-        got = Formula(f"{name}(t * pi / e)", "t").at(np.array([0.7]))[0]
+        got = UserFunction(f"{name}(t * pi / e)", "t").at(np.array([0.7]))[0]
         assert got == pytest.approx(getattr(math, name)(0.7 * math.pi / math.e), rel=1e-15)
 
 
 def test_a_constant_is_folded_and_a_formula_survives_pickling():
     assert repr(read_formula(" 2^3 - 6", "t")) == "2.0"
-    assert pickle.loads(pickle.dumps(Formula("s - t", "s", "t"))).at(np.ones(1), np.zeros(1)) == 1
+    assert (
+        pickle.loads(pickle.dumps(UserFunction("s - t", "s", "t"))).at(np.ones(1), np.zeros(1)) == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,7 +92,7 @@ def test_a_constant_is_folded_and_a_formula_survives_pickling():
 )
 def test_a_mistake_is_placed_and_explained(text, position, words):
     with pytest.raises(SpecError, match=f"^at position {position}: .*{re.escape(words)}"):
-        Formula(text, "t")
+        UserFunction(text, "t")
 
 
 PIECES = [*OPERATIONS, *"()[],'.t 0", "1e308", "2.5", "pi", "**", "sin(", "where(", "max("]
@@ -100,7 +102,7 @@ PIECES = [*OPERATIONS, *"()[],'.t 0", "1e308", "2.5", "pi", "**", "sin(", "where
 @given(st.text(max_size=12) | st.lists(st.sampled_from(PIECES), max_size=9).map("".join))
 def test_any_text_gives_a_result_or_an_error_with_its_position(text):
     try:
-        assert Formula(text, "t").at(np.ones(2)).shape == (2,)
+        assert UserFunction(text, "t").at(np.ones(2)).shape == (2,)
     except SpecError as error:
         position = re.match(r"at position (\d+): ", str(error))
         assert position and 1 <= int(position[1]) <= len(text) + 1  # noqa: PT018
@@ -128,7 +130,7 @@ TEXTS = st.recursive(
 
 def assert_encloses(text, points):
     """Over every range between two of the sorted points, at every point inside it."""
-    formula = Formula(text, "t")
+    formula = UserFunction(text, "t")
     first, last = np.triu_indices(points.size)
     bounds, values = formula.over(points[first], points[last]), formula.at(points)[:, None]
     index = np.arange(points.size)[:, None]

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 GENERATED = {
     "openapi/openapi.json": lambda: json.dumps(create_app().openapi(), indent=1) + "\n",
     "docs/catalogue.md": reference_page,
-    "service/variates/api/static/gallery.json": gallery,
+    "service/variates/playground/gallery.json": gallery,
 }
 
 if __name__ == "__main__":

@@ -2,9 +2,9 @@
 
 import json
 
+from variates.catalogue.equivalents import EQUIVALENTS
+from variates.catalogue.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
 from variates.distributions import DISTRIBUTIONS, Distribution
-from variates.drawing.equivalents import EQUIVALENTS
-from variates.drawing.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
 from variates.processes import PROCESSES, Process
 from variates.specs.family import families
 from variates.specs.schemas import examples_of, standalone_schema

@@ -22,7 +22,7 @@ print(value, sum(log._loop.load().stats.cache_hits.values()))
 class Install:
     def __init__(self, folder):
         self.package, self.cache = folder / "variates", folder / "cache"
-        ignored = shutil.ignore_patterns("__py*", "static")
+        ignored = shutil.ignore_patterns("__py*", "playground")
         shutil.copytree(Path(variates.__file__).parent, self.package, ignore=ignored)
 
     def run(self, largest_file=resource.RLIM_INFINITY, **settings):

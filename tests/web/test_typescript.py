@@ -28,6 +28,6 @@ def test_a_generated_client_type_checks(tmp_path):
 
 
 def test_the_playgrounds_uplot_is_the_packages_own():
-    for file in (HERE.parents[1] / "service/variates/api/static/uplot").iterdir():
+    for file in (HERE.parents[1] / "service/variates/playground/uplot").iterdir():
         original = TOOLS / "uplot" / (file.name if file.name == "LICENSE" else f"dist/{file.name}")
         assert file.read_bytes() == original.read_bytes()

@@ -11,15 +11,13 @@ from fastapi.openapi.utils import get_openapi
 
 from variates.api import problems, response_shapes
 from variates.api.settings import Settings
-from variates.core.results import Estimates, Sensitivities
+from variates.catalogue.description import DescribeRequest, Description
+from variates.catalogue.entries import Catalog
 from variates.distributions import DISTRIBUTIONS
-from variates.drawing.catalog import Catalog
-from variates.drawing.description import DescribeRequest, Description
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
-from variates.estimation.options import OptionPrice, OptionRequest
-from variates.estimation.requests import EstimateRequest, SensitivityRequest
 from variates.formats import FORMATS, SUMMARY_FORMATS, Format
 from variates.processes import PROCESSES
+from variates.results.replies import Estimates, Sensitivities
 from variates.specs.family import Family, families
 from variates.specs.schemas import (
     Schema,
@@ -28,6 +26,8 @@ from variates.specs.schemas import (
     standalone_schema,
     without_references,
 )
+from variates.studies.options import OptionPrice, OptionRequest
+from variates.studies.requests import EstimateRequest, SensitivityRequest
 
 _REFERENCE = "#/components/schemas/{model}"
 _referenced: dict[str, Any] = {}

@@ -9,19 +9,19 @@ import orjson
 
 from variates.api.admission import NotSmallError, SmallOnly
 from variates.api.settings import Settings
-from variates.api.spec_cache import SMALL_COST, Entry, SpecCache, key_of
+from variates.api.spec_cache import SMALL_COST, CachedSpec, SpecCache, key_of
+from variates.catalogue.description import DescribeRequest, describe
 from variates.core import meter
-from variates.core.results import Meta
-from variates.drawing.description import DescribeRequest, describe
 from variates.drawing.jobs import Job
-from variates.estimation.estimator import Estimator
-from variates.estimation.options import OptionRequest
-from variates.estimation.requests import EstimateRequest, SensitivityRequest
-from variates.estimation.sensitivity import Sensitivity
-from variates.estimation.study import Report, Study
 from variates.formats import JSON, NDJSON
 from variates.formats.base import Chunk, Format
 from variates.formats.label_sizes import reserve_for_labels
+from variates.results.replies import Meta
+from variates.studies.estimator import Estimator
+from variates.studies.options import OptionRequest
+from variates.studies.requests import EstimateRequest, SensitivityRequest
+from variates.studies.sensitivity import Sensitivity
+from variates.studies.study import Report, Study
 
 _LONGEST_WARNINGS_HEADER = 2000
 _READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
@@ -62,7 +62,7 @@ class Handlers:
     def __init__(self, settings: Settings) -> None:
         self._settings, self.cache = settings, SpecCache(settings.cache_bytes)
 
-    def _look_up(self, body: Any, field: str) -> tuple[Any, bytes | None, Entry | None]:
+    def _look_up(self, body: Any, field: str) -> tuple[Any, bytes | None, CachedSpec | None]:
         """The body with its spec swapped for the prepared one, if there is one."""
         if not isinstance(body, dict) or field not in body:
             return body, None, None
@@ -128,7 +128,7 @@ class Handlers:
         return Reply(iter([Chunk(orjson.dumps(told), last=True)]), JSON, {})
 
 
-def _timed(chunks: Iterator[Chunk], entry: Entry) -> Iterator[Chunk]:
+def _timed(chunks: Iterator[Chunk], entry: CachedSpec) -> Iterator[Chunk]:
     start = time.thread_time()
     first = next(chunks)
     entry.quick = first.last and time.thread_time() - start < _QUICK_SECONDS

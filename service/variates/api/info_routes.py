@@ -10,7 +10,7 @@ from variates.api import contract, metrics
 from variates.api.inputs import read_query, refuse_parameters
 from variates.api.response_shapes import Status
 from variates.api.streaming import ComputedResponse
-from variates.drawing.catalog import catalog
+from variates.catalogue.entries import catalog
 
 router = APIRouter()
 

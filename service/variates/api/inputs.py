@@ -12,8 +12,8 @@ from variates.api.problems import BodyTooLargeError, OverloadError, StalledError
 from variates.api.settings import Settings
 from variates.core import meter
 from variates.core.errors import LimitError, SpecError, quote
-from variates.core.json_input import MalformedJsonError, read_json
 from variates.core.meter import checkpoint
+from variates.reading.json_input import MalformedJsonError, read_json
 
 _COST_OF_A_BYTE = 50
 _BYTES_PER_BYTE = 32  # of the objects that JSON can decode to

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from variates.api.problems import UnknownFormatError
-from variates.core.errors import quote, unknown_name
-from variates.core.reading import to_name
+from variates.core.errors import quote
 from variates.formats import FORMATS, Format
+from variates.reading.hints import unknown_name
+from variates.reading.values import to_name
 
 
 def _preferences(accept: str) -> dict[str, float]:

@@ -14,7 +14,7 @@ from fastapi.staticfiles import StaticFiles
 
 from variates.api.contract import flatten_families
 
-_STATIC = Path(__file__).with_name("static")
+_STATIC = Path(__file__).parents[1] / "playground"
 _OWN_HOST_ONLY = "default-src 'self'; img-src 'self' data:; base-uri 'none'"
 _REVALIDATE = {"cache-control": "no-cache"}
 

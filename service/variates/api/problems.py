@@ -10,8 +10,9 @@ from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
 
-from variates.core.errors import LimitError, SpecError, unknown_name
-from variates.core.json_input import MalformedJsonError
+from variates.core.errors import LimitError, SpecError
+from variates.reading.hints import unknown_name
+from variates.reading.json_input import MalformedJsonError
 
 MEDIA_TYPE = "application/problem+json"
 

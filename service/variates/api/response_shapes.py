@@ -6,8 +6,8 @@ from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from variates.api.problems import Problem
-from variates.core.results import Estimates, Meta, Sensitivities
-from variates.estimation.options import OptionPrice
+from variates.results.replies import Estimates, Meta, Sensitivities
+from variates.studies.options import OptionPrice
 
 Variate = float | str | list[float | str]
 

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from variates.core.errors import VariatesError, unknown_name
-from variates.core.json_input import read_json
+from variates.core.errors import VariatesError
 from variates.core.limits import Limits
+from variates.reading.hints import unknown_name
+from variates.reading.json_input import read_json
 
 PREFIX = "VARIATES_"
 

@@ -16,7 +16,7 @@ _BYTES_PER_KEY_BYTE = 12
 
 
 @dataclass(slots=True)
-class Entry:
+class CachedSpec:
     spec: Any
     size: float
     simple: bool
@@ -38,18 +38,18 @@ class SpecCache:
 
     def __init__(self, capacity: int) -> None:
         self._capacity, self.size = capacity, 0.0
-        self._entries: OrderedDict[bytes | None, Entry] = OrderedDict()
+        self._entries: OrderedDict[bytes | None, CachedSpec] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: bytes | None) -> Entry | None:
+    def get(self, key: bytes | None) -> CachedSpec | None:
         with self._lock:
             if entry := self._entries.get(key):
                 self._entries.move_to_end(key)
             return entry
 
-    def put(self, key: bytes | None, job: Job) -> Entry:
+    def put(self, key: bytes | None, job: Job) -> CachedSpec:
         size = _BYTES_PER_ENTRY + _BYTES_PER_KEY_BYTE * len(key or b"") + job.prepared.memory
-        entry = Entry(
+        entry = CachedSpec(
             job.given, size, job.prepared.setup_cost <= SMALL_COST and not any(job.spec.parts())
         )
         with self._lock:

@@ -13,7 +13,7 @@ from variates.cli.spec_files import read_spec_file
 from variates.core.cores import MOST_THREADS
 from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT
 from variates.core.errors import VariatesError, quote
-from variates.core.json_input import read_json
+from variates.reading.json_input import read_json
 
 _NAMED = re.compile(r"\s*([\w.-]+)\s*=(?!=)(.*)", re.DOTALL)
 _FIELDS = (
@@ -54,7 +54,7 @@ class UsageError(VariatesError):
     """A mistake on the command line."""
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so that --at -1,1 is not a flag
@@ -101,7 +101,7 @@ def _add_drawing(command: argparse.ArgumentParser, formats: str, count: int) -> 
 
 def parser() -> argparse.ArgumentParser:
     about = "Seeded random variates, stochastic-process paths and Monte Carlo estimates."
-    root = _Parser(prog="variates", description=about)
+    root = _CommandParser(prog="variates", description=about)
     root.add_argument("--version", action="version", version=__version__)
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
 

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from variates.core.subjects import field_in_catalog
+from variates.reading.subjects import field_in_catalog
 
 
 class Piece(NamedTuple):
@@ -37,7 +37,7 @@ class Local:
         self._threads = threads
 
     def catalog(self) -> Any:
-        from variates.drawing.catalog import catalog
+        from variates.catalogue.entries import catalog
 
         return catalog()
 
@@ -47,8 +47,8 @@ class Local:
         return field_of(spec)
 
     def describe(self, body: dict[str, Any]) -> Any:
+        from variates.catalogue.description import DescribeRequest, describe
         from variates.core.limits import DEFAULT_LIMITS
-        from variates.drawing.description import DescribeRequest, describe
 
         return describe(DescribeRequest.read(body, DEFAULT_LIMITS), DEFAULT_LIMITS)
 
@@ -68,10 +68,10 @@ class Local:
 
     def study(self, name: str, body: dict[str, Any], running: bool) -> Iterator[Progress]:
         from variates.core.limits import DEFAULT_LIMITS as LIMITS
-        from variates.estimation.estimator import Estimator
-        from variates.estimation.parallel import run_in_parallel
-        from variates.estimation.requests import EstimateRequest, SensitivityRequest
-        from variates.estimation.sensitivity import Sensitivity
+        from variates.studies.estimator import Estimator
+        from variates.studies.parallel import run_in_parallel
+        from variates.studies.requests import EstimateRequest, SensitivityRequest
+        from variates.studies.sensitivity import Sensitivity
 
         study: Estimator | Sensitivity
         if name == "sensitivity":

@@ -10,7 +10,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from variates.cli.arguments import UsageError, parser, request_of
-from variates.core.errors import VariatesError, unknown_name
+from variates.core.errors import VariatesError
+from variates.reading.hints import unknown_name
 
 if TYPE_CHECKING:
     from variates.cli.backends import Local, Piece, Remote
@@ -44,7 +45,7 @@ def _write(pieces: Iterable["Piece"]) -> None:
 
 
 def _document(reply: Any, body: dict[str, Any], output: str) -> str:
-    from variates.core.reports import shown
+    from variates.results.reports import shown
 
     return (repr(shown(reply, body)) if output == "text" else json.dumps(reply, indent=2)) + "\n"
 
@@ -78,7 +79,7 @@ def _reports(
 
 def _progress(done: int, body: dict[str, Any]) -> str:
     """A share, where the request says how many items there will be."""
-    from variates.core.reading import to_whole
+    from variates.reading.values import to_whole
 
     if "count" in body and not body.get("tolerance"):
         with suppress(VariatesError):  # a count may be an expression
@@ -87,7 +88,7 @@ def _progress(done: int, body: dict[str, Any]) -> str:
 
 
 def _catalog(catalog: Any, name: str | None, output: str) -> str:
-    from variates.core.reading import to_name
+    from variates.reading.values import to_name
 
     kinds = {kind: catalog[kind] for kind in ("distributions", "processes")}
     if name:

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from variates.core.errors import SpecError, VariatesError, quote
-from variates.core.json_input import MalformedJsonError, read_json
+from variates.reading.json_input import MalformedJsonError, read_json
 
 _SUFFIXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".toml": "toml"}
 _FIRST_LINE = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)

@@ -9,9 +9,9 @@ from typing_extensions import TypedDict
 from variates.client.calls import DocumentCall, DrawCall, RunningCall
 from variates.client.failures import ServiceError
 from variates.client.proxies import open_http
-from variates.core.questions import Measures, Scenarios, Tolerance
-from variates.core.results import Sampling
-from variates.core.subjects import field_in_catalog
+from variates.reading.subjects import field_in_catalog
+from variates.results.questions import Measures, Scenarios, ToleranceArgument
+from variates.results.replies import Sampling
 
 _CONNECT_SECONDS = 10
 
@@ -41,7 +41,7 @@ class Studying(Drawing, total=False):
 
 class Estimating(Studying, total=False):
     quantiles: Sequence[float]
-    tolerance: Tolerance | None
+    tolerance: ToleranceArgument | None
     scenarios: Scenarios | None
 
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from variates.core.arrays import keep_freed_memory
 from variates.core.block import Layout
 from variates.core.domain import Domain
-from variates.core.results import Meta, Ragged
+from variates.results.replies import Meta
+from variates.results.tables import Ragged
 
 Column = NDArray[Any] | Ragged
 

@@ -14,8 +14,9 @@ import httpx
 from variates.client.batches import BatchReader, concatenate
 from variates.client.failures import PassingError, ServiceError, error_of, foreign
 from variates.core.errors import SpecError, VariatesError, quote
-from variates.core.reports import shown
-from variates.core.results import Columns, Meta, Paths, Table
+from variates.results.replies import Meta
+from variates.results.reports import shown
+from variates.results.tables import Columns, Paths, Table
 
 Result = TypeVar("Result")
 

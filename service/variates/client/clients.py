@@ -13,8 +13,9 @@ from variates.client.base import AnySpec, Estimating, Returning, Studying
 from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.errors import warn_caller
-from variates.core.questions import Measures
-from variates.core.results import Estimates, Paths, Sensitivities
+from variates.results.questions import Measures
+from variates.results.replies import Estimates, Sensitivities
+from variates.results.tables import Paths
 
 _FAILURES = (httpx.RequestError, httpx.InvalidURL, PassingError)
 

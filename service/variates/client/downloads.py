@@ -11,7 +11,7 @@ from variates.client.boundaries import BY_FORMAT, Boundaries, CsvPaths
 from variates.client.calls import Call
 from variates.client.failures import PassingError, ServiceError, foreign
 from variates.core.errors import SpecError, quote
-from variates.core.reading import to_name, to_whole
+from variates.reading.values import to_name, to_whole
 
 _LONG_ITEM = 2**20  # bytes
 

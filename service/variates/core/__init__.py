@@ -1,1 +1,1 @@
-"""Errors, limits, results and the reading of input. Nothing here loads Numba."""
+"""Errors, limits, the meter, blocks and domains. Nothing here loads Numba."""

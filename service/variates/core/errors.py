@@ -6,14 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Self
 
-from variates.core.hints import TYPE_KINDS, hint_for
-
 Path = tuple[str | int, ...]
 
 MAX_FAULTS = 20
 _LONGEST_QUOTE = 40
-_SHORT_LIST = 12
-_LONGEST_LIST = 50
 
 
 class Fault(NamedTuple):
@@ -25,7 +21,7 @@ class Fault(NamedTuple):
     @property
     def pointer(self) -> str:
         """The path as a JSON Pointer (RFC 6901)."""
-        steps = (_shorten(str(step)).replace("~", "~0").replace("/", "~1") for step in self.path)
+        steps = (shorten(str(step)).replace("~", "~0").replace("/", "~1") for step in self.path)
         return "".join(f"/{step}" for step in steps)
 
     @classmethod
@@ -89,7 +85,7 @@ def warn_caller(messages: Iterable[str]) -> None:
         warnings.warn(message, SpecWarning, stacklevel=3)
 
 
-def _shorten(text: str) -> str:
+def shorten(text: str) -> str:
     text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
     return text.encode(errors="replace").decode()
 
@@ -97,28 +93,10 @@ def _shorten(text: str) -> str:
 def quote(value: Any) -> str:
     """A user's value, short enough for a message."""
     if isinstance(value, str):
-        return f"'{_shorten(value)}'"
+        return f"'{shorten(value)}'"
     if isinstance(value, int) and value.bit_length() > 200:
         return "a huge integer"
     if value is None or isinstance(value, int | float):
-        return _shorten(json.dumps(value))
+        return shorten(json.dumps(value))
     kinds: dict[type, str] = {list: "a list", tuple: "a list", dict: "an object"}
     return kinds.get(type(value), f"a value of type {type(value).__name__}")
-
-
-def unknown_name(kind: str, name: Any, valid: Iterable[str], owner: Any = None) -> str:
-    """A message for a name that is not among the valid ones, with the one meant, if that is plain.
-
-    For a field, `owner` is the type of its spec, which decides what a word like `sigma` means.
-    """
-    names = list(valid)
-    meant, remark = hint_for(kind, name, names, owner)
-    sentences = [f"did you mean {quote(meant)}?"] if meant else []
-    if remark:
-        sentences.append(f"{remark}.")
-    if len(names) <= (_SHORT_LIST if meant or kind in TYPE_KINDS else _LONGEST_LIST):
-        sentences.append(f"The choices are {', '.join(map(_shorten, names))}")
-    elif kind in TYPE_KINDS and not meant:
-        sentences.append("The catalogue lists them all")
-    advice = " ".join(sentences).removesuffix(".") if remark else " ".join(sentences)
-    return f"unknown {kind} {quote(name)}" + (advice and f"; {advice[0].lower()}{advice[1:]}")

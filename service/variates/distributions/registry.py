@@ -9,35 +9,35 @@ from variates.distributions.combinators.truncated import Truncated
 from variates.distributions.combinators.zero_inflated import ZeroInflated
 from variates.distributions.continuous.bells.generalized_normal import GeneralizedNormal
 from variates.distributions.continuous.bells.johnson import JohnsonSB, JohnsonSU
+from variates.distributions.continuous.bells.location_scale import Cauchy, Gumbel, Laplace, Logistic
+from variates.distributions.continuous.bells.normal import HalfNormal, Normal
 from variates.distributions.continuous.bells.normal_inverse_gaussian import NormalInverseGaussian
+from variates.distributions.continuous.bells.ratios import FisherF, StudentT
 from variates.distributions.continuous.bells.skew_normal import SkewNormal
 from variates.distributions.continuous.bells.stable import Stable
-from variates.distributions.continuous.beta import Beta
+from variates.distributions.continuous.bounded.beta import Beta
 from variates.distributions.continuous.bounded.kumaraswamy import Kumaraswamy, Power
 from variates.distributions.continuous.bounded.log_uniform import LogUniform
 from variates.distributions.continuous.bounded.pert import Pert
 from variates.distributions.continuous.bounded.trapezoidal import Trapezoidal
+from variates.distributions.continuous.bounded.triangular import Triangular
+from variates.distributions.continuous.bounded.uniform import Uniform
 from variates.distributions.continuous.bounded.von_mises import VonMises
-from variates.distributions.continuous.density import Density
-from variates.distributions.continuous.empirical import Empirical
-from variates.distributions.continuous.exponential import Exponential
-from variates.distributions.continuous.extremes import (
+from variates.distributions.continuous.heavy.burr import Burr, LogLogistic, Lomax
+from variates.distributions.continuous.heavy.extremes import (
     Frechet,
     GeneralizedExtremeValue,
     GeneralizedPareto,
 )
-from variates.distributions.continuous.gamma import ChiSquared, Erlang, Gamma
-from variates.distributions.continuous.location_scale import Cauchy, Gumbel, Laplace, Logistic
-from variates.distributions.continuous.lognormal import Lognormal
+from variates.distributions.continuous.heavy.pareto import Pareto
 from variates.distributions.continuous.noncentral.chi_squared import (
     NoncentralChiSquared,
     NoncentralF,
 )
 from variates.distributions.continuous.noncentral.rice import Rice
 from variates.distributions.continuous.noncentral.student_t import NoncentralT
-from variates.distributions.continuous.normal import HalfNormal, Normal
-from variates.distributions.continuous.pareto import Pareto
-from variates.distributions.continuous.positive.burr import Burr, LogLogistic, Lomax
+from variates.distributions.continuous.positive.exponential import Exponential
+from variates.distributions.continuous.positive.gamma import ChiSquared, Erlang, Gamma
 from variates.distributions.continuous.positive.gamma_powers import (
     GeneralizedGamma,
     InverseGamma,
@@ -45,15 +45,15 @@ from variates.distributions.continuous.positive.gamma_powers import (
 )
 from variates.distributions.continuous.positive.gompertz import Gompertz
 from variates.distributions.continuous.positive.inverse_gaussian import InverseGaussian
+from variates.distributions.continuous.positive.lognormal import Lognormal
+from variates.distributions.continuous.positive.rayleigh import Rayleigh
 from variates.distributions.continuous.positive.tweedie import Tweedie
-from variates.distributions.continuous.ratios import FisherF, StudentT
-from variates.distributions.continuous.rayleigh import Rayleigh
+from variates.distributions.continuous.positive.weibull import Weibull
+from variates.distributions.continuous.tables.density import Density
+from variates.distributions.continuous.tables.empirical import Empirical
 from variates.distributions.continuous.tables.histogram import Histogram
 from variates.distributions.continuous.tables.kernel_density import KernelDensity
 from variates.distributions.continuous.tables.metalog import Metalog
-from variates.distributions.continuous.triangular import Triangular
-from variates.distributions.continuous.uniform import Uniform
-from variates.distributions.continuous.weibull import Weibull
 from variates.distributions.counting.beta_binomial import BetaBinomial
 from variates.distributions.counting.binomial import Bernoulli, Binomial
 from variates.distributions.counting.discrete_uniform import DiscreteUniform

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from variates.core.arrays import BLOCK_SIZE, Floats
 from variates.core.block import Block
 from variates.core.cores import check_threads, usable_cores
-from variates.core.results import Paths, Ragged, Table
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
 from variates.processes.ragged import offsets_of
+from variates.results.tables import Paths, Ragged, Table
 
 _LONGEST_RUN = 8
 _LEAST_SHARED_COST = 2**19  # about half a millisecond, beside which starting threads is cheap

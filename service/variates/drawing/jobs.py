@@ -8,9 +8,8 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.block import Block
-from variates.core.errors import Fault, SpecError, unknown_name
+from variates.core.errors import Fault, SpecError
 from variates.core.limits import Limits
-from variates.core.results import Meta
 from variates.distributions import Distribution
 from variates.distributions.records.copulas import Copula
 from variates.distributions.sampler import Sampler
@@ -19,6 +18,8 @@ from variates.drawing.requests import DrawRequest, ItemsRequest, PathsRequest, V
 from variates.drawing.seeds import fresh_seed
 from variates.numerics.overflow import check_range
 from variates.processes import Process
+from variates.reading.hints import unknown_name
+from variates.results.replies import Meta
 from variates.specs.prepared import prepare, working_on
 from variates.specs.samplers import BlockSampler
 from variates.streams.addresses import Listed

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.errors import SpecError, quote
-from variates.core.reading import to_text, to_whole
+from variates.reading.values import to_text, to_whole
 from variates.specs.fields import Items
 
 MOST_KEYS = 10**6

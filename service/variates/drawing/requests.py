@@ -9,12 +9,12 @@ from pydantic import BeforeValidator
 from variates.core.arrays import MAX_INTEGER, Ints
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
-from variates.core.results import Sampling
-from variates.core.subjects import field_among
 from variates.distributions.base import DISTRIBUTIONS, AnyDistribution
 from variates.drawing.keys import Keys
 from variates.drawing.seeds import Seed, StreamName
 from variates.processes.base import PROCESSES, AnyProcess
+from variates.reading.subjects import field_among
+from variates.results.replies import Sampling
 from variates.specs.fields import NAME, Items, Natural, whole
 from variates.specs.model import Model
 from variates.specs.nesting import enforce_nesting

@@ -6,8 +6,8 @@ from copy import deepcopy
 from typing import NamedTuple
 
 from variates.core.errors import Fault, SpecError
-from variates.core.results import Meta
 from variates.drawing.requests import DrawRequest
+from variates.results.replies import Meta
 from variates.streams.direction_numbers import DIMENSIONS
 from variates.streams.latin_hypercube import LatinHypercubeStream
 from variates.streams.plan import Plan, TracingStream

@@ -9,7 +9,7 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.errors import SpecError, quote
-from variates.core.reading import to_text
+from variates.reading.values import to_text
 
 MAX_SEED_LENGTH = 1024  # it is echoed in a header, which proxies and clients bound
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,15}")

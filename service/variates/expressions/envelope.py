@@ -12,7 +12,7 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints, Matrix
 from variates.core.errors import SpecError
-from variates.expressions.formula import Formula
+from variates.expressions.formula import UserFunction
 from variates.expressions.search import check_non_negative, place_of, unbounded_at
 from variates.numerics.ranks import float_of, midway, rank_of
 
@@ -24,7 +24,7 @@ _INSET = 2.0**-40
 _PROBES = np.sort((0.1 + 0.6180339887498949 * np.arange(8)) % 1)
 
 
-class Cells(NamedTuple):
+class RankRanges(NamedTuple):
     """Ranges, by the ranks of their ends, with a bound and some sample values for each."""
 
     left: Ints
@@ -41,8 +41,10 @@ class Cells(NamedTuple):
         """A rough mean value over each range."""
         return np.cumsum(self.probes / _PROBES.size, axis=1)[:, -1]
 
-    def select(self, which: Bools | Ints) -> "Cells":
-        return Cells(self.left[which], self.right[which], self.heights[which], self.probes[which])
+    def select(self, which: Bools | Ints) -> "RankRanges":
+        return RankRanges(
+            self.left[which], self.right[which], self.heights[which], self.probes[which]
+        )
 
 
 class Envelope(NamedTuple):
@@ -53,22 +55,22 @@ class Envelope(NamedTuple):
     means: Floats
 
 
-def _examine(formula: Formula, left: Ints, right: Ints) -> Cells:
+def _examine(formula: UserFunction, left: Ints, right: Ints) -> RankRanges:
     low, high = float_of(left), float_of(right)
     heights = np.maximum(formula.over(low, high).high, 0.0)
     probes = formula.at(low[:, None] + (high - low)[:, None] * _PROBES)
-    return Cells(left, right, heights, np.nan_to_num(np.maximum(probes, 0.0)))
+    return RankRanges(left, right, heights, np.nan_to_num(np.maximum(probes, 0.0)))
 
 
-def _join(parts: list[Cells]) -> Cells:
-    return Cells(*map(np.concatenate, zip(*parts, strict=True)))
+def _join(parts: list[RankRanges]) -> RankRanges:
+    return RankRanges(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _refine(
-    formula: Formula,
+    formula: UserFunction,
     root: tuple[float, float],
     end: float,
-    too_loose: Callable[[Cells], Bools],
+    too_loose: Callable[[RankRanges], Bools],
     settles: bool,
 ) -> Envelope:
     """Halve cells from `root` on, dropping any beyond `end`, until none is `too_loose`.
@@ -78,7 +80,7 @@ def _refine(
     first, last = rank_of(np.array(root))[:, None]
     stop = rank_of(np.array([end]))[0]
     cells = _examine(formula, first, last)
-    done: list[Cells] = []
+    done: list[RankRanges] = []
     while True:
         unbounded, atomic = np.isinf(cells.heights), cells.left + 1 >= cells.right
         if (unbounded & atomic).any():
@@ -103,7 +105,7 @@ def _refine(
     return Envelope(float_of(np.append(cells.left, cells.right[-1])), cells.heights, cells.means)
 
 
-def _inside(formula: Formula, end: float, towards: float) -> float:
+def _inside(formula: UserFunction, end: float, towards: float) -> float:
     """An end of a range, or its neighbour if the formula is undefined there, as x log x is at 0."""
     value = formula.at(np.array([end]))[0]
     if value == np.inf:
@@ -112,7 +114,7 @@ def _inside(formula: Formula, end: float, towards: float) -> float:
 
 
 def _past_zero(
-    formula: Formula, inset: float, most: float, build: Callable[[float], Envelope]
+    formula: UserFunction, inset: float, most: float, build: Callable[[float], Envelope]
 ) -> Envelope:
     """`build(0)` or, if 0/0 defeats that, `build(inset)`, where the sliver left out is negligible.
 
@@ -128,10 +130,10 @@ def _past_zero(
     return build(inset)
 
 
-def density_envelope(formula: Formula, low: float, high: float) -> Envelope:
+def density_envelope(formula: UserFunction, low: float, high: float) -> Envelope:
     """An envelope on [low, high] whose area is about 5% above the formula's, at any scale."""
 
-    def too_loose(cells: Cells) -> Bools:
+    def too_loose(cells: RankRanges) -> Bools:
         bounded = np.isfinite(cells.heights)
         if not bounded.all() or not cells.heights.any() or cells.left.size > MOST_CELLS // 8:
             return np.zeros(bounded.size, np.bool_)
@@ -149,7 +151,7 @@ def density_envelope(formula: Formula, low: float, high: float) -> Envelope:
     return build(low) if low else _past_zero(formula, _INSET * high, math.inf, build)
 
 
-def _wastes_events(cells: Cells) -> Bools:
+def _wastes_events(cells: RankRanges) -> Bools:
     means = cells.means
     slopes = np.sign(np.diff(cells.probes, axis=1))
     oscillating = np.count_nonzero(np.diff(slopes, axis=1), axis=1) >= 3
@@ -157,7 +159,7 @@ def _wastes_events(cells: Cells) -> Bools:
     return ~(close | ((cells.heights - means) * cells.widths <= 0.05))
 
 
-def rate_envelope(formula: Formula, start: float, horizon: float) -> Envelope:
+def rate_envelope(formula: UserFunction, start: float, horizon: float) -> Envelope:
     """An envelope on (start, horizon] that wastes few events. Its last cell may run past the end.
 
     The cells come from halving all the time after `start`, and each is judged by itself, so a

@@ -11,7 +11,7 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError, quote
 from variates.expressions.formula import COST_OF_A_STEP, fold_constants
 from variates.expressions.interpreter import Program
-from variates.expressions.intervals import Interval
+from variates.expressions.intervals import ValueBounds
 from variates.expressions.operations import OPERATIONS
 from variates.expressions.paper import on_paper
 from variates.expressions.parser import Step
@@ -24,7 +24,7 @@ from variates.streams.rows import Rows
 _LONGEST_TEXT = 20_000  # the most that any limit allows
 _COST_OF_A_CHARACTER = 1000
 _CAN_GROW = ("+", "-", "*", "floor", "ceil", "round", "sum", "product")
-_EVERYTHING = Interval(-np.inf, np.inf)
+_EVERYTHING = ValueBounds(-np.inf, np.inf)
 
 
 def names_in(text: str) -> frozenset[str]:
@@ -107,9 +107,9 @@ class Expression:
             raise SpecError(f"{quote(self.text)} is undefined or infinite; give a finite value")
         return float(value)
 
-    def bounds(self, ranges: Mapping[str, Interval]) -> Interval:
+    def bounds(self, ranges: Mapping[str, ValueBounds]) -> ValueBounds:
         """On its values, given those on some of its variables."""
-        bounds: list[Interval] = []
+        bounds: list[ValueBounds] = []
         for step in self.steps if self.is_plain else ():
             if step.operands:
                 bounds.append(
@@ -118,7 +118,7 @@ class Expression:
             elif step.operation == "name":
                 bounds.append(ranges.get(step.value, _EVERYTHING))
             else:
-                bounds.append(Interval(np.float64(step.value), np.float64(step.value)))
+                bounds.append(ValueBounds(np.float64(step.value), np.float64(step.value)))
         return bounds[-1] if bounds else _EVERYTHING
 
     def _step_by_step(self, rows: Rows) -> Value:

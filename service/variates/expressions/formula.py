@@ -9,14 +9,15 @@ import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import Bools, Floats
-from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.errors import SpecError, quote
 from variates.core.meter import checkpoint
-from variates.core.reading import to_real
 from variates.expressions.interpreter import Program, operate
-from variates.expressions.intervals import Interval
+from variates.expressions.intervals import ValueBounds
 from variates.expressions.operations import OPERATIONS, may_jump
 from variates.expressions.parser import Step, parse
 from variates.expressions.tokens import fault_at
+from variates.reading.hints import unknown_name
+from variates.reading.values import to_real
 
 FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "expression"})]
 """How a formula appears in a schema."""
@@ -38,13 +39,13 @@ def fold_constants(steps: Iterable[Step]) -> list[Step]:
     return folded
 
 
-def _point(value: Any) -> Interval:
+def _point(value: Any) -> ValueBounds:
     undefined = np.isnan(value)
     low, high = (np.where(undefined, side * np.inf, value) for side in (-1, 1))
-    return Interval(low, high, undefined)
+    return ValueBounds(low, high, undefined)
 
 
-class Formula(str):
+class UserFunction(str):
     """The text of an expression, which can also be evaluated at points or bounded over ranges."""
 
     variables: tuple[str, ...]
@@ -80,10 +81,12 @@ class Formula(str):
         self._program.run([named[name] for name in self._program.names], [values])
         return values
 
-    def _ranges(self, low: Floats, high: Floats) -> Iterator[tuple[Step, list[Interval], Interval]]:
+    def _ranges(
+        self, low: Floats, high: Floats
+    ) -> Iterator[tuple[Step, list[ValueBounds], ValueBounds]]:
         """Each step of a formula in one variable, with its operands' bounds and its own."""
         last_use = {each: place for place, step in enumerate(self.steps) for each in step.operands}
-        bounds: dict[int, Interval] = {}
+        bounds: dict[int, ValueBounds] = {}
         for place, step in enumerate(self.steps):
             checkpoint()
             operands = [bounds[each] for each in step.operands]
@@ -91,17 +94,17 @@ class Formula(str):
                 bounds[place] = OPERATIONS[step.operation].bounds(*operands)
             else:
                 bounds[place] = (
-                    Interval(low, high) if step.operation == "name" else _point(step.value)
+                    ValueBounds(low, high) if step.operation == "name" else _point(step.value)
                 )
             yield step, operands, bounds[place]
             for each in step.operands:
                 if last_use[each] == place:
                     bounds.pop(each, None)
 
-    def over(self, low: Floats, high: Floats) -> Interval:
+    def over(self, low: Floats, high: Floats) -> ValueBounds:
         """Bounds on the values of a formula in one variable, over each closed range."""
         ((_, _, bounds),) = deque(self._ranges(low, high), maxlen=1)
-        return Interval(*(np.broadcast_to(part, low.shape) for part in bounds))
+        return ValueBounds(*(np.broadcast_to(part, low.shape) for part in bounds))
 
     def may_jump(self, low: Floats, high: Floats) -> Bools:
         """Whether it may be discontinuous within each range."""
@@ -112,11 +115,11 @@ class Formula(str):
         return found
 
 
-def read_formula(value: Any, *variables: str) -> float | Formula:
+def read_formula(value: Any, *variables: str) -> float | UserFunction:
     """A number, or an expression in `variables`. One that uses none of them becomes its number."""
     if not isinstance(value, str):
         return to_real(value)
-    formula = Formula(str(value), *variables)
+    formula = UserFunction(str(value), *variables)
     if formula.steps[-1].operation != "number":
         return formula
     constant = float(formula.steps[-1].value or 0.0)

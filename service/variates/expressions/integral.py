@@ -7,7 +7,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.expressions.envelope import MOST_CELLS
-from variates.expressions.formula import Formula
+from variates.expressions.formula import UserFunction
 from variates.jit.compiler import inline, kernel
 from variates.numerics import maths
 from variates.numerics.products import LinearMap
@@ -85,7 +85,7 @@ class Integral:
         _invert(self.edges, self._masses, self._series, values)
 
 
-def integrate(formula: Formula, edges: Floats) -> Integral | None:
+def integrate(formula: UserFunction, edges: Floats) -> Integral | None:
     """Halve the cells between `edges` until a series fits each; None if it takes too many.
 
     A cell is also split while its interval bounds leave room for a bump or a jump between the

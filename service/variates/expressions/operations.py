@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from variates.expressions import arithmetic, intervals, slopes
-from variates.expressions.intervals import Interval, Rule, monotone
+from variates.expressions.intervals import Rule, ValueBounds, monotone
 from variates.numerics import maths
 
 
@@ -26,11 +26,11 @@ class Operation(NamedTuple):
     cost: float = 3.0
 
 
-def _where_it_changes(*ranges: Interval) -> Any:
+def _where_it_changes(*ranges: ValueBounds) -> Any:
     return ranges[-1].low < ranges[-1].high
 
 
-def _where_it_wraps(_a: Interval, b: Interval, result: Interval) -> Any:
+def _where_it_wraps(_a: ValueBounds, b: ValueBounds, result: ValueBounds) -> Any:
     return result.high - result.low >= intervals.size(b).high
 
 
@@ -80,7 +80,7 @@ OPERATIONS: dict[str, Operation] = {
     "or": _logic(arithmetic.either, intervals.either),
     "not": _logic(arithmetic.is_false, intervals.is_false),
     "is_null": Operation(
-        arithmetic.never, lambda a: Interval(0.0, 1.0, a.doubtful), whole="always", nulls="test"
+        arithmetic.never, lambda a: ValueBounds(0.0, 1.0, a.doubtful), whole="always", nulls="test"
     ),
     "where": Operation(arithmetic.where, intervals.where, slopes.where, "kept", "choose"),
     "min": Operation(arithmetic.lesser, intervals.lesser, slopes.lesser, "kept"),
@@ -127,7 +127,7 @@ OPERATIONS: dict[str, Operation] = {
 COMPARISONS = tuple(name for name, each in OPERATIONS.items() if each.nulls == "give false")
 
 
-def may_jump(name: str, operands: list[Interval], result: Interval) -> Any:
+def may_jump(name: str, operands: list[ValueBounds], result: ValueBounds) -> Any:
     """Whether an operation may be discontinuous within its operands' ranges."""
     jumps = OPERATIONS[name].jumps if name in OPERATIONS else None
     return jumps(*operands, result) if jumps else np.False_

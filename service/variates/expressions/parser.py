@@ -9,10 +9,10 @@ import math
 from collections.abc import Collection, Container, Mapping
 from typing import Any, NamedTuple
 
-from variates.core.errors import unknown_name
 from variates.expressions.misreadings import NO_COMMAS, PERCENT, joins_digits, refuse_misreadings
 from variates.expressions.operations import COMPARISONS, OPERATIONS
 from variates.expressions.tokens import Token, fault_at, tokenize
+from variates.reading.hints import unknown_name
 
 Arities = Mapping[str, Collection[int]]
 

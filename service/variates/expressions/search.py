@@ -6,7 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.expressions.formula import Formula
+from variates.expressions.formula import UserFunction
 from variates.numerics.ranks import float_of, midway, rank_of
 
 _MOST_SUSPECTS = 1024
@@ -38,18 +38,18 @@ def search(
         left, right = np.concatenate([left, middle]), np.concatenate([middle, right])
 
 
-def place_of(formula: Formula, x: float) -> str:
+def place_of(formula: UserFunction, x: float) -> str:
     return f"{formula.variables[0]} = {x:.10g}"
 
 
-def unbounded_at(formula: Formula, x: float) -> SpecError:
+def unbounded_at(formula: UserFunction, x: float) -> SpecError:
     return SpecError(
         f"is unbounded near {place_of(formula, x)}; keep the range away from that point, or cap it "
         "with min(..., limit)"
     )
 
 
-def non_negative_at(formula: Formula, x: Floats) -> Floats:
+def non_negative_at(formula: UserFunction, x: Floats) -> Floats:
     """The values at `x`, or a refusal if one is undefined, infinite or negative beyond rounding."""
     values = formula.at(x)
     odd = np.flatnonzero(~((values >= 0) & (values < np.inf)))
@@ -68,7 +68,7 @@ def non_negative_at(formula: Formula, x: Floats) -> Floats:
     return np.maximum(values, 0.0)
 
 
-def check_non_negative(formula: Formula, low: float, high: float) -> None:
+def check_non_negative(formula: UserFunction, low: float, high: float) -> None:
     """Refuse a formula that is negative, undefined or infinite at a point of [low, high]."""
 
     def suspicion(left: Floats, right: Floats) -> Floats:

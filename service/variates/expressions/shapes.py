@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.domain import Domain, Label
-from variates.core.errors import unknown_name
 from variates.expressions.operations import COMPARISONS, OPERATIONS
 from variates.expressions.parser import FUNCTIONS, Step, parse
 from variates.expressions.tokens import fault_at
+from variates.reading.hints import unknown_name
 
 SUMMARIES = ("first", "last", "sum", "product", "mean", "sd", "min", "max")
 TRUTHS = (*COMPARISONS, "and", "or", "not")

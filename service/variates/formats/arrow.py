@@ -23,7 +23,7 @@ from variates.core.domain import INTEGER, Domain, label_texts, recode
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
 from variates.formats.label_sizes import COST_OF_A_LABEL
-from variates.formats.splice import Pieces, pieces_of, splice
+from variates.formats.splice import TextRuns, pieces_of, splice
 
 _END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"
 _MOST_TEXT_IN_A_BLOCK = 2**25
@@ -73,7 +73,7 @@ class _Column:
         if self._domain.kind != "label":
             return [validity, flat if self._domain.kind == "real" else flat.astype(np.int64)]
         codes, (text, starts, stops) = flat.astype(np.int64), self._labels
-        spelt, ends = splice([Pieces(text, starts[codes], stops[codes])], codes.size)
+        spelt, ends = splice([TextRuns(text, starts[codes], stops[codes])], codes.size)
         return [
             validity,
             np.append(0, ends).astype(np.int64 if self._long_text else np.int32),

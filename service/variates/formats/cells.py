@@ -11,7 +11,7 @@ from variates.core.arrays import Floats, Ints, Text
 from variates.core.domain import Domain, Label
 from variates.core.memo import memoized
 from variates.formats.label_sizes import COST_OF_A_LABEL
-from variates.formats.splice import Pieces, as_text, splice
+from variates.formats.splice import TextRuns, as_text, splice
 from variates.formats.template import Column, Parts, Template
 
 MOST_SLOTS = 256
@@ -60,13 +60,13 @@ class Cells:
     def _components(self) -> "Cells":
         return Cells(self._domain._replace(width=None))
 
-    def _vectors(self, values: Floats) -> Pieces:
+    def _vectors(self, values: Floats) -> TextRuns:
         offsets = np.arange(len(values) + 1) * self._domain.size
         inner = self._components.grouped(values.reshape(-1), offsets)
         text, stops = splice([b"[", inner, b"]"], len(values))
         starts, null = np.append(0, stops)[:-1], np.isnan(values[:, :1]).any(axis=1)
         starts[null], stops[null] = text.size, text.size + len(b"null")
-        return Pieces(as_text(text.tobytes() + b"null"), starts, stops)
+        return TextRuns(as_text(text.tobytes() + b"null"), starts, stops)
 
     def _before_commas(self, values: Floats) -> tuple[Text, Ints]:
         """The items, each before a comma, and where each begins and the text ends."""
@@ -95,13 +95,13 @@ class Cells:
             return self._as_lines.write(values).data
         return splice([b'{"value":', self._vectors(values), b"}\n"], len(values))[0].data
 
-    def grouped(self, values: Floats, offsets: Ints) -> Pieces:
+    def grouped(self, values: Floats, offsets: Ints) -> TextRuns:
         """For each i, items `offsets[i]` to `offsets[i + 1]`, as `joined` gives them."""
         text, starts = self._before_commas(values)
         bounds = starts[offsets]
-        return Pieces(text, bounds[:-1], np.maximum(bounds[:-1], bounds[1:] - 1))
+        return TextRuns(text, bounds[:-1], np.maximum(bounds[:-1], bounds[1:] - 1))
 
-    def each(self, values: Floats) -> Pieces:
+    def each(self, values: Floats) -> TextRuns:
         return self.grouped(values, np.arange(len(values) + 1))
 
 

@@ -9,11 +9,11 @@ from variates.core.arrays import SMALL_BLOCK, Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, Domain, Label
 from variates.core.errors import SpecError
-from variates.core.reading import looks_like_number
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last, numbers_per_piece, rows_per_piece
 from variates.formats.cells import column_of
 from variates.formats.template import Column, Template
+from variates.reading.values import looks_like_number
 from variates.streams.source import owners_of
 
 _FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")

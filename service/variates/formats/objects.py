@@ -10,7 +10,7 @@ from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER
 from variates.formats.base import numbers_per_piece, rows_per_piece
 from variates.formats.cells import MOST_SLOTS, cells_of, listed, parts_of
-from variates.formats.splice import Pieces, splice
+from variates.formats.splice import TextRuns, splice
 from variates.formats.template import Column, Template
 
 
@@ -49,7 +49,7 @@ class Objects:
     def _short_items(self, indices: Ints, block: Block) -> bytes | memoryview:
         if self._suits_a_template:
             return self._alike_items(indices, block)
-        parts: list[bytes | Pieces] = [b'{"index":', self._index.each(indices.astype(np.float64))]
+        parts: list[bytes | TextRuns] = [b'{"index":', self._index.each(indices.astype(np.float64))]
         for name, cells in self._series.items():
             if name in block.shared:
                 if name not in self._shared:
@@ -78,7 +78,7 @@ class Objects:
         outcomes = (block.outcomes[name] for name in self._outcomes)
         return self._template.write(indices.astype(np.float64), *series, *outcomes).data
 
-    def _closing(self, block: Block) -> Iterator[bytes | Pieces]:
+    def _closing(self, block: Block) -> Iterator[bytes | TextRuns]:
         for name, cells in self._outcomes.items():
             yield _key(name)
             yield cells.each(block.outcomes[name])

@@ -10,7 +10,7 @@ from variates.jit.compiler import kernel
 from variates.jit.intrinsics import copy_items
 
 
-class Pieces(NamedTuple):
+class TextRuns(NamedTuple):
     """For each record, a stretch of one text."""
 
     text: Text
@@ -31,17 +31,17 @@ def as_text(data: bytes) -> Text:
     return np.frombuffer(data, np.uint8)
 
 
-def pieces_of(texts: Sequence[bytes]) -> Pieces:
+def pieces_of(texts: Sequence[bytes]) -> TextRuns:
     lengths = np.array([len(text) for text in texts], np.int64)
     ends = np.cumsum(lengths)
-    return Pieces(as_text(b"".join(texts)), ends - lengths, ends)
+    return TextRuns(as_text(b"".join(texts)), ends - lengths, ends)
 
 
-def _literal(data: bytes) -> Pieces:
-    return Pieces(as_text(data), np.zeros(1, np.int64), np.array([len(data)]))
+def _literal(data: bytes) -> TextRuns:
+    return TextRuns(as_text(data), np.zeros(1, np.int64), np.array([len(data)]))
 
 
-def splice(parts: Sequence[bytes | Pieces], records: int) -> tuple[Buffer, Ints]:
+def splice(parts: Sequence[bytes | TextRuns], records: int) -> tuple[Buffer, Ints]:
     """Join the parts for each record in turn; return the text and where each record ends."""
     columns = [_literal(part) if isinstance(part, bytes) else part for part in parts]
     lengths = np.zeros(records, np.int64)

@@ -29,7 +29,7 @@ EVALUATIONS_WITHOUT_TABLE = 24
 SETUP_EVALUATIONS = 66 * _LEVELS.size
 
 
-class _Search:
+class _QuantileSearch:
     """Steps towards the least x whose log-odds reach a target, among floats or `whole` numbers.
 
     `odds` takes some x, and the places of the targets that they are for.
@@ -90,7 +90,7 @@ class Inverse:
     def __init__(
         self, odds: Callable[[Floats], Floats], low: float, high: float, whole: bool
     ) -> None:
-        self._odds, self._search = odds, _Search(lambda x, _: odds(x), whole)
+        self._odds, self._search = odds, _QuantileSearch(lambda x, _: odds(x), whole)
         self._ends = self._search.end_rank(np.array([low, high], np.float64)) + np.array([-1, 0])
 
     def _bisect_all(self, target: Floats) -> Ints:
@@ -124,7 +124,7 @@ def solve_each(
 
     The bracket is halved by orders of magnitude until it is narrow enough for secant steps.
     """
-    search = _Search(odds, whole)
+    search = _QuantileSearch(odds, whole)
     below, above = (np.full(target.size, search.end_rank(end)) for end in ends)
     below -= 1
     shortfall, excess = np.full(target.size, -np.inf), np.full(target.size, np.inf)
@@ -145,4 +145,4 @@ def solve_each(
 def bisect_each(increasing: Callable[[Floats, Ints], Floats], target: Floats) -> Floats:
     """For each target, the least float at which its own function reaches it."""
     below, above = (np.full(target.size, end) for end in rank_of(np.array([-np.inf, np.inf])))
-    return float_of(_Search(increasing, False).bisect(target, below - 1, above))
+    return float_of(_QuantileSearch(increasing, False).bisect(target, below - 1, above))

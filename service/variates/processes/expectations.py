@@ -24,7 +24,7 @@ from variates.distributions import (
     ZeroInflated,
 )
 from variates.distributions.counting.finite import Finite
-from variates.distributions.sampling.atoms import Atoms
+from variates.distributions.theory.atoms import Atoms
 from variates.numerics import panels
 from variates.numerics.maths import exp, power
 from variates.numerics.tails import Tails

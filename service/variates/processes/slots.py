@@ -10,8 +10,8 @@ from variates.core.errors import SpecError
 from variates.distributions import Distribution, Truncated
 from variates.distributions.base import Moments
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling.quadrature import moments_cost
 from variates.distributions.sampling.trial_runs import trial_draws, trial_share
+from variates.distributions.theory.quadrature import moments_cost
 from variates.numerics.units import Unit
 from variates.processes.ties import drawing_in
 from variates.specs.preparation import Preparation

@@ -9,7 +9,7 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats
 from variates.core.errors import SpecError, quote
-from variates.core.reading import to_real, to_whole
+from variates.reading.values import to_real, to_whole
 
 _TESTS = (
     (operator.gt, "greater than {:g}", "exclusiveMinimum"),

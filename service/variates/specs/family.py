@@ -10,16 +10,17 @@ from typing import Any, Generic, TypeVar
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.errors import SpecError, quote
 from variates.core.memo import memoized
-from variates.core.reading import to_name
+from variates.reading.hints import unknown_name
+from variates.reading.values import to_name
 from variates.specs.exports import Exports
 from variates.specs.spec import Spec
 
 Member = TypeVar("Member", bound=Spec)
 
 FAMILY_KEY = "x-family"
-"""Marks a slot in a JSON schema. `core.schemas` swaps it for a reference to the family."""
+"""Marks a slot in a JSON schema. `specs.schemas` swaps it for a reference to the family."""
 
 _FAMILIES: dict[str, "Family[Any]"] = {}
 
@@ -29,6 +30,10 @@ def families() -> dict[str, "Family[Any]"]:
     for package in ("distributions", "processes"):
         import_module(f"variates.{package}.registry")
     return dict(sorted(_FAMILIES.items()))
+
+
+def family_called(title: str) -> "Family[Any]":
+    return _FAMILIES.get(title) or families()[title]
 
 
 def _is_number(data: Any) -> bool:
@@ -88,8 +93,12 @@ class Family(Generic[Member]):
     def enrol(self, cls: type[Member]) -> None:
         """Add `cls` if it declares a `type` of its own, as abstract bases do not."""
         name = cls.__pydantic_fields__["type"].default
-        if isinstance(name, str) and not issubclass(cls, self._enrolled.setdefault(name, cls)):
+        if not isinstance(name, str):
+            return
+        if not issubclass(cls, self._enrolled.setdefault(name, cls)):
             raise TypeError(f"there is already a {self.noun} called {name}")
+        # A user's own class must be pickled by its module, which unpickling then imports.
+        cls.family_title = self.title if cls.__module__.startswith("variates.") else ""
 
     def __iter__(self) -> Iterator[tuple[str, type[Member]]]:
         return iter(sorted(self._members.items()))

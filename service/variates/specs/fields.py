@@ -16,7 +16,7 @@ from pydantic_core import core_schema
 
 from variates.core.arrays import MAX_INTEGER
 from variates.core.errors import SpecError, quote
-from variates.core.reading import (
+from variates.reading.values import (
     MAX_LABEL_LENGTH,
     has_decimal_comma,
     looks_like_number,

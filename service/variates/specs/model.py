@@ -8,16 +8,9 @@ from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationErro
 from pydantic.functional_validators import ModelWrapValidatorHandler
 from pydantic_core import CoreSchema
 
-from variates.core.errors import (
-    MAX_FAULTS,
-    Fault,
-    Path,
-    SpecError,
-    errors_under,
-    quote,
-    unknown_name,
-)
+from variates.core.errors import MAX_FAULTS, Fault, Path, SpecError, errors_under, quote
 from variates.core.memo import memoized
+from variates.reading.hints import unknown_name
 from variates.specs.docstrings import DescribedFields, describe_fields
 from variates.specs.varying import Context, holds_expressions, map_expressions
 from variates.specs.written import expressions_in

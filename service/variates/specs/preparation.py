@@ -8,8 +8,8 @@ from typing import Any, Protocol, TypeVar
 from variates.core import meter
 from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
-from variates.core.results import Reproducibility
 from variates.numerics import covariance
+from variates.results.replies import Reproducibility
 
 Owner = TypeVar("Owner")
 Table = TypeVar("Table")

@@ -7,9 +7,9 @@ import numpy as np
 from variates.core import meter
 from variates.core.errors import Path, SpecError, errors_under
 from variates.core.limits import Limits
-from variates.core.results import Reproducibility
 from variates.expressions.expression import Expression
 from variates.expressions.slips import slips_in
+from variates.results.replies import Reproducibility
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Drawable, Spec
 from variates.specs.varying import Context

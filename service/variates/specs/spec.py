@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
-from variates.core.errors import Path, SpecError, errors_under, unknown_name
+from variates.core.errors import Path, SpecError, errors_under
 from variates.core.memo import memoized
-from variates.core.results import Reproducibility
+from variates.reading.hints import unknown_name
+from variates.results.replies import Reproducibility
 from variates.specs.fields import NAME
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation
@@ -19,6 +20,7 @@ from variates.specs.varying import (
     holds_expressions,
     map_expressions,
 )
+from variates.stored import restore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,6 +44,13 @@ class Spec(Model):
     """Small sets of parameters that run as they are, without their `type`."""
     unresolved: ClassVar[bool] = False
     """Whether it holds expressions whose names have no meaning yet. `check` waits for them."""
+    family_title: ClassVar[str] = ""
+    """The family in which a pickle finds it by its `type`."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not self.family_title:
+            return super().__reduce__()
+        return restore, (self.family_title, {**self._given_fields(), "type": self.type})
 
     def review(self, preparation: Preparation) -> None:
         """Enforce the limits, make the checks that are costly, and give warnings."""

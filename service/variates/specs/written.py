@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from variates.core.errors import Path
-from variates.core.reading import looks_like_number
+from variates.reading.values import looks_like_number
 
 _NUMBERS = {float, int, bool, type(None)}
 

@@ -12,9 +12,9 @@ from variates.core.domain import Domain
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, AtomTerms, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
+from variates.distributions.parameters import slots
 from variates.distributions.parametric import is_whole
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import slots
 from variates.numerics.inverse import bisect_each
 from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails

@@ -6,7 +6,7 @@ from variates.core.arrays import MAX_INTEGER
 from variates.core.domain import Domain
 from variates.core.errors import Path, SpecError
 from variates.distributions.base import AnyDistribution, Distribution, Nature
-from variates.distributions.sampling import slots
+from variates.distributions.parameters import slots
 from variates.distributions.univariate import Univariate
 from variates.specs.preparation import Preparation
 

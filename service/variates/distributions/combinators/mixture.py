@@ -13,10 +13,10 @@ from variates.core.memo import memoized
 from variates.core.meter import checkpoint
 from variates.distributions.base import AnyDistribution, Distribution, Moments, Nature
 from variates.distributions.combinators.base import Combinator, common_width
+from variates.distributions.parameters import slots
+from variates.distributions.parameters.weighted import Weighted
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import slots
 from variates.distributions.sampling.branches import Branches, common_domain
-from variates.distributions.sampling.weighted import Weighted
 from variates.numerics.tails import Tails
 from variates.specs.fields import SomeItems
 from variates.specs.preparation import Preparation

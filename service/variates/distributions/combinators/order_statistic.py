@@ -5,16 +5,16 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.reading import to_name
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived
+from variates.distributions.parameters import slots
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import slots
-from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.standard_gamma import gammas
+from variates.distributions.theory.quadrature import numerical_moments
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails, log_complement
+from variates.reading.values import to_name
 from variates.specs.constraints import Rule
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, whole

@@ -18,8 +18,8 @@ from variates.distributions.combinators.base import (
 )
 from variates.distributions.computed import budget, odds_table
 from variates.distributions.computed.sums import tails_of_sum
+from variates.distributions.parameters import slots
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import slots
 from variates.distributions.sampling.branches import common_domain
 from variates.distributions.sampling.convolution import MOST_TERMS, add_up, add_up_each
 from variates.numerics.tails import Tails

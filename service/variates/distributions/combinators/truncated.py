@@ -10,10 +10,10 @@ from variates.core.arrays import Bools, Floats
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
+from variates.distributions.parameters import slots
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import slots
-from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.trial_runs import accepted_share, trial_share
+from variates.distributions.theory.quadrature import numerical_moments
 from variates.numerics.tails import Tails
 from variates.specs.constraints import ordered
 from variates.specs.fields import Real

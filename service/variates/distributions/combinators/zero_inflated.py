@@ -8,8 +8,8 @@ from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.distributions.base import AnyDistribution, AtomTerms, Moments, Nature
 from variates.distributions.combinators.base import Combinator
+from variates.distributions.parameters import slots
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import slots
 from variates.numerics.tails import LOG_HALF, Tails, log_difference
 from variates.specs.fields import Probability
 from variates.specs.preparation import Preparation

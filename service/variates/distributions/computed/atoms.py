@@ -4,7 +4,7 @@ import numpy as np
 
 from variates.distributions.base import Distribution
 from variates.distributions.computed.budget import REACH, Budget
-from variates.distributions.sampling.atoms import Atoms
+from variates.distributions.theory.atoms import Atoms
 from variates.numerics.tails import Tails
 
 _COST_OF_A_PAIR = 600.0  # which also holds the pairs of one sum to a few hundred megabytes

@@ -8,8 +8,8 @@ from variates.core.arrays import Floats
 from variates.distributions.base import Distribution
 from variates.distributions.computed.atoms import list_atoms
 from variates.distributions.computed.budget import ERROR, REACH, Budget, NoTable
-from variates.distributions.sampling.atoms import Atoms
-from variates.expressions.formula import Formula
+from variates.distributions.theory.atoms import Atoms
+from variates.expressions.formula import UserFunction
 from variates.expressions.integral import Integral, integrate
 from variates.numerics import panels
 from variates.numerics.ranks import rank_of, split_ranges
@@ -21,7 +21,7 @@ _PROPOSAL_LEVELS = np.arange(-REACH - 16, REACH + 17)  # further out, as accepta
 _MOST_UNRESOLVED = 1e-7
 
 
-def tails_cost(pdf: Formula) -> float:
+def tails_cost(pdf: UserFunction) -> float:
     return 100 + _NODES.size * (pdf.cost + 4)
 
 
@@ -72,15 +72,15 @@ class _Cells:
         return Tails(*np.where(early, near, near.mirrored()))
 
 
-def _values(pdf: Formula, x: Floats) -> Floats:
+def _values(pdf: UserFunction, x: Floats) -> Floats:
     return np.nan_to_num(np.maximum(pdf.at(x), 0.0), posinf=0.0)
 
 
-def tails_on_interval(pdf: Formula, integral: Integral | None) -> Callable[[Floats], Tails]:
+def tails_on_interval(pdf: UserFunction, integral: Integral | None) -> Callable[[Floats], Tails]:
     return _Cells(lambda x: _values(pdf, x), integral, pdf.cost).tails
 
 
-def tails_on_support(pdf: Formula, proposal: Distribution) -> Callable[[Floats], Tails]:
+def tails_on_support(pdf: UserFunction, proposal: Distribution) -> Callable[[Floats], Tails]:
     """Of the formula wherever the proposal can fall."""
     if proposal.nature == "discrete":
         x = list_atoms(proposal, Budget()).values

@@ -15,7 +15,7 @@ from variates.distributions.base import Distribution
 from variates.distributions.computed import odds_table
 from variates.distributions.computed.atoms import add_atoms, list_atoms
 from variates.distributions.computed.budget import ERROR, REACH, Budget, NoTable
-from variates.distributions.sampling.atoms import Atoms
+from variates.distributions.theory.atoms import Atoms
 from variates.numerics import panels
 from variates.numerics.quantile_table import Accuracy, fit_quantiles
 from variates.numerics.tails import Tails

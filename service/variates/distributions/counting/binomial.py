@@ -13,8 +13,8 @@ from variates.distributions.counting.panjer import Panjer
 from variates.distributions.parametric import stacked
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import transformed_rejection
-from variates.distributions.sampling.atoms import Atoms, RowAtoms, atoms_of
 from variates.distributions.sampling.convolution import convolve, countable_terms
+from variates.distributions.theory.atoms import Atoms, RowAtoms, atoms_of
 from variates.jit.elementwise import elementwise
 from variates.numerics import incomplete
 from variates.numerics.incomplete import Shares

@@ -10,14 +10,14 @@ from pydantic import BeforeValidator
 from variates.core.arrays import Floats, Ints
 from variates.core.domain import INTEGER, REAL, Domain, encode_values
 from variates.core.memo import memoized
-from variates.core.reading import to_value
 from variates.distributions.base import AtomTerms, Moments, Nature
+from variates.distributions.parameters.weighted import Weighted
 from variates.distributions.parametric import is_whole, stacked
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling.atoms import Atoms, RowAtoms, atoms_of
-from variates.distributions.sampling.weighted import Weighted
+from variates.distributions.theory.atoms import Atoms, RowAtoms, atoms_of
 from variates.distributions.univariate import Univariate
 from variates.numerics.tails import Tails
+from variates.reading.values import to_value
 from variates.specs.fields import Real, SomeItems, Value
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method

@@ -14,7 +14,7 @@ from variates.distributions.records.base import RowModel
 from variates.distributions.records.entries import Computed, Entry, RowExpression
 from variates.distributions.records.graph import nature_of, ordered_names
 from variates.distributions.sampler import Sampler
-from variates.expressions.intervals import Interval
+from variates.expressions.intervals import ValueBounds
 from variates.expressions.paper import denominator_of, denominators
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
@@ -95,13 +95,13 @@ class FormulaLaw(RowModel):
 
     def support(self) -> tuple[float, float]:
         """Bounds from interval arithmetic, which may be wider than the values ever are."""
-        ranges: dict[str, Interval] = {}
+        ranges: dict[str, ValueBounds] = {}
         for name in ordered_names(self.variables):
             entry = self.variables[name]
             if isinstance(entry, Computed):
                 ranges[name] = entry.expression.bounds(ranges)
             elif not (entry.varies or entry.domain.width):
-                ranges[name] = Interval(*entry.support())
+                ranges[name] = ValueBounds(*entry.support())
         low, high, _ = self.value.expression.bounds(ranges)
         if self.domain.kind != "real":
             return float(np.ceil(low)), float(np.floor(high))

@@ -8,13 +8,14 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, REAL
-from variates.core.errors import SpecError, errors_under, quote, unknown_name
+from variates.core.errors import SpecError, errors_under, quote
 from variates.distributions.base import Distribution, Nature
+from variates.distributions.parameters import slots
 from variates.distributions.records.copulas import Copula, Joint
 from variates.distributions.records.entries import Entry, domain_of, resolved_entry
 from variates.distributions.sampler import Fill, Sampler
-from variates.distributions.sampling import slots
 from variates.numerics.overflow import check_range
+from variates.reading.hints import unknown_name
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import NO_PLACES, Places
 from variates.specs.spec import Spec

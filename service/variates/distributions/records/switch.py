@@ -9,9 +9,8 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, Domain
-from variates.core.errors import Path, SpecError, errors_under, quote, unknown_name
+from variates.core.errors import Path, SpecError, errors_under, quote
 from variates.core.memo import memoized
-from variates.core.reading import MAX_LABEL_LENGTH, looks_like_number, to_real, to_text
 from variates.distributions.base import AtomTerms, Distribution, Nature
 from variates.distributions.records.entries import (
     AnyEntry,
@@ -25,6 +24,8 @@ from variates.distributions.records.graph import rows_of
 from variates.distributions.sampler import Fill, Sampler
 from variates.distributions.sampling.branches import Branches, common_domain
 from variates.numerics.units import ROUNDING
+from variates.reading.hints import unknown_name
+from variates.reading.values import MAX_LABEL_LENGTH, looks_like_number, to_real, to_text
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Context

@@ -1,1 +1,1 @@
-"""The machinery that several laws share."""
+"""Sampling algorithms that several laws share."""

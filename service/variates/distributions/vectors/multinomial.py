@@ -9,9 +9,9 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
+from variates.distributions.parameters.weighted import Weighted
 from variates.distributions.sampling import transformed_rejection
 from variates.distributions.sampling.splitting import paired_levels, split_down
-from variates.distributions.sampling.weighted import Weighted
 from variates.specs.fields import Natural
 from variates.specs.spec import method
 from variates.streams.source import Source

@@ -9,9 +9,9 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
+from variates.distributions.parameters.correlations import Factored, repaired_factor
 from variates.distributions.parametric import stacked
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling.correlations import Factored, repaired_factor
 from variates.distributions.sampling.standard_normal import normal_rows
 from variates.jit.compiler import kernel
 from variates.numerics import covariance

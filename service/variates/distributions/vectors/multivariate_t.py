@@ -10,10 +10,10 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
+from variates.distributions.parameters.correlations import Factored, repaired_factor
 from variates.distributions.parametric import stacked
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import standard_gamma
-from variates.distributions.sampling.correlations import Factored, repaired_factor
 from variates.distributions.sampling.standard_gamma import Gammas, gammas
 from variates.distributions.sampling.standard_normal import normal_rows
 from variates.numerics import covariance

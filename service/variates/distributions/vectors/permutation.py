@@ -10,8 +10,8 @@ from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution, Moments
 from variates.distributions.counting.discrete_uniform import choose_indices
+from variates.distributions.parameters.weighted import Weights
 from variates.distributions.parametric import stacked
-from variates.distributions.sampling.weighted import Weights
 from variates.expressions.paper import denominator_of
 from variates.jit.compiler import inline, kernel
 from variates.numerics.maths import log

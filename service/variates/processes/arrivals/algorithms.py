@@ -9,9 +9,9 @@ from variates.core.arrays import Floats, Ints
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
 from variates.core.memo import memoized
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.sampling.transformed_rejection import poissons
-from variates.expressions.formula import Formula
+from variates.expressions.formula import UserFunction
 from variates.jit.compiler import kernel
 from variates.numerics.units import NO_UNIT, ROUNDING, common_unit, snap
 from variates.processes.arrivals.events import (
@@ -34,7 +34,7 @@ _SLACK = 1e-9
 
 
 def usual_method(rate: float | str | RateTable) -> str:
-    if isinstance(rate, Formula):
+    if isinstance(rate, UserFunction):
         return "thinning"
     return "inversion" if isinstance(rate, RateTable) else "interarrival"
 
@@ -62,7 +62,7 @@ class Arrivals:
         self.expected = self.function.total
         self.cost = self.expected + 2
         """The work of `draw` for one path."""
-        if isinstance(rate, Formula):
+        if isinstance(rate, UserFunction):
             self.cost = self.thinning_cost
 
     @property
@@ -87,7 +87,7 @@ class Arrivals:
             if table.period:
                 errors += ROUNDING * (abs(table.times[0]) + table.period)
             middles += np.minimum(errors, np.diff(edges) / 4)
-        elif isinstance(self._rate, Formula):
+        elif isinstance(self._rate, UserFunction):
             unit = common_unit(np.array([self.start, step, self.horizon]) / 2)
             middles = snap(middles, unit, ROUNDING * abs(self.start))
         return self.function.at(middles)

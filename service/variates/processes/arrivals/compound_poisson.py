@@ -8,7 +8,7 @@ import numpy as np
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.distributions.base import AnyDistribution
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.parameters.slots import require_scalar
 from variates.processes.arrivals.events import Events
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.ragged import accumulate, counts_of, offsets_with_ends, with_ends

@@ -10,7 +10,7 @@ from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import AnyDistribution
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.records.graph import nature_of
 from variates.distributions.records.record import Record
 from variates.processes.arrivals.algorithms import BernoulliGrid

@@ -11,7 +11,7 @@ from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.expressions.envelope import rate_envelope
-from variates.expressions.formula import Formula, FormulaText, read_formula
+from variates.expressions.formula import FormulaText, UserFunction, read_formula
 from variates.expressions.integral import Integral, integrate
 from variates.expressions.search import SEARCH_EVALUATIONS, non_negative_at
 from variates.jit.compiler import kernel
@@ -110,7 +110,7 @@ def _invert_steps(
 class FormulaRate(RateFunction):
     """A rate from an expression. Errors point at the `rate` of `owner`."""
 
-    def __init__(self, formula: Formula, start: float, horizon: float, owner: Spec) -> None:
+    def __init__(self, formula: UserFunction, start: float, horizon: float, owner: Spec) -> None:
         self._formula, self._owner, self.cost = formula, owner, formula.cost + 4
         with owner.errors_at("rate"):
             edges, self._heights, means = rate_envelope(formula, start, horizon)
@@ -143,7 +143,7 @@ class FormulaRate(RateFunction):
 def rate_function(
     rate: float | str | RateTable, start: float, horizon: float, owner: Spec, work: Preparation
 ) -> RateFunction:
-    if isinstance(rate, Formula):
+    if isinstance(rate, UserFunction):
         work.charge(3 * SEARCH_EVALUATIONS * (rate.cost + 1), "rate")
         function = FormulaRate(rate, start, horizon, owner)
         work.reserve(_BYTES_PER_CELL * function.cells)

@@ -9,7 +9,7 @@ from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.parameters.slots import require_scalar
 from variates.processes.arrivals.events import events_until, first_events
 from variates.processes.base import Process
 from variates.processes.ragged import counts_of

@@ -10,7 +10,7 @@ from variates.core.block import Block, Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.jit.compiler import kernel
 from variates.numerics import probabilities
 from variates.numerics.covariance import check_square

@@ -11,7 +11,7 @@ from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
-from variates.distributions.sampling.slots import require_numbers
+from variates.distributions.parameters.slots import require_numbers
 from variates.jit.compiler import kernel
 from variates.numerics.units import Unit, add
 from variates.processes.slots import moments_of

@@ -9,13 +9,14 @@ from pydantic import TypeAdapter
 
 from variates.core.arrays import Floats, Ints, Matrix
 from variates.core.domain import Domain, Label, encode_values
-from variates.core.errors import SpecError, quote, unknown_name
+from variates.core.errors import SpecError, quote
 from variates.core.memo import memoized
-from variates.core.reading import looks_like_number, to_name, to_value
 from variates.numerics import probabilities
 from variates.numerics.probabilities import ChoiceTable
 from variates.processes.base import Process
 from variates.processes.chains.stationary import closed_classes, stationary_law
+from variates.reading.hints import unknown_name
+from variates.reading.values import looks_like_number, to_name, to_value
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, SomeItems, Value
 from variates.specs.preparation import Preparation

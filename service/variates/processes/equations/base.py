@@ -11,7 +11,7 @@ from pydantic import Field
 from variates.core.arrays import Cube, Floats
 from variates.core.block import Block, Layout
 from variates.core.domain import REAL, Domain
-from variates.core.errors import Path, SpecError, errors_under, unknown_name
+from variates.core.errors import Path, SpecError, errors_under
 from variates.core.memo import memoized
 from variates.distributions import Constant, Distribution
 from variates.distributions.records.entries import (
@@ -25,6 +25,7 @@ from variates.distributions.records.graph import Graph, ordered_names, resolve_v
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.base import FixedTimes
 from variates.processes.equations.tape import Tape, fits_on_tape
+from variates.reading.hints import unknown_name
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler, Places
 from variates.specs.varying import Context

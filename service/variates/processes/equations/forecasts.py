@@ -22,7 +22,7 @@ from variates.expressions.interpreter import Program, run_tiles
 from variates.jit.compiler import inline, kernel
 from variates.jit.dispatch import address_of, call
 from variates.processes.equations.inlined_laws import law_fits, place_of
-from variates.processes.equations.rule import Rule
+from variates.processes.equations.rule import StepRule
 from variates.processes.equations.stepping import Stepper
 from variates.processes.equations.tape import Input, Tape
 from variates.streams.source import Source
@@ -132,7 +132,7 @@ class _CountingStepper(Stepper):
         return bool(np.isfinite(x[:, :, steps.start : steps.stop + 1]).all())
 
 
-class Forecast(Rule):
+class Forecast(StepRule):
     """The rule with those laws inside its loop."""
 
     def __init__(self, spec: Any, graph: Graph, following: Mapping[str, Sampler]) -> None:

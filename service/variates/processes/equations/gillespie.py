@@ -19,7 +19,7 @@ from variates.core.arrays import (
 )
 from variates.core.domain import INTEGER
 from variates.core.errors import LimitError, SpecError, quote
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.records.entries import Computed
 from variates.distributions.sampling.trial_runs import trial_source
 from variates.expressions.interpreter import Program, run_tiles

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.distributions import Distribution
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.sampling.standard_normal import normals
 from variates.processes.equations.tape import Tape, fits_on_tape
 from variates.specs.varying import Varying

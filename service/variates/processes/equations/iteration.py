@@ -14,7 +14,7 @@ from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
 from variates.core.errors import SpecError
 from variates.processes.equations.base import Columns, Start, one_row, room_for
 from variates.processes.equations.forecasts import Forecast
-from variates.processes.equations.rule import STOPPED, Rule
+from variates.processes.equations.rule import STOPPED, StepRule
 from variates.processes.equations.stepping import first_fault
 from variates.specs.samplers import NO_PLACES, Places
 from variates.streams.rows import Rows
@@ -31,7 +31,7 @@ _STAGES = 8
 
 
 class Iteration:
-    def __init__(self, rule: Rule, forecast: Forecast | None, start: Start, steps: int) -> None:
+    def __init__(self, rule: StepRule, forecast: Forecast | None, start: Start, steps: int) -> None:
         self._rule, self._start, self._steps = rule, start, steps
         self._forecast = forecast if forecast and forecast.is_complete else None
         self._rows = rule.stepper.states
@@ -73,7 +73,7 @@ class Iteration:
         return columns
 
     def _draw(
-        self, rule: Rule, source: Source, start: Columns, first: int, guess: Cube
+        self, rule: StepRule, source: Source, start: Columns, first: int, guess: Cube
     ) -> dict[str, Matrix]:
         """Arrays of paths by steps. What could fail is not drawn for a path that has stopped."""
         _, paths, length = guess.shape

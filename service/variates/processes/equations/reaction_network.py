@@ -9,13 +9,14 @@ from pydantic import Field
 from variates.core.arrays import Matrix
 from variates.core.block import Block
 from variates.core.domain import INTEGER, REAL, Domain
-from variates.core.errors import SpecError, errors_under, quote, unknown_name
+from variates.core.errors import SpecError, errors_under, quote
 from variates.core.memo import memoized
 from variates.distributions.records.entries import MOST_ENTRIES
 from variates.processes.equations.base import Equations, plain_number, resolved_formula
 from variates.processes.equations.gillespie import COUNTS, MAY_EXPLODE, Gillespie
 from variates.processes.equations.reactions import Reaction
 from variates.processes.gaussian.grid import ContinuousTime
+from variates.reading.hints import unknown_name
 from variates.specs.fields import SomeItems
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler

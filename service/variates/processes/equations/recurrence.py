@@ -28,7 +28,7 @@ from variates.processes.equations.base import (
 from variates.processes.equations.close_calls import TRIAL_PATHS, TRIAL_STEPS, close_calls, deciding
 from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.iteration import Iteration
-from variates.processes.equations.rule import Rule
+from variates.processes.equations.rule import StepRule
 from variates.processes.stepped import Stepped
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import NO_PLACES, BlockSampler, Places
@@ -149,7 +149,7 @@ class Recurrence(Equations, Stepped):
         used = set().union(*(entry.free_names() for entry in self.next.values()))
         warn_of_unused_members(self.dependence, set(graph.needed_for(used)), preparation)
         warn_of_unmet_correlations(self.variables, self.dependence, preparation)
-        rule = Rule(self, graph, following)
+        rule = StepRule(self, graph, following)
         forecast = (
             Forecast(self, graph, following) if rule.draws_use & self.initial.keys() else None
         )

@@ -26,7 +26,7 @@ STOPPED = "stop?"
 _COST_OF_A_STANDARD_DRAW = 4
 
 
-class Rule:
+class StepRule:
     """For a resolved `Recurrence`. What a law draws for `next` is the column `next/name`."""
 
     def __init__(self, spec: Any, graph: Graph, following: Mapping[str, Sampler]) -> None:

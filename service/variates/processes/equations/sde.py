@@ -10,8 +10,9 @@ from pydantic import Field
 from variates.core.arrays import Matrix
 from variates.core.block import Block
 from variates.core.domain import REAL
-from variates.core.errors import Path, SpecError, errors_under, quote, unknown_name
+from variates.core.errors import Path, SpecError, errors_under, quote
 from variates.core.memo import memoized
+from variates.distributions.parameters.correlations import repaired_factor
 from variates.distributions.records.copulas.elliptical import Coefficients
 from variates.distributions.records.entries import (
     MOST_ENTRIES,
@@ -19,13 +20,13 @@ from variates.distributions.records.entries import (
     check_name,
     read_expression,
 )
-from variates.distributions.sampling.correlations import repaired_factor
 from variates.expressions.formula import FormulaText
 from variates.numerics import covariance
 from variates.processes.equations.base import Equations, plain_number, resolved_formula
 from variates.processes.equations.schemes import Scheme
 from variates.processes.equations.stability import warn_of_long_steps
 from variates.processes.gaussian.grid import ContinuousTime
+from variates.reading.hints import unknown_name
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, Flag, Items
 from variates.specs.preparation import Preparation, table

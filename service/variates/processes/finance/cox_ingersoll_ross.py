@@ -8,7 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.block import Block
 from variates.core.errors import SpecError
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.sampling.standard_gamma import gammas
 from variates.distributions.sampling.standard_normal import normals
 from variates.jit.compiler import kernel

@@ -11,8 +11,8 @@ from variates.core.arrays import Cube, Matrix
 from variates.core.block import Block
 from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
-from variates.distributions.continuous.exponential import exponentials
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.continuous.positive.exponential import exponentials
+from variates.distributions.parameters.slots import require_scalar
 from variates.distributions.sampling.standard_normal import normals
 from variates.processes.arrivals.events import events_until
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS

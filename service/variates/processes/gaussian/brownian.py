@@ -13,7 +13,7 @@ from variates.numerics.covariance import PORTABLE_DIMENSION
 from variates.numerics.products import LinearMap
 from variates.processes.gaussian import gauss_markov, wiener
 from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
-from variates.processes.gaussian.extremes import Motion
+from variates.processes.gaussian.extremes import Dynamics
 from variates.processes.gaussian.gauss_markov import GaussMarkov
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import even_spacing
@@ -67,9 +67,9 @@ class Brownian(CorrelatedMotion):
             self._check_reachable(self.given.on(self.grid), self.noise(preparation).factor)
 
     @property
-    def _motion(self) -> Motion:
+    def _motion(self) -> Dynamics:
         initial, volatility = self.each(self.initial)[0], self.each(self.volatility)[0]
-        return Motion(initial, volatility, given=self.given.on(self.grid) if self.given else None)
+        return Dynamics(initial, volatility, given=self.given.on(self.grid) if self.given else None)
 
     def _under_given(self, source: Source) -> Source:
         return under_given(source, self.given)

@@ -7,7 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
 from variates.processes.gaussian import wiener
-from variates.processes.gaussian.extremes import Motion, WithExtremes
+from variates.processes.gaussian.extremes import Dynamics, WithExtremes
 from variates.processes.gaussian.given import Known
 from variates.processes.gaussian.scalar import GaussianPaths, MarkovPaths, ScalarGaussian
 from variates.specs.fields import NonNegative, Positive, Real
@@ -46,8 +46,8 @@ class BrownianBridge(WithExtremes, ScalarGaussian):
             raise SpecError(detail, "times", len(self.times) - 1)
 
     @property
-    def _motion(self) -> Motion:
-        return Motion(self.initial, self.volatility)
+    def _motion(self) -> Dynamics:
+        return Dynamics(self.initial, self.volatility)
 
     def _mean(self, times: Floats) -> Matrix:
         share = times[:, None] / (self.horizon or 1.0)

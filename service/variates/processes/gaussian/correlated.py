@@ -13,7 +13,7 @@ from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
-from variates.distributions.sampling.correlations import repaired_factor
+from variates.distributions.parameters.correlations import repaired_factor
 from variates.distributions.sampling.standard_normal import normal_rows, normals
 from variates.jit.compiler import kernel
 from variates.numerics import covariance

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from variates.core.arrays import Floats
-from variates.core.reading import to_real
 from variates.numerics.maths import exp, sin
+from variates.reading.values import to_real
 from variates.specs.family import Family
 from variates.specs.fields import NonNegative, Positive
 from variates.specs.spec import Spec

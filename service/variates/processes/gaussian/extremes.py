@@ -15,7 +15,7 @@ from variates.core.arrays import Floats, Matrix
 from variates.core.block import Block, Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths import exp, log
 from variates.processes.gaussian.given import Known
@@ -30,7 +30,7 @@ from variates.streams.source import Source
 _COST_OF_A_STEP = 25.0
 
 
-class Motion(NamedTuple):
+class Dynamics(NamedTuple):
     """What the extremes need to know of a process, beside a path's points."""
 
     initial: float
@@ -51,7 +51,7 @@ def _excess(e: float, rise: float, spread: float) -> float:
 class _Bridges:
     """The stretches between the times at which a path is known: 0, the grid's and any given."""
 
-    def __init__(self, grid: Floats, motion: Motion) -> None:
+    def __init__(self, grid: Floats, motion: Dynamics) -> None:
         given = motion.given or Known(np.empty(0), np.empty((0, 1)))
         inside = given.times < grid[-1]
         times = np.unique(np.concatenate([[0.0], grid, given.times[inside]]))
@@ -101,7 +101,7 @@ class WithExtremes(ContinuousTime):
 
     @property
     @abstractmethod
-    def _motion(self) -> Motion: ...
+    def _motion(self) -> Dynamics: ...
 
     def _under_given(self, source: Source) -> Source:
         """The source that a path's own draws come from."""

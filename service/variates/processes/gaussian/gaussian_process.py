@@ -8,7 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.expressions.formula import Formula, FormulaText, read_formula
+from variates.expressions.formula import FormulaText, UserFunction, read_formula
 from variates.processes.gaussian import structured
 from variates.processes.gaussian.covariances import COVARIANCES, StationaryCovariance
 from variates.processes.gaussian.dense import DensePaths, at_times
@@ -62,7 +62,7 @@ class GaussianProcess(Conditionable):
     ]
 
     def _mean(self, times: Floats) -> Floats:
-        if not isinstance(self.mean, Formula):
+        if not isinstance(self.mean, UserFunction):
             return np.full(times.size, self.mean)
         values = self.mean.at(times)
         for time in times[~np.isfinite(values)][:1]:
@@ -71,7 +71,7 @@ class GaussianProcess(Conditionable):
         return values
 
     def _covariance(self, s: Floats, t: Floats) -> Floats:
-        if not isinstance(self.covariance, Formula | StationaryCovariance):
+        if not isinstance(self.covariance, UserFunction | StationaryCovariance):
             return np.full(np.broadcast_shapes(s.shape, t.shape), self.covariance)
         values = self.covariance.at(s, t)
         if (odd := ~np.isfinite(values)).any():
@@ -85,10 +85,12 @@ class GaussianProcess(Conditionable):
     @property
     def _each(self) -> float:
         """The work of one covariance."""
-        return _KERNEL_COST + (self.covariance.cost if isinstance(self.covariance, Formula) else 0)
+        return _KERNEL_COST + (
+            self.covariance.cost if isinstance(self.covariance, UserFunction) else 0
+        )
 
     def _build_law(self, preparation: Preparation) -> GaussianPaths:
-        if isinstance(self.mean, Formula):
+        if isinstance(self.mean, UserFunction):
             preparation.charge(self.fixed_points * self.mean.cost, "mean")
         if self.method == "circulant":
             return self._stationary_law(preparation)
@@ -103,7 +105,7 @@ class GaussianProcess(Conditionable):
             raise SpecError(
                 "circulant needs two or more evenly spaced times; use cholesky", "method"
             )
-        if isinstance(formula, Formula) and not structured.depends_on_lag_alone(formula):
+        if isinstance(formula, UserFunction) and not structured.depends_on_lag_alone(formula):
             remedy = "write it in terms of s - t, which shows that it is stationary"
             preparation.limits.enforce("max_dense_points", grid.size, remedy, "covariance")
             preparation.charge(grid.size * grid.size * self._each, "covariance")

@@ -11,7 +11,7 @@ from variates.distributions.sampling import ziggurat
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths import exp
 from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
-from variates.processes.gaussian.extremes import Motion
+from variates.processes.gaussian.extremes import Dynamics
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import NonNegative, Positive
 from variates.specs.preparation import Preparation
@@ -54,8 +54,8 @@ class GeometricBrownian(CorrelatedMotion):
         return self.each(0.0), self.each(self.drift) - 0.5 * volatility * volatility, volatility
 
     @property
-    def _motion(self) -> Motion:
-        return Motion(self.each(self.initial)[0], self.each(self.volatility)[0], geometric=True)
+    def _motion(self) -> Dynamics:
+        return Dynamics(self.each(self.initial)[0], self.each(self.volatility)[0], geometric=True)
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)

@@ -6,9 +6,9 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError, quote
-from variates.core.reading import to_name
 from variates.numerics.maths import exp, expm1
 from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, MarkovPaths
+from variates.reading.values import to_name
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Positive, Real, to_constant
 from variates.specs.preparation import Preparation

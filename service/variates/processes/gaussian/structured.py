@@ -6,7 +6,7 @@ import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.errors import SpecError
-from variates.expressions.formula import Formula
+from variates.expressions.formula import UserFunction
 from variates.processes.gaussian import circulant
 from variates.processes.gaussian.dense import (
     LOST_BESIDE_LARGEST,
@@ -25,7 +25,7 @@ _LONGEST_PADDING = 2**23
 _EVERY_TRIPLE_UP_TO = 512
 
 
-def depends_on_lag_alone(formula: Formula) -> bool:
+def depends_on_lag_alone(formula: UserFunction) -> bool:
     """Whether s and t occur only as s - t or t - s."""
     names = {place for place, step in enumerate(formula.steps) if step.operation == "name"}
     users = (step for step in formula.steps if names.intersection(step.operands))

@@ -8,7 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.distributions import Distribution
-from variates.distributions.continuous.exponential import exponentials
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.numerics.units import NO_UNIT
 from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.events import at_events, sum_until

@@ -10,7 +10,7 @@ from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.parameters.slots import require_scalar
 from variates.jit.compiler import kernel
 from variates.numerics.units import NO_UNIT, Unit, add
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS

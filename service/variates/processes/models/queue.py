@@ -12,7 +12,7 @@ from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.parameters.slots import require_scalar
 from variates.numerics.units import NO_UNIT
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process

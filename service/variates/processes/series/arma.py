@@ -10,7 +10,7 @@ from variates.core.block import Block
 from variates.core.memo import memoized
 from variates.distributions import Constant, Distribution, Normal
 from variates.distributions.base import AnyDistribution
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.parameters.slots import require_scalar
 from variates.distributions.sampling.standard_normal import normals
 from variates.processes.series import autoregression
 from variates.processes.series.autoregression import Autoregression

@@ -11,8 +11,9 @@ from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.distributions import Normal
 from variates.distributions.base import AnyDistribution
-from variates.distributions.continuous.exponential import exponential_quantile
-from variates.distributions.sampling import slots, standard_normal
+from variates.distributions.continuous.positive.exponential import exponential_quantile
+from variates.distributions.parameters import slots
+from variates.distributions.sampling import standard_normal
 from variates.jit.compiler import kernel
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive

@@ -13,7 +13,7 @@ from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution
 from variates.distributions.counting.finite import Finite
-from variates.distributions.sampling.slots import require_scalar
+from variates.distributions.parameters.slots import require_scalar
 from variates.jit.compiler import kernel
 from variates.processes.expectations import SYMMETRIC, downside_share
 from variates.processes.gaussian.given import Point, one_or_list

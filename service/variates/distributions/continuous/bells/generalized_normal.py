@@ -6,9 +6,9 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.distributions.sampling import standard_gamma
-from variates.distributions.sampling.powered_gamma import PoweredGamma
 from variates.distributions.sampling.standard_gamma import gammas
 from variates.distributions.standardised import Standardised
+from variates.distributions.theory.powered_gamma import PoweredGamma
 from variates.numerics import incomplete, maths
 from variates.numerics.deferred import special
 from variates.numerics.tails import LOG_HALF, Tails

@@ -8,9 +8,9 @@ from variates.core.arrays import Floats
 from variates.distributions.base import Moments
 from variates.distributions.interval import OnInterval, between
 from variates.distributions.sampling import standard_normal
-from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.standard_gamma import Shape
 from variates.distributions.standardised import ByQuantile
+from variates.distributions.theory.quadrature import numerical_moments
 from variates.distributions.univariate import ClosedForm
 from variates.numerics import maths
 from variates.numerics.incomplete import Shares

@@ -6,11 +6,11 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
-from variates.distributions.sampling.hazards import log_hazard, log_root_complement, tails_of_hazard
-from variates.distributions.sampling.log_moments import log_gamma_steps, moments_of_steps
-from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.standard_gamma import Shape
 from variates.distributions.standardised import ByQuantile
+from variates.distributions.theory.hazards import log_hazard, log_root_complement, tails_of_hazard
+from variates.distributions.theory.log_moments import log_gamma_steps, moments_of_steps
+from variates.distributions.theory.quadrature import numerical_moments
 from variates.numerics import maths
 from variates.numerics.deferred import special
 from variates.numerics.tails import Chances, Tails, log_complement

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from variates.distributions.continuous.beta import BetaFamily
+from variates.distributions.continuous.bounded.beta import BetaFamily
 from variates.specs.constraints import within
 from variates.specs.fields import Real, real
 

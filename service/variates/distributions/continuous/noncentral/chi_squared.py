@@ -6,14 +6,15 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from variates.core.arrays import Floats, Parameter
+from variates.distributions.continuous.bells.ratios import f_shares
 from variates.distributions.continuous.poisson_counts import Counter, counter
-from variates.distributions.continuous.ratios import f_shares
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import poisson_mixture, standard_gamma, transformed_rejection
-from variates.distributions.sampling.poisson_mixture import PoissonMixture, positive_root
-from variates.distributions.sampling.powered_gamma import PoweredGamma
+from variates.distributions.sampling import standard_gamma, transformed_rejection
 from variates.distributions.sampling.standard_gamma import Gammas, Shape, gammas
 from variates.distributions.standardised import Standardised
+from variates.distributions.theory import poisson_mixture
+from variates.distributions.theory.poisson_mixture import PoissonMixture, positive_root
+from variates.distributions.theory.powered_gamma import PoweredGamma
 from variates.numerics import incomplete
 from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares

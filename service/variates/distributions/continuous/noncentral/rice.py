@@ -7,9 +7,10 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.distributions.continuous.noncentral.chi_squared import noncentral_gamma_tails
-from variates.distributions.sampling import poisson_mixture, standard_normal
+from variates.distributions.sampling import standard_normal
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised
+from variates.distributions.theory import poisson_mixture
 from variates.numerics.deferred import special
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.constraints import Rule

@@ -12,13 +12,14 @@ import numpy as np
 
 from variates.core.arrays import Floats, Parameter
 from variates.distributions.base import Moments
+from variates.distributions.continuous.bells.ratios import Divisor, t_factors, t_shares
 from variates.distributions.continuous.noncentral.chi_squared import raised_beta_tails
-from variates.distributions.continuous.ratios import Divisor, t_factors, t_shares
-from variates.distributions.sampling import poisson_mixture, standard_gamma, standard_normal
-from variates.distributions.sampling.poisson_mixture import PoissonMixture, positive_root
-from variates.distributions.sampling.powered_gamma import PoweredGamma
+from variates.distributions.sampling import standard_gamma, standard_normal
 from variates.distributions.sampling.standard_normal import normals
 from variates.distributions.standardised import Standardised
+from variates.distributions.theory import poisson_mixture
+from variates.distributions.theory.poisson_mixture import PoissonMixture, positive_root
+from variates.distributions.theory.powered_gamma import PoweredGamma
 from variates.numerics import incomplete
 from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, log_integrals

@@ -10,9 +10,9 @@ from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.distributions.base import Moments
 from variates.distributions.sampling import standard_gamma
-from variates.distributions.sampling.powered_gamma import PoweredGamma
 from variates.distributions.sampling.standard_gamma import Gammas, Shape, gammas
 from variates.distributions.standardised import Standardised
+from variates.distributions.theory.powered_gamma import PoweredGamma
 from variates.numerics import incomplete, maths
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule

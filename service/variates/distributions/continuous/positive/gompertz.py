@@ -7,10 +7,10 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.distributions.base import Moments
-from variates.distributions.sampling.hazards import tails_of_hazard
-from variates.distributions.sampling.quadrature import numerical_moments
 from variates.distributions.sampling.standard_gamma import Shape
 from variates.distributions.standardised import ByQuantile
+from variates.distributions.theory.hazards import tails_of_hazard
+from variates.distributions.theory.quadrature import numerical_moments
 from variates.numerics import maths
 from variates.numerics.tails import Chances, Tails, log_complement
 from variates.specs.fields import Positive

@@ -10,9 +10,10 @@ from variates.core.memo import memoized
 from variates.distributions.base import AtomTerms, Moments, Nature
 from variates.distributions.continuous.poisson_counts import counter
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling import poisson_mixture, standard_gamma, transformed_rejection
-from variates.distributions.sampling.poisson_mixture import PoissonMixture
+from variates.distributions.sampling import standard_gamma, transformed_rejection
 from variates.distributions.sampling.standard_gamma import gammas
+from variates.distributions.theory import poisson_mixture
+from variates.distributions.theory.poisson_mixture import PoissonMixture
 from variates.distributions.univariate import Univariate
 from variates.numerics import incomplete, maths
 from variates.numerics.tails import Tails

@@ -9,7 +9,7 @@ from variates.core.arrays import Floats, Ints
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
-from variates.distributions.continuous.empirical import interpolate
+from variates.distributions.continuous.tables.empirical import interpolate
 from variates.distributions.continuous.tables.weights import check_weights, masses_of
 from variates.distributions.interval import shares_between
 from variates.distributions.univariate import ClosedForm

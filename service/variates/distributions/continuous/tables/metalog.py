@@ -11,7 +11,7 @@ from variates.core.memo import memoized
 from variates.distributions.base import Moments
 from variates.distributions.continuous.tables.metalog_curve import Curve
 from variates.distributions.interval import between
-from variates.distributions.sampling.quadrature import numerical_moments
+from variates.distributions.theory.quadrature import numerical_moments
 from variates.distributions.univariate import ClosedForm
 from variates.numerics import maths
 from variates.numerics.deferred import special

@@ -11,10 +11,10 @@ from pydantic import TypeAdapter
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import Distribution
-from variates.distributions.continuous.ratios import StudentT
+from variates.distributions.continuous.bells.ratios import StudentT
+from variates.distributions.parameters.correlations import repaired_factor
 from variates.distributions.records.copulas.base import Copula, Joint
 from variates.distributions.records.copulas.pearson import latent_for_pearson
-from variates.distributions.sampling.correlations import repaired_factor
 from variates.distributions.sampling.standard_gamma import Gammas, gammas
 from variates.numerics import covariance, incomplete, maths
 from variates.numerics.products import multiply

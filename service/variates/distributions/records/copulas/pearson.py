@@ -16,7 +16,8 @@ from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
 from variates.core.meter import checkpoint
 from variates.distributions.base import Distribution
-from variates.distributions.sampling import quadrature, standard_normal
+from variates.distributions.sampling import standard_normal
+from variates.distributions.theory import quadrature
 from variates.jit.compiler import kernel
 from variates.numerics.deferred import special
 from variates.specs.preparation import Preparation

@@ -1,0 +1,1 @@
+"""Laws of losses and extremes, whose tails fall as a power."""

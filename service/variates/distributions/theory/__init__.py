@@ -1,0 +1,1 @@
+"""Cdfs and moments that several laws share."""

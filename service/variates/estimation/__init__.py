@@ -1,1 +1,0 @@
-"""Monte Carlo estimates: measures of each item, summarised in a fixed order."""

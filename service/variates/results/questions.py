@@ -1,0 +1,28 @@
+"""The types of an estimate's arguments, which the library and the client share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from typing_extensions import TypedDict
+
+
+class ControlArgument(TypedDict):
+    of: str
+    mean: float | str
+
+
+class ControlledArgument(TypedDict):
+    mean: str
+    controls: Sequence[ControlArgument]
+
+
+class ToleranceArgument(TypedDict, total=False):
+    absolute: float
+    relative: float
+
+
+Measures = Mapping[str, str | ControlledArgument | Mapping[str, Sequence[str]]]
+"""Each is an expression, one with controls, or `{"ratio": [a, b]}`."""
+
+Scenarios = Mapping[str, Mapping[str, Any]]
+"""A JSON merge patch on the spec, under each of some names."""

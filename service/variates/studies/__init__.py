@@ -1,0 +1,1 @@
+"""Questions that many draws answer: estimates, scenarios and sensitivity."""

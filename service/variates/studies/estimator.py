@@ -1,0 +1,180 @@
+"""An estimate under way: the base spec and its scenarios, its limits, and when to stop."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from variates.core import meter
+from variates.core.errors import Fault, errors_under, quote
+from variates.core.limits import Limits
+from variates.results.replies import Estimates
+from variates.studies import scenarios
+from variates.studies.fans import Fan
+from variates.studies.misspellings import idle_entries
+from variates.studies.quantile_widths import wide_quantile
+from variates.studies.requests import EstimateRequest
+from variates.studies.statistics.comoments import record_size
+from variates.studies.statistics.tails import KEYS, cost_of_tails
+from variates.studies.statistics.tallies import Tallies
+from variates.studies.study import Study
+from variates.studies.variants import Variant
+
+_FIRST_TEST = 1024
+_FEWEST_REPLICATES_TO_STOP_BY = 8
+_MOST_NAMED = 10
+_STOPPED_IN_A_LULL = (
+    "has a long tail, and may have met the tolerance only for want of its largest values, with too "
+    "narrow an interval; cap it, or ask for quantiles"
+)
+
+
+class _Answer(NamedTuple):
+    """What one variant shows of one measure."""
+
+    scenario: str | None
+    name: str
+    estimate: Fan
+    difference: Fan | None
+
+
+class Estimator(Study[Estimates]):
+    request: EstimateRequest
+
+    def __init__(self, request: EstimateRequest, limits: Limits) -> None:
+        super().__init__(request, limits)
+        base = Variant(self.job, request)
+        self._variants: dict[str | None, Variant] = {None: base}
+        """The base, and then each scenario by its name."""
+        self._setup = self.job.prepared.setup_cost
+        if request.scenarios:
+            seeded = request.model_copy(update={"seed": self.job.meta["seed"]})
+        for name, patch in (request.scenarios or {}).items():
+            with scenarios.within(name):
+                job = scenarios.scenario_job(self.job, patch, seeded, limits)
+                self._variants[name] = variant = Variant(job, request, base)
+            measured = set().union(*(each.names for each in variant.measured.measures.values()))
+            idle = idle_entries(self.job.given, job.given, patch, measured, (job.field,))
+            job.meta["warnings"] += map(str, islice(idle, _MOST_NAMED))
+            self._setup += job.prepared.setup_cost
+            limits.enforce("max_draws", self._setup, "use fewer scenarios", "scenarios")
+        self._account(limits)
+        self._unmet = ["it has only begun"]
+        """What has yet to converge, as of the last test."""
+        if request.tolerance:
+            first = request.count_within(_FIRST_TEST)
+            self.goal = min(self.job.count, first if first >= _FIRST_TEST else 2 * first)
+
+    def _account(self, limits: Limits) -> None:
+        request, job, variants = self.request, self.job, self._variants.values()
+        asked = [(each.rows(n), each.joint_sizes(n)) for each in variants for n in request.measures]
+        estimates = sum(rows for rows, _ in asked)
+        joints = [(rows, m) for rows, sizes in asked for m in sizes]
+        self.item_cost = sum(each.job.sampler.cost + each.measured.cost for each in variants)
+        self.item_cost += sum(rows * m * (m * m / 16 + 2) for rows, m in joints)
+        kept, wanted = estimates if request.quantiles else 0, len(request.quantiles)
+        fixed = self._setup + kept * cost_of_tails(0, wanted, self.grouping)
+        each = self.item_cost + kept * (
+            cost_of_tails(1, wanted, self.grouping) - cost_of_tails(0, wanted, self.grouping)
+        )
+        if request.tolerance and "count" not in request.model_fields_set:
+            most = min(
+                (limits.max_draws - fixed) / each, limits.max_quantile_values / (kept or 1e-9)
+            )
+            job.count = min(job.count, request.count_within(max(0, most)))
+        self.goal = job.count
+        for variant in variants:
+            variant.job.count = job.count
+            variant.job.enforce_cost(self.item_cost - variant.job.sampler.cost)
+        remedy = "lower the count, or drop them"
+        limits.enforce("max_quantile_values", kept * job.count, remedy, "quantiles")
+        limits.enforce("max_draws", fixed + job.count * each, "lower the count", "count")
+        widest = max((rows * (m + 4) for rows, m in joints), default=0)
+        held = min(2, len(variants)) * sum(
+            m.rows for m in self._variants[None].measured.measures.values()
+        )
+        replicates = self.grouping.replicates
+        moments = sum(rows * (record_size(m) + 13 * m * replicates) for rows, m in joints)
+        self._make_room(estimates, held + widest, moments)
+        listed = 48.0 * len(KEYS) * wanted * kept
+        meter.reserve(24.0 * kept * job.count + listed + max(v.measured.memory for v in variants))
+
+    def _tally(self, items: range) -> Tallies:
+        tallies: Tallies = {}
+        in_base = None
+        for scenario, variant in self._variants.items():
+            with scenarios.within(scenario), np.errstate(all="ignore"):
+                own, values = variant.tally(items, in_base)
+            tallies[scenario], in_base = own, in_base or values
+        return tallies
+
+    def _answers(self, total: Tallies, tails: bool) -> Iterator[_Answer]:
+        of_base: dict[str, Fan] = {}
+        for scenario, variant in self._variants.items():
+            for name in self.request.measures:
+                own, in_base, difference = total[scenario], total[None], None
+                with (
+                    scenarios.within(scenario),
+                    errors_under("measures", name),
+                    np.errstate(all="ignore"),
+                ):
+                    estimate = variant.estimates(name, own, in_base, tails)
+                    before = of_base.setdefault(name, estimate)
+                    if scenario is not None:
+                        difference = variant.differences(name, own, in_base, estimate, before)
+                yield _Answer(scenario, name, estimate, difference)
+
+    def _next_goal(self) -> int:
+        if not (tolerance := self.request.tolerance):
+            return self.goal
+        self._unmet = []
+        for scenario, name, estimate, difference in self._answers(self._tree.total(), tails=False):
+            tested = difference if self.request.scenarios else estimate
+            if tested and (reason := tested.shortfall(tolerance)):
+                where = "" if scenario is None else f" in {quote(scenario)}"
+                self._unmet.append(f"{quote(name)}{where} ({reason})")
+        return min(self.job.count, 2 * self.goal) if self._unmet else self.goal
+
+    def _about_stopping(self) -> Iterator[Fault]:
+        if self.finished and self._unmet:
+            more = len(self._unmet) - _MOST_NAMED
+            named = ", ".join(self._unmet[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+            detail = f"after {self.done:,} items, it is not met by {named}"
+            yield Fault(("tolerance",), f"{detail}; raise the count, or the tolerance")
+        if 1 < self.grouping.replicates < _FEWEST_REPLICATES_TO_STOP_BY:
+            detail = "so few can agree by chance and stop it early, with too narrow an interval"
+            yield Fault(("replicates",), f"{detail}; use 16 or more")
+
+    def report(self) -> Estimates:
+        """Quantiles come only at the end."""
+        total, tails = self._tree.total(), bool(self.request.quantiles) and self.finished
+        replies: dict[str | None, Any] = {name: {"estimates": {}} for name in self._variants}
+        warnings = {name: each.warnings(total[name]) for name, each in self._variants.items()}
+        for scenario, name, estimate, difference in self._answers(total, tails):
+            replies[scenario]["estimates"][name], found = estimate.numbers(), estimate.warnings()
+            if difference:
+                replies[scenario].setdefault("difference", {})[name] = difference.numbers()
+                found += [f"the difference: {each}" for each in difference.warnings()]
+            tested = difference if self.request.scenarios else estimate
+            if not self._unmet and tested and tested.has_an_unmentioned_long_tail:
+                found.append(_STOPPED_IN_A_LULL)
+            if tails and not self._unmet and (tolerance := self.request.tolerance):
+                found += wide_quantile(estimate, self.request.quantiles, tolerance, self.done)
+            warnings[scenario] += [str(Fault(("measures", name), each)) for each in found]
+        meta = self._meta(warnings[None])
+        result = Estimates(meta=meta, estimates=replies.pop(None)["estimates"])
+        known = {*self.job.meta["warnings"], *warnings[None]}
+        for scenario in self.request.scenarios or ():
+            own = self._variants[scenario].job.meta
+            fresh = (each for each in own["warnings"] + warnings[scenario] if each not in known)
+            meta["warnings"] += [scenarios.warning_within(scenario, each) for each in fresh]
+            meta["exact"] &= own["exact"]
+            if own["reproducible"] == "rounding":
+                meta["reproducible"] = "rounding"
+        if self.request.scenarios is not None:
+            result["scenarios"] = {name: replies[name] for name in self.request.scenarios}
+        if self.request.tolerance:
+            meta["converged"] = not self._unmet
+            meta["warnings"] += map(str, self._about_stopping())
+        return result
