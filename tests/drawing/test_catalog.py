@@ -8,15 +8,14 @@ from scipy import stats
 
 import variates
 from tests.harness.case import spec
-from variates.catalogue.entries import catalog
-from variates.catalogue.equivalents import EQUIVALENTS
-from variates.catalogue.example_names import EXAMPLE_NAMES
-from variates.catalogue.groups import DISTRIBUTION_GROUPS, PROCESS_GROUPS
+from variates.catalogue.entries import catalog, listing_of
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
+from variates.specs.listing import LawGroup, ProcessGroup, name_of
 
 COUNT = 20_000
 ENTRIES = {entry["type"]: entry for entry in catalog()["distributions"]}
+EQUIVALENTS = {name: entry["equivalents"] for name, entry in ENTRIES.items()}
 # No location is 0 and no scale is 1, so that one which is left out or misplaced shows.
 MOVED = {"location": 0.7, "scale": 2.3, "spread": 2.3}
 PARAMETERS = {
@@ -79,16 +78,20 @@ def test_numpys_law_is_the_same(name):
 
 
 @pytest.mark.parametrize(
-    ("kind", "groups"), [("distributions", DISTRIBUTION_GROUPS), ("processes", PROCESS_GROUPS)]
+    ("family", "groups"), [(DISTRIBUTIONS, LawGroup), (PROCESSES, ProcessGroup)]
 )
-def test_no_type_is_in_two_groups(kind, groups):
-    names = " ".join(groups.values()).split()
-    assert len(names) == len(set(names))
-    ranked = sorted(catalog()[kind], key=lambda entry: entry["group_rank"])
-    assert ranked[0]["group"] == next(iter(groups))
+def test_each_type_has_a_group_of_its_own_kind(family, groups):
+    assert {listing_of(cls).group for _, cls in family} == set(groups) - {groups.OTHER}
+
+
+def test_a_subclass_does_not_claim_its_parents_names_elsewhere():
+    class Tilted(variates.distributions.Normal):
+        examples = [{"mean": 1}]
+
+    assert (listing_of(Tilted).group, listing_of(Tilted).equivalents) == (LawGroup.OTHER, {})
+    assert [name_of(example) for example in Tilted.examples] == ["With mean"]
 
 
 def test_each_example_has_a_name_of_its_own():
     for entry in (entry for entries in catalog().values() for entry in entries):
         assert len(set(entry["example_names"])) == len(entry["examples"]), entry["type"]
-    assert set(EXAMPLE_NAMES) <= {cls.__name__ for _, cls in (*DISTRIBUTIONS, *PROCESSES)}

@@ -2,9 +2,9 @@
 
 import json
 
-from variates.catalogue.equivalents import EQUIVALENTS
-from variates.catalogue.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
-from variates.distributions import DISTRIBUTIONS, Distribution
+from variates import distributions, processes
+from variates.catalogue.entries import listing_of
+from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES, Process
 from variates.specs.family import families
 from variates.specs.schemas import examples_of, standalone_schema
@@ -24,7 +24,7 @@ parameters that are single numbers.
 "Elsewhere" gives the same law in `scipy.stats`, on a NumPy `Generator` and in R, written in the
 parameters above it. One that it does not mention has its default.
 """
-_GROUPS = {DISTRIBUTIONS: DISTRIBUTION_GROUPS, PROCESSES: PROCESS_GROUPS}
+_GROUPED = {DISTRIBUTIONS: distributions, PROCESSES: processes}
 _LIBRARIES = {"scipy": "SciPy", "numpy": "NumPy", "r": "R"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _NOUNS = {
@@ -86,8 +86,8 @@ def _section(name, cls):
     yield f"### `{name}`"
     yield schema["description"]
     yield _table(("Parameter", "Takes", "Default", "Meaning"), rows)
-    if issubclass(cls, Distribution) and name in EQUIVALENTS:
-        calls = (f"{_LIBRARIES[key]} `{call}`" for key, call in EQUIVALENTS[name].items())
+    if equivalents := listing_of(cls).equivalents:
+        calls = (f"{_LIBRARIES[key]} `{call}`" for key, call in equivalents.items())
         yield f"Elsewhere: {'; '.join(calls)}."
     if issubclass(cls, Process):
         parts = (("series", cls.series), ("outcome", cls.outcomes))
@@ -103,16 +103,18 @@ def _section(name, cls):
 
 
 def _groups_of(family):
-    """Each group's names that are registered, and then any that no group lists."""
-    groups = _GROUPS.get(family, {})
-    listed = {group: [n for n in names.split() if n in family] for group, names in groups.items()}
-    listed[OTHER] = [name for name, _ in family if group_of(name, groups) == OTHER]
-    return {group: names for group, names in listed.items() if names}
+    """Each group's types, in the registry's order."""
+    if family not in _GROUPED:
+        return {"": [name for name, _ in family]}
+    exported, groups = _GROUPED[family].__all__, {}
+    for name, cls in sorted(family, key=lambda member: exported.index(member[1].__name__)):
+        groups.setdefault(listing_of(cls).group.value, []).append(name)
+    return groups
 
 
 def reference_page():
     index, sections = [], []
-    for family in dict.fromkeys([*_GROUPS, *families().values()]):
+    for family in dict.fromkeys([*_GROUPED, *families().values()]):
         title = family.noun.capitalize() + ("es" if family.noun.endswith("s") else "s")
         sections.append(f"## {title}")
         rows, members = [], dict(iter(family))
@@ -124,6 +126,6 @@ def reference_page():
                 sections += _section(name, members[name])
             rows.append((group, ", ".join(links)))
         index.append(
-            _table((title, ""), rows) if family in _GROUPS else f"**{title}:** {rows[0][1]}"
+            _table((title, ""), rows) if family in _GROUPED else f"**{title}:** {rows[0][1]}"
         )
     return "\n\n".join([_OPENING.rstrip(), *index, *sections]) + "\n"

@@ -1,1 +1,1 @@
-"""What can be drawn: the types by group, their names elsewhere, and `describe`."""
+"""What can be drawn: the list of types, and `describe`."""

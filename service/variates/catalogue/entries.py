@@ -1,19 +1,16 @@
 """The catalogue: every registered type, as a client needs to know it."""
 
 import inspect
-from collections.abc import Mapping
 from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
-from variates.catalogue.equivalents import EQUIVALENTS, Equivalents
-from variates.catalogue.example_names import example_names
-from variates.catalogue.groups import DISTRIBUTION_GROUPS, OTHER, PROCESS_GROUPS, group_of
 from variates.distributions import DISTRIBUTIONS
-from variates.processes import PROCESSES
+from variates.processes import PROCESSES, Process
 from variates.results.replies import Reproducibility
+from variates.specs.listing import Equivalents, LawGroup, Listing, ProcessGroup, name_of
 from variates.specs.schemas import examples_of, standalone_schema
-from variates.specs.spec import Drawable
+from variates.specs.spec import Drawable, Spec
 
 
 class MethodEntry(TypedDict):
@@ -61,11 +58,18 @@ class Catalog(TypedDict):
     processes: list[ProcessEntry]
 
 
-def _entry(name: str, cls: type[Drawable], groups: Mapping[str, str]) -> Entry:
+def listing_of(cls: type[Spec]) -> Listing:
+    """Its own, or a place among the others."""
+    other = ProcessGroup.OTHER if issubclass(cls, Process) else LawGroup.OTHER
+    return vars(cls).get("listing") or Listing(other)
+
+
+def _entry(name: str, cls: type[Drawable]) -> Entry:
+    group = listing_of(cls).group
     return Entry(
         type=name,
-        group=(group := group_of(name, groups)),
-        group_rank=[*groups, OTHER].index(group),
+        group=group.value,
+        group_rank=list(type(group)).index(group),
         summary=inspect.cleandoc(cls.__doc__ or "").partition("\n")[0],
         schema=standalone_schema(cls),
         methods=[
@@ -78,21 +82,19 @@ def _entry(name: str, cls: type[Drawable], groups: Mapping[str, str]) -> Entry:
             for method in cls.methods.values()
         ],
         examples=examples_of(cls),
-        example_names=example_names(cls),
+        example_names=[name_of(example) for example in cls.examples],
     )
 
 
 def catalog() -> Catalog:
     return Catalog(
         distributions=[
-            DistributionEntry(
-                **_entry(name, cls, DISTRIBUTION_GROUPS), equivalents=EQUIVALENTS.get(name, {})
-            )
+            DistributionEntry(**_entry(name, cls), equivalents=listing_of(cls).equivalents)
             for name, cls in DISTRIBUTIONS
         ],
         processes=[
             ProcessEntry(
-                **_entry(name, cls, PROCESS_GROUPS),
+                **_entry(name, cls),
                 series=list(cls.series),
                 outcomes=list(cls.outcomes),
                 between=cls.between,

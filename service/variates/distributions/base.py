@@ -13,6 +13,7 @@ from variates.core.domain import REAL, Domain
 from variates.core.errors import Path
 from variates.core.memo import memoized
 from variates.distributions.parametric import Parametric
+from variates.distributions.registry import HOMES
 from variates.distributions.sampler import Sampler
 from variates.expressions.paper import denominator_of
 from variates.numerics import units
@@ -25,12 +26,13 @@ from variates.numerics.inverse import (
 )
 from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails
+from variates.specs.exports import Exports
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
 
 DISTRIBUTIONS: Family["Distribution"] = Family(
-    "Distribution", "distribution", "constant", registry="variates.distributions.registry"
+    "Distribution", "distribution", "constant", exports=Exports("variates.distributions", HOMES)
 )
 
 Nature = Literal["continuous", "discrete", "mixed"]

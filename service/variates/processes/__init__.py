@@ -1,11 +1,7 @@
 """The processes. `registry.py` lists them, and each is imported when it is first needed."""
 
-from typing import TYPE_CHECKING
+from variates.processes.registry import HOMES as _HOMES
+from variates.specs.exports import Exports as _Exports
 
-from variates.specs.exports import Exports
-
-if TYPE_CHECKING:
-    from variates.processes.registry import *  # noqa: F403
-else:
-    _exports = Exports(f"{__name__}.registry")
-    __getattr__, __dir__ = _exports.get, _exports.names
+_exports = _Exports(__name__, _HOMES)
+__getattr__, __dir__ = _exports.get, _exports.names

@@ -12,13 +12,17 @@ from variates.core.block import Block, Layout
 from variates.core.domain import REAL, Domain
 from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
+from variates.processes.registry import HOMES
+from variates.specs.exports import Exports
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import Drawable
 from variates.streams.source import Source
 
-PROCESSES: Family["Process"] = Family("Process", "process", registry="variates.processes.registry")
+PROCESSES: Family["Process"] = Family(
+    "Process", "process", exports=Exports("variates.processes", HOMES)
+)
 
 _MOST_DESCRIBED = 10_001
 

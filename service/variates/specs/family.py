@@ -28,7 +28,9 @@ _FAMILIES: dict[str, "Family[Any]"] = {}
 def families() -> dict[str, "Family[Any]"]:
     """All of them, by title."""
     for package in ("distributions", "processes"):
-        import_module(f"variates.{package}.registry")
+        import_module(f"variates.{package}.base")
+    for family in list(_FAMILIES.values()):
+        family.load()
     return dict(sorted(_FAMILIES.items()))
 
 
@@ -56,9 +58,9 @@ class Family(Generic[Member]):
         noun: str,
         for_numbers: str = "",
         borrows_names: bool = False,
-        registry: str = "",
+        exports: Exports | None = None,
     ) -> None:
-        self._exports = Exports(registry) if registry else None
+        self._exports = exports
         self._found: dict[str, type[Member]] = {}
         self.borrows_names = borrows_names
         """Whether its types are named after other things, so that a hint must not lead to them."""
@@ -70,7 +72,7 @@ class Family(Generic[Member]):
         _FAMILIES[title] = self
 
     def load(self) -> None:
-        """Import every member that its `registry` module lists."""
+        """Import every member that its package exports."""
         if self._exports:
             self._exports.load()
 

@@ -11,6 +11,7 @@ from variates.core.memo import memoized
 from variates.reading.hints import unknown_name
 from variates.results.replies import Reproducibility
 from variates.specs.fields import NAME
+from variates.specs.listing import Listing
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation
 from variates.specs.varying import (
@@ -41,7 +42,9 @@ class Spec(Model):
     type: str
 
     examples: ClassVar[list[dict[str, Any]]] = []
-    """Small sets of parameters that run as they are, without their `type`."""
+    """Small sets of parameters that run as they are, without their `type`. See `Example`."""
+    listing: ClassVar[Listing | None] = None
+    """Its place in the catalogue. A subclass is another type, so it does not inherit this."""
     unresolved: ClassVar[bool] = False
     """Whether it holds expressions whose names have no meaning yet. `check` waits for them."""
     family_title: ClassVar[str] = ""

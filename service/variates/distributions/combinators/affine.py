@@ -20,6 +20,7 @@ from variates.numerics.ranks import just_below
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import Real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -47,6 +48,7 @@ class Affine(Derived):
     """The amount added after scaling."""
 
     default_method = "transformation"
+    listing = Listing(LawGroup.COMBINED)
     examples = [{"of": {"type": "exponential"}, "scale": -2, "shift": 10}]
     rules = (
         Rule("scale", lambda law: law.scale != 0, "must not be 0; for a fixed value, use constant"),

@@ -19,6 +19,7 @@ from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.branches import Branches, common_domain
 from variates.numerics.tails import Tails
 from variates.specs.fields import SomeItems
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -35,6 +36,7 @@ class Mixture(Weighted, Combinator):
     """The laws to choose from."""
 
     default_method = "composition"
+    listing = Listing(LawGroup.COMBINED)
     examples = [
         {
             "components": [

@@ -18,6 +18,7 @@ from variates.reading.values import to_name
 from variates.specs.constraints import Rule
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, whole
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Varying
@@ -50,9 +51,10 @@ class OrderStatistic(Derived):
     rank: Annotated[Extreme | int, OneOf(_read_rank, Extreme, Counting)]
     """`min`, `max`, or a place from 1, the least, to n."""
 
+    listing = Listing(LawGroup.COMBINED)
     examples = [
-        {"of": {"type": "normal"}, "n": 1000, "rank": "max"},
-        {"of": {"type": "exponential"}, "n": 9, "rank": 5},
+        Example("Greatest of 1,000", {"of": {"type": "normal"}, "n": 1000, "rank": "max"}),
+        Example("Median of nine", {"of": {"type": "exponential"}, "n": 9, "rank": 5}),
     ]
     rules = (
         Rule(

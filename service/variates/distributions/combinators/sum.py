@@ -25,6 +25,7 @@ from variates.distributions.sampling.convolution import MOST_TERMS, add_up, add_
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import SomeItems, whole
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -52,9 +53,10 @@ class Sum(Combinator):
     default_method = "convolution"
     alternatives = (("terms",), ("of", "n"))
     rules = (Rule("n", lambda law: law.per_row or law.n != 0, "must be at least 1, not 0"),)
+    listing = Listing(LawGroup.COMBINED)
     examples = [
-        {"of": {"type": "discrete_uniform", "low": 1, "high": 6}, "n": 3},
-        {"terms": [{"type": "normal"}, {"type": "exponential"}]},
+        Example("Three dice", {"of": {"type": "discrete_uniform", "low": 1, "high": 6}, "n": 3}),
+        Example("Two different laws", {"terms": [{"type": "normal"}, {"type": "exponential"}]}),
     ]
 
     @property

@@ -17,6 +17,7 @@ from variates.distributions.theory.quadrature import numerical_moments
 from variates.numerics.tails import Tails
 from variates.specs.constraints import ordered
 from variates.specs.fields import Real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.rejection import MAX_TRIALS, check_acceptance, fill_by_rejection
@@ -52,9 +53,10 @@ class Truncated(Derived):
     high: Real | None = None
     """The greatest value allowed."""
 
+    listing = Listing(LawGroup.COMBINED)
     examples = [
-        {"of": {"type": "normal"}, "low": -1, "high": 2},
-        {"of": {"type": "poisson", "mean": 3}, "low": 1},
+        Example("Normal between bounds", {"of": {"type": "normal"}, "low": -1, "high": 2}),
+        Example("Poisson without zeros", {"of": {"type": "poisson", "mean": 3}, "low": 1}),
     ]
     rules = (ordered("low", "high"),)
 

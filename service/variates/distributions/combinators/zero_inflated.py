@@ -12,6 +12,7 @@ from variates.distributions.parameters import slots
 from variates.distributions.sampler import Sampler
 from variates.numerics.tails import LOG_HALF, Tails, log_difference
 from variates.specs.fields import Probability
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -30,6 +31,7 @@ class ZeroInflated(Combinator):
     """The chance of an extra 0."""
 
     default_method = "composition"
+    listing = Listing(LawGroup.COMBINED)
     examples = [{"of": {"type": "poisson", "mean": 2}, "p": 0.3}]
 
     def check(self) -> None:

@@ -12,6 +12,7 @@ from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.numerics import beta_binomial
 from variates.numerics.tails import Tails
 from variates.specs.fields import Natural
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -31,6 +32,7 @@ class BetaBinomial(Summed):
     beta: Shape
     """The weight towards failure."""
 
+    listing = Listing(LawGroup.COUNTS, scipy="betabinom(trials, alpha, beta)")
     examples = [{"trials": 12, "alpha": 0.7, "beta": 2}]
     mass_cost = 200.0
 

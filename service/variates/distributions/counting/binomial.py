@@ -21,6 +21,7 @@ from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails
 from variates.specs.constraints import for_method
 from variates.specs.fields import Natural, Probability
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
@@ -43,6 +44,9 @@ class Bernoulli(Finite):
     p: Probability
     """The chance of a 1."""
 
+    listing = Listing(
+        LawGroup.COUNTS, scipy="bernoulli(p)", numpy="binomial(1, p)", r="rbinom(n, 1, p)"
+    )
     examples = [{"p": 0.2}]
 
     @property
@@ -71,6 +75,12 @@ class Binomial(Panjer):
     p: Probability
     """The chance of success in each."""
 
+    listing = Listing(
+        LawGroup.COUNTS,
+        scipy="binom(trials, p)",
+        numpy="binomial(trials, p)",
+        r="rbinom(n, trials, p)",
+    )
     examples = [{"trials": 20, "p": 0.3}]
     fixed_under = {"convolution": ("trials",)}
     rules = (

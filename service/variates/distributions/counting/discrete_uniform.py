@@ -14,6 +14,7 @@ from variates.jit.compiler import inline, kernel
 from variates.numerics.tails import Tails
 from variates.specs.constraints import ordered
 from variates.specs.fields import Integer
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -73,6 +74,12 @@ class DiscreteUniform(Discrete):
     high: Integer
     """The greatest value, which is included."""
 
+    listing = Listing(
+        LawGroup.COUNTS,
+        scipy="randint(low, high + 1)",
+        numpy="integers(low, high + 1)",
+        r="sample(low:high, n, TRUE)",
+    )
     examples = [{"low": 1, "high": 6}]
     rules = (ordered("low", "high"),)
 

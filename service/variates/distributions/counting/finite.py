@@ -19,6 +19,7 @@ from variates.distributions.univariate import Univariate
 from variates.numerics.tails import Tails
 from variates.reading.values import to_value
 from variates.specs.fields import Real, SomeItems, Value
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -75,6 +76,7 @@ class Constant(Finite):
     value: Annotated[Real, BeforeValidator(_keep_digits)]
     """The number."""
 
+    listing = Listing(LawGroup.JUDGEMENT)
     examples = [{"value": 2.5}]
 
     @memoized
@@ -106,9 +108,15 @@ class Categorical(Weighted, Finite):
     """The numbers or labels to choose from. Text stays text, even if it spells a number."""
 
     fixed = ("values",)
+    listing = Listing(
+        LawGroup.COUNTS,
+        scipy="rv_discrete(values=(values, probabilities))",
+        numpy="choice(values, p=probabilities)",
+        r="sample(values, n, TRUE, probabilities)",
+    )
     examples = [
-        {"values": [-1, 2.5, 4], "probabilities": [0.6, 0.3, 0.1]},
-        {"values": ["red", "amber", "green"], "weights": [4, 1, 5]},
+        Example("Numbers", {"values": [-1, 2.5, 4], "probabilities": [0.6, 0.3, 0.1]}),
+        Example("Labels", {"values": ["red", "amber", "green"], "weights": [4, 1, 5]}),
     ]
 
     def check(self) -> None:

@@ -13,6 +13,7 @@ from variates.numerics.incomplete import log_binomial_masses
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import Natural
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -43,6 +44,12 @@ class Hypergeometric(Summed):
     draws: Natural
     """How many are drawn."""
 
+    listing = Listing(
+        LawGroup.COUNTS,
+        scipy="hypergeom(population, successes, draws)",
+        numpy="hypergeometric(successes, population - successes, draws)",
+        r="rhyper(n, successes, population - successes, draws)",
+    )
     examples = [{"population": 50, "successes": 20, "draws": 12}]
     rules = (_within_population("successes"), _within_population("draws"))
     mass_cost = 150.0

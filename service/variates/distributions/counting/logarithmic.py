@@ -16,6 +16,7 @@ from variates.numerics.remainders import exp_remainder
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -33,6 +34,7 @@ class Logarithmic(Summed):
     p: Annotated[float, real(gt=0, lt=1)]
     """The nearer to 1, the longer the tail."""
 
+    listing = Listing(LawGroup.COUNTS, scipy="logser(p)", numpy="logseries(p)")
     examples = [{"p": 0.9}]
     rules = (
         Rule(

@@ -19,6 +19,7 @@ from variates.numerics.maths.gamma import log_poisson_mass
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule, for_method
 from variates.specs.fields import real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.rejection import fill_by_rejection, two_uniforms
 from variates.streams.source import Source
@@ -62,7 +63,13 @@ class Poisson(Panjer):
     mean: Annotated[float, real(ge=0, le=LARGEST_MEAN)]
     """The mean, which is also the variance."""
 
-    examples = [{"mean": 3.5}, {"mean": 1e6}]
+    listing = Listing(
+        LawGroup.COUNTS, scipy="poisson(mean)", numpy="poisson(mean)", r="rpois(n, mean)"
+    )
+    examples = [
+        Example("A small mean", {"mean": 3.5}),
+        Example("A mean of a million", {"mean": 1e6}),
+    ]
     fixed_under = {"product": ("mean",)}
     rules = (
         for_method(

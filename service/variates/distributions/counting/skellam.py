@@ -19,6 +19,7 @@ from variates.numerics.maths import cos, exp, expm1, log, log1p, sin
 from variates.numerics.remainders import exp_remainder
 from variates.numerics.tails import Tails
 from variates.specs.fields import real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -88,6 +89,12 @@ class Skellam(Summed):
     mean2: Mean
     """The mean of the count that is taken away."""
 
+    listing = Listing(
+        LawGroup.COUNTS,
+        scipy="skellam(mean1, mean2)",
+        numpy="poisson(mean1) - poisson(mean2)",
+        r="rpois(n, mean1) - rpois(n, mean2)",
+    )
     examples = [{"mean1": 3, "mean2": 5}]
     mass_cost = 600.0
 

@@ -22,6 +22,7 @@ from variates.numerics.maths.exponential import log, log1p, log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule, for_method
 from variates.specs.fields import NAME, real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method, prepared_method
 from variates.specs.varying import Context
@@ -54,7 +55,11 @@ class Geometric(Discrete):
     counts: Counts = "trials"
     """Whether a draw counts every trial, or the failures alone."""
 
-    examples = [{"p": 0.3}, {"p": 0.3, "counts": "failures"}]
+    listing = Listing(LawGroup.COUNTS, scipy="geom(p)", numpy="geometric(p)", r="1 + rgeom(n, p)")
+    examples = [
+        Example("Counting trials", {"p": 0.3}),
+        Example("Counting failures", {"p": 0.3, "counts": "failures"}),
+    ]
 
     @property
     def _least(self) -> float:
@@ -114,7 +119,16 @@ class NegativeBinomial(Panjer):
     dispersion: Annotated[float, real(ge=0, le=1e100)] | None = None
     """The variance is mean + dispersion × mean², so 0 gives the Poisson law."""
 
-    examples = [{"successes": 4, "p": 0.3}, {"mean": 6, "dispersion": 0.5}]
+    listing = Listing(
+        LawGroup.COUNTS,
+        scipy="nbinom(successes, p, loc=successes)",
+        numpy="successes + negative_binomial(successes, p)",
+        r="successes + rnbinom(n, successes, p)",
+    )
+    examples = [
+        Example("Trials to a success count", {"successes": 4, "p": 0.3}),
+        Example("By mean and dispersion", {"mean": 6, "dispersion": 0.5}),
+    ]
     alternatives = (("successes", "p"), ("mean", "dispersion"))
     matched_alternative = 1
     fixed_under = {"convolution": ("successes",)}

@@ -16,6 +16,7 @@ from variates.numerics.power_sums import log_power_sum
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import Counting, NonNegative
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method, prepared_method
 from variates.streams.rejection import fill_by_rejection
@@ -53,7 +54,11 @@ class Zipf(Summed):
     n: Counting | None = None
     """The greatest rank. The default is no end."""
 
-    examples = [{"exponent": 1, "n": 1000}, {"exponent": 2.5}]
+    listing = Listing(LawGroup.COUNTS, scipy="zipfian(exponent, n)")
+    examples = [
+        Example("A thousand ranks", {"exponent": 1, "n": 1000}),
+        Example("Unbounded", {"exponent": 2.5}),
+    ]
     rules = (
         Rule(
             "exponent",

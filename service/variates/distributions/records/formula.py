@@ -16,6 +16,7 @@ from variates.distributions.records.graph import nature_of, ordered_names
 from variates.distributions.sampler import Sampler
 from variates.expressions.intervals import ValueBounds
 from variates.expressions.paper import denominator_of, denominators
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -34,6 +35,7 @@ class FormulaLaw(RowModel):
     value: RowExpression
     """An expression in the variables."""
 
+    listing = Listing(LawGroup.MODELS)
     examples = [
         {
             "variables": {

@@ -9,6 +9,7 @@ from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.distributions.records.base import RowModel
 from variates.distributions.records.entries import domain_of
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
@@ -28,38 +29,48 @@ class Record(RowModel):
 
     type: Literal["record"] = "record"
 
+    listing = Listing(LawGroup.MODELS)
     examples = [
-        {
-            "variables": {
-                "design": {"type": "pert", "low": 20, "mode": 30, "high": 60},
-                "build": {"type": "lognormal", "match": {"quantiles": {"0.05": 80, "0.95": 200}}},
-                "testing": {"type": "triangular", "low": 15, "mode": 25, "high": 70},
-                "total": "design + build + testing",
+        Example(
+            "Project cost",
+            {
+                "variables": {
+                    "design": {"type": "pert", "low": 20, "mode": 30, "high": 60},
+                    "build": {
+                        "type": "lognormal",
+                        "match": {"quantiles": {"0.05": 80, "0.95": 200}},
+                    },
+                    "testing": {"type": "triangular", "low": 15, "mode": 25, "high": 70},
+                    "total": "design + build + testing",
+                },
+                "dependence": [
+                    {
+                        "type": "gaussian",
+                        "variables": ["design", "build", "testing"],
+                        "spearman": [[1, 0.5, 0.3], [0.5, 1, 0.6], [0.3, 0.6, 1]],
+                    }
+                ],
             },
-            "dependence": [
-                {
-                    "type": "gaussian",
-                    "variables": ["design", "build", "testing"],
-                    "spearman": [[1, 0.5, 0.3], [0.5, 1, 0.6], [0.3, 0.6, 1]],
+        ),
+        Example(
+            "Customer margin",
+            {
+                "variables": {
+                    "segment": {
+                        "type": "categorical",
+                        "values": ["retail", "trade"],
+                        "weights": [3, 1],
+                    },
+                    "orders": {"type": "poisson", "mean": "where(segment == 'trade', 12, 2)"},
+                    "spend": {
+                        "type": "sum",
+                        "of": {"type": "lognormal", "mean": 40, "sd": 25},
+                        "n": "orders",
+                    },
+                    "margin": "0.3 * spend - 15",
                 }
-            ],
-        },
-        {
-            "variables": {
-                "segment": {
-                    "type": "categorical",
-                    "values": ["retail", "trade"],
-                    "weights": [3, 1],
-                },
-                "orders": {"type": "poisson", "mean": "where(segment == 'trade', 12, 2)"},
-                "spend": {
-                    "type": "sum",
-                    "of": {"type": "lognormal", "mean": 40, "sd": 25},
-                    "n": "orders",
-                },
-                "margin": "0.3 * spend - 15",
-            }
-        },
+            },
+        ),
     ]
 
     def check_can_nest(self) -> None:

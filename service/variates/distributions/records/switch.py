@@ -26,6 +26,7 @@ from variates.distributions.sampling.branches import Branches, common_domain
 from variates.numerics.units import ROUNDING
 from variates.reading.hints import unknown_name
 from variates.reading.values import MAX_LABEL_LENGTH, looks_like_number, to_real, to_text
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Context
@@ -62,6 +63,7 @@ class Switch(Distribution):
     """The same, for every other value."""
 
     opaque = True
+    listing = Listing(LawGroup.MODELS)
     examples = [
         {"on": "index % 2", "cases": {"0": {"type": "normal"}, "1": {"type": "exponential"}}}
     ]

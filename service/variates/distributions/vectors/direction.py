@@ -18,6 +18,7 @@ from variates.numerics.maths import exp, expm1, log, log1p, tan
 from variates.numerics.products import multiply
 from variates.specs.constraints import Rule, for_method
 from variates.specs.fields import Counting, Real, SomeItems, or_vector, real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.rejection import draw_by_rejection
@@ -100,7 +101,11 @@ class Direction(Distribution):
 
     fixed = ("dimension",)
     alternatives = (("dimension",), ("mean", "concentration"))
-    examples = [{"dimension": 3}, {"mean": [0, 0.6, 0.8], "concentration": 4}]
+    listing = Listing(LawGroup.VECTORS, scipy="uniform_direction(dimension)")
+    examples = [
+        Example("Uniform on a sphere", {"dimension": 3}),
+        Example("Around a mean", {"mean": [0, 0.6, 0.8], "concentration": 4}),
+    ]
     rules = (
         for_method("normalised", lambda law: not law.mean, "is for a uniform direction; use wood"),
         for_method("wood", lambda law: bool(law.mean), "needs a mean; use the default method"),

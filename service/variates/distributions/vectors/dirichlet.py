@@ -14,6 +14,7 @@ from variates.distributions.sampling.standard_gamma import Shape, gammas
 from variates.jit.compiler import kernel
 from variates.numerics.maths import exp
 from variates.specs.fields import SomeItems, or_vector
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -52,6 +53,7 @@ class Dirichlet(Distribution):
     alpha: Annotated[SomeItems[Shape], or_vector(Shape)]
     """The weight of each share."""
 
+    listing = Listing(LawGroup.VECTORS, scipy="dirichlet(alpha)", numpy="dirichlet(alpha)")
     examples = [{"alpha": [2, 3, 5]}]
 
     @memoized

@@ -13,6 +13,7 @@ from variates.distributions.parameters.weighted import Weighted
 from variates.distributions.sampling import transformed_rejection
 from variates.distributions.sampling.splitting import paired_levels, split_down
 from variates.specs.fields import Natural
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -27,6 +28,12 @@ class Multinomial(Weighted):
     trials: Natural
     """The number of trials."""
 
+    listing = Listing(
+        LawGroup.VECTORS,
+        scipy="multinomial(trials, probabilities)",
+        numpy="multinomial(trials, probabilities)",
+        r="t(rmultinom(n, trials, probabilities))",
+    )
     examples = [{"trials": 10, "probabilities": [0.2, 0.3, 0.5]}]
 
     def check(self) -> None:

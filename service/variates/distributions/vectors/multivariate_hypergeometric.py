@@ -18,6 +18,7 @@ from variates.numerics.maths import exp, log
 from variates.numerics.probabilities import ChoiceTable, choose
 from variates.specs.constraints import Rule, for_method
 from variates.specs.fields import Natural, SomeItems, or_vector
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
@@ -65,6 +66,11 @@ class MultivariateHypergeometric(Distribution):
     draws: Natural
     """How many are drawn."""
 
+    listing = Listing(
+        LawGroup.VECTORS,
+        scipy="multivariate_hypergeom(counts, draws)",
+        numpy="multivariate_hypergeometric(counts, draws)",
+    )
     examples = [{"counts": [5, 10, 15], "draws": 12}]
     rules = (
         for_method(

@@ -18,6 +18,7 @@ from variates.numerics import covariance
 from variates.numerics.conditioning import condition, conditioning_cost, role_of_given
 from variates.numerics.products import LinearMap
 from variates.specs.fields import Flag, Natural, NonNegative, Real, RealMatrix, SomeItems, or_vector
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
@@ -74,10 +75,24 @@ class MultivariateNormal(Distribution):
 
     fixed = ("covariance", "correlation", "given")
     alternatives = (("covariance",), ("sd", "correlation"))
+    listing = Listing(
+        LawGroup.VECTORS,
+        scipy="multivariate_normal(mean, covariance)",
+        numpy="multivariate_normal(mean, covariance)",
+        r="MASS::mvrnorm(n, mean, covariance)",
+    )
     examples = [
-        {"mean": [1, 2, 3], "covariance": [[3, 1, 2], [1, 2, 1], [2, 1, 5]]},
-        {"sd": [1, 10], "correlation": [[1, 0.9], [0.9, 1]]},
-        {"covariance": [[3, 1, 2], [1, 2, 1], [2, 1, 5]], "given": {"indices": [2], "values": [4]}},
+        Example(
+            "By covariance", {"mean": [1, 2, 3], "covariance": [[3, 1, 2], [1, 2, 1], [2, 1, 5]]}
+        ),
+        Example("By sd and correlation", {"sd": [1, 10], "correlation": [[1, 0.9], [0.9, 1]]}),
+        Example(
+            "Given one component",
+            {
+                "covariance": [[3, 1, 2], [1, 2, 1], [2, 1, 5]],
+                "given": {"indices": [2], "values": [4]},
+            },
+        ),
     ]
 
     @property

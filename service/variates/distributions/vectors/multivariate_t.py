@@ -19,6 +19,7 @@ from variates.distributions.sampling.standard_normal import normal_rows
 from variates.numerics import covariance
 from variates.numerics.products import LinearMap
 from variates.specs.fields import Flag, Real, RealMatrix, SomeItems, or_vector, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -44,6 +45,7 @@ class MultivariateT(Distribution):
     the nearest valid correlations."""
 
     fixed = ("scale",)
+    listing = Listing(LawGroup.VECTORS, scipy="multivariate_t(location, scale, df)")
     examples = [{"df": 5, "scale": [[2, 1], [1, 2]], "location": [0, 10]}]
 
     def check(self) -> None:

@@ -17,6 +17,7 @@ from variates.jit.compiler import inline, kernel
 from variates.numerics.maths import log
 from variates.specs.constraints import Rule, for_method
 from variates.specs.fields import Counting, SomeItems, Value
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -101,10 +102,11 @@ class Permutation(Distribution):
 
     fixed = ("n", "values", "size")
     alternatives = (("n",), ("values",))
+    listing = Listing(LawGroup.VECTORS, numpy="permutation(n)", r="sample(n) - 1")
     examples = [
-        {"n": 6},
-        {"values": ["ace", "king", "queen", "jack"], "size": 2},
-        {"n": 3, "weights": [1, 2, 7]},
+        Example("A shuffle", {"n": 6}),
+        Example("Two cards", {"values": ["ace", "king", "queen", "jack"], "size": 2}),
+        Example("Weighted", {"n": 3, "weights": [1, 2, 7]}),
     ]
     rules = (
         for_method("fisher_yates", lambda law: not law.weights, "takes no weights; leave it out"),

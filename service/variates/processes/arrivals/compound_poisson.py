@@ -15,6 +15,7 @@ from variates.processes.ragged import accumulate, counts_of, offsets_with_ends, 
 from variates.processes.slots import draw_points, moments_of
 from variates.processes.ties import drawing_in, unit_of
 from variates.specs.fields import Real
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.streams.source import Source
@@ -40,6 +41,7 @@ class CompoundPoisson(Windowed):
     }
     event_series = ("jump",)
     outcomes = {"count": "The number of jumps.", "total": "The sum of the jumps."}
+    listing = Listing(ProcessGroup.ARRIVALS)
     examples = [{"rate": 1, "horizon": 10, "jump": {"type": "gamma", "shape": 7}}]
 
     def check(self) -> None:

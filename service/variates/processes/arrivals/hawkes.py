@@ -21,6 +21,7 @@ from variates.processes.gaussian.given import one_or_list
 from variates.processes.ragged import Growth, counts_of, grow_paths
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Positive, SomeItems
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -105,9 +106,13 @@ class Hawkes(Process):
     lists_events = True
     series = {"t": "The time of each event.", "mark": "Its kind, from 0, if `rate` is a list."}
     outcomes = {"count": "The number of events."}
+    listing = Listing(ProcessGroup.ARRIVALS)
     examples = [
-        {"rate": 1, "branching": 0.7, "decay": 3, "horizon": 20},
-        {"rate": [1, 0.2], "branching": [[0.3, 0.1], [0.5, 0.4]], "decay": 2, "horizon": 20},
+        Example("Self-exciting", {"rate": 1, "branching": 0.7, "decay": 3, "horizon": 20}),
+        Example(
+            "Two that excite each other",
+            {"rate": [1, 0.2], "branching": [[0.3, 0.1], [0.5, 0.4]], "decay": 2, "horizon": 20},
+        ),
     ]
 
     def check(self) -> None:

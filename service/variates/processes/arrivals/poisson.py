@@ -19,6 +19,7 @@ from variates.processes.arrivals.marks import SCOPE, Marks, series_of
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.ragged import counts_of
 from variates.specs.fields import Natural, Positive, Real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -48,14 +49,25 @@ class PoissonProcess(Windowed):
     series = {"t": "The time of each event.", "mark": "Each event's mark, if there are `marks`."}
     lists_events = True
     outcomes = {"count": "The number of events."}
+    listing = Listing(ProcessGroup.ARRIVALS)
     examples = [
-        {"rate": 2, "horizon": 5},
-        {"rate": "1 + sin(t/5)", "horizon": 50},
-        {
-            "rate": {"type": "piecewise_constant", "times": [0, 10], "rates": [0.25, 5]},
-            "horizon": 20,
-        },
-        {"rate": 1.5, "arrivals": 10, "marks": {"type": "categorical", "values": ["buy", "sell"]}},
+        Example("Steady rate", {"rate": 2, "horizon": 5}),
+        Example("Rate by formula", {"rate": "1 + sin(t/5)", "horizon": 50}),
+        Example(
+            "Rate by table",
+            {
+                "rate": {"type": "piecewise_constant", "times": [0, 10], "rates": [0.25, 5]},
+                "horizon": 20,
+            },
+        ),
+        Example(
+            "Marked arrivals",
+            {
+                "rate": 1.5,
+                "arrivals": 10,
+                "marks": {"type": "categorical", "values": ["buy", "sell"]},
+            },
+        ),
     ]
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from variates.processes.ragged import counts_of
 from variates.processes.slots import Amount
 from variates.processes.ties import unit_of
 from variates.specs.fields import Natural, Positive
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -54,6 +55,7 @@ class Renewal(Process):
     series = {"t": "The time of each event."}
     lists_events = True
     outcomes = {"count": "The number of events."}
+    listing = Listing(ProcessGroup.ARRIVALS)
     examples = [{"interarrival": {"type": "weibull", "shape": 2}, "horizon": 10}]
 
     def check(self) -> None:

@@ -19,6 +19,7 @@ from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, transition_over
 from variates.processes.ragged import Growth, grow_paths, offsets_with_ends, with_ends
 from variates.specs.fields import Positive, RealMatrix
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -73,6 +74,7 @@ class ContinuousMarkovChain(FiniteChain):
     """The end of the window, which starts at 0."""
 
     series = {"t": "0, the time of each jump, and the horizon.", "x": "The state from then on."}
+    listing = Listing(ProcessGroup.CHAINS)
     examples = [
         {"generator_matrix": [[-0.5, 0.5], [2, -2]], "states": ["up", "down"], "horizon": 20}
     ]

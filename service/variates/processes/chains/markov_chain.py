@@ -20,6 +20,7 @@ from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, matrix_power
 from variates.processes.stepped import Stepped
 from variates.specs.fields import NonNegative, SomeItems
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -65,19 +66,32 @@ class MarkovChain(FiniteChain, Stepped):
         "x": "The state at each step.",
         "y": "With `emissions`, a draw from that state's law.",
     }
+    listing = Listing(ProcessGroup.CHAINS)
     examples = [
-        {"transition_matrix": [[0.7, 0.3], [0.4, 0.6]], "states": ["rain", "sun"], "steps": 30},
-        {
-            "transition_matrix": [[0.9, 0.1, 0], [0.2, 0.7, 0.1], [0, 0.5, 0.5]],
-            "initial": "stationary",
-            "steps": 50,
-        },
-        {
-            "transition_matrix": [[0.95, 0.05], [0.1, 0.9]],
-            "states": ["calm", "wild"],
-            "emissions": [{"type": "normal", "sd": 0.5}, {"type": "normal", "mean": -1, "sd": 3}],
-            "steps": 100,
-        },
+        Example(
+            "Weather",
+            {"transition_matrix": [[0.7, 0.3], [0.4, 0.6]], "states": ["rain", "sun"], "steps": 30},
+        ),
+        Example(
+            "From its steady state",
+            {
+                "transition_matrix": [[0.9, 0.1, 0], [0.2, 0.7, 0.1], [0, 0.5, 0.5]],
+                "initial": "stationary",
+                "steps": 50,
+            },
+        ),
+        Example(
+            "Hidden regimes",
+            {
+                "transition_matrix": [[0.95, 0.05], [0.1, 0.9]],
+                "states": ["calm", "wild"],
+                "emissions": [
+                    {"type": "normal", "sd": 0.5},
+                    {"type": "normal", "mean": -1, "sd": 3},
+                ],
+                "steps": 100,
+            },
+        ),
     ]
 
     def check(self) -> None:

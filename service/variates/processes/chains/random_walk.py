@@ -18,6 +18,7 @@ from variates.processes.slots import moments_of
 from variates.processes.stepped import Stepped
 from variates.processes.ties import drawing_in, unit_of
 from variates.specs.fields import Real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -61,9 +62,13 @@ class RandomWalk(Stepped):
     floor: Real | None = None
     """A level that the walk is held at or above."""
 
+    listing = Listing(ProcessGroup.CHAINS)
     examples = [
-        {"steps": 100},
-        {"increment": {"type": "normal", "mean": -0.1}, "floor": 0, "steps": 100},
+        Example("Coin tosses", {"steps": 100}),
+        Example(
+            "With a floor",
+            {"increment": {"type": "normal", "mean": -0.1}, "floor": 0, "steps": 100},
+        ),
     ]
 
     def check(self) -> None:

@@ -18,6 +18,7 @@ from variates.processes.equations.reactions import Reaction
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.reading.hints import unknown_name
 from variates.specs.fields import SomeItems
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -39,6 +40,7 @@ class ReactionNetwork(Equations, ContinuousTime):
 
     series = {"t": "The times of the grid. Each state is a series too, under its own name."}
     outcomes = {"events": "The number of firings, up to the last time."}
+    listing = Listing(ProcessGroup.EQUATIONS)
     examples = [
         {
             "initial": {"S": 990, "I": 10, "R": 0},

@@ -30,6 +30,7 @@ from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.iteration import Iteration
 from variates.processes.equations.rule import StepRule
 from variates.processes.stepped import Stepped
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
@@ -66,16 +67,27 @@ class Recurrence(Equations, Stepped):
     series = {"t": "The step: 0, 1, ..., steps. Each state is a series too, under its own name."}
     outcomes = {"stop_time": "With `stop`: the first t at which it holds, or null."}
     waiting_times = ("stop_time",)
+    listing = Listing(ProcessGroup.EQUATIONS)
     examples = [
-        {
-            "steps": 30,
-            "constants": {"spend": 55},
-            "initial": {"wealth": 1000},
-            "variables": {"growth": {"type": "lognormal", "log_mean": 0.04, "log_sd": 0.12}},
-            "next": {"wealth": "max(0, (wealth - spend) * growth)"},
-            "stop": "wealth == 0",
-        },
-        {"steps": 20, "initial": {"n": 10}, "next": {"n": {"type": "poisson", "mean": "1.1 * n"}}},
+        Example(
+            "Savings",
+            {
+                "steps": 30,
+                "constants": {"spend": 55},
+                "initial": {"wealth": 1000},
+                "variables": {"growth": {"type": "lognormal", "log_mean": 0.04, "log_sd": 0.12}},
+                "next": {"wealth": "max(0, (wealth - spend) * growth)"},
+                "stop": "wealth == 0",
+            },
+        ),
+        Example(
+            "Branching population",
+            {
+                "steps": 20,
+                "initial": {"n": 10},
+                "next": {"n": {"type": "poisson", "mean": "1.1 * n"}},
+            },
+        ),
     ]
 
     def _resolved_step(self, context: Context, known: dict[Hashable, Entry]) -> dict[str, Any]:

@@ -29,6 +29,7 @@ from variates.processes.gaussian.grid import ContinuousTime
 from variates.reading.hints import unknown_name
 from variates.specs.family import OneOf
 from variates.specs.fields import Counting, Flag, Items
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import NO_PLACES, BlockSampler, Places
 from variates.specs.spec import prepared_method
@@ -89,15 +90,22 @@ class Sde(Equations, ContinuousTime):
     """The number of equal steps from one point of the grid to the next."""
 
     series = {"t": "The times of the grid. Each state is a series too, under its own name."}
+    listing = Listing(ProcessGroup.EQUATIONS)
     examples = [
-        {"initial": {"x": 1}, "drift": {"x": "2 * (1 - x)"}, "diffusion": {"x": "0.3 * x"}},
-        {
-            "initial": {"price": 100, "rate": 0.03},
-            "drift": {"price": "rate * price", "rate": "0.5 * (0.04 - rate)"},
-            "diffusion": {"price": "0.2 * price", "rate": 0.01},
-            "correlation": -0.3,
-            "method": "milstein",
-        },
+        Example(
+            "Mean reversion",
+            {"initial": {"x": 1}, "drift": {"x": "2 * (1 - x)"}, "diffusion": {"x": "0.3 * x"}},
+        ),
+        Example(
+            "A price and a rate",
+            {
+                "initial": {"price": 100, "rate": 0.03},
+                "drift": {"price": "rate * price", "rate": "0.5 * (0.04 - rate)"},
+                "diffusion": {"price": "0.2 * price", "rate": 0.01},
+                "correlation": -0.3,
+                "method": "milstein",
+            },
+        ),
     ]
 
     def terms(self, state: str) -> Iterator[tuple[Path, str | None, Computed]]:

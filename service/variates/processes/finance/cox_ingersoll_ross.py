@@ -15,6 +15,7 @@ from variates.jit.compiler import kernel
 from variates.processes.finance.square_root import Reversion
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import NonNegative
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -65,6 +66,7 @@ class CoxIngersollRoss(ContinuousTime):
     volatility: NonNegative
     """The size of the noise where X is 1."""
 
+    listing = Listing(ProcessGroup.PRICES)
     examples = [{"initial": 0.08, "reversion": 2, "mean": 0.04, "volatility": 0.3, "steps": 100}]
 
     def check(self) -> None:

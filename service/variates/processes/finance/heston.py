@@ -17,6 +17,7 @@ from variates.numerics.maths.exponential import log_of_positive
 from variates.processes.finance.prices import Price
 from variates.processes.finance.square_root import Reversion
 from variates.specs.fields import Counting, NonNegative, real
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -110,6 +111,7 @@ class Heston(Price):
     """The number of equal steps of the scheme between two points of the grid."""
 
     series = {**Price.series, "x": "The price at each time.", "variance": "Its variance rate, V."}
+    listing = Listing(ProcessGroup.PRICES)
     examples = [
         {
             "initial": 100,

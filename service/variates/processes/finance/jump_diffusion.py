@@ -21,6 +21,7 @@ from variates.processes.finance.prices import Price
 from variates.processes.gaussian import wiener
 from variates.processes.slots import draw_points
 from variates.specs.fields import NonNegative
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -47,6 +48,7 @@ class JumpDiffusion(Price):
     """The law of J, the jump in the logarithm. E exp(J) must be finite."""
 
     series = {**Price.series, "x": "The price at each time."}
+    listing = Listing(ProcessGroup.PRICES)
     examples = [
         {
             "initial": 100,

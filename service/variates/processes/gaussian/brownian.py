@@ -17,6 +17,7 @@ from variates.processes.gaussian.extremes import Dynamics
 from variates.processes.gaussian.gauss_markov import GaussMarkov
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import even_spacing
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -38,11 +39,14 @@ class Brownian(CorrelatedMotion):
     given: GivenPoints | None = None
     """Points to pass through, such as those of a coarser path."""
 
+    listing = Listing(ProcessGroup.GAUSSIAN)
     examples = [
-        {"drift": 0.5, "steps": 100},
-        {"correlation": [[1, 0.8], [0.8, 1]], "steps": 100},
-        {"steps": 100, "given": {"times": [0.5, 1], "values": [1, -1]}},
-        {"steps": 10, "extremes": True},
+        Example("With drift", {"drift": 0.5, "steps": 100}),
+        Example("Two, correlated", {"correlation": [[1, 0.8], [0.8, 1]], "steps": 100}),
+        Example(
+            "Through known points", {"steps": 100, "given": {"times": [0.5, 1], "values": [1, -1]}}
+        ),
+        Example("Highs and lows", {"steps": 10, "extremes": True}),
     ]
 
     def check(self) -> None:

@@ -11,6 +11,7 @@ from variates.processes.gaussian.extremes import Dynamics, WithExtremes
 from variates.processes.gaussian.given import Known
 from variates.processes.gaussian.scalar import GaussianPaths, MarkovPaths, ScalarGaussian
 from variates.specs.fields import NonNegative, Positive, Real
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -34,6 +35,7 @@ class BrownianBridge(WithExtremes, ScalarGaussian):
     """That of the Brownian motion."""
 
     alternatives = (("steps",), ("times",))
+    listing = Listing(ProcessGroup.GAUSSIAN)
     examples = [{"initial": 0, "final": 1, "steps": 100}]
 
     def check(self) -> None:

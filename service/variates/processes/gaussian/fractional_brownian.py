@@ -14,6 +14,7 @@ from variates.processes.gaussian.dense import DensePaths
 from variates.processes.gaussian.grid import even_spacing
 from variates.processes.gaussian.scalar import Conditionable, GaussianPaths
 from variates.specs.fields import NonNegative, real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -93,7 +94,11 @@ class FractionalBrownian(Conditionable):
     volatility: NonNegative = 1.0
     """The standard deviation at time 1."""
 
-    examples = [{"hurst": 0.8, "steps": 256}, {"hurst": 0.3, "times": [0.1, 0.2, 0.5, 1, 2]}]
+    listing = Listing(ProcessGroup.GAUSSIAN)
+    examples = [
+        Example("Smooth", {"hurst": 0.8, "steps": 256}),
+        Example("Rough, at given times", {"hurst": 0.3, "times": [0.1, 0.2, 0.5, 1, 2]}),
+    ]
 
     @property
     def _step(self) -> float | None:

@@ -16,6 +16,7 @@ from variates.processes.gaussian.grid import even_spacing
 from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, MarkovPaths
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import Spec, prepared_method
@@ -52,13 +53,21 @@ class GaussianProcess(Conditionable):
     ]
     """A kernel, or an expression in s and t."""
 
+    listing = Listing(ProcessGroup.GAUSSIAN)
     examples = [
-        {"covariance": {"type": "squared_exponential"}, "horizon": 5, "steps": 60},
-        {"mean": "3*t", "covariance": "min(s, t)", "method": "markov"},
-        {
-            "covariance": {"type": "matern", "nu": 2.5, "length_scale": 0.3},
-            "given": {"times": [0.2, 0.7], "values": [1, -0.5]},
-        },
+        Example(
+            "Smooth", {"covariance": {"type": "squared_exponential"}, "horizon": 5, "steps": 60}
+        ),
+        Example(
+            "Your own covariance", {"mean": "3*t", "covariance": "min(s, t)", "method": "markov"}
+        ),
+        Example(
+            "Through known points",
+            {
+                "covariance": {"type": "matern", "nu": 2.5, "length_scale": 0.3},
+                "given": {"times": [0.2, 0.7], "values": [1, -0.5]},
+            },
+        ),
     ]
 
     def _mean(self, times: Floats) -> Floats:

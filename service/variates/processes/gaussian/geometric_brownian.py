@@ -14,6 +14,7 @@ from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.extremes import Dynamics
 from variates.processes.gaussian.given import Point, one_or_list
 from variates.specs.fields import NonNegative, Positive
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -42,9 +43,18 @@ class GeometricBrownian(CorrelatedMotion):
     volatility: Annotated[float | tuple[float, ...], one_or_list(NonNegative)] = 1.0
     """The standard deviation of the logarithm after one unit of time, or one for each asset."""
 
+    listing = Listing(ProcessGroup.PRICES)
     examples = [
-        {"initial": 100, "drift": 0.05, "volatility": 0.2, "steps": 52},
-        {"initial": [100, 80], "volatility": 0.3, "correlation": [[1, 0.6], [0.6, 1]], "steps": 52},
+        Example("One price", {"initial": 100, "drift": 0.05, "volatility": 0.2, "steps": 52}),
+        Example(
+            "Two correlated prices",
+            {
+                "initial": [100, 80],
+                "volatility": 0.3,
+                "correlation": [[1, 0.6], [0.6, 1]],
+                "steps": 52,
+            },
+        ),
     ]
 
     @memoized

@@ -11,6 +11,7 @@ from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, Mar
 from variates.reading.values import to_name
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Positive, Real, to_constant
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -43,6 +44,7 @@ class OrnsteinUhlenbeck(Conditionable):
     initial: Annotated[float | Stationary, OneOf(_read_initial, Real, Stationary)] = "stationary"
     """The value at time 0, or "stationary" for a draw from the long-run law."""
 
+    listing = Listing(ProcessGroup.PRICES)
     examples = [{"reversion": 5, "initial": 2, "steps": 100}]
 
     def _mean(self, times: Floats) -> Matrix:

@@ -18,6 +18,7 @@ from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
 from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -83,6 +84,7 @@ class InsuranceRisk(Driven):
         "deficit": "How far below 0 the reserve fell at ruin, or null.",
     }
     waiting_times = ("ruin_time",)
+    listing = Listing(ProcessGroup.OPERATIONS)
     examples = [
         {
             "reserve": 3,

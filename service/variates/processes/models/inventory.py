@@ -18,6 +18,7 @@ from variates.processes.models.driven import Driven
 from variates.processes.slots import Amount, draw_points
 from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
+from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -120,6 +121,7 @@ class Inventory(Driven):
         "fill_rate": "Units sold over units demanded, or null with no demand.",
         "orders": "The number of deliveries.",
     }
+    listing = Listing(ProcessGroup.OPERATIONS)
     examples = [
         {
             "reorder_point": 5,

@@ -22,6 +22,7 @@ from variates.processes.models.schedule import Schedule, Servers, Shifts
 from variates.processes.slots import Amount, Draw, draw_points, draw_rows
 from variates.processes.ties import unit_of
 from variates.specs.fields import Counting, Natural, Positive
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -76,22 +77,29 @@ class Queue(Process):
         "blocked": "The number who find the system full, likewise.",
         "abandoned": "The number who run out of patience, likewise.",
     }
+    listing = Listing(ProcessGroup.OPERATIONS)
     examples = [
-        {"rate": 0.8, "service": {"type": "exponential"}, "customers": 100},
-        {
-            "interarrival": {"type": "uniform", "low": 0, "high": 2},
-            "service": {"type": "lognormal", "mean": 2.5, "sd": 1},
-            "servers": 3,
-            "horizon": 60,
-        },
-        {
-            "rate": 3,
-            "service": {"type": "exponential"},
-            "servers": {"times": [0, 8], "counts": [2, 4], "period": 24},
-            "capacity": 8,
-            "patience": {"type": "exponential", "mean": 2},
-            "horizon": 48,
-        },
+        Example("One server", {"rate": 0.8, "service": {"type": "exponential"}, "customers": 100}),
+        Example(
+            "Three servers",
+            {
+                "interarrival": {"type": "uniform", "low": 0, "high": 2},
+                "service": {"type": "lognormal", "mean": 2.5, "sd": 1},
+                "servers": 3,
+                "horizon": 60,
+            },
+        ),
+        Example(
+            "Shifts and impatience",
+            {
+                "rate": 3,
+                "service": {"type": "exponential"},
+                "servers": {"times": [0, 8], "counts": [2, 4], "period": 24},
+                "capacity": 8,
+                "patience": {"type": "exponential", "mean": 2},
+                "horizon": 48,
+            },
+        ),
     ]
 
     def check(self) -> None:

@@ -17,6 +17,7 @@ from variates.processes.series.autoregression import Autoregression
 from variates.processes.slots import Draw, draw_rows, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import Items, NonNegative, Real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -44,7 +45,11 @@ class Arma(Stepped):
     """The law of ε, in place of `sd`."""
 
     alternatives = (("sd",), ("noise",))
-    examples = [{"ar": [1.2, -0.3], "ma": [0.4], "steps": 100}, {"ma": [0.5], "steps": 100}]
+    listing = Listing(ProcessGroup.SERIES)
+    examples = [
+        Example("ARMA(2, 1)", {"ar": [1.2, -0.3], "ma": [0.4], "steps": 100}),
+        Example("Moving average", {"ma": [0.5], "steps": 100}),
+    ]
 
     @property
     def starts_with_a_draw(self) -> bool:

@@ -18,6 +18,7 @@ from variates.processes.slots import draw_rows
 from variates.processes.stepped import Stepped
 from variates.specs.family import OneOf
 from variates.specs.fields import NAME, Natural, Real, RealMatrix, SomeItems, real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -71,9 +72,16 @@ class Bootstrap(Stepped):
     """`stationary` blocks have geometric lengths, and `circular` ones a fixed length."""
 
     series = {**Stepped.series, "x": "An entry of the data: an integer, if they all are."}
+    listing = Listing(ProcessGroup.SERIES)
     examples = [
-        {"data": [0.4, 1.1, 0.7, -0.2, -1.5, -0.9, 0.1, 0.6], "block_length": 3, "steps": 50},
-        {"data": [[1, 10], [2, 30], [4, 20], [3, 50]], "block_length": 2, "blocks": "circular"},
+        Example(
+            "One series",
+            {"data": [0.4, 1.1, 0.7, -0.2, -1.5, -0.9, 0.1, 0.6], "block_length": 3, "steps": 50},
+        ),
+        Example(
+            "Two series together",
+            {"data": [[1, 10], [2, 30], [4, 20], [3, 50]], "block_length": 2, "blocks": "circular"},
+        ),
     ]
 
     @property

@@ -20,6 +20,7 @@ from variates.numerics.maths.exponential import log_of_positive
 from variates.processes.slots import draw_rows, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import Positive, real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -51,9 +52,12 @@ class Ar1(Stepped):
     marginal: AnyDistribution = Field(_STANDARD_NORMAL, validate_default=True)
     """The law of every point. It needs a quantile function."""
 
+    listing = Listing(ProcessGroup.SERIES)
     examples = [
-        {"phi": 0.8, "steps": 100},
-        {"phi": 0.8, "marginal": {"type": "pareto", "shape": 3}, "steps": 100},
+        Example("Normal values", {"phi": 0.8, "steps": 100}),
+        Example(
+            "Pareto values", {"phi": 0.8, "marginal": {"type": "pareto", "shape": 3}, "steps": 100}
+        ),
     ]
 
     @property
@@ -119,6 +123,7 @@ class Ear1(Stepped):
     rate: Positive = 1.0
     """The rate of the exponential marginal."""
 
+    listing = Listing(ProcessGroup.SERIES)
     examples = [{"phi": 0.8, "steps": 100}]
 
     @property

@@ -20,6 +20,7 @@ from variates.processes.gaussian.given import Point, one_or_list
 from variates.processes.slots import draw_rows, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import NonNegative, Real
+from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
@@ -89,16 +90,20 @@ class Garch(Stepped):
     """The variance at step 0. The default is the long-run variance, if there is one."""
 
     series = {**Stepped.series, "variance": "The variance of x, given the earlier steps."}
+    listing = Listing(ProcessGroup.SERIES)
     examples = [
-        {"omega": 0.05, "alpha": 0.1, "beta": 0.85, "steps": 250},
-        {
-            "omega": 0.05,
-            "alpha": 0.03,
-            "gamma": 0.12,
-            "beta": 0.88,
-            "noise": {"type": "student_t", "df": 6},
-            "steps": 250,
-        },
+        Example("GARCH(1, 1)", {"omega": 0.05, "alpha": 0.1, "beta": 0.85, "steps": 250}),
+        Example(
+            "Asymmetric, with heavy tails",
+            {
+                "omega": 0.05,
+                "alpha": 0.03,
+                "gamma": 0.12,
+                "beta": 0.88,
+                "noise": {"type": "student_t", "df": 6},
+                "steps": 250,
+            },
+        ),
     ]
 
     @property

@@ -13,6 +13,7 @@ from variates.numerics import incomplete, maths
 from variates.numerics.deferred import special
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Positive, Real, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -33,6 +34,7 @@ class GeneralizedNormal(Standardised):
     """The unit of spread."""
 
     default_method = "uniform_mixture"
+    listing = Listing(LawGroup.BELLS, scipy="gennorm(shape, location, scale)")
     examples = [{"shape": 1.5}]
 
     @method("uniform_mixture", cost=standard_gamma.COST + 4)

@@ -16,6 +16,7 @@ from variates.numerics import maths
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Chances, Tails, Uniforms
 from variates.specs.fields import Positive, Real
+from variates.specs.listing import LawGroup, Listing
 
 
 class JohnsonSU(ByQuantile):
@@ -34,6 +35,7 @@ class JohnsonSU(ByQuantile):
     scale: Positive = 1.0
     """The unit of spread."""
 
+    listing = Listing(LawGroup.BELLS, scipy="johnsonsu(gamma, delta, location, scale)")
     examples = [{"gamma": 1, "delta": 2}]
 
     def standard_quantile(self, chance: Chances) -> Floats:
@@ -68,6 +70,7 @@ class JohnsonSB(OnInterval, ClosedForm):
     high: Real = 1.0
     """The greatest value."""
 
+    listing = Listing(LawGroup.BOUNDED, scipy="johnsonsb(gamma, delta, low, high - low)")
     examples = [{"gamma": 1, "delta": 2, "low": 1, "high": 4}]
 
     def _quantile(self, chance: Chances) -> Floats:

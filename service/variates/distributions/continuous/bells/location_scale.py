@@ -17,6 +17,7 @@ from variates.numerics.maths.exponential import log1p, log_of_positive
 from variates.numerics.maths.trigonometry import sin_cos_pi
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Positive, Real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -50,6 +51,9 @@ class Laplace(LocationScale):
     """
 
     type: Literal["laplace"] = "laplace"
+    listing = Listing(
+        LawGroup.BELLS, scipy="laplace(location, scale)", numpy="laplace(location, scale)"
+    )
 
     def transform(self, u: Floats) -> None:
         _laplace.in_place(u, self.location, self.scale)
@@ -86,6 +90,12 @@ class Cauchy(LocationScale):
     """
 
     type: Literal["cauchy"] = "cauchy"
+    listing = Listing(
+        LawGroup.BELLS,
+        scipy="cauchy(location, scale)",
+        numpy="location + scale * standard_cauchy()",
+        r="rcauchy(n, location, scale)",
+    )
 
     def transform(self, u: Floats) -> None:
         _cauchy.in_place(u, self.location, self.scale)
@@ -119,6 +129,12 @@ class Logistic(LocationScale):
     """
 
     type: Literal["logistic"] = "logistic"
+    listing = Listing(
+        LawGroup.BELLS,
+        scipy="logistic(location, scale)",
+        numpy="logistic(location, scale)",
+        r="rlogis(n, location, scale)",
+    )
 
     def transform(self, u: Floats) -> None:
         _logistic.in_place(u, self.location, self.scale)
@@ -148,6 +164,9 @@ class Gumbel(LocationScale):
     """
 
     type: Literal["gumbel"] = "gumbel"
+    listing = Listing(
+        LawGroup.LOSSES, scipy="gumbel_r(location, scale)", numpy="gumbel(location, scale)"
+    )
 
     def transform(self, u: Floats) -> None:
         _gumbel.in_place(u, self.location, self.scale)

@@ -16,6 +16,7 @@ from variates.numerics.deferred import special
 from variates.numerics.maths.normal import centre_quantile, normal_quantiles_in_place
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
@@ -33,7 +34,13 @@ class Normal(ClosedForm):
     sd: Positive = 1.0
     """The standard deviation, not the variance."""
 
-    examples = [{"mean": 5, "sd": 2}, {"method": "polar"}]
+    listing = Listing(
+        LawGroup.BELLS, scipy="norm(mean, sd)", numpy="normal(mean, sd)", r="rnorm(n, mean, sd)"
+    )
+    examples = [
+        Example("By its mean and sd", {"mean": 5, "sd": 2}),
+        Example("Standard, by the polar method", {"method": "polar"}),
+    ]
 
     def transform(self, u: Floats) -> None:
         standard_normal.normal_quantiles(u, self.mean, self.sd)
@@ -106,6 +113,12 @@ class HalfNormal(ClosedForm):
     scale: Positive = 1.0
     """The standard deviation of the normal law that is folded."""
 
+    listing = Listing(
+        LawGroup.MAGNITUDES,
+        scipy="halfnorm(scale=scale)",
+        numpy="abs(normal(0, scale))",
+        r="abs(rnorm(n, 0, scale))",
+    )
     examples = [{"scale": 2}]
 
     def transform(self, u: Floats) -> None:

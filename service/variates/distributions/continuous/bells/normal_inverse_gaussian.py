@@ -18,6 +18,7 @@ from variates.numerics.log_sums import NEGLIGIBLE, NODES, log_integrals
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule, ordered
 from variates.specs.fields import Positive, Real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -48,6 +49,9 @@ class NormalInverseGaussian(Standardised):
     """The width of the peak, often written δ. Alpha and beta are not in its units."""
 
     default_method = "normal_mixture"
+    listing = Listing(
+        LawGroup.BELLS, scipy="norminvgauss(alpha * scale, beta * scale, location, scale)"
+    )
     examples = [{"alpha": 2, "beta": 1, "location": 1, "scale": 3}]
     rules = (
         ordered("beta", "alpha", strictly=True)._replace(

@@ -17,6 +17,7 @@ from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Positive, Real, real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -61,7 +62,16 @@ class StudentT(Standardised):
     """The unit of spread. The standard deviation is sqrt(df / (df - 2)) times this."""
 
     default_method = "ratio"
-    examples = [{"df": 5}, {"df": 4, "location": 2, "scale": 3}]
+    listing = Listing(
+        LawGroup.BELLS,
+        scipy="t(df, location, scale)",
+        numpy="location + scale * standard_t(df)",
+        r="location + scale * rt(n, df)",
+    )
+    examples = [
+        Example("Standard", {"df": 5}),
+        Example("Shifted and scaled", {"df": 4, "location": 2, "scale": 3}),
+    ]
 
     @method("ratio", cost=1 + standard_gamma.COST)
     def _by_ratio(self, source: Source, out: Floats) -> None:
@@ -102,6 +112,9 @@ class FisherF(Univariate):
     """The denominator's degrees of freedom."""
 
     default_method = "ratio"
+    listing = Listing(
+        LawGroup.STATISTICS, scipy="f(df1, df2)", numpy="f(df1, df2)", r="rf(n, df1, df2)"
+    )
     examples = [{"df1": 3, "df2": 11}]
 
     @method("ratio", cost=2 * standard_gamma.COST)

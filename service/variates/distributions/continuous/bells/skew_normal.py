@@ -13,6 +13,7 @@ from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, NODES, log_integrals
 from variates.numerics.tails import LOG_HALF, Tails, log_difference
 from variates.specs.fields import Positive, Real, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -36,6 +37,7 @@ class SkewNormal(Standardised):
     """Its standard deviation."""
 
     default_method = "two_normals"
+    listing = Listing(LawGroup.BELLS, scipy="skewnorm(shape, location, scale)")
     examples = [{"shape": 4, "location": 1}]
 
     @property

@@ -13,6 +13,7 @@ from variates.core.arrays import Floats
 from variates.distributions.base import Distribution, Moments
 from variates.numerics import maths
 from variates.specs.fields import Positive, Real, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -60,6 +61,7 @@ class Stable(Distribution):
     scale: Positive = 1.0
     """The unit of spread."""
 
+    listing = Listing(LawGroup.BELLS, scipy="levy_stable(alpha, beta, location, scale)")
     examples = [{"alpha": 1.5, "beta": 0.5}]
 
     def review(self, preparation: Preparation) -> None:

@@ -18,6 +18,7 @@ from variates.numerics.incomplete import Shares
 from variates.numerics.maths import exp
 from variates.numerics.tails import Tails
 from variates.specs.fields import Real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -93,7 +94,16 @@ class Beta(BetaFamily):
     high: Real = 1.0
     """The greatest value."""
 
-    examples = [{"alpha": 2, "beta": 5}, {"alpha": 2, "beta": 3, "low": -1, "high": 4}]
+    listing = Listing(
+        LawGroup.BOUNDED,
+        scipy="beta(alpha, beta, low, high - low)",
+        numpy="low + (high - low) * beta(alpha, beta)",
+        r="low + (high - low) * rbeta(n, alpha, beta)",
+    )
+    examples = [
+        Example("From 0 to 1", {"alpha": 2, "beta": 5}),
+        Example("Other bounds", {"alpha": 2, "beta": 3, "low": -1, "high": 4}),
+    ]
 
     @property
     def _shapes(self) -> tuple[Any, Any]:

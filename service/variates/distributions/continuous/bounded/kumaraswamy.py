@@ -15,6 +15,7 @@ from variates.numerics import maths
 from variates.numerics.deferred import special
 from variates.numerics.tails import Chances, Tails, log_complement
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 
 
 class Kumaraswamy(ByQuantile):
@@ -29,6 +30,9 @@ class Kumaraswamy(ByQuantile):
     beta: Shape
     """The weight towards 0."""
 
+    listing = Listing(
+        LawGroup.BOUNDED, numpy="beta(1, beta) ** (1 / alpha)", r="rbeta(n, 1, beta)^(1 / alpha)"
+    )
     examples = [{"alpha": 2, "beta": 3}]
     standard_support = (0.0, 1.0)
 
@@ -65,6 +69,12 @@ class Power(ByQuantile):
     scale: Positive = 1.0
     """The greatest value."""
 
+    listing = Listing(
+        LawGroup.BOUNDED,
+        scipy="powerlaw(shape, scale=scale)",
+        numpy="scale * power(shape)",
+        r="scale * rbeta(n, shape, 1)",
+    )
     examples = [{"shape": 2.5, "scale": 3}]
     standard_support = (0.0, 1.0)
 

@@ -12,6 +12,7 @@ from variates.numerics import maths
 from variates.numerics.tails import Tails
 from variates.specs.constraints import INTERVAL
 from variates.specs.fields import Positive, real
+from variates.specs.listing import LawGroup, Listing
 
 
 def _log_ratio(larger: Any, smaller: Any) -> Any:
@@ -34,6 +35,9 @@ class LogUniform(ClosedForm):
     high: Positive
     """The greatest value."""
 
+    listing = Listing(
+        LawGroup.BOUNDED, scipy="loguniform(low, high)", r="exp(runif(n, log(low), log(high)))"
+    )
     examples = [{"low": 0.001, "high": 10}]
     rules = INTERVAL
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from variates.distributions.continuous.bounded.beta import BetaFamily
 from variates.specs.constraints import within
 from variates.specs.fields import Real, real
+from variates.specs.listing import LawGroup, Listing
 
 
 class Pert(BetaFamily):
@@ -24,6 +25,11 @@ class Pert(BetaFamily):
     weight: Annotated[float, real(ge=0, le=1e15)] = 4.0
     """Confidence in the mode: the mean is (low + weight mode + high) / (weight + 2)."""
 
+    listing = Listing(
+        LawGroup.JUDGEMENT,
+        scipy="beta(1 + weight * (mode - low) / (high - low), "
+        "1 + weight * (high - mode) / (high - low), low, high - low)",
+    )
     examples = [{"low": 2, "mode": 4, "high": 10}]
     rules = within("mode")
 

@@ -11,6 +11,7 @@ from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails
 from variates.specs.constraints import ordered, within
 from variates.specs.fields import Real
+from variates.specs.listing import LawGroup, Listing
 
 
 class _Profile(NamedTuple):
@@ -64,6 +65,11 @@ class Trapezoidal(OnInterval, ClosedForm):
     high: Real
     """The greatest value."""
 
+    listing = Listing(
+        LawGroup.JUDGEMENT,
+        scipy="trapezoid((top_low - low) / (high - low), "
+        "(top_high - low) / (high - low), low, high - low)",
+    )
     examples = [{"low": 0, "top_low": 1, "top_high": 3, "high": 5}]
     rules = (*within("top_low"), *within("top_high"), ordered("top_low", "top_high"))
 

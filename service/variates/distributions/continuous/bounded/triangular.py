@@ -12,6 +12,7 @@ from variates.jit.elementwise import elementwise
 from variates.numerics.tails import Tails
 from variates.specs.constraints import INTERVAL, for_method, within
 from variates.specs.fields import Real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -40,6 +41,11 @@ class Triangular(ClosedForm):
     high: Real
     """The greatest value."""
 
+    listing = Listing(
+        LawGroup.JUDGEMENT,
+        scipy="triang((mode - low) / (high - low), low, high - low)",
+        numpy="triangular(low, mode, high)",
+    )
     examples = [{"low": 1, "mode": 2, "high": 5}]
     rules = (
         *INTERVAL,

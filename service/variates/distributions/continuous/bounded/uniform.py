@@ -11,6 +11,7 @@ from variates.jit.elementwise import elementwise
 from variates.numerics.tails import Tails
 from variates.specs.constraints import INTERVAL
 from variates.specs.fields import Real
+from variates.specs.listing import LawGroup, Listing
 
 
 @elementwise
@@ -32,6 +33,12 @@ class Uniform(ClosedForm):
     high: Real = 1.0
     """The upper bound."""
 
+    listing = Listing(
+        LawGroup.BOUNDED,
+        scipy="uniform(low, high - low)",
+        numpy="uniform(low, high)",
+        r="runif(n, low, high)",
+    )
     examples = [{"low": -2, "high": 5}]
     rules = INTERVAL
 

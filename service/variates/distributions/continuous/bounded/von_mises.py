@@ -12,6 +12,7 @@ from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, NODES, log_integrals
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.fields import Real, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.rejection import fill_by_rejection
 from variates.streams.source import Source
@@ -49,6 +50,11 @@ class VonMises(Standardised):
     """At 0 every angle is equally likely. When large, it is about 1 / variance."""
 
     default_method = "best_fisher"
+    listing = Listing(
+        LawGroup.MAGNITUDES,
+        scipy="vonmises(concentration, mean)",
+        numpy="mean + vonmises(0, concentration)",
+    )
     examples = [{"mean": 3, "concentration": 2}]
     standard_support = (-math.pi, math.pi)
 

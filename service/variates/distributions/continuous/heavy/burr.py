@@ -15,6 +15,7 @@ from variates.numerics import maths
 from variates.numerics.deferred import special
 from variates.numerics.tails import Chances, Tails
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 
 
 def _burr_moments(inner: float, outer: float) -> Moments:
@@ -42,6 +43,7 @@ class Burr(ByQuantile):
     scale: Positive = 1.0
     """The unit that draws are multiplied by."""
 
+    listing = Listing(LawGroup.LOSSES, scipy="burr12(inner_shape, outer_shape, scale=scale)")
     examples = [{"inner_shape": 2, "outer_shape": 3}]
     standard_support = (0.0, math.inf)
 
@@ -72,6 +74,9 @@ class LogLogistic(ByQuantile):
     scale: Positive = 1.0
     """The median."""
 
+    listing = Listing(
+        LawGroup.DURATIONS, scipy="fisk(shape, scale=scale)", r="scale * exp(rlogis(n) / shape)"
+    )
     examples = [{"shape": 3, "scale": 2}]
     standard_support = (0.0, math.inf)
 
@@ -100,6 +105,9 @@ class Lomax(ByQuantile):
     scale: Positive = 1.0
     """The unit that draws are multiplied by."""
 
+    listing = Listing(
+        LawGroup.LOSSES, scipy="lomax(shape, scale=scale)", numpy="scale * pareto(shape)"
+    )
     examples = [{"shape": 3, "scale": 2}]
     standard_support = (0.0, math.inf)
 

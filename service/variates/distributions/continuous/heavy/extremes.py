@@ -14,6 +14,7 @@ from variates.distributions.theory.log_moments import log_gamma_steps, moments_o
 from variates.numerics import maths
 from variates.numerics.tails import Chances, Tails
 from variates.specs.fields import Positive, Real, real
+from variates.specs.listing import LawGroup, Listing
 
 TailShape = Annotated[float, real(ge=-1e15, le=1e15)]
 
@@ -61,6 +62,7 @@ class Frechet(ByQuantile):
     scale: Positive = 1.0
     """The unit of spread."""
 
+    listing = Listing(LawGroup.LOSSES, scipy="invweibull(shape, location, scale)")
     examples = [{"shape": 3, "location": 1}]
     standard_support = (0.0, math.inf)
 
@@ -94,6 +96,7 @@ class GeneralizedExtremeValue(ByQuantile):
     scale: Positive = 1.0
     """The unit of spread."""
 
+    listing = Listing(LawGroup.LOSSES, scipy="genextreme(-shape, location, scale)")
     examples = [{"shape": 0.2, "location": 1, "scale": 2}]
 
     @property
@@ -134,6 +137,7 @@ class GeneralizedPareto(ByQuantile):
     scale: Positive = 1.0
     """The unit of spread."""
 
+    listing = Listing(LawGroup.LOSSES, scipy="genpareto(shape, location, scale)")
     examples = [{"shape": 0.25, "location": 10, "scale": 2}]
 
     @property

@@ -12,6 +12,7 @@ from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import exp, log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 
 
 @elementwise
@@ -32,6 +33,9 @@ class Pareto(ClosedForm):
     scale: Positive = 1.0
     """The least value."""
 
+    listing = Listing(
+        LawGroup.LOSSES, scipy="pareto(shape, scale=scale)", numpy="scale * (1 + pareto(shape))"
+    )
     examples = [{"shape": 3, "scale": 2}]
 
     def transform(self, u: Floats) -> None:

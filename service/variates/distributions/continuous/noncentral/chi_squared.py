@@ -20,6 +20,7 @@ from variates.numerics.deferred import special
 from variates.numerics.incomplete import Shares
 from variates.numerics.tails import Tails
 from variates.specs.fields import real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -65,6 +66,12 @@ class NoncentralChiSquared(Standardised):
     """The sum of the squared means."""
 
     default_method = "poisson_mixture"
+    listing = Listing(
+        LawGroup.STATISTICS,
+        scipy="ncx2(df, noncentrality)",
+        numpy="noncentral_chisquare(df, noncentrality)",
+        r="rchisq(n, df, noncentrality)",
+    )
     examples = [{"df": 3, "noncentrality": 4}]
     standard_support = (0.0, math.inf)
 
@@ -127,6 +134,12 @@ class NoncentralF(Standardised):
     """The numerator's noncentrality."""
 
     default_method = "ratio"
+    listing = Listing(
+        LawGroup.STATISTICS,
+        scipy="ncf(df1, df2, noncentrality)",
+        numpy="noncentral_f(df1, df2, noncentrality)",
+        r="rf(n, df1, df2, noncentrality)",
+    )
     examples = [{"df1": 4, "df2": 9, "noncentrality": 3}]
     standard_support = (0.0, math.inf)
 

@@ -15,6 +15,7 @@ from variates.numerics.deferred import special
 from variates.numerics.tails import LOG_HALF, Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import NonNegative, Positive
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -34,6 +35,7 @@ class Rice(Standardised):
     """The standard deviation of the noise along each axis."""
 
     default_method = "two_normals"
+    listing = Listing(LawGroup.MAGNITUDES, scipy="rice(distance / scale, scale=scale)")
     examples = [{"distance": 3, "scale": 2}]
     standard_support = (0.0, math.inf)
     rules = (

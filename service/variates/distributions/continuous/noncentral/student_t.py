@@ -25,6 +25,7 @@ from variates.numerics.deferred import special
 from variates.numerics.log_sums import NEGLIGIBLE, log_integrals
 from variates.numerics.tails import Tails
 from variates.specs.fields import real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -74,6 +75,9 @@ class NoncentralT(Standardised):
     """The mean of the numerator."""
 
     default_method = "ratio"
+    listing = Listing(
+        LawGroup.STATISTICS, scipy="nct(df, noncentrality)", r="rt(n, df, noncentrality)"
+    )
     examples = [{"df": 5, "noncentrality": 1}]
 
     @method("ratio", cost=2 + standard_gamma.COST)

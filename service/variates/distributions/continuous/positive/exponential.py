@@ -14,6 +14,7 @@ from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -44,7 +45,13 @@ class Exponential(ClosedForm):
     """The mean, 1 / rate, in place of `rate`."""
 
     alternatives = (("rate",), ("mean",))
-    examples = [{"rate": 1.5}, {"mean": 4}]
+    listing = Listing(
+        LawGroup.DURATIONS,
+        scipy="expon(scale=1 / rate)",
+        numpy="exponential(1 / rate)",
+        r="rexp(n, rate)",
+    )
+    examples = [Example("By its rate", {"rate": 1.5}), Example("By its mean", {"mean": 4})]
 
     @property
     def _mean(self) -> float:

@@ -21,6 +21,7 @@ from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.tails import Tails
 from variates.specs.constraints import for_method
 from variates.specs.fields import whole
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -82,7 +83,16 @@ class Gamma(Scaled, GammaFamily):
     shape: Shape
     """The mean, in units of the scale."""
 
-    examples = [{"shape": 2.5, "scale": 2}, {"shape": 0.4, "method": "ahrens_dieter"}]
+    listing = Listing(
+        LawGroup.DURATIONS,
+        scipy="gamma(shape, scale=scale)",
+        numpy="gamma(shape, scale)",
+        r="rgamma(n, shape, scale=scale)",
+    )
+    examples = [
+        Example("With a peak", {"shape": 2.5, "scale": 2}),
+        Example("With a pole at 0", {"shape": 0.4, "method": "ahrens_dieter"}),
+    ]
     rules = (
         for_method(
             "ahrens_dieter", lambda law: law.shape <= 1, "needs a shape of at most 1; use cheng"
@@ -120,6 +130,12 @@ class Erlang(Scaled, GammaFamily):
     shape: Annotated[int, whole(ge=1, le=10**15)]
     """The number of stages."""
 
+    listing = Listing(
+        LawGroup.DURATIONS,
+        scipy="erlang(shape, scale=scale)",
+        numpy="gamma(shape, scale)",
+        r="rgamma(n, shape, scale=scale)",
+    )
     examples = [{"shape": 3, "rate": 2}]
     rules = (countable_terms("shape"),)
     fixed_under = {"convolution": ("shape",)}
@@ -149,6 +165,9 @@ class ChiSquared(GammaFamily):
     df: Shape
     """The degrees of freedom, which need not be whole."""
 
+    listing = Listing(
+        LawGroup.STATISTICS, scipy="chi2(df)", numpy="chisquare(df)", r="rchisq(n, df)"
+    )
     examples = [{"df": 3}]
     rules = (countable_terms("df"),)
     fixed_under = {"convolution": ("df",)}

@@ -17,6 +17,7 @@ from variates.numerics import incomplete, maths
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import Positive, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import method
 from variates.streams.source import Source
@@ -68,6 +69,12 @@ class InverseGamma(GammaPower):
     scale: Positive = 1.0
     """The unit that draws are multiplied by: the rate of the gamma variate."""
 
+    listing = Listing(
+        LawGroup.STATISTICS,
+        scipy="invgamma(shape, scale=scale)",
+        numpy="scale / gamma(shape)",
+        r="scale / rgamma(n, shape)",
+    )
     examples = [{"shape": 3, "scale": 2}]
 
     @property
@@ -90,6 +97,7 @@ class Nakagami(GammaPower):
     spread: Positive = 1.0
     """The mean of X²."""
 
+    listing = Listing(LawGroup.MAGNITUDES, scipy="nakagami(shape, scale=sqrt(spread))")
     examples = [{"shape": 1.5, "spread": 4}]
 
     @property
@@ -119,6 +127,7 @@ class GeneralizedGamma(GammaPower):
     scale: Positive = 1.0
     """The unit that draws are multiplied by."""
 
+    listing = Listing(LawGroup.DURATIONS, scipy="gengamma(shape, power, scale=scale)")
     examples = [{"shape": 2, "power": 3}]
     rules = (
         Rule("power", lambda law: abs(law.power) >= 1e-100, "must not be 0, or within 1e-100"),

@@ -14,6 +14,7 @@ from variates.distributions.theory.quadrature import numerical_moments
 from variates.numerics import maths
 from variates.numerics.tails import Chances, Tails, log_complement
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 
 
 class Gompertz(ByQuantile):
@@ -28,6 +29,7 @@ class Gompertz(ByQuantile):
     scale: Positive = 1.0
     """The time in which the hazard grows by a factor of e."""
 
+    listing = Listing(LawGroup.DURATIONS, scipy="gompertz(shape, scale=scale)")
     examples = [{"shape": 0.1, "scale": 10}]
     standard_support = (0.0, math.inf)
 

@@ -14,6 +14,7 @@ from variates.numerics.log_sums import NEGLIGIBLE, log_integrals
 from variates.numerics.tails import Tails, log_complement
 from variates.specs.constraints import Rule
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -41,6 +42,9 @@ class InverseGaussian(Standardised):
     """The larger, the nearer to normal. It is in the units of the mean."""
 
     default_method = "two_roots"
+    listing = Listing(
+        LawGroup.DURATIONS, scipy="invgauss(mean / shape, scale=shape)", numpy="wald(mean, shape)"
+    )
     examples = [{"mean": 2, "shape": 5}]
     standard_support = (0.0, math.inf)
     rules = (

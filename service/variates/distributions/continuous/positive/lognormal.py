@@ -13,6 +13,7 @@ from variates.distributions.univariate import ClosedForm
 from variates.numerics.maths import exp, log, log1p
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
+from variates.specs.listing import Example, LawGroup, Listing
 
 
 class Lognormal(ClosedForm):
@@ -33,7 +34,16 @@ class Lognormal(ClosedForm):
     """The standard deviation of X itself."""
 
     alternatives = (("log_mean", "log_sd"), ("mean", "sd"))
-    examples = [{"log_mean": 1, "log_sd": 0.5}, {"mean": 10, "sd": 4}]
+    listing = Listing(
+        LawGroup.DURATIONS,
+        scipy="lognorm(log_sd, scale=exp(log_mean))",
+        numpy="lognormal(log_mean, log_sd)",
+        r="rlnorm(n, log_mean, log_sd)",
+    )
+    examples = [
+        Example("By its logarithm", {"log_mean": 1, "log_sd": 0.5}),
+        Example("By its mean and sd", {"mean": 10, "sd": 4}),
+    ]
 
     @memoized
     def _normal(self) -> tuple[Any, Any]:

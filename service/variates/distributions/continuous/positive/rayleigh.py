@@ -9,6 +9,7 @@ from variates.core.arrays import Floats
 from variates.distributions.standardised import ByQuantile
 from variates.numerics.tails import Chances, Tails
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 
 
 class Rayleigh(ByQuantile):
@@ -21,6 +22,12 @@ class Rayleigh(ByQuantile):
     scale: Positive = 1.0
     """The standard deviation of each normal variate."""
 
+    listing = Listing(
+        LawGroup.MAGNITUDES,
+        scipy="rayleigh(scale=scale)",
+        numpy="rayleigh(scale)",
+        r="rweibull(n, 2, sqrt(2) * scale)",
+    )
     examples = [{"scale": 2}]
     standard_support = (0.0, math.inf)
 

@@ -19,6 +19,7 @@ from variates.numerics import incomplete, maths
 from variates.numerics.tails import Tails
 from variates.specs.constraints import Rule
 from variates.specs.fields import Positive, real
+from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
@@ -49,6 +50,7 @@ class Tweedie(Univariate):
     """Towards 1 the law nears a scaled Poisson law, and towards 2 a gamma law."""
 
     default_method = "poisson_gamma"
+    listing = Listing(LawGroup.LOSSES)
     examples = [{"mean": 2, "dispersion": 3, "power": 1.5}]
     rules = (
         Rule(

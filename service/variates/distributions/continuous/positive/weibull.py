@@ -14,6 +14,7 @@ from variates.numerics.deferred import special
 from variates.numerics.maths.exponential import exp, log_of_positive
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive
+from variates.specs.listing import LawGroup, Listing
 
 
 @elementwise
@@ -32,6 +33,12 @@ class Weibull(Scaled, ClosedForm):
     shape: Positive
     """Below 1 the hazard falls with age, and above 1 it rises."""
 
+    listing = Listing(
+        LawGroup.DURATIONS,
+        scipy="weibull_min(shape, scale=scale)",
+        numpy="scale * weibull(shape)",
+        r="rweibull(n, shape, scale)",
+    )
     examples = [{"shape": 1.7, "scale": 2}]
 
     def transform(self, u: Floats) -> None:

@@ -22,6 +22,7 @@ from variates.numerics.tails import Tails
 from variates.specs.constraints import INTERVAL
 from variates.specs.family import OneOf
 from variates.specs.fields import Positive, Real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation, table
 from variates.specs.spec import prepared_method
 from variates.streams.rejection import check_acceptance, fill_by_rejection
@@ -57,9 +58,13 @@ class Density(Univariate):
     rules = INTERVAL
     fixed = ("low", "high", "bound")
     alternatives = (("low", "high"), ("proposal", "bound"))
+    listing = Listing(LawGroup.JUDGEMENT)
     examples = [
-        {"pdf": "x^3 * (1 - x)^2", "low": 0, "high": 1},
-        {"pdf": "exp(-x^2/2)", "proposal": {"type": "exponential"}, "bound": 1.65},
+        Example("On an interval", {"pdf": "x^3 * (1 - x)^2", "low": 0, "high": 1}),
+        Example(
+            "With a proposal",
+            {"pdf": "exp(-x^2/2)", "proposal": {"type": "exponential"}, "bound": 1.65},
+        ),
     ]
 
     def check(self) -> None:

@@ -14,6 +14,7 @@ from variates.jit.compiler import kernel
 from variates.numerics.probabilities import ChoiceTable, choose
 from variates.numerics.tails import Tails
 from variates.specs.fields import Probability, Real, SomeItems
+from variates.specs.listing import Example, LawGroup, Listing
 
 _SLACK = 1e-6
 
@@ -45,7 +46,11 @@ class Empirical(ClosedForm):
 
     fixed = ("data", "values", "cumulative")
     alternatives = (("data",), ("values", "cumulative"))
-    examples = [{"data": [7, 1, 2, 2.5, 4]}, {"values": [0, 1, 5], "cumulative": [0, 0.8, 1]}]
+    listing = Listing(LawGroup.JUDGEMENT)
+    examples = [
+        Example("From data", {"data": [7, 1, 2, 2.5, 4]}),
+        Example("From a cumulative table", {"values": [0, 1, 5], "cumulative": [0, 0.8, 1]}),
+    ]
 
     def check(self) -> None:
         field, points = ("data", self.data) if self.data else ("values", self.values or ())

@@ -16,6 +16,7 @@ from variates.distributions.univariate import ClosedForm
 from variates.numerics.probabilities import ChoiceTable
 from variates.numerics.tails import Tails
 from variates.specs.fields import NonNegative, Real, SomeItems, check_increasing
+from variates.specs.listing import LawGroup, Listing
 
 
 class Histogram(ClosedForm):
@@ -32,6 +33,7 @@ class Histogram(ClosedForm):
     """A number in proportion to each bin's chance: one fewer than there are edges."""
 
     fixed = ("edges", "weights")
+    listing = Listing(LawGroup.JUDGEMENT, scipy="rv_histogram((weights, edges), density=False)")
     examples = [{"edges": [0, 1, 2, 5], "weights": [10, 25, 15]}]
 
     def check(self) -> None:

@@ -20,6 +20,7 @@ from variates.numerics.log_sums import log_sums
 from variates.numerics.probabilities import ChoiceTable
 from variates.numerics.tails import Tails
 from variates.specs.fields import NonNegative, Positive, Real, SomeItems
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.spec import method
 from variates.streams.source import Source
 
@@ -44,7 +45,13 @@ class KernelDensity(Univariate):
 
     default_method = "composition"
     fixed = ("data", "weights", "bandwidth")
-    examples = [{"data": [1, 2, 2.5, 4, 9]}, {"data": [0, 5], "weights": [3, 1], "bandwidth": 0.5}]
+    listing = Listing(LawGroup.JUDGEMENT, scipy="gaussian_kde(data, weights=weights)")
+    examples = [
+        Example("From data", {"data": [1, 2, 2.5, 4, 9]}),
+        Example(
+            "Weighted, with a bandwidth", {"data": [0, 5], "weights": [3, 1], "bandwidth": 0.5}
+        ),
+    ]
 
     def check(self) -> None:
         if self.weights:

@@ -19,6 +19,7 @@ from variates.numerics.inverse import Inverse
 from variates.numerics.tails import Tails, Uniforms
 from variates.specs.constraints import INTERVAL
 from variates.specs.fields import Real
+from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.quantiles import Quantiles, points_of
 
@@ -47,9 +48,13 @@ class Metalog(ClosedForm):
 
     fixed = ("quantiles", "low", "high")
     rules = INTERVAL
+    listing = Listing(LawGroup.JUDGEMENT)
     examples = [
-        {"quantiles": {"0.1": 35, "0.5": 50, "0.9": 75}},
-        {"quantiles": {"0.05": 2, "0.25": 6, "0.5": 10, "0.75": 16, "0.95": 33}, "low": 0},
+        Example("Three percentiles", {"quantiles": {"0.1": 35, "0.5": 50, "0.9": 75}}),
+        Example(
+            "Five, and a lower bound",
+            {"quantiles": {"0.05": 2, "0.25": 6, "0.5": 10, "0.75": 16, "0.95": 33}, "low": 0},
+        ),
     ]
 
     def check(self) -> None:
