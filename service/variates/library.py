@@ -14,15 +14,13 @@ from variates.drawing.collecting import collect
 from variates.drawing.jobs import Job
 from variates.drawing.requests import field_of
 from variates.processes import Process
+from variates.questions import table
+from variates.questions.entry import StudyEntry
 from variates.results.questions import Measures, Scenarios, ToleranceArgument
 from variates.results.replies import Estimates, Sampling, Sensitivities
 from variates.results.reports import shown
 from variates.results.tables import Paths
-from variates.studies.estimator import Estimator
-from variates.studies.parallel import Executor, run_in_parallel
-from variates.studies.requests import EstimateRequest, SensitivityRequest
-from variates.studies.sensitivity import Sensitivity
-from variates.studies.study import Report, Study
+from variates.studies.runners import Executor, run_study
 
 
 def _which(count: int | None, offset: int, items: Sequence[int | str] | None) -> dict[str, Any]:
@@ -98,11 +96,16 @@ def simulate(
 
 
 def _answer(
-    study: Study[Report], body: Mapping[str, Any], executor: Executor | None, threads: int | None
-) -> Report:
-    for _ in run_in_parallel(study, executor, threads):
-        pass
-    return cast(Report, shown(cast(Mapping[str, Any], study.report()), body))
+    entry: StudyEntry,
+    body: Mapping[str, Any],
+    limits: Limits,
+    executor: Executor | None,
+    threads: int | None,
+) -> Any:
+    """A study's reply, whose type its wrapper declares. Warnings name the line that called that."""
+    ((report, _),) = run_study(entry.load().read(body, limits), executor, threads)
+    warn_caller(report["meta"]["warnings"], depth=2)
+    return shown(report, body, entry.sections)
 
 
 def estimate(
@@ -140,9 +143,7 @@ def estimate(
         **summary,
         **drawing,
     }
-    result = _answer(Estimator(EstimateRequest.read(body, limits), limits), body, executor, threads)
-    warn_caller(result["meta"]["warnings"])
-    return result
+    return cast(Estimates, _answer(table.ESTIMATES, body, limits, executor, threads))
 
 
 def sensitivity(
@@ -168,11 +169,7 @@ def sensitivity(
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"distribution": spec, "measures": measures, "confidence": confidence, **drawing}
-    result = _answer(
-        Sensitivity(SensitivityRequest.read(body, limits), limits), body, executor, threads
-    )
-    warn_caller(result["meta"]["warnings"])
-    return result
+    return cast(Sensitivities, _answer(table.SENSITIVITY, body, limits, executor, threads))
 
 
 def describe(

@@ -55,7 +55,7 @@ def test_the_size_of_a_run_plays_no_part(pairs, work, sampling):
     for each in (2**work, 2**40):
         estimator = Estimator(request, DEFAULT_LIMITS)
         for items in estimator.ranges(each):
-            estimator.add(estimator.measure(items))
+            estimator.add(estimator.perform(items))
         reports.append(estimator.report())
     assert reports[0] == reports[1]
 
@@ -105,7 +105,7 @@ def test_a_cluster_gives_the_local_answer_though_a_worker_is_killed(cluster):
 def test_each_question_has_one_answer_on_any_cores(kind, cluster, monkeypatch):
     answers = [ask(variates, *QUESTIONS[kind], executor=cluster)]
     for cores in (1, 2):
-        monkeypatch.setattr("variates.studies.parallel.usable_cores", lambda n=cores: n)
+        monkeypatch.setattr("variates.core.threads.usable_cores", lambda n=cores: n)
         answers.append(ask(variates, *QUESTIONS[kind]))
     assert answers[0] == answers[1] == answers[2]
 

@@ -143,7 +143,7 @@ def test_one_rare_tie_is_found_in_runs_of_any_size():
     for work in (2**12, 2**40):
         estimator = Estimator(EstimateRequest.parse(body), DEFAULT_LIMITS)
         for items in estimator.ranges(work):
-            estimator.add(estimator.measure(items))
+            estimator.add(estimator.perform(items))
         found.append(estimator.report()["meta"]["warnings"])
     assert found[0] == found[1]
     assert "rounding decides" in found[0][0]

@@ -10,7 +10,7 @@ from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 from variates import __version__
-from variates.api import draw_routes, estimate_routes, info_routes
+from variates.api import draw_routes, info_routes, study_routes
 from variates.api.admission import Admission
 from variates.api.contract import build_openapi
 from variates.api.handlers import Handlers
@@ -85,7 +85,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.settings, app.state.metrics = settings, Metrics()
     app.state.admission = Admission(settings, app.state.metrics.record_load)
     app.state.handlers, app.state.log = Handlers(settings), RequestLog()
-    for routes in (draw_routes, estimate_routes, info_routes):
+    for routes in (draw_routes, study_routes, info_routes):
         app.include_router(routes.router)
     add_pages(app)
     handle_problems(app)

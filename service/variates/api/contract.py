@@ -17,7 +17,7 @@ from variates.distributions import DISTRIBUTIONS
 from variates.drawing.requests import DrawRequest, PathsRequest, VariatesRequest
 from variates.formats import FORMATS, SUMMARY_FORMATS, Format
 from variates.processes import PROCESSES
-from variates.results.replies import Estimates, Sensitivities
+from variates.questions.entry import StudyEntry
 from variates.specs.family import Family, families
 from variates.specs.schemas import (
     Schema,
@@ -26,8 +26,6 @@ from variates.specs.schemas import (
     standalone_schema,
     without_references,
 )
-from variates.studies.options import OptionPrice, OptionRequest
-from variates.studies.requests import EstimateRequest, SensitivityRequest
 
 _REFERENCE = "#/components/schemas/{model}"
 _referenced: dict[str, Any] = {}
@@ -58,6 +56,12 @@ _FORMAT = {
     "in": "query",
     "description": "The output format. It overrides the Accept header.",
     "schema": {"type": "string", "enum": list(FORMATS)},
+}
+_OPEN_QUERY: Schema = {
+    "in": "query",
+    "style": "form",
+    "explode": True,
+    "schema": {"type": "object", "additionalProperties": True},
 }
 
 
@@ -181,68 +185,18 @@ PROBE: dict[str, Any] = {
 CATALOG = _operation(_document(Catalog), (401,))
 
 _SUMMARY_FORMAT = {**_FORMAT, "schema": {"type": "string", "enum": list(SUMMARY_FORMATS)}}
-_QUESTIONS = {
-    "a long wait": {
-        "process": {
-            "type": "queue",
-            "rate": 0.8,
-            "service": {"type": "exponential"},
-            "customers": 100,
-        },
-        "measures": {"over_five": "mean(wait > 5)", "wait": {"ratio": ["sum(wait)", "count"]}},
-        "seed": 42,
-    },
-    "a tail": {
-        "distribution": {"type": "normal"},
-        "measures": {"beyond": "x > 2", "size": "abs(x)"},
-        "quantiles": [0.5, 0.95],
-        "seed": 42,
-    },
-    "a fan, under two scenarios": {
-        "process": {"type": "geometric_brownian", "steps": 4},
-        "measures": {"price": "x"},
-        "scenarios": {"calm": {"volatility": 0.1}, "rising": {"drift": 0.1}},
-        "quantiles": [0.05, 0.95],
-        "seed": 42,
-    },
-    "five digits": {
-        "distribution": {"type": "uniform"},
-        "measures": {"area": {"mean": "exp(x)", "controls": [{"of": "x", "mean": 0.5}]}},
-        "sampling": "sobol",
-        "tolerance": {"relative": 1e-5},
-        "seed": 42,
-    },
-}
-_CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 1}
 
-ESTIMATES = _operation(
-    _stream(Estimates, response_shapes.EstimatesLine, formats=SUMMARY_FORMATS),
-    _POST_FAILURES,
-    parameters=[_SUMMARY_FORMAT],
-    requestBody=_body_with(EstimateRequest, _QUESTIONS),
-)
-OPTION_PRICES = _operation(
-    _stream(OptionPrice, response_shapes.OptionPriceLine, formats=SUMMARY_FORMATS),
-    _POST_FAILURES,
-    parameters=[_SUMMARY_FORMAT],
-    requestBody=_body_with(OptionRequest, {"a call": {**_CALL, "count": 100_000, "seed": 42}}),
-)
-_PROFIT = {
-    "type": "record",
-    "variables": {
-        "price": {"type": "normal", "mean": 10, "sd": 1},
-        "units": {"type": "poisson", "mean": 50},
-    },
-}
-SENSITIVITY = _operation(
-    _stream(Sensitivities, response_shapes.SensitivitiesLine, formats=SUMMARY_FORMATS),
-    _POST_FAILURES,
-    parameters=[_SUMMARY_FORMAT],
-    requestBody=_body_with(
-        SensitivityRequest,
-        {"sales": {"distribution": _PROFIT, "measures": {"sales": "price * units"}, "seed": 42}},
-    ),
-)
+
+def of_study(entry: StudyEntry) -> dict[str, Any]:
+    study, line = entry.load(), response_shapes.running(entry.reply, entry.running)
+    body, parameters = _body_with(study.request_type, study.examples), [_SUMMARY_FORMAT]
+    if entry.upload:
+        media_type, field = entry.upload
+        body["content"][media_type] = {"schema": {"type": "string"}}
+        about = f"With a body of {media_type}, which is `{field}`: the other fields, lists as JSON."
+        parameters.append({**_OPEN_QUERY, "name": "fields", "description": about})
+    success = _stream(entry.reply, line, formats=SUMMARY_FORMATS)
+    return _operation(success, _POST_FAILURES, parameters=parameters, requestBody=body)
 
 
 def build_openapi(app: FastAPI, settings: Settings) -> Schema:

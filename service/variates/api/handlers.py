@@ -1,7 +1,7 @@
 """What each route does with a request's document. None of it touches a socket or a thread."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -17,11 +17,8 @@ from variates.formats import JSON, NDJSON
 from variates.formats.base import Chunk, Format
 from variates.formats.label_sizes import reserve_for_labels
 from variates.results.replies import Meta
-from variates.studies.estimator import Estimator
-from variates.studies.options import OptionRequest
-from variates.studies.requests import EstimateRequest, SensitivityRequest
-from variates.studies.sensitivity import Sensitivity
-from variates.studies.study import Report, Study
+from variates.studies.runners import OnCores
+from variates.studies.study import AnyStudy
 
 _LONGEST_WARNINGS_HEADER = 2000
 _READABLE = " !\"#$&'()*+,/:;<=>?@[\\]^`{|}"
@@ -39,7 +36,8 @@ class Reply(NamedTuple):
 
 def headers_of(meta: Meta, seeded: bool) -> dict[str, str]:
     """The part of `meta` that every format carries."""
-    headers = {"variates-seed": quote(str(meta["seed"]), safe=""), "vary": "Accept"}
+    headers = {"variates-seed": quote(str(meta["seed"]), safe="")} if "seed" in meta else {}
+    headers["vary"] = "Accept"
     if meta["warnings"]:
         shown = " | ".join(meta["warnings"])
         while len(encoded := quote(shown, safe=_READABLE)) > _LONGEST_WARNINGS_HEADER:
@@ -89,39 +87,26 @@ class Handlers:
         chunks = _timed(chunks, entry) if small and not entry.simple else chunks
         return Reply(chunks, output, headers_of(job.meta, job.seeded))
 
-    def _estimate(
-        self, study: Study[Report], shape: Callable[[Report], Mapping[str, Any]], output: Format
-    ) -> Reply:
-        headers = headers_of(study.job.meta, study.job.seeded)
-
-        def chunks() -> Iterator[Chunk]:
-            for running in study.running_reports(study.run(), wanted=output is NDJSON):
-                yield Chunk(orjson.dumps({**shape(running), "done": False}) + b"\n")
-            result = shape(study.report())
-            headers.update(headers_of(result["meta"], study.job.seeded))
-            if output is NDJSON:
-                yield Chunk(orjson.dumps({**result, "done": True}) + b"\n", last=True)
-            else:
-                yield Chunk(orjson.dumps(result), last=True)
-
-        return Reply(chunks(), output, headers)
-
-    def estimate(self, output: Format, body: Any) -> Reply:
+    def study(self, kind: type[AnyStudy], output: Format, body: Any) -> Reply:
         field = "process" if isinstance(body, dict) and body.get("process") else "distribution"
         body, key, entry = self._look_up(body, field)
-        estimator = Estimator(EstimateRequest.read(body, self._settings), self._settings)
-        if not entry:
-            self.cache.put(key, estimator.job)
-        return self._estimate(estimator, lambda result: result, output)
+        study = kind.read(body, self._settings)
+        job = study.job
+        if job and job.field == field and not entry:
+            self.cache.put(key, job)
+        headers = headers_of(job.meta, job.seeded) if job else {}
 
-    def price_option(self, output: Format, body: Any) -> Reply:
-        option = OptionRequest.read(body, self._settings)
-        estimator = Estimator(option.as_estimate(), self._settings)
-        return self._estimate(estimator, option.price, output)
+        def chunks() -> Iterator[Chunk]:
+            steps = study.rounds(OnCores(study, meter.current()))
+            for report, done in study.reports(steps, running=output is NDJSON):
+                if done:
+                    headers.update(headers_of(report["meta"], not job or job.seeded))
+                if output is NDJSON:
+                    yield Chunk(orjson.dumps({**report, "done": done}) + b"\n", last=done)
+                else:
+                    yield Chunk(orjson.dumps(report), last=True)
 
-    def sensitivity(self, output: Format, body: Any) -> Reply:
-        study = Sensitivity(SensitivityRequest.read(body, self._settings), self._settings)
-        return self._estimate(study, lambda result: result, output)
+        return Reply(chunks(), output, headers)
 
     def describe(self, body: Any) -> Reply:
         told = describe(DescribeRequest.read(body, self._settings), self._settings)

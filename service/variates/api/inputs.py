@@ -28,7 +28,7 @@ class Document(NamedTuple):
     decode: Callable[[], Any]
 
 
-def _decode(text: bytes) -> Any:
+def decode_json(text: bytes) -> Any:
     meter.reserve(_BYTES_PER_BYTE * len(text))
     if len(text) > _MOST_LISTS and (lists := text.count(b"[")) > _MOST_LISTS:  # read with no pause
         detail = f"{lists:,} lists in the body is over the limit of {_MOST_LISTS:,}"
@@ -36,7 +36,9 @@ def _decode(text: bytes) -> Any:
     return read_json(text, checkpoint if len(text) > _LONG_BODY else None)
 
 
-async def read_document(request: Request, settings: Settings) -> Document:
+async def read_document(
+    request: Request, settings: Settings, decode: Callable[[bytes], Any] = decode_json
+) -> Document:
     """The body, whatever its Content-Type, or a refusal as soon as it is known to be too large."""
 
     def enforce(size: int, figure: str) -> None:
@@ -67,7 +69,7 @@ async def read_document(request: Request, settings: Settings) -> Document:
     settings.enforce(
         "max_draws", _COST_OF_A_BYTE * size * (size > _LONG_BODY), "send a smaller body"
     )
-    return Document(size, partial(_decode, b"".join(parts)))
+    return Document(size, partial(decode, b"".join(parts)))
 
 
 def read_query(request: Request) -> dict[str, str]:
@@ -103,6 +105,16 @@ def _query_value(text: str, *path: str) -> Any:
         raise MalformedJsonError(f"in the parameter {quote(path[-1])}: {error}") from None
     except SpecError as error:
         raise SpecError.of(fault.under(path) for fault in error.faults) from None
+
+
+def decode_upload(field: str, query: dict[str, str], content: bytes) -> dict[str, Any]:
+    """The request whose `field` is a file, and whose other fields are in the query string."""
+    if field in query:
+        raise SpecError("is the body itself here; leave it out of the query", field)
+    meter.reserve(_BYTES_PER_BYTE * len(content))
+    as_text = {name: query[name] for name in query.keys() & {"seed", "stream"}}
+    values = {name: _query_value(text, name) for name, text in query.items() if name not in as_text}
+    return {**values, **as_text, field: content}
 
 
 def _body_of_query(

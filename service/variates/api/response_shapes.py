@@ -1,13 +1,13 @@
 """The shapes of responses. They describe the output in the schema, and never build it."""
 
+from types import new_class
 from typing import NotRequired
 
 from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from variates.api.problems import Problem
-from variates.results.replies import Estimates, Meta, Sensitivities
-from variates.studies.options import OptionPrice
+from variates.results.replies import Meta
 
 Variate = float | str | list[float | str]
 
@@ -49,22 +49,10 @@ class PathsResponse(TypedDict):
     paths: list[PathRecord]
 
 
-class EstimatesLine(Estimates):
-    """Running estimates, of the first `meta.count` items."""
-
-    done: bool
-
-
-class OptionPriceLine(OptionPrice):
-    """A running price, from the first `meta.count` paths."""
-
-    done: bool
-
-
-class SensitivitiesLine(Sensitivities):
-    """Running indices, from the first `meta.count` base rows."""
-
-    done: bool
+def running(reply: type, description: str) -> type:
+    """A study's reply as a line of NDJSON."""
+    body = {"__doc__": description, "__annotations__": {"done": bool}, "__module__": __name__}
+    return new_class(f"{reply.__name__}Line", (reply,), exec_body=lambda own: own.update(body))
 
 
 class ErrorLine(TypedDict):

@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 
 from variates.api.admission import Admission, NotSmallError, SmallOnly, StoppedError, Ticket
 from variates.api.handlers import Reply
-from variates.api.inputs import Document, read_document
+from variates.api.inputs import Document, decode_json, read_document
 from variates.api.problems import OverloadError, problem_of
 from variates.core.meter import reporting_to
 from variates.formats.base import Chunk
@@ -44,9 +44,14 @@ class ComputedResponse(Response):
     """
 
     def __init__(
-        self, request: Request, make: Make, document: Document | None = None, hurry: bool = False
+        self,
+        request: Request,
+        make: Make,
+        document: Document | None = None,
+        hurry: bool = False,
+        decode: Callable[[bytes], Any] = decode_json,
     ) -> None:
-        self.background = None
+        self.background, self._decode = None, decode
         self._request, self._make, self._document, self._hurry = request, make, document, hurry
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -62,7 +67,9 @@ class ComputedResponse(Response):
                 return await _whole(reply, data)(scope, receive, send)
         with Ticket(admission) as ticket:
             with reporting_to(ticket):
-                document = self._document or await read_document(self._request, admission.settings)
+                document = self._document or await read_document(
+                    self._request, admission.settings, self._decode
+                )
             watch = asyncio.create_task(_stop_on_disconnect(receive, ticket))
             try:
                 with suppress(StoppedError):

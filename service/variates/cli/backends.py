@@ -5,6 +5,7 @@ import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from variates.questions.entry import StudyEntry
 from variates.reading.subjects import field_in_catalog
 
 
@@ -17,7 +18,7 @@ class Piece(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """Estimates or indices so far."""
+    """A study's reply so far."""
 
     report: Any
     done: bool
@@ -66,21 +67,12 @@ class Local:
             yield Piece(chunk.data, f"{(job.reached - job.first) / max(1, job.count):.0%}", remarks)
             remarks = []
 
-    def study(self, name: str, body: dict[str, Any], running: bool) -> Iterator[Progress]:
-        from variates.core.limits import DEFAULT_LIMITS as LIMITS
-        from variates.studies.estimator import Estimator
-        from variates.studies.parallel import run_in_parallel
-        from variates.studies.requests import EstimateRequest, SensitivityRequest
-        from variates.studies.sensitivity import Sensitivity
+    def study(self, entry: StudyEntry, body: dict[str, Any], running: bool) -> Iterator[Progress]:
+        from variates.core.limits import DEFAULT_LIMITS
+        from variates.studies.runners import run_study
 
-        study: Estimator | Sensitivity
-        if name == "sensitivity":
-            study = Sensitivity(SensitivityRequest.read(body, LIMITS), LIMITS)
-        else:
-            study = Estimator(EstimateRequest.read(body, LIMITS), LIMITS)
-        for report in study.running_reports(run_in_parallel(study, threads=self._threads), running):
-            yield Progress(report, False)
-        yield Progress(study.report(), True)
+        study = entry.load().read(body, DEFAULT_LIMITS)
+        return map(Progress._make, run_study(study, threads=self._threads, running=running))
 
 
 class Remote:
@@ -110,9 +102,9 @@ class Remote:
             seed = call.seed if _hides_seed(body, output) else None
             yield Piece(data, None, [] if index else remarks_on(call.warnings, seed))
 
-    def study(self, name: str, body: dict[str, Any], running: bool) -> Iterator[Progress]:
+    def study(self, entry: StudyEntry, body: dict[str, Any], running: bool) -> Iterator[Progress]:
         from variates.client.calls import RunningCall
 
-        for report in self._client.run(call := RunningCall(name, body)):
+        for report in self._client.run(call := RunningCall(entry, body)):
             if running or call.done:
                 yield Progress(report, call.done)

@@ -6,12 +6,14 @@ import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from variates.cli.arguments import UsageError, parser, request_of
+from variates.cli.arguments import STUDY_COMMANDS, parser, request_of
 from variates.core.errors import VariatesError
+from variates.questions.entry import StudyEntry
+from variates.questions.flags import UsageError
 from variates.reading.hints import unknown_name
+from variates.results.reports import Sections, of_description, shown
 
 if TYPE_CHECKING:
     from variates.cli.backends import Local, Piece, Remote
@@ -26,11 +28,11 @@ def _say(message: str) -> None:
 
 def _write(pieces: Iterable["Piece"]) -> None:
     """To standard output, with a line of progress on a terminal if it takes a while."""
-    due, size, shown = time.monotonic() + _QUIET_SECONDS, 0, False
+    due, size, visible = time.monotonic() + _QUIET_SECONDS, 0, False
     for data, progress, remarks in pieces:
         for remark in remarks:
             _say(remark)
-        if shown and data and sys.stdout.isatty():
+        if visible and data and sys.stdout.isatty():
             print(end=_ERASE_LINE, file=sys.stderr, flush=True)
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
@@ -39,15 +41,14 @@ def _write(pieces: Iterable["Piece"]) -> None:
         if sys.stderr.isatty() and not crowded and time.monotonic() > due:
             done = progress or f"{size / 1e6:,.0f} MB"
             print(end=f"{_ERASE_LINE}{done}", file=sys.stderr, flush=True)
-            due, shown = time.monotonic() + 0.1, True
-    if shown and not sys.stdout.isatty():
+            due, visible = time.monotonic() + 0.1, True
+    if visible and not sys.stdout.isatty():
         print(end=_ERASE_LINE, file=sys.stderr, flush=True)
 
 
-def _document(reply: Any, body: dict[str, Any], output: str) -> str:
-    from variates.results.reports import shown
-
-    return (repr(shown(reply, body)) if output == "text" else json.dumps(reply, indent=2)) + "\n"
+def _document(reply: Any, body: dict[str, Any], output: str, sections: Sections | None) -> str:
+    as_text = output == "text"
+    return (repr(shown(reply, body, sections)) if as_text else json.dumps(reply, indent=2)) + "\n"
 
 
 def _encoded(text: str) -> bytes:
@@ -59,32 +60,26 @@ def _description(backend: "Local | Remote", body: dict[str, Any], output: str) -
     from variates.cli.backends import Piece, remarks_on
 
     theory = backend.describe(body)
-    yield Piece(_encoded(_document(theory, body, output)), None, remarks_on(theory["warnings"]))
+    yield Piece(
+        _encoded(_document(theory, body, output, of_description)),
+        None,
+        remarks_on(theory["warnings"]),
+    )
 
 
 def _reports(
-    backend: "Local | Remote", name: str, body: dict[str, Any], output: str
+    backend: "Local | Remote", entry: StudyEntry, body: dict[str, Any], output: str
 ) -> Iterator["Piece"]:
     from variates.cli.backends import Piece, remarks_on
 
-    for result, done in backend.study(name, body, output == "ndjson" or sys.stderr.isatty()):
+    for result, done in backend.study(entry, body, output == "ndjson" or sys.stderr.isatty()):
         meta, text = result["meta"], ""
         if output == "ndjson":
             text = json.dumps({**result, "done": done}, separators=(",", ":")) + "\n"
         elif done:
-            text = _document(result, body, output)
+            text = _document(result, body, output, entry.sections)
         remarks = remarks_on(meta["warnings"]) if done else []
-        yield Piece(_encoded(text), _progress(meta["count"], body), remarks)
-
-
-def _progress(done: int, body: dict[str, Any]) -> str:
-    """A share, where the request says how many items there will be."""
-    from variates.reading.values import to_whole
-
-    if "count" in body and not body.get("tolerance"):
-        with suppress(VariatesError):  # a count may be an expression
-            return f"{min(1, done / to_whole(body['count'])):.0%}"
-    return f"{done:,} items"
+        yield Piece(_encoded(text), entry.progress(result, body), remarks)
 
 
 def _catalog(catalog: Any, name: str | None, output: str) -> str:
@@ -136,16 +131,12 @@ def _run(arguments: argparse.Namespace) -> None:
         return _write(_description(backend, request_of(arguments, backend.field_of), output))
     if command == "catalog":
         return print(_catalog(backend.catalog(), arguments.type, output), flush=True)
-    if command == "estimate":
-        body = request_of(arguments, backend.field_of)
-        return _write(_reports(backend, "estimates", body, output))
-    if command == "sensitivity":
-        body = request_of(arguments, lambda _: "distribution")
-        return _write(_reports(backend, "sensitivity", body, output))
+    if entry := STUDY_COMMANDS.get(command):
+        return _write(_reports(backend, entry, request_of(arguments, backend.field_of), output))
     if output in ("arrow", "npy") and sys.stdout.isatty():
         raise UsageError(f"{output} is binary; send it to a file with > FILE")
-    route, field = ("paths", "process") if command == "paths" else ("variates", "distribution")
-    _write(backend.draw(route, request_of(arguments, lambda _: field), output))
+    route = "paths" if command == "paths" else "variates"
+    _write(backend.draw(route, request_of(arguments, backend.field_of), output))
     return print() if output == "json" else None
 
 

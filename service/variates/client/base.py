@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from variates.client.calls import DocumentCall, DrawCall, RunningCall
 from variates.client.failures import ServiceError
 from variates.client.proxies import open_http
+from variates.questions import table
 from variates.reading.subjects import field_in_catalog
 from variates.results.questions import Measures, Scenarios, ToleranceArgument
 from variates.results.replies import Sampling
@@ -125,11 +126,11 @@ def estimate_call(
     spec: AnySpec, catalog: Any, measures: Measures, count: int | None, options: Estimating
 ) -> RunningCall:
     body = {**_subject(spec, catalog), "measures": measures, "count": count, **options}
-    return RunningCall("estimates", _given(body))
+    return RunningCall(table.ESTIMATES, _given(body))
 
 
 def sensitivity_call(
     spec: AnySpec, measures: Mapping[str, str], count: int | None, options: Studying
 ) -> RunningCall:
     body = {"distribution": spec, "measures": measures, "count": count, **options}
-    return RunningCall("sensitivity", _given(body))
+    return RunningCall(table.SENSITIVITY, _given(body))

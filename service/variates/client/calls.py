@@ -14,6 +14,7 @@ import httpx
 from variates.client.batches import BatchReader, concatenate
 from variates.client.failures import PassingError, ServiceError, error_of, foreign
 from variates.core.errors import SpecError, VariatesError, quote
+from variates.questions.entry import StudyEntry
 from variates.results.replies import Meta
 from variates.results.reports import shown
 from variates.results.tables import Columns, Paths, Table
@@ -195,14 +196,13 @@ def as_sampled(block: Columns) -> Any:
 
 
 class RunningCall(Call[Any]):
-    """Running estimates, which also keep a proxy from timing out. A new attempt starts afresh."""
+    """A study's running replies, which keep a proxy from timing out. Each attempt starts afresh."""
 
     opening = b'{"'
 
-    def __init__(self, name: str, body: Mapping[str, Any]) -> None:
-        """`name` is that of the route, and of the key that holds its answer."""
-        super().__init__(f"v1/{name}", body, "ndjson")
-        self._name = name
+    def __init__(self, entry: StudyEntry, body: Mapping[str, Any]) -> None:
+        super().__init__(f"v1/{entry.route}", body, "ndjson")
+        self._entry = entry
 
     def begin(self, reply: httpx.Response) -> None:
         super().begin(reply)
@@ -213,10 +213,10 @@ class RunningCall(Call[Any]):
         for line in map(json.loads, lines):
             if isinstance(line.get("error"), dict) and "status" in line["error"]:
                 raise error_of(line["error"])
-            if not {"meta", self._name, "done"} <= line.keys():
+            if not {"meta", self._entry.answer, "done"} <= line.keys():
                 raise foreign()
             self.done = line.pop("done")
-            yield shown(line, self.body or {})
+            yield shown(line, self.body or {}, self._entry.sections)
 
     def _end(self) -> Iterator[Any]:
         if not self.done:

@@ -79,10 +79,10 @@ class SpecWarning(UserWarning):
     """A spec was adjusted or is doubtful. The service reports the same in `meta.warnings`."""
 
 
-def warn_caller(messages: Iterable[str]) -> None:
-    """For a public function, so that the warning names the line that called it."""
+def warn_caller(messages: Iterable[str], depth: int = 1) -> None:
+    """The warning names the line that called a public function, `depth` calls above this one."""
     for message in messages:
-        warnings.warn(message, SpecWarning, stacklevel=3)
+        warnings.warn(message, SpecWarning, stacklevel=2 + depth)
 
 
 def shorten(text: str) -> str:

@@ -4,13 +4,21 @@ The server gives each request a `Meter`, through which it shares the cores and s
 Code reports through this module's functions, which do nothing when no meter is in force.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
 
 
 class Meter:
-    """Told of work and memory before they are used. It may pause the caller, or stop it."""
+    """A request's scheduler and its account of resources.
+
+    It is told of work and memory before they are used, and may pause the caller or stop it. It also
+    decides how many cores the request gets. This one allows anything, on the caller's thread.
+    """
 
     def charge(self, cost: float) -> None:
         """Work is about to be done, in uniforms that would take as long."""
@@ -19,7 +27,21 @@ class Meter:
         """Work lies ahead whose size no spec could tell. It will be charged as it is done."""
 
     def reserve(self, size: float) -> None:
-        """Bytes are about to be taken, until the request ends."""
+        """Bytes are about to be taken, until the request ends, or the task of `map` that asks."""
+
+    def map(
+        self,
+        function: Callable[[Task], Outcome],
+        tasks: Iterable[Task],
+        worth_sharing: bool = True,
+        memory: float = 0.0,
+    ) -> Iterator[Outcome]:
+        """An ordered parallel map. Of any errors, that of the earliest task is raised.
+
+        Tasks are read a few ahead, and report to this meter on whichever thread they run. Each
+        further thread needs `memory` bytes, besides those of its blocks.
+        """
+        return map(function, tasks)
 
 
 UNMETERED = Meter()

@@ -6,8 +6,6 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 GAP = "..."
 """Stands for what is left out."""
 
@@ -32,7 +30,7 @@ def shortened(text: str, longest: int = _LONGEST_CELL) -> str:
 
 def cell(value: Any, digits: int = 6, entries: int = _ENTRIES_OF_A_LIST) -> str:
     """A number, a label or a null, or the ends of a list of them."""
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         shown = (
             GAP if i is None else cell(value[i], min(digits, 4)) for i in ends(len(value), entries)
         )
@@ -68,7 +66,7 @@ def some_points(count: int) -> tuple[list[int], str]:
     """Evenly spaced places in a series, with both its ends, and words that say so."""
     if count <= 2 * _SOME_POINTS:
         return list(range(count)), ""
-    places = np.linspace(0, count - 1, _SOME_POINTS).round().astype(int).tolist()
+    places = [round(k * (count - 1) / (_SOME_POINTS - 1)) for k in range(_SOME_POINTS)]
     return places, f", at {_SOME_POINTS} of {count:,} points"
 
 

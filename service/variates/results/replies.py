@@ -90,6 +90,14 @@ class Estimates(TypedDict):
     scenarios: NotRequired[dict[str, Scenario]]
 
 
+class OptionPrice(TypedDict):
+    """The discounted mean payoff, and the exact price."""
+
+    meta: Meta
+    estimate: Estimate
+    black_scholes: float
+
+
 class Indices(TypedDict):
     """The share of a variance that an input accounts for alone, and with all its interactions."""
 

@@ -17,6 +17,8 @@ from variates.results.display import (
 )
 
 Json = Mapping[str, Any]
+Sections = Callable[[Json, Json], Iterator[Section]]
+"""Gives the tables of a reply, given that and its request."""
 
 _QUANTILES_OF_A_FAN = 5
 _LONGEST_SPEC = 400
@@ -25,7 +27,7 @@ _TAILS = ("quantiles", "quantile_low", "quantile_high", "mean_below", "mean_abov
 _AT_POINTS = ("pdf", "cdf", "quantiles")
 
 
-def _interval_header(middle: str, request: Json) -> list[str]:
+def interval_header(middle: str, request: Json) -> list[str]:
     confidence = request.get("confidence", CONFIDENCE)
     try:
         level = f"{100 * float(confidence):.10g}%"
@@ -34,7 +36,7 @@ def _interval_header(middle: str, request: Json) -> list[str]:
     return [middle, "std error", f"{level} low", f"{level} high"]
 
 
-def _interval(found: Json) -> list[str]:
+def interval_cells(found: Json) -> list[str]:
     error = found["standard_error"]
     mean, low, high = (to_its_error(found[key], error) for key in ("mean", "ci_low", "ci_high"))
     return [mean, to_its_error(error, error), low, high]
@@ -42,9 +44,11 @@ def _interval(found: Json) -> list[str]:
 
 def _fan(caption: str, fan: Json, middle: str, request: Json) -> Section:
     places, note = some_points(len(fan["t"]))
-    header = ["t", *_interval_header(middle, request)]
+    header = ["t", *interval_header(middle, request)]
     keys = ("mean", "standard_error", "ci_low", "ci_high")
-    rows = [[cell(fan["t"][i]), *_interval({key: fan[key][i] for key in keys})] for i in places]
+    rows = [
+        [cell(fan["t"][i]), *interval_cells({key: fan[key][i] for key in keys})] for i in places
+    ]
     curves = [("sd", fan["sd"])] if "sd" in fan else []
     if "quantiles" in fan:
         pairs = list(zip(request["quantiles"], fan["quantiles"], strict=True))
@@ -68,7 +72,12 @@ def _tails(names: Sequence[str], found: Json, request: Json) -> Iterator[list[st
             yield [*names, cell(p), *shown]
 
 
-def _estimates(report: Json, request: Json) -> Iterator[Section]:
+def of_estimates(report: Json, request: Json) -> Iterator[Section]:
+    yield heading(report)
+    yield from estimate_tables(report, request)
+
+
+def estimate_tables(report: Json, request: Json) -> Iterator[Section]:
     scenarios = report.get("scenarios", {})
     cases = [("(base)", report), *scenarios.items()]
     titles = ["measure", "scenario"] if scenarios else ["measure"]
@@ -78,19 +87,21 @@ def _estimates(report: Json, request: Json) -> Iterator[Section]:
             names = [cell(measure), cell(scenario)][: len(titles)]
             found, difference = case["estimates"][measure], case.get("difference", {}).get(measure)
             if "t" not in found:
-                means.append([*names, *_interval(found), cell(found["sd"], 4), f"{found['n']:,}"])
+                means.append(
+                    [*names, *interval_cells(found), cell(found["sd"], 4), f"{found['n']:,}"]
+                )
                 tails += _tails(names, found, request)
-                differences += [[*names, *_interval(difference)]] if difference else []
+                differences += [[*names, *interval_cells(difference)]] if difference else []
             elif difference:
                 caption = " in ".join(names)
                 fans.append(_fan(caption, found, "mean", request))
                 fans.append(_fan(f"{caption}, less the base", difference, "difference", request))
             else:
                 fans.append(_fan(names[0], found, "mean", request))
-    _, _, low, high = of_means = _interval_header("mean", request)
+    _, _, low, high = of_means = interval_header("mean", request)
     for header, rows in (
         ([*of_means, "sd", "n"], means),
-        (_interval_header("difference", request), differences),
+        (interval_header("difference", request), differences),
         (["p", "quantile", low, high, "mean below", "mean above"], tails),
     ):
         if rows:
@@ -98,8 +109,9 @@ def _estimates(report: Json, request: Json) -> Iterator[Section]:
     yield from fans
 
 
-def _sensitivity(report: Json, request: Json) -> Iterator[Section]:
-    _, _, *bounds = _interval_header("", request)
+def of_sensitivity(report: Json, request: Json) -> Iterator[Section]:
+    yield heading(report)
+    _, _, *bounds = interval_header("", request)
     for measure, shares in report["sensitivity"].items():
         rows = []
         ranked = sorted(shares["inputs"].items(), key=lambda pair: -(pair[1]["total"]["mean"] or 0))
@@ -111,15 +123,14 @@ def _sensitivity(report: Json, request: Json) -> Iterator[Section]:
         yield Section(caption, ["input", "first order", *bounds, "total", *bounds], rows)
 
 
-def _study(report: Json, request: Json) -> Iterator[Section]:
+def heading(report: Json, noun: str = "item") -> Section:
     meta = report["meta"]
-    facts = [f"{meta['count']:,} item{'s' * (meta['count'] != 1)}", f"seed {meta['seed']!r}"]
+    facts = [f"{meta['count']:,} {noun}{'s' * (meta['count'] != 1)}", f"seed {meta['seed']!r}"]
     facts += [f"{meta['replicates']:,} replicates"] if "replicates" in meta else []
     facts += [] if meta["exact"] else ["approximate"]
     if "converged" in meta:
         facts.append("converged" if meta["converged"] else "not converged")
-    yield Section("; ".join(facts))
-    yield from (_estimates if "estimates" in report else _sensitivity)(report, request)
+    return Section("; ".join(facts))
 
 
 def _facts(theory: Json, prefix: str = "") -> Iterator[list[str]]:
@@ -132,7 +143,7 @@ def _facts(theory: Json, prefix: str = "") -> Iterator[list[str]]:
             yield [prefix + key, cell(value, entries=_ENTRIES_OF_A_FACT)]
 
 
-def _description(report: Json, request: Json) -> Iterator[Section]:
+def of_description(report: Json, request: Json) -> Iterator[Section]:
     yield Section(shortened(json.dumps(report["spec"], ensure_ascii=False), _LONGEST_SPEC))
     rest = {key: report[key] for key in report if key not in ("spec", "warnings", "variables")}
     laws = report.get("variables", {"": report} if "nature" in report else {})
@@ -175,13 +186,14 @@ def _is_over_time(key: str, report: Json) -> bool:
 class Report(dict[str, Any]):
     """A dict that prints as tables. A copy or a pickle of it is a plain dict."""
 
-    __slots__ = ("_request",)
+    __slots__ = ("_request", "_sections")
+    _sections: Sections
     _request: Json
     """What the tables need that the reply does not repeat."""
 
     def _shown(self, write: Callable[[Iterator[Section]], str]) -> str | None:
         try:
-            return write((_study if "meta" in self else _description)(self, self._request))
+            return write(self._sections(self, self._request))
         except (LookupError, TypeError, ValueError, AttributeError):
             return None  # its owner has changed its shape, as one may a dict's
 
@@ -203,10 +215,13 @@ def _register_with_yaml() -> None:
                 writer.add_representer(Report, writer.represent_dict)
 
 
-def shown(reply: Json, request: Json) -> Any:
+def shown(reply: Json, request: Json, sections: Sections | None = of_description) -> Any:
     """`reply`, as a dict that prints as tables. It is typed as the caller declares."""
+    if sections is None:
+        return reply
     _register_with_yaml()
     report = Report(reply)
+    report._sections = sections
     report._request = {"confidence": request.get("confidence", CONFIDENCE)} | {
         name: tuple(request[name])
         for name in ("quantiles", "at", "probabilities")

@@ -18,7 +18,7 @@ from variates.studies.requests import EstimateRequest
 from variates.studies.statistics.comoments import record_size
 from variates.studies.statistics.tails import KEYS, cost_of_tails
 from variates.studies.statistics.tallies import Tallies
-from variates.studies.study import Study
+from variates.studies.tallying import Tallying
 from variates.studies.variants import Variant
 
 _FIRST_TEST = 1024
@@ -28,6 +28,38 @@ _STOPPED_IN_A_LULL = (
     "has a long tail, and may have met the tolerance only for want of its largest values, with too "
     "narrow an interval; cap it, or ask for quantiles"
 )
+_EXAMPLES = {
+    "a long wait": {
+        "process": {
+            "type": "queue",
+            "rate": 0.8,
+            "service": {"type": "exponential"},
+            "customers": 100,
+        },
+        "measures": {"over_five": "mean(wait > 5)", "wait": {"ratio": ["sum(wait)", "count"]}},
+        "seed": 42,
+    },
+    "a tail": {
+        "distribution": {"type": "normal"},
+        "measures": {"beyond": "x > 2", "size": "abs(x)"},
+        "quantiles": [0.5, 0.95],
+        "seed": 42,
+    },
+    "a fan, under two scenarios": {
+        "process": {"type": "geometric_brownian", "steps": 4},
+        "measures": {"price": "x"},
+        "scenarios": {"calm": {"volatility": 0.1}, "rising": {"drift": 0.1}},
+        "quantiles": [0.05, 0.95],
+        "seed": 42,
+    },
+    "five digits": {
+        "distribution": {"type": "uniform"},
+        "measures": {"area": {"mean": "exp(x)", "controls": [{"of": "x", "mean": 0.5}]}},
+        "sampling": "sobol",
+        "tolerance": {"relative": 1e-5},
+        "seed": 42,
+    },
+}
 
 
 class _Answer(NamedTuple):
@@ -39,8 +71,13 @@ class _Answer(NamedTuple):
     difference: Fan | None
 
 
-class Estimator(Study[Estimates]):
-    request: EstimateRequest
+class Estimator(Tallying[EstimateRequest, Estimates]):
+    """The mean of each measure over the very items that the drawing routes would return.
+
+    As NDJSON it sends running estimates a few times a second, and the last has `"done": true`.
+    """
+
+    request_type, examples = EstimateRequest, _EXAMPLES
 
     def __init__(self, request: EstimateRequest, limits: Limits) -> None:
         super().__init__(request, limits)
@@ -49,7 +86,7 @@ class Estimator(Study[Estimates]):
         """The base, and then each scenario by its name."""
         self._setup = self.job.prepared.setup_cost
         if request.scenarios:
-            seeded = request.model_copy(update={"seed": self.job.meta["seed"]})
+            seeded = self.seeded_request()
         for name, patch in (request.scenarios or {}).items():
             with scenarios.within(name):
                 job = scenarios.scenario_job(self.job, patch, seeded, limits)
@@ -98,7 +135,8 @@ class Estimator(Study[Estimates]):
         moments = sum(rows * (record_size(m) + 13 * m * replicates) for rows, m in joints)
         self._make_room(estimates, held + widest, moments)
         listed = 48.0 * len(KEYS) * wanted * kept
-        meter.reserve(24.0 * kept * job.count + listed + max(v.measured.memory for v in variants))
+        self.run_memory += (measuring := max(each.measured.memory for each in variants))
+        meter.reserve(24.0 * kept * job.count + listed + measuring)
 
     def _tally(self, items: range) -> Tallies:
         tallies: Tallies = {}

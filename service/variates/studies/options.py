@@ -1,26 +1,22 @@
 """European options, priced by simulation beside the Black-Scholes formula."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal, cast
 
-from typing_extensions import TypedDict
-
 from variates.core.errors import SpecError
+from variates.core.limits import Limits
 from variates.numerics.maths import exp, log
-from variates.results.replies import Estimate, Estimates, Meta
+from variates.results.replies import Estimate, Estimates, OptionPrice
 from variates.specs.fields import NAME, NonNegative, Positive, Real
+from variates.studies.estimator import Estimator
 from variates.studies.requests import EstimateRequest, SummaryRequest
+from variates.studies.study import Runner, Study
+from variates.studies.tallying import Run
 
 _LARGEST_EXPONENT = 100.0
 _PRICES = 1e-50, 1e50  # with the exponents bounded too, no payoff's square leaves the floats
-
-
-class OptionPrice(TypedDict):
-    """The discounted mean payoff, and the exact price."""
-
-    meta: Meta
-    estimate: Estimate
-    black_scholes: float
+_CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility": 0.2, "expiry": 1}
 
 
 def _normal_cdf(z: float) -> float:
@@ -94,3 +90,26 @@ class OptionRequest(SummaryRequest):
             estimate=cast(Estimate, result["estimates"]["price"]),
             black_scholes=self.black_scholes(),
         )
+
+
+class OptionPricing(Study[OptionRequest, range, Run, OptionPrice]):
+    """The discounted mean payoff under geometric Brownian motion, beside Black and Scholes's."""
+
+    request_type = OptionRequest
+    examples = {"a call": {**_CALL, "count": 100_000, "seed": 42}}
+
+    def __init__(self, request: OptionRequest, limits: Limits) -> None:
+        super().__init__(request, limits)
+        self._payoff = Estimator(request.as_estimate(), limits)
+        self.job, self.run_memory = self._payoff.job, self._payoff.run_memory
+
+    def perform(self, task: range) -> Run:
+        return self._payoff.perform(task)
+
+    def rounds(self, runner: Runner[range, Run]) -> Iterator[None]:
+        for _ in self._payoff.rounds(runner):
+            self.finished = self._payoff.finished
+            yield
+
+    def report(self) -> OptionPrice:
+        return self.request.price(self._payoff.report())

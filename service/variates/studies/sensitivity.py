@@ -35,13 +35,20 @@ from variates.studies.statistics.doubts import ROUNDING, Doubt, Traits
 from variates.studies.statistics.intervals import estimate_of, interval
 from variates.studies.statistics.summaries import Means, Sample
 from variates.studies.statistics.tallies import Tallies
-from variates.studies.study import Study
+from variates.studies.tallying import Tallying
 
 _ROOT = ("distribution",)
 _SIDES = ("A", "B")
 _KINDS = ("first_order", "total")
 _COST_OF_AN_INDEX = 8
 _MOST_WARNED_OF = 10
+_SALES = {
+    "type": "record",
+    "variables": {
+        "price": {"type": "normal", "mean": 10, "sd": 1},
+        "units": {"type": "poisson", "mean": 50},
+    },
+}
 
 Columns = dict[str, Floats]
 
@@ -58,8 +65,13 @@ def _inputs_of(record: Any) -> dict[str, Sequence[str]]:
     return inputs
 
 
-class Sensitivity(Study[Sensitivities]):
-    request: SensitivityRequest
+class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
+    """Sobol's indices: the share of a measure's variance that each input of a record explains."""
+
+    request_type = SensitivityRequest
+    examples = {
+        "sales": {"distribution": _SALES, "measures": {"sales": "price * units"}, "seed": 42}
+    }
 
     def __init__(self, request: SensitivityRequest, limits: Limits) -> None:
         super().__init__(request, limits)
@@ -122,6 +134,7 @@ class Sensitivity(Study[Sensitivities]):
         job.enforce_cost(self.item_cost - job.sampler.cost)
         columns = int(job.sampler.layout.numbers(0))
         self._make_room(self._index_count, 3 * columns + 8 * len(self.request.measures))
+        self.run_memory += self._measured.memory
         meter.reserve(self._measured.memory)
 
     def _stream_of_both(self) -> Stream:

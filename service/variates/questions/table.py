@@ -1,0 +1,64 @@
+"""Every study."""
+
+from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT
+from variates.questions import flags
+from variates.questions.entry import StudyEntry
+from variates.questions.flags import Command
+from variates.results import replies, reports
+
+ESTIMATES = StudyEntry(
+    route="estimates",
+    operation="estimate",
+    summary="Estimate means, with error bars",
+    home="variates.studies.estimator:Estimator",
+    reply=replies.Estimates,
+    running="Running estimates, of the first `meta.count` items.",
+    answer="estimates",
+    sections=reports.of_estimates,
+    command=Command(
+        "estimate",
+        "estimate means, with errors",
+        (
+            flags.count_flag(ESTIMATE_COUNT),
+            *flags.DRAWING,
+            flags.MEASURE,
+            flags.CONFIDENCE,
+            flags.QUANTILES,
+            *flags.TOLERANCE,
+            flags.SCENARIO,
+        ),
+        needs=flags.NEEDS_A_MEASURE,
+    ),
+)
+OPTION_PRICES = StudyEntry(
+    route="option-prices",
+    operation="price_option",
+    summary="Price a European option",
+    home="variates.studies.options:OptionPricing",
+    reply=replies.OptionPrice,
+    running="A running price, from the first `meta.count` paths.",
+    answer="estimate",
+)
+SENSITIVITY = StudyEntry(
+    route="sensitivity",
+    operation="sensitivity",
+    summary="Find which inputs matter",
+    home="variates.studies.sensitivity:Sensitivity",
+    reply=replies.Sensitivities,
+    running="Running indices, from the first `meta.count` base rows.",
+    answer="sensitivity",
+    sections=reports.of_sensitivity,
+    command=Command(
+        "sensitivity",
+        "find which inputs of a record matter",
+        (flags.count_flag(EVEN_COUNT), *flags.DRAWING, flags.PLAIN_MEASURE, flags.CONFIDENCE),
+        spec_field="distribution",
+        needs=flags.NEEDS_A_MEASURE,
+    ),
+)
+
+STUDIES = (
+    ESTIMATES,
+    OPTION_PRICES,
+    SENSITIVITY,
+)

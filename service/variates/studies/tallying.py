@@ -1,0 +1,115 @@
+"""Studies that tally consecutive items, a run at a time, up to a count or a precision."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple, TypeVar
+
+from variates.core import meter
+from variates.core.arrays import BLOCK_SIZE
+from variates.core.errors import Fault
+from variates.core.limits import Limits
+from variates.drawing.jobs import Job
+from variates.results.replies import Meta
+from variates.studies.requests import StudyRequest
+from variates.studies.statistics.summaries import FIELDS
+from variates.studies.statistics.tallies import Tallies, Tree
+from variates.studies.study import SHORT_RUN, Answer, Runner, Study
+
+Drawn = TypeVar("Drawn", bound=StudyRequest)
+
+MOST_HELD = 8 * BLOCK_SIZE
+"""The values that are tallied at once, unless one leaf has more."""
+
+_RUNS_IN_A_STAGE = 32
+_BYTES_OF_AN_ESTIMATE = 4000  # as Python's objects
+
+
+class Run(NamedTuple):
+    """What consecutive items gave."""
+
+    items: range
+    tallies: Tallies
+
+
+class Tallying(Study[Drawn, range, Run, Answer]):
+    """A round is the items up to the next goal. Its runs are added in order."""
+
+    job: Job
+    item_cost: float
+    _at_once: int
+
+    def __init__(self, request: Drawn, limits: Limits) -> None:
+        super().__init__(request, limits)
+        self.job = Job(request.spec, request, limits)
+        self.grouping, self.done, self._tree = request.grouping, 0, Tree()
+        self.goal = self.job.count
+        """The count at which it ends, or else decides whether to go on."""
+
+    def _make_room(self, estimates: int, rows: int, moments: int = 0) -> None:
+        """For a report of so many `estimates`, with `rows` values of an item held at once."""
+        remedy = "ask for fewer measures, or for fewer points, scenarios or inputs"
+        self.job.limits.enforce("max_estimates", estimates, remedy, "measures")
+        self._at_once = self.grouping.run_size(MOST_HELD / (rows + 1))
+        levels = 2 + (self.job.count // self._at_once).bit_length()
+        tallied = levels * (FIELDS * self.grouping.replicates * max(estimates, rows) + moments)
+        held = max(0, 3 * rows * min(self._at_once, self.job.count) - 3 * MOST_HELD)
+        self.run_memory += 8.0 * (tallied + held)
+        meter.reserve(8.0 * (tallied + held) + _BYTES_OF_AN_ESTIMATE * estimates)
+
+    @abstractmethod
+    def _tally(self, items: range) -> Tallies: ...
+
+    def _next_goal(self) -> int:
+        """Called at each goal. The same one again ends the study."""
+        return self.goal
+
+    def ranges(self, work: float) -> Iterator[range]:
+        """The items, in runs of about this much work. None passes a goal."""
+        first, count, run_size = self.job.first, self.job.count, self.grouping.run_size
+        start, earliest, longest = 0, self.goal, run_size(work / self.item_cost)
+        while start < count:
+            size = longest
+            if earliest < count:  # goals double, so runs grow with them
+                shared = max(SHORT_RUN / self.item_cost, start / _RUNS_IN_A_STAGE)
+                size = min(longest, run_size(shared), run_size(max(earliest, start)))
+            yield range(first + start, first + min(start + size, count))
+            start += size
+
+    def perform(self, task: range) -> Run:
+        """Tally one of `ranges`."""
+        tree = Tree()
+        for start in range(0, len(task), self._at_once):
+            part = task[start : start + self._at_once]
+            tree.add(len(part), self._tally(part))
+        return Run(task, tree.total())
+
+    def add(self, run: Run) -> None:
+        self._tree.add(len(run.items), run.tallies)
+        self.done += len(run.items)
+        if self.done == self.goal:
+            self.goal = self._next_goal()
+            self.finished = self.done == self.goal
+
+    def _up_to_the_goal(self, ranges: Iterator[range]) -> Iterator[range]:
+        sent, goal = self.done, self.goal
+        while sent < goal:
+            yield (items := next(ranges))
+            sent += len(items)
+
+    def rounds(self, runner: Runner[range, Run]) -> Iterator[None]:
+        ranges = self.ranges(runner.run_cost(self.job.count * self.item_cost))
+        while not self.finished:
+            cost = (self.goal - self.done) * self.item_cost
+            for run in runner.map(self._up_to_the_goal(ranges), cost):
+                self.add(run)
+                yield
+
+    def _meta(self, warnings: list[str]) -> Meta:
+        """With the job's own warnings before these."""
+        own, asked = list(self.job.meta["warnings"]), self.request.asked_count
+        if asked and asked != self.job.count:
+            detail = f"was rounded up to {self.job.count:,}, so that the replicates are of one size"
+            own.append(str(Fault(("count",), detail)))
+        if self.finished and self.done < self.job.count:
+            own = [each for each in own if not each.startswith("/count:")]
+        return {**self.job.meta, "count": self.done, "warnings": own + warnings}
