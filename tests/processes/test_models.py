@@ -169,6 +169,6 @@ def test_a_queue_that_keeps_exact_pace_has_no_waits():
 )
 def test_warnings(service, words):
     process = PROCESSES.parse(spec("queue", rate=1, service=service, customers=1))
-    (warning,) = prepare(process, (), DEFAULT_LIMITS).warnings
+    (warning,) = map(str, prepare(process, (), DEFAULT_LIMITS).warnings)
     assert warning.startswith("/service")
     assert words in warning

@@ -83,7 +83,7 @@ class Handlers:
         if hurried and not small:
             raise NotSmallError
         reserve_for_labels(job)
-        chunks = output.write(job)
+        chunks = output.write(job := job.warned(output.warnings(job)))
         chunks = _timed(chunks, entry) if small and not entry.simple else chunks
         return Reply(chunks, output, headers_of(job.meta, job.seeded))
 

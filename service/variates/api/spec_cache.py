@@ -48,9 +48,10 @@ class SpecCache:
             return entry
 
     def put(self, key: bytes | None, job: Job) -> CachedSpec:
-        size = _BYTES_PER_ENTRY + _BYTES_PER_KEY_BYTE * len(key or b"") + job.prepared.memory
+        prepared = job.model.prepared
+        size = _BYTES_PER_ENTRY + _BYTES_PER_KEY_BYTE * len(key or b"") + prepared.memory
         entry = CachedSpec(
-            job.given, size, job.prepared.setup_cost <= SMALL_COST and not any(job.spec.parts())
+            job.model.given, size, prepared.setup_cost <= SMALL_COST and not any(job.spec.parts())
         )
         with self._lock:
             if key and key not in self._entries and size <= self._capacity / 2:

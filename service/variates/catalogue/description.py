@@ -170,7 +170,11 @@ def _describe(spec: Any, request: DescribeRequest, path: Path, work: Preparation
     else:
         with working_on(spec, path):
             theory = spec.theory(work)
-    guarantees = {"exact": work.exact, "reproducible": work.reproducible, "warnings": work.warnings}
+    guarantees = {
+        "exact": work.exact,
+        "reproducible": work.reproducible,
+        "warnings": list(map(str, work.warnings)),
+    }
     description: Description = plain({"spec": spec, **theory, **guarantees})
     return description
 

@@ -3,6 +3,8 @@
 import os
 import weakref
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from variates.questions.entry import StudyEntry
@@ -59,12 +61,13 @@ class Local:
         from variates.formats import FORMATS
 
         job = Job.read("process" if route == "paths" else "distribution", body, DEFAULT_LIMITS)
-        chunks = FORMATS[output].write(job)  # a format may add a warning
-        remarks = remarks_on(
-            job.meta["warnings"], job.meta["seed"] if _hides_seed(body, output) else None
+        done = [0]
+        job = replace(
+            job.warned(FORMATS[output].warnings(job)), watcher=partial(done.__setitem__, 0)
         )
-        for chunk in chunks:
-            yield Piece(chunk.data, f"{(job.reached - job.first) / max(1, job.count):.0%}", remarks)
+        remarks = remarks_on(job.meta["warnings"], job.seed if _hides_seed(body, output) else None)
+        for chunk in FORMATS[output].write(job):
+            yield Piece(chunk.data, f"{done[0] / max(1, job.count):.0%}", remarks)
             remarks = []
 
     def study(self, entry: StudyEntry, body: dict[str, Any], running: bool) -> Iterator[Progress]:

@@ -1,7 +1,6 @@
 """Gathering a job's blocks into whole arrays, on every core."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, Floats
 from variates.core.block import Block
-from variates.core.cores import check_threads, usable_cores
+from variates.core.threads import Threads
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
@@ -29,7 +28,7 @@ def _for_each_block(
     job: Job, store: Callable[[int, int], None], threads: int | None, numbers: int = BLOCK_SIZE
 ) -> None:
     """Call `store(first, count)`. Of any errors, that of the earliest block is raised."""
-    check_threads(threads)
+    cores = Threads(threads)
     spans = list(job.spans(numbers))
     worth_sharing = len(spans) > 1 and job.count * job.sampler.cost >= _LEAST_SHARED_COST
 
@@ -37,19 +36,13 @@ def _for_each_block(
         for first, count in run:
             store(first, count)
 
-    threads = (threads or usable_cores()) if worth_sharing else 1
-    if threads == 1:
-        store_all(spans)
-        return
     # Neighbouring blocks go to one thread, or two would wait for the same page of the result.
-    length = min(_LONGEST_RUN, 1 + len(spans) // (4 * threads))
+    length = (
+        min(_LONGEST_RUN, 1 + len(spans) // (4 * cores.cores)) if worth_sharing else _LONGEST_RUN
+    )
     runs = [spans[start : start + length] for start in range(0, len(spans), length)]
-    pool = ThreadPoolExecutor(threads, "variates")
-    try:
-        for future in [pool.submit(store_all, run) for run in runs]:
-            future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    for _ in cores.map(store_all, runs, worth_sharing):
+        pass
 
 
 def _variates(job: Job, threads: int | None) -> NDArray[Any]:

@@ -1,29 +1,38 @@
 """The stream that a request's `sampling` stands for, and what the user should know of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from typing import NamedTuple
 
-from variates.core.errors import Fault, SpecError
+from variates.core.errors import Fault, Path, SpecError
+from variates.distributions.records.copulas import Copula
 from variates.drawing.requests import DrawRequest
-from variates.results.replies import Meta
+from variates.specs.spec import Spec
 from variates.streams.direction_numbers import DIMENSIONS
 from variates.streams.latin_hypercube import LatinHypercubeStream
-from variates.streams.plan import Plan, TracingStream
+from variates.streams.plan import Extent, Plan, TracingStream
 from variates.streams.sobol import SobolStream
 from variates.streams.stream import AntitheticStream, PhiloxStream, Stream
 
 _GROWTH = 32
 _MOST_TRACED_UNIFORMS = 2**20
 _UNBIASED = "take ordinary uniforms, which costs precision but adds no bias"
+_MIXES_STRATA = (
+    "a copula mixes its members' uniforms, so their values need not fall one in each stratum, "
+    "which costs precision but adds no bias; for an even spread of them together, use sobol"
+)
 
 
 class Trace(NamedTuple):
     """What a spec's first items ask of a stream."""
 
     plan: Plan
+    """The dimensions of a Sobol point."""
+    extents: Mapping[str, Extent]
+    """How far each role's uniforms reach, from which `Coordinates` are made."""
     has_children: bool
+    """Whether some uniforms lie outside both, as those of a rejection's later attempts do."""
     succeeded: bool
 
 
@@ -45,7 +54,7 @@ def trace(draw: Callable[[Stream, range, bool], None]) -> Trace:
         with suppress(SpecError):  # that is for the request to raise, if its own items meet it
             draw(stream, items, True)
             succeeded = True
-    return Trace(Plan(stream.extents), stream.has_children, succeeded)
+    return Trace(Plan(stream.extents), stream.extents, stream.has_children, succeeded)
 
 
 def stream_of(request: DrawRequest, seed: int | str, traced: Trace | None) -> Stream:
@@ -58,8 +67,10 @@ def stream_of(request: DrawRequest, seed: int | str, traced: Trace | None) -> St
     return SobolStream(plain, traced.plan, request.replicates)
 
 
-def report(request: DrawRequest, traced: Trace, meta: Meta) -> None:
-    """Add what is needed to resume, and the warnings."""
+def warnings_of(
+    request: DrawRequest, traced: Trace, parts: Iterable[tuple[Path, Spec]] = ()
+) -> list[Fault]:
+    """Where the items of a spec with these `parts` will be less even than was asked."""
     found, replicates = [], request.replicates or 1
     if traced.has_children:
         detail = "repeated draws, such as a rejection's later attempts or a sum's later terms, are"
@@ -76,7 +87,7 @@ def report(request: DrawRequest, traced: Trace, meta: Meta) -> None:
         if request.count not in (0, balanced):
             detail = "Sobol points are most even when count / replicates is a power of two"
             found.append(Fault(("count",), f"{detail}; the next such count is {balanced:,}"))
-    meta["warnings"] += map(str, found)
-    meta["replicates"] = replicates
-    if request.strata:
-        meta["strata"] = request.strata
+    else:
+        groups = [path for path, part in parts if isinstance(part, Copula)]
+        found += [Fault(path, _MIXES_STRATA) for path in groups[:1]]
+    return found

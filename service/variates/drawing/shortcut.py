@@ -51,16 +51,16 @@ def recall(spec: Any) -> _Known | None:
 
 def remember(spec: Any, job: Job) -> None:
     """`job` must have the default limits and sampling."""
-    plain, prepared = job.plain, job.prepared
-    if not plain or plain.domain.labels or job.given.unresolved or prepared.warnings:
+    plain, prepared, given = job.plain, job.model.prepared, job.model.given
+    if not plain or plain.domain.labels or given.unresolved or prepared.warnings:
         return
     if prepared.memory <= _MOST_MEMORY and prepared.setup_cost < job.limits.max_draws / 1e5:
         if len(_by_text) >= _MOST_KEPT:
             _by_text.clear()
         shelf, key = _shelf_and_key(spec)
-        assert isinstance(job.given, Distribution)
+        assert isinstance(given, Distribution)
         most = job.block_size() if plain.cost < 1e6 else 0
-        shelf[key] = job.limits, _Known(job.given, plain, most)
+        shelf[key] = job.limits, _Known(given, plain, most)
 
 
 def _is_plain_name(name: Any) -> bool:

@@ -1,10 +1,11 @@
 """What every format offers."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from variates.core.arrays import SMALL_BLOCK
 from variates.core.block import Layout
+from variates.core.errors import Fault
 from variates.drawing.jobs import Job
 from variates.formats.label_sizes import longest_label
 
@@ -26,6 +27,8 @@ class Format(NamedTuple):
     write: Callable[[Job], Iterator[Chunk]]
     failure: Callable[[Mapping[str, Any], bytes], bytes] | None = None
     """What tells of a problem midway, given the last byte sent, if the format has a way."""
+    warnings: Callable[[Job], Iterable[Fault]] = lambda _job: ()
+    """What the reader of a job in this format should know."""
 
 
 def numbers_per_piece(layout: Layout, most: int = 2 * SMALL_BLOCK) -> int:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from variates.core.block import Block
 from variates.core.domain import Domain
-from variates.core.errors import SpecError
+from variates.core.errors import Fault, SpecError
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, mark_last
 
@@ -37,12 +37,18 @@ def _header(description: Any, shape: tuple[int, ...]) -> bytes:
     return out.getvalue()
 
 
-def _warn_if_long(header: bytes, job: Job) -> None:
+def _fields(job: Job) -> list[Any]:
+    return [(_Name(name), _dtype(each), each.shape) for name, each in job.layout.domains.items()]
+
+
+def _warnings(job: Job) -> Iterator[Fault]:
+    if job.plain or job.field == "process":
+        return
+    _check_columns(job)
+    header = _header(_fields(job), (job.count,))
     if len(header) - header.index(b"{'descr'") > _LONGEST_TRUSTED_HEADER:
-        job.meta["warnings"].append(
-            f"NumPy reads a header of so many fields only if told to; "
-            f"use np.load(file, max_header_size={len(header)}), or format=arrow"
-        )
+        remedy = f"use np.load(file, max_header_size={len(header)}), or format=arrow"
+        yield Fault((), f"NumPy reads a header of so many fields only if told to; {remedy}")
 
 
 def _check_columns(job: Job) -> None:
@@ -72,9 +78,7 @@ def _write(job: Job) -> Iterator[Chunk]:
         header = _header(_dtype(domain), (job.count, *points, *domain.shape))
         arrays = (np.asarray(block.field(name), _dtype(domain)) for _, block in job.blocks())
     else:
-        fields = [(_Name(name), _dtype(each), each.shape) for name, each in domains.items()]
-        header = _header(fields, (job.count,))
-        _warn_if_long(header, job)
+        header = _header(fields := _fields(job), (job.count,))
         arrays = (_structured(block, np.dtype(fields)) for _, block in job.blocks())
     return mark_last(header, (array.tobytes() for array in arrays))
 
@@ -86,4 +90,4 @@ def _structured(block: Block, dtype: np.dtype[Any]) -> NDArray[Any]:
     return rows
 
 
-NPY = Format("npy", "application/x-npy", _write)
+NPY = Format("npy", "application/x-npy", _write, warnings=_warnings)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar, cast
 
 from variates.core import meter
 from variates.core.errors import Fault, Path, SpecError
@@ -25,14 +25,21 @@ class Preparable(Protocol[Made]):
 
 
 class Preparation:
-    """One pass over a tree of specs. Unless it is for `drawing`, only the theory is wanted."""
+    """The build context of one pass over a tree of specs, which turns each into its sampler.
+
+    It enforces the limits on set-up, builds each table once, and gathers what `meta` will say: the
+    warnings, and whether the draws are exact and portable. Unless it is for `drawing`, only the
+    theory is wanted. It belongs to one thread, and no sampler keeps it.
+    """
 
     def __init__(self, limits: Limits, drawing: bool = True) -> None:
         self.limits, self.drawing = limits, drawing
         self.path: Path = ()
         """Where the spec that is being prepared stands in the request."""
         self.exact = True
+        """False once any part has chosen an approximate method."""
         self.reproducible: Reproducibility = "bytes"
+        """`rounding` once any part's last bits may differ between machines."""
         self.cost = 0.0
         """The work done to build tables, in uniforms that would take as long."""
         self.memory = 0.0
@@ -40,17 +47,17 @@ class Preparation:
         self.search_cost = 0.0
         """The work of one draw from each law whose quantiles are searched for."""
         self._warnings: list[Fault] = []
-        self._built: dict[tuple[int, object], tuple[object, Any]] = {}
+        self._built: dict[tuple[int, object], tuple[object, object]] = {}
 
     def once(self, owner: Owner, build: Callable[[Owner, "Preparation"], Table]) -> Table:
+        """Memoization for this pass: what `build` makes of `owner`."""
         key = id(owner), build
         if key not in self._built:
             self._built[key] = (
                 owner,
                 build(owner, self),
             )  # the owner is kept, so its id stays its own
-        built: Table = self._built[key][1]
-        return built
+        return cast(Table, self._built[key][1])
 
     def sampler_of(self, spec: Preparable[Made]) -> Made:
         """What a spec's `prepare` gives. Those nested in the current one are ready already."""
@@ -104,10 +111,11 @@ class Preparation:
                 self.warn(f"it cannot be drawn: {fault.detail}", *fault.path)
 
     @property
-    def warnings(self) -> list[str]:
-        shown = [str(warning) for warning in self._warnings[:_MAX_WARNINGS]]
+    def warnings(self) -> list[Fault]:
+        """The first few, and a count of the rest."""
+        shown = self._warnings[:_MAX_WARNINGS]
         hidden = len(self._warnings) - len(shown)
-        return [*shown, f"and {hidden:,} more warnings"] if hidden else shown
+        return [*shown, Fault((), f"and {hidden:,} more warnings")] if hidden else shown
 
 
 def table(build: Callable[[Owner, Preparation], Table]) -> Callable[[Owner, Preparation], Table]:

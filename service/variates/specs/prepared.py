@@ -1,11 +1,11 @@
 """From a validated spec to its sampler, with what a response's `meta` says of it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from variates.core import meter
-from variates.core.errors import Path, SpecError, errors_under
+from variates.core.errors import Fault, Path, SpecError, errors_under
 from variates.core.limits import Limits
 from variates.expressions.expression import Expression
 from variates.expressions.slips import slips_in
@@ -14,6 +14,8 @@ from variates.specs.preparation import Preparation
 from variates.specs.spec import Drawable, Spec
 from variates.specs.varying import Context
 from variates.specs.written import part_at
+
+Tree = TypeVar("Tree", bound=Drawable)
 
 
 class working_on:
@@ -49,8 +51,8 @@ def _warn_of_slips(given: Spec, resolved: Spec, path: Path, preparation: Prepara
 
 
 def prepare_tree(
-    spec: Drawable, path: Path, preparation: Preparation, by_inversion: bool = False
-) -> tuple[Any, Any]:
+    spec: Tree, path: Path, preparation: Preparation, by_inversion: bool = False
+) -> tuple[Tree, "AnySampler"]:
     """The spec with its expressions resolved, and its sampler. Parts go before their holders."""
     given = spec
     if spec.unresolved or by_inversion:
@@ -65,18 +67,33 @@ def prepare_tree(
         return spec, preparation.sampler_of(spec)
 
 
-class Prepared(NamedTuple):
-    """A spec that is ready to draw. Nothing in it changes, so requests and threads can share it."""
+class AnySampler(Protocol):
+    """A `BlockSampler`, or the `Sampler` of a plain variate."""
 
-    spec: Any
+    @property
+    def cost(self) -> float:
+        """The expected work for an item, in uniforms that would take as long."""
+
+
+class Prepared(NamedTuple):
+    """A compiled spec: its sampler, and the account of making that.
+
+    Nothing in it changes, so requests and threads can share it.
+    """
+
+    spec: Drawable
     """With its expressions resolved, and its default methods chosen for the sampling."""
-    sampler: Any
+    sampler: AnySampler
     exact: bool
+    """Whether its draws follow the stated law, with no approximate scheme."""
     reproducible: Reproducibility
-    warnings: tuple[str, ...]
+    warnings: tuple[Fault, ...]
     setup_cost: float
+    """The work that its tables took, in uniforms that would take as long."""
     memory: float
+    """The bytes that its tables and one item take."""
     search_cost: float
+    """The part of an item's work that goes on numerical inversion."""
 
 
 def was_prepared(spec: Spec, limits: Limits) -> bool:

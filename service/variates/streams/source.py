@@ -20,16 +20,20 @@ def owners_of(offsets: Ints, start: int, stop: int) -> Ints:
 
 
 class Source(NamedTuple):
-    """A batch of addresses, each with its own endless supply of uniforms, numbered from 0.
+    """A counter-based random number generator for a batch: a stream, a key and some counters.
 
+    Each of its addresses has its own endless supply of uniforms, numbered from 0.
     A source never advances: asking twice gives the same numbers. A sampler that calls another
     hands it a `role` of its own, and one that calls another repeatedly hands it `children`.
     """
 
     stream: Stream
     addresses: Addresses
+    """An item and a place within it, for each value that is to be drawn."""
     role_name: str = ""
+    """The part of the spec that is drawing, from which the stream derives its key."""
     depth: int = 0
+    """How many loops deep it is, so that a child's children differ from its siblings."""
     rows: Rows | None = None
     """Inside a record, the variables of each address, which follow it into subsets and children."""
 

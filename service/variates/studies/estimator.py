@@ -1,6 +1,7 @@
 """An estimate under way: the base spec and its scenarios, its limits, and when to stop."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -84,7 +85,8 @@ class Estimator(Tallying[EstimateRequest, Estimates]):
         base = Variant(self.job, request)
         self._variants: dict[str | None, Variant] = {None: base}
         """The base, and then each scenario by its name."""
-        self._setup = self.job.prepared.setup_cost
+        self._idle: dict[str, list[Fault]] = {}
+        self._setup = self.job.model.prepared.setup_cost
         if request.scenarios:
             seeded = self.seeded_request()
         for name, patch in (request.scenarios or {}).items():
@@ -92,9 +94,11 @@ class Estimator(Tallying[EstimateRequest, Estimates]):
                 job = scenarios.scenario_job(self.job, patch, seeded, limits)
                 self._variants[name] = variant = Variant(job, request, base)
             measured = set().union(*(each.names for each in variant.measured.measures.values()))
-            idle = idle_entries(self.job.given, job.given, patch, measured, (job.field,))
-            job.meta["warnings"] += map(str, islice(idle, _MOST_NAMED))
-            self._setup += job.prepared.setup_cost
+            idle = idle_entries(
+                self.job.model.given, job.model.given, patch, measured, (job.field,)
+            )
+            self._idle[name] = list(islice(idle, _MOST_NAMED))
+            self._setup += job.model.prepared.setup_cost
             limits.enforce("max_draws", self._setup, "use fewer scenarios", "scenarios")
         self._account(limits)
         self._unmet = ["it has only begun"]
@@ -119,11 +123,12 @@ class Estimator(Tallying[EstimateRequest, Estimates]):
             most = min(
                 (limits.max_draws - fixed) / each, limits.max_quantile_values / (kept or 1e-9)
             )
-            job.count = min(job.count, request.count_within(max(0, most)))
+            self.job = job = replace(job, count=min(job.count, request.count_within(max(0, most))))
         self.goal = job.count
         for variant in variants:
-            variant.job.count = job.count
-            variant.job.enforce_cost(self.item_cost - variant.job.sampler.cost)
+            replace(variant.job, count=job.count).enforce_cost(
+                self.item_cost - variant.job.sampler.cost
+            )
         remedy = "lower the count, or drop them"
         limits.enforce("max_quantile_values", kept * job.count, remedy, "quantiles")
         limits.enforce("max_draws", fixed + job.count * each, "lower the count", "count")
@@ -184,8 +189,8 @@ class Estimator(Tallying[EstimateRequest, Estimates]):
             detail = "so few can agree by chance and stop it early, with too narrow an interval"
             yield Fault(("replicates",), f"{detail}; use 16 or more")
 
-    def report(self) -> Estimates:
-        """Quantiles come only at the end."""
+    def report(self, reword: Callable[[Fault], Fault] = lambda fault: fault) -> Estimates:
+        """Quantiles come only at the end. A study that is built on this may `reword` warnings."""
         total, tails = self._tree.total(), bool(self.request.quantiles) and self.finished
         replies: dict[str | None, Any] = {name: {"estimates": {}} for name in self._variants}
         warnings = {name: each.warnings(total[name]) for name, each in self._variants.items()}
@@ -199,20 +204,20 @@ class Estimator(Tallying[EstimateRequest, Estimates]):
                 found.append(_STOPPED_IN_A_LULL)
             if tails and not self._unmet and (tolerance := self.request.tolerance):
                 found += wide_quantile(estimate, self.request.quantiles, tolerance, self.done)
-            warnings[scenario] += [str(Fault(("measures", name), each)) for each in found]
-        meta = self._meta(warnings[None])
-        result = Estimates(meta=meta, estimates=replies.pop(None)["estimates"])
-        known = {*self.job.meta["warnings"], *warnings[None]}
+            warnings[scenario] += [Fault(("measures", name), each) for each in found]
+        faults, known = self._warnings() + warnings[None], {*self.job.warnings, *warnings[None]}
         for scenario in self.request.scenarios or ():
-            own = self._variants[scenario].job.meta
-            fresh = (each for each in own["warnings"] + warnings[scenario] if each not in known)
-            meta["warnings"] += [scenarios.warning_within(scenario, each) for each in fresh]
-            meta["exact"] &= own["exact"]
-            if own["reproducible"] == "rounding":
+            own = *self._variants[scenario].job.warnings, *self._idle[scenario], *warnings[scenario]
+            faults += [scenarios.moved(each, scenario) for each in own if each not in known]
+        faults += self._about_stopping() if self.request.tolerance else ()
+        meta = self._meta(map(reword, faults))
+        result = Estimates(meta=meta, estimates=replies[None]["estimates"])
+        for prepared in (each.job.model.prepared for each in self._variants.values()):
+            meta["exact"] &= prepared.exact
+            if prepared.reproducible == "rounding":
                 meta["reproducible"] = "rounding"
         if self.request.scenarios is not None:
             result["scenarios"] = {name: replies[name] for name in self.request.scenarios}
         if self.request.tolerance:
             meta["converged"] = not self._unmet
-            meta["warnings"] += map(str, self._about_stopping())
         return result

@@ -1,6 +1,5 @@
 """A measure's findings, one for each of its points, as a reply has them. Most have one point."""
 
-import re
 from typing import Any, NamedTuple
 
 from variates.core.arrays import Floats
@@ -8,8 +7,6 @@ from variates.studies.requests import Tolerance
 from variates.studies.statistics.doubts import Doubt
 from variates.studies.statistics.intervals import Finding, interval
 from variates.studies.statistics.tails import KEYS
-
-_FIGURES = re.compile(r"(?<!control )-?\d[\d.e+-]*")
 
 
 def as_certain(found: Finding) -> Finding:
@@ -38,8 +35,10 @@ class Fan(NamedTuple):
         """One for each kind, however many points have it."""
         kinds: dict[str, list[tuple[int, str]]] = {}
         for point, found in enumerate(self.points):
-            for warning in filter(None, (found.doubt.warning, *found.remarks)):
-                kinds.setdefault(_FIGURES.sub("", warning), []).append((point, warning))
+            if (doubt := found.doubt).warning:
+                kinds.setdefault(doubt.kind or doubt.warning, []).append((point, doubt.warning))
+            for remark in found.remarks:
+                kinds.setdefault(remark, []).append((point, remark))
         shown = []
         for (point, warning), *others in kinds.values():
             if self.grid is None:

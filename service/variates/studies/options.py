@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, cast
 
-from variates.core.errors import SpecError
+from variates.core.errors import Fault, SpecError
 from variates.core.limits import Limits
 from variates.numerics.maths import exp, log
 from variates.results.replies import Estimate, Estimates, OptionPrice
@@ -21,6 +21,11 @@ _CALL = {"kind": "call", "spot": 100, "strike": 105, "rate": 0.05, "volatility":
 
 def _normal_cdf(z: float) -> float:
     return 0.5 * math.erfc(-z / math.sqrt(2))
+
+
+def _about_the_payoff(fault: Fault) -> Fault:
+    """An option's request has no measure to point at."""
+    return Fault((), f"the payoff: {fault.detail}") if fault.path[:1] == ("measures",) else fault
 
 
 class OptionRequest(SummaryRequest):
@@ -78,7 +83,7 @@ class OptionRequest(SummaryRequest):
 
     def price(self, result: Estimates) -> OptionPrice:
         meta = result["meta"]
-        warnings = [each.replace("/measures/price:", "the payoff:") for each in meta["warnings"]]
+        warnings = list(meta["warnings"])
         variance = self.volatility * self.volatility * self.expiry
         if self.kind == "call" and variance > max(1.0, math.log(meta["count"] / 100)):
             warnings.append(
@@ -112,4 +117,4 @@ class OptionPricing(Study[OptionRequest, range, Run, OptionPrice]):
             yield
 
     def report(self) -> OptionPrice:
-        return self.request.price(self._payoff.report())
+        return self.request.price(self._payoff.report(_about_the_payoff))

@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from variates.core import meter
-from variates.core.errors import Fault, SpecError, errors_under
+from variates.core.errors import Fault, SpecError
 from variates.core.limits import Limits
-from variates.distributions import DISTRIBUTIONS
 from variates.drawing.jobs import Job
-from variates.processes import PROCESSES
+from variates.drawing.model import read_spec
 from variates.reading.values import to_name
 from variates.specs.model import Model
 from variates.specs.nesting import enforce_nesting
@@ -47,14 +46,12 @@ def scenario_job(base: Job, patch: Any, request: EstimateRequest, limits: Limits
     """`request` must have the base's seed. Call it `within` the scenario."""
     meter.checkpoint()
     enforce_nesting(patch, (base.field,), limits)
-    fields = patched(base.given, patch)
-    enforce_nesting(fields, (base.field,), limits)
-    with errors_under(base.field):
-        spec = (PROCESSES if base.field == "process" else DISTRIBUTIONS).parse(fields)
-    return Job(spec, request, limits)
+    spec = read_spec(base.field, patched(base.model.given, patch), limits)
+    return Job.of(spec, request, limits)
 
 
-def _moved(fault: Fault, name: str) -> Fault:
+def moved(fault: Fault, name: str) -> Fault:
+    """An error or a warning, made to point into a scenario."""
     if fault.path[:1] in (("distribution",), ("process",)):
         return Fault(("scenarios", name, *fault.path[1:]), fault.detail)
     return Fault(("scenarios", name), str(fault))
@@ -67,13 +64,5 @@ def within(name: str | None) -> Iterator[None]:
         yield
     except SpecError as error:
         if name is not None:
-            error.faults = [_moved(fault, name) for fault in error.faults]
+            error.faults = [moved(fault, name) for fault in error.faults]
         raise
-
-
-def warning_within(name: str, warning: str) -> str:
-    pointer = Fault(("scenarios", name), "").pointer
-    for field in ("/distribution", "/process"):
-        if warning.startswith(field):
-            return pointer + warning.removeprefix(field)
-    return f"{pointer}: {warning}"

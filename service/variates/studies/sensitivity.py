@@ -76,9 +76,12 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
     def __init__(self, request: SensitivityRequest, limits: Limits) -> None:
         super().__init__(request, limits)
         job = self.job
+        traced = job.model.trace() if request.spreads_evenly else None
         self._prepare(job.spec, Preparation(limits))
         texts: dict[Path, str] = {("measures", n): str(t) for n, t in request.measures.items()}
         self._measured = Measured(job, texts)
+        self.job = job = self._measured.job
+        self._by_rounding = False
         self._names = self._graph.needed_for(job.layout.domains)
         meter.charge(200.0 * len(self._graph.order) * len(self._names))
         self._uses = {name: self._behind([name]) for name in self._names}
@@ -93,7 +96,7 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
         self._overhead = max(0.0, job.sampler.cost - self._graph.cost(self._names))
         self._invert_within_limits()
         self._account()
-        self._stream = self._stream_of_both()
+        self._stream = self._stream_of_both(traced)
 
     def _prepare(self, record: Any, preparation: Preparation) -> None:
         self._record = prepare_tree(record, _ROOT, preparation)[0]
@@ -108,16 +111,15 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
         job, preparation = self.job, Preparation(self.job.limits)
         plain = self._record, self._graph
         try:
-            record = couplings.inverted(self._record, job.given, self._names, preparation)
+            record = couplings.inverted(self._record, job.model.given, self._names, preparation)
             if record is not self._record:
                 self._prepare(record, preparation)
                 job.enforce_cost(self._cost_of_a_row() - job.sampler.cost)
-                if preparation.reproducible == "rounding":
-                    job.meta["reproducible"] = "rounding"
+                self._by_rounding = preparation.reproducible == "rounding"
         except SpecError:  # as a rule, a limit
             self._record, self._graph = plain
         found = islice(couplings.jumps(self._record, self._names), _MOST_WARNED_OF)
-        job.meta["warnings"] += [str(fault.under(_ROOT)) for fault in found]
+        self.job = job.warned(fault.under(_ROOT) for fault in found)
 
     @property
     def _index_count(self) -> int:
@@ -137,14 +139,13 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
         self.run_memory += self._measured.memory
         meter.reserve(self._measured.memory)
 
-    def _stream_of_both(self) -> Stream:
+    def _stream_of_both(self, traced: samplings.Trace | None) -> Stream:
         """A and B take different dimensions of one point."""
-        meta, traced = self.job.meta, self.job.traced
         if traced:
             traced = traced._replace(plan=traced.plan.under(*_SIDES))
-            samplings.report(self.request, traced, meta)
-            meta["warnings"] = list(dict.fromkeys(meta["warnings"]))
-        return samplings.stream_of(self.request, meta["seed"], traced)
+            found = samplings.warnings_of(self.request, traced)
+            self.job = self.job.warned(each for each in found if each not in self.job.warnings)
+        return samplings.stream_of(self.request, self.job.seed, traced)
 
     def _sides(self, items: range) -> list[Source]:
         rows = Rows({"index": np.arange(items.start, items.stop).astype(float)}, len(items))
@@ -247,5 +248,8 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
             for warning, keys in doubted.items():
                 named = ", ".join(list(keys)[:5]) + " and others" * (len(keys) > 5)
                 details += [f"an index of {named}: {warning}"] if warning else []
-            warnings += [str(Fault(path, detail)) for detail in details]
-        return Sensitivities(meta=self._meta(warnings), sensitivity=found)
+            warnings += [Fault(path, detail) for detail in details]
+        meta = self._meta(self._warnings() + warnings)
+        if self._by_rounding:
+            meta["reproducible"] = "rounding"
+        return Sensitivities(meta=meta, sensitivity=found)

@@ -79,7 +79,7 @@ class Study(ABC, Generic[Asked, Task, Outcome, Answer]):
         """The request, with any seed that was chosen for it."""
         if not self.job:
             return self.request
-        return self.request.model_copy(update={"seed": self.job.meta["seed"]})
+        return self.request.model_copy(update={"seed": self.job.seed})
 
     def reports(self, steps: Iterator[None], running: bool) -> Iterator[tuple[Answer, bool]]:
         """Take the steps of `rounds`, and give the answer, with True.

@@ -1,7 +1,7 @@
 """Studies that tally consecutive items, a run at a time, up to a count or a precision."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from variates.core import meter
@@ -40,7 +40,7 @@ class Tallying(Study[Drawn, range, Run, Answer]):
 
     def __init__(self, request: Drawn, limits: Limits) -> None:
         super().__init__(request, limits)
-        self.job = Job(request.spec, request, limits)
+        self.job = Job.of(request.spec, request, limits)
         self.grouping, self.done, self._tree = request.grouping, 0, Tree()
         self.goal = self.job.count
         """The count at which it ends, or else decides whether to go on."""
@@ -104,12 +104,14 @@ class Tallying(Study[Drawn, range, Run, Answer]):
                 self.add(run)
                 yield
 
-    def _meta(self, warnings: list[str]) -> Meta:
-        """With the job's own warnings before these."""
-        own, asked = list(self.job.meta["warnings"]), self.request.asked_count
+    def _warnings(self) -> list[Fault]:
+        """Those of its items, whatever is measured on them."""
+        found, asked = list(self.job.warnings), self.request.asked_count
         if asked and asked != self.job.count:
             detail = f"was rounded up to {self.job.count:,}, so that the replicates are of one size"
-            own.append(str(Fault(("count",), detail)))
-        if self.finished and self.done < self.job.count:
-            own = [each for each in own if not each.startswith("/count:")]
-        return {**self.job.meta, "count": self.done, "warnings": own + warnings}
+            found.append(Fault(("count",), detail))
+        stopped_early = self.finished and self.done < self.job.count
+        return [each for each in found if not (stopped_early and each.path == ("count",))]
+
+    def _meta(self, warnings: Iterable[Fault]) -> Meta:
+        return {**self.job.meta, "count": self.done, "warnings": list(map(str, warnings))}

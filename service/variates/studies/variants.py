@@ -63,7 +63,8 @@ class Variant:
         self.questions, texts = questions_of(request)
         controls = [path for question in self.questions.values() for path in question.controls]
         own = {path: text for path, text in texts.items() if not (base and path in controls)}
-        self.job, self.measured = job, Measured(job, own)
+        self.measured = Measured(job, own)
+        self.job = self.measured.job
         for path in () if base else controls:
             if self.measured.measures[path].grid is not None:
                 raise SpecError(f"gives a series, but a control has one mean; {REDUCE_IT}", *path)
@@ -129,7 +130,7 @@ class Variant:
                 tallies["paired", name] = Comoments.of([*before, *changes, *controls], grouping)
         return tallies, values
 
-    def warnings(self, tallies: Tallies) -> list[str]:
+    def warnings(self, tallies: Tallies) -> list[Fault]:
         """Those that its expressions gave."""
         found = self.measured.warnings({p: tallies["notes", p] for p in self.measured.measures})
         for name, question in self.questions.items():
@@ -140,7 +141,7 @@ class Variant:
                         "items are left out of both; to keep them, give 0 in place of null, or "
                         "else make both sides null together"
                     )
-                    found.append(str(Fault(question.parts[side], detail)))
+                    found.append(Fault(question.parts[side], detail))
         return found
 
     def _controls(self, name: str, in_base: Tallies) -> list[ControlVerdict]:
@@ -187,7 +188,10 @@ class Variant:
         """From the base's estimates to its own."""
         assert self._base
         traits, controls = self._traits(name), self._controls(name, in_base)
-        theirs, differs = self._base._traits(name), self.job.given != self._base.job.given
+        theirs, differs = (
+            self._base._traits(name),
+            self.job.model.given != self._base.job.model.given,
+        )
         traits = traits._replace(
             can_surprise=differs and (traits.can_surprise or theirs.can_surprise),
             can_jump=differs and (traits.can_jump or theirs.can_jump),

@@ -23,7 +23,7 @@ Values = dict[Path, Matrix]
 
 
 class Measured:
-    """Expressions go by their places in the request. The job draws no more than they need."""
+    """Expressions go by their places in the request. Its `job` draws no more than they need."""
 
     def __init__(self, job: Job, texts: Mapping[Path, str]) -> None:
         self.job, self.subject = job, Subject(job)
@@ -35,7 +35,7 @@ class Measured:
                 self.measures[path] = Measure(text, self.subject)
         measures, points = self.measures.values(), self.subject.points
         if job.sampler.narrowed:
-            job.select(tuple(set().union(*(measure.names for measure in measures))))
+            self.job = job.only(set().union(*(measure.names for measure in measures)))
         self.cost = sum(measure.cost + measure.rows for measure in measures)
         """The work of measuring an item, once it is drawn."""
         widest = max(measure.numbers for measure in measures)
@@ -67,20 +67,20 @@ class Measured:
         blocks: Iterable[tuple[int, Block]] | None = None,
     ) -> Values:
         """Of the job's own items, unless their `blocks` are given."""
-        job = self.job
+        job, process = self.job, self.subject.process
         values = {path: np.empty((each.rows, len(items))) for path, each in self.measures.items()}
         for first, block in job.blocks(self.block, items) if blocks is None else blocks:
             scalars, start = self._scalars(first, block), first - items.start
-            points = Points(job.spec, block) if job.layout.series else None
+            points = Points(process, block) if process and job.layout.series else None
             for path, measure in self.measures.items():
                 with errors_under(*path), np.errstate(all="ignore"):
                     out = values[path][:, start : start + len(block)]
                     Evaluation(measure, scalars, points, notes[path]).write(first, out)
         return values
 
-    def warnings(self, notes: Mapping[Path, Notes]) -> list[str]:
+    def warnings(self, notes: Mapping[Path, Notes]) -> list[Fault]:
         return [
-            str(Fault(path, warning))
+            Fault(path, warning)
             for path, measure in self.measures.items()
             for warning in measure.warnings(notes[path])
         ]

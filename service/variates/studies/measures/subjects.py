@@ -71,7 +71,7 @@ class Subject:
         self.grid = spec.grid if isinstance(spec, FixedTimes) else None
         """The times that all paths share, if they do."""
         self._variables = spec.variables if isinstance(spec, Record) else {}
-        if job.plain:
+        if job.plain and isinstance(spec, Distribution):
             outcomes, self._variables = {"x": job.plain.domain}, {"x": spec}
         laws = (part for _, part in spec.parts()) if self.process else self._variables.values()
         self._laws = [law for law in laws if isinstance(law, Distribution) and _has_theory(law)]

@@ -36,6 +36,8 @@ class Doubt(NamedTuple):
     """Whether more items may well settle it, so that a tolerance should wait for them."""
     unseen: float = 0.0
     """How far the truth may be outside the interval, where that is known."""
+    kind: str = ""
+    """What warnings that differ only in their figures have in common."""
 
 
 def few_differ(unit: str) -> Doubt:
@@ -126,7 +128,13 @@ def about_a_step(error: float, items: Summary) -> Doubt:
         "can jump, but its error is less than one item's jump would make it, so its interval may "
         f"be off by {_MISSED * effect:.1g}; if that matters, raise the count",
         unseen=_MISSED * effect,
+        kind="step",
     )
+
+
+def about_a_constant(value: float) -> Doubt:
+    warning = f"was {value:.10g} for every item, so its interval has no width; raise the count"
+    return Doubt(warning, passing=True, kind="constant")
 
 
 def about_wilsons(sample: Sample) -> Doubt:
@@ -151,8 +159,7 @@ def about_students(mean: float, sample: Sample, traits: Traits) -> Doubt:
     if not traits.can_surprise:
         return Doubt()
     if never_varied(mean, sample._replace(units=items), ratio) or (ratio and unit == "pair"):
-        warning = f"was {mean:.10g} for every item, so its interval has no width; raise the count"
-        return Doubt(warning, passing=True)
+        return about_a_constant(mean)
     alike = "every pair cancelled" if unit == "pair" else "every replicate agreed"
     remedy = "sample independently, or raise the count"
     return Doubt(f"{alike}, so its interval allows for none that does not; {remedy}", passing=True)

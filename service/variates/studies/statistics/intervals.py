@@ -89,11 +89,11 @@ def estimate_of(sample: Sample, traits: Traits, confidence: float) -> Finding:
     items, units, ratio = sample.items, sample.units, traits.ratio
     mean = error = reach = sd = None
     n, doubt = int(items.units), Doubt()
-    warning = "" if n else "is null for every item, so nothing is known of it"
+    lesser = Doubt("" if n else "is null for every item, so nothing is known of it")
     if n:
         _check_range(items, units)
         if not items.sum_b:
-            warning = "the denominator sums to 0, so the ratio is undefined"
+            lesser = Doubt("the denominator sums to 0, so the ratio is undefined")
         else:
             mean = items.sum_a / items.sum_b
             mean = mean if ratio else min(max(mean, items.least), items.most)
@@ -107,9 +107,8 @@ def estimate_of(sample: Sample, traits: Traits, confidence: float) -> Finding:
             raise SpecError("is so large that its error overflows; divide it by a constant")
         worse = error * error > plain * plain * (1 + max(0.02, 4 / math.sqrt(units.units)))
         if worse and sample.unit == "pair":
-            warning = (
-                f"pairing made the error {error / plain:.3g} times larger; sample independently"
-            )
+            detail = f"pairing made the error {error / plain:.3g} times larger"
+            lesser = Doubt(f"{detail}; sample independently", kind="pairing")
         doubt = doubts.about_students(mean, sample, traits) if units.sum_bb else doubt
     numbers = interval(mean, error, reach)
     indicator = not (ratio or items.others) and (traits.counts or not constant)
@@ -117,7 +116,7 @@ def estimate_of(sample: Sample, traits: Traits, confidence: float) -> Finding:
         if found := _by_wilson(mean, error or 0.0, sample, traits, confidence):
             (numbers["ci_low"], numbers["ci_high"]), doubt = found
     elif mean == 0 and items.least == items.most:
-        doubt = Doubt("was 0 for every item, so its interval has no width; raise the count", True)
+        doubt = doubts.about_a_constant(0)
     numbers |= {
         "relative_error": relative_error(mean, error),
         "sd": sd,
@@ -127,4 +126,4 @@ def estimate_of(sample: Sample, traits: Traits, confidence: float) -> Finding:
     }
     varied = mean is not None and not doubts.never_varied(mean, Sample(items, items, "item"), ratio)
     long_tailed = varied and doubts.is_long_tailed(items.sum_a / items.sum_b, items)
-    return Finding(numbers, varied, doubt if doubt.warning else Doubt(warning), (), long_tailed)
+    return Finding(numbers, varied, doubt if doubt.warning else lesser, (), long_tailed)
