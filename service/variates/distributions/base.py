@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -81,9 +81,11 @@ class Distribution(Parametric):
 
     @property
     def domain(self) -> Domain:
+        """What a draw's floats stand for: reals, integers or labels, and a vector's width."""
         return REAL
 
     def prepare(self, preparation: Preparation) -> Sampler:
+        """Check the limits, and build the sampler of the chosen method."""
         for place, each in self.expressions.items():
             preparation.limits.enforce("max_expression", len(each), "shorten it", *place)
         sampler: Sampler = super().prepare(preparation)
@@ -109,7 +111,7 @@ class Distribution(Parametric):
         return Sampler(partial(self.fill_rows, draw, uses_theory), cost, domain)
 
     def inverting(
-        self, transform: Callable[[Any, Floats], None], cost: float, can_overflow: bool = True
+        self, transform: Callable[[Self, Floats], None], cost: float, can_overflow: bool = True
     ) -> Sampler:
         """The sampler in which `transform(law, u)` replaces each uniform by its quantile."""
         given = self.sampler(
@@ -123,9 +125,11 @@ class Distribution(Parametric):
         return replace(given, fill=fill, quantiles=given.fill)
 
     def invert_in_place(self, u: Floats) -> None:
+        """Replace each uniform by its quantile."""
         u[:] = self.invert(Tails.of(u))
 
     def moments(self) -> Moments:
+        """The mean and the variance. By default both are unknown."""
         return Moments()
 
     def support(self) -> tuple[float, float]:
@@ -134,6 +138,7 @@ class Distribution(Parametric):
 
     @property
     def nature(self) -> Nature:
+        """Whether it has a density, a mass function, or atoms beside a density."""
         return "continuous"
 
     @property
@@ -150,11 +155,14 @@ class Distribution(Parametric):
         return np.full(x.shape, np.nan)
 
     def tails(self, x: Floats) -> Tails:
-        """The cdf and survival function, at any x, infinite ones included."""
+        """The log cdf and the log survival function, at any x, infinite ones included."""
         raise NotImplementedError
 
     def invert(self, tails: Tails) -> Floats:
-        """The least x at which the cdf reaches each probability in (0, 1)."""
+        """The quantile function: the least x at which the cdf reaches each probability in (0, 1).
+
+        The probabilities come as logs of both tails, so that neither end loses digits.
+        """
         x = self.invert_rows(tails) if self.per_row else self.inverse.solve(tails.odds)
         return x if self.has_gaps else np.where(x == 5e-324, 0.0, x)  # it underflowed
 
@@ -200,14 +208,17 @@ class Distribution(Parametric):
 
     @property
     def invert_cost(self) -> float:
+        """The work of one quantile, in uniforms that would take as long."""
         search = self.evaluations_by_row if self.varies else TYPICAL_EVALUATIONS
         return self.tails_cost * (1 if self.inverts_directly else search)
 
     @property
     def inverse_setup_cost(self) -> float:
+        """The work of the table from which a search for quantiles starts."""
         return 0.0 if self.inverts_directly else SETUP_EVALUATIONS * self.tails_cost
 
     def account_for_inverting(self, preparation: Preparation, *path: str | int) -> None:
+        """Charge the set-up of the quantile function, before it is first used."""
         preparation.charge(self.cdf_setup_cost + self.inverse_setup_cost, *path)
         preparation.search_cost += 0.0 if self.inverts_directly else self.invert_cost
 
@@ -262,6 +273,7 @@ class Distribution(Parametric):
 
     @memoized
     def inverse(self) -> Inverse:
+        """The root finder that inverts the cdf, for a law with no formula for its quantiles."""
         whole = self.domain.kind != "real"
         return Inverse(lambda x: self.tails(x).odds, *self.support(), whole)
 

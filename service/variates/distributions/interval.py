@@ -1,7 +1,7 @@
 """The base for a law between `low` and `high`, which keeps its digits at both ends."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -37,12 +37,15 @@ class OnInterval(Univariate):
     rules: ClassVar[tuple[Rule, ...]] = INTERVAL
 
     @abstractmethod
-    def share_tails(self, shares: Shares) -> Tails: ...
+    def share_tails(self, shares: Shares) -> Tails:
+        """The log cdf and log survival function of S, given both S and 1 - S."""
 
     @abstractmethod
-    def share_log_pdf(self, shares: Shares) -> Floats: ...
+    def share_log_pdf(self, shares: Shares) -> Floats:
+        """The log density of S, which must be right at 0 and 1 too."""
 
-    def share_moments(self) -> tuple[Any, Any]:
+    def share_moments(self) -> tuple[float, float]:
+        """The mean and the variance of S."""
         return Moments()
 
     def support(self) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from variates.core.arrays import Bools, Floats, Ints
+from variates.core.arrays import Bools, Floats, Ints, Parameter
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.specs.constraints import Rule
@@ -19,14 +19,14 @@ from variates.streams.rows import Rows
 from variates.streams.source import Source
 
 
-def is_whole(parameter: Any) -> bool:
+def is_whole(parameter: float | Varying) -> bool:
     """Whether a number, or an expression in every row, is an integer that floats hold exactly."""
     if isinstance(parameter, Varying):
         return parameter.expression.domain.kind == "integer"
     return float(parameter).is_integer() and abs(parameter) <= 2**53
 
 
-def stacked(entries: tuple[Any, ...]) -> Floats:
+def stacked(entries: tuple[Parameter, ...]) -> Floats:
     """A list parameter as an array, with a row for each entry if any of them varies."""
     if np.ndarray in set(map(type, entries)):
         return np.array(np.broadcast_arrays(*entries), np.float64)
@@ -103,6 +103,7 @@ class Parametric(Drawable):
 
     @property
     def has_random_cost(self) -> bool:
+        """Whether `cost_is_random` for it, or for any law within it."""
         return self.cost_is_random or any(law.has_random_cost for law in self._laws_within())
 
     def _copy_with(self, change: Callable[[Any], Any], rows: int) -> Self:

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,27 +21,28 @@ def log_of(parameter: Parameter) -> Parameter:
 class Standardised(Univariate):
     """X = location + scale Z. A subclass gives the theory of Z, on its support."""
 
-    standard_support: ClassVar[tuple[Any, Any]] = (-math.inf, math.inf)
+    standard_support: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
     """The least and greatest Z. If they depend on the parameters, override `standard_ends`."""
 
     @property
-    def standard_ends(self) -> tuple[Any, Any]:
+    def standard_ends(self) -> tuple[float, float]:
+        """The support of Z. Like every parameter, an end is an array in a copy for rows."""
         return self.standard_support
 
     @property
-    def placement(self) -> tuple[Any, Any]:
+    def placement(self) -> tuple[float, float]:
         """The location and the scale: by default the fields of those names, if it has them."""
         return self.__dict__.get("location", 0.0), self.__dict__.get("scale", 1.0)
 
     @abstractmethod
     def standard_tails(self, z: Floats) -> Tails:
-        """What it gives at an end of the support is not used."""
+        """The log cdf and log survival function of Z. Their values at its ends are not used."""
 
     @abstractmethod
     def standard_log_pdf(self, z: Floats) -> Floats:
-        """It must be right at a finite end of the support too, as `special.xlogy` is at 0."""
+        """The log density of Z. It must be right at a finite end too, as `special.xlogy` is."""
 
-    def standard_moments(self) -> tuple[Any, Any]:
+    def standard_moments(self) -> tuple[float, float]:
         """The mean and the variance of Z: infinite where they diverge, and NaN if undefined."""
         return Moments()
 
@@ -82,7 +83,11 @@ class ByQuantile(Standardised, ClosedForm):
 
     @abstractmethod
     def standard_quantile(self, chance: Chances) -> Floats:
-        """Whole-array steps in portable maths alone: `+ - * /`, `np.sqrt` and `numerics.maths`."""
+        """The quantile function of Z.
+
+        Draws depend on it, so it is whole-array steps in portable maths alone: `+ - * /`,
+        `np.sqrt` and `numerics.maths`.
+        """
 
     def transform(self, u: Floats) -> None:
         self.place(self.standard_quantile(Uniforms(u)), u)

@@ -29,7 +29,8 @@ class Univariate(Matchable):
         return None
 
     @abstractmethod
-    def tails(self, x: Floats) -> Tails: ...
+    def tails(self, x: Floats) -> Tails:
+        """The log cdf and the log survival function, at any x, infinite ones included."""
 
     def choose_inverting_method(self) -> str:
         if self.lacks_cdf() is not None or self.domain.width is not None:
@@ -69,11 +70,12 @@ class Discrete(Univariate):
     lacks_methods = ("fast_inversion",)
 
     @abstractmethod
-    def log_mass(self, k: Floats) -> Floats: ...
+    def log_mass(self, k: Floats) -> Floats:
+        """The log of the probability mass function, ln P(X = k)."""
 
     @abstractmethod
     def tails_at(self, k: Floats) -> Tails:
-        """`tails`, below the greatest value."""
+        """The log cdf and the log survival function, at integers below the greatest value."""
 
     def log_pdf(self, x: Floats) -> Floats:
         low, high = self.support()
@@ -103,7 +105,8 @@ class ClosedForm(Univariate):
         """Replace each uniform by its quantile, using portable maths alone."""
 
     @abstractmethod
-    def invert(self, tails: Tails) -> Floats: ...
+    def invert(self, tails: Tails) -> Floats:
+        """The quantile function, for theory, which needs it beyond the reach of a uniform."""
 
     @prepared_method("inversion")
     def _by_inversion(self, preparation: Preparation) -> Sampler:

@@ -68,7 +68,7 @@ class Checked:
             places.append(len(self.steps) - 1)
 
     def cone(self, place: int) -> list[int]:
-        """The steps in a series that lead to this one, in order."""
+        """The backward slice of a step: those in a series that lead to it, in order."""
         if place not in self._cones:
             needed = {place}
             for earlier in range(place, -1, -1):

@@ -7,7 +7,7 @@ import numpy as np
 from variates.core.arrays import Floats
 
 Misses = Callable[[Floats], Floats]
-"""By how much a point misses each equation. NaN or infinite where it is not allowed."""
+"""The residuals: by how much a point misses each equation. Not finite where it is not allowed."""
 
 _MOST_STEPS = 60
 _MOST_HALVINGS = 12
@@ -17,11 +17,13 @@ _SLOW, _MOST_SLOW_STEPS = 0.98, 4
 
 
 def size_of(misses: Floats) -> float:
+    """The Euclidean norm of the residuals, or infinity if any is NaN."""
     size = float(np.linalg.norm(misses))
     return size if size < np.inf else np.inf
 
 
 def _slopes(misses: Misses, point: Floats, here: Floats, nudge: float) -> Floats:
+    """The Jacobian of the residuals, by forward differences, or backward ones at a wall."""
     columns = []
     for axis in np.eye(point.size):
         column = (misses(point + nudge * axis) - here) / nudge
@@ -56,7 +58,7 @@ def descend(misses: Misses, point: Floats, nudge: float) -> Floats:
 
 
 def least_slope(misses: Misses, point: Floats, nudge: float) -> float:
-    """How little the equations change in the direction in which they change least."""
+    """The Jacobian's least singular value: near 0, the equations do not determine the point."""
     axes = nudge * np.eye(point.size)
     slopes = np.array([(misses(point + axis) - misses(point - axis)) for axis in axes]) / nudge / 2
     if not (slopes.size and np.isfinite(slopes).all()):

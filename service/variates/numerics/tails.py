@@ -78,7 +78,11 @@ class Uniforms(NamedTuple):
 
 
 class Tails(NamedTuple):
-    """ln P(X ≤ x) and ln P(X > x), for each x of an array. These are `Chances` too."""
+    """The log cdf and the log survival function, ln P(X ≤ x) and ln P(X > x), at each x.
+
+    Each is accurate where it is the smaller, so the pair resolves both ends of a law. These are
+    `Chances` too.
+    """
 
     lower: Floats
     upper: Floats

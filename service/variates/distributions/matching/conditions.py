@@ -1,7 +1,6 @@
 """What a `match` asks of a law, and by how much a law misses it."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -69,7 +68,7 @@ class Conditions:
         """With `centre`, the sd and the mean of a normal law that roughly fits."""
         self.centre = float(np.mean(self.places - self.spread * scores)) if scores.size else 0.0
 
-    def _moments_of(self, law: Distribution) -> list[Any]:
+    def _moments_of(self, law: Distribution) -> list[float]:
         mean, variance = law.moments() if self._moments else (math.nan, math.nan)
         return [mean if name == "mean" else np.sqrt(variance) for name in self._moments]
 
@@ -82,20 +81,26 @@ class Conditions:
         return np.array([*x, *self._moments_of(law)], np.float64)
 
     def _misses(self, law: Distribution, found: Floats) -> Floats:
-        """As ratios wherever that can be, which is linear in the logarithm of a scale."""
+        """Residuals, as ratios wherever that can be, which is linear in the log of a scale."""
         ratios = np.log1p((found - self.wanted) / self.wanted)
         ratios = np.where(ratios < -1, np.log(found / self.wanted), ratios)
         by_ratio = self._is_sd | ((law.support()[0] == 0) & (self.wanted != 0))
         return np.where(by_ratio, ratios, np.arcsinh((found - self.wanted) / self.spread))
 
     def misses_by_values(self, law: Distribution) -> Floats:
-        """Each later quantile is judged by its gap from the last, which no shift changes."""
+        """Residuals of the quantiles and moments.
+
+        Each later quantile is judged by its gap from the last, which no shift changes.
+        """
         misses = self._misses(law, found := self.found_in(law))
         misses[1 : self.p.size] = np.log(np.diff(found[: self.p.size]) / np.diff(self.x))
         return misses
 
     def misses_by_chances(self, law: Distribution) -> Floats:
-        """Needs no search for quantiles, but tells nothing where one is outside the support."""
+        """Residuals of the cdf at the wanted quantiles, as normal scores, and of the moments.
+
+        It needs no search for quantiles, but tells nothing where one is outside the support.
+        """
         misses = self._misses(law, np.array([*self.x, *self._moments_of(law)], np.float64))
         misses[: self.p.size] = law.tails(self.x).normal - self._tails.normal
         return misses

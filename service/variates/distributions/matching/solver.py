@@ -71,6 +71,7 @@ class Solver:
         return float(self._judged(self._conditions.errors, values).max())
 
     def _misses(self, judge: Judge, unknowns: Unknowns, known: Values) -> newton.Misses:
+        """The residuals as a function of the unknowns' coordinates."""
         return lambda point: self._judged(judge, {**known, **unknowns.values_at(point)})
 
     def _descents(self, judge: Judge, unknowns: Unknowns) -> Iterator[Values]:

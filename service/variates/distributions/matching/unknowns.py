@@ -1,10 +1,9 @@
-"""Which parameters a `match` frees, and coordinates in which every point keeps them in range."""
+"""Which parameters a `match` frees, and the points from which to search for them."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
-from typing import Any, get_args
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
 from variates.distributions.matching.conditions import Conditions, Match
-from variates.numerics.deferred import special
 from variates.specs.constraints import Bounds
+from variates.specs.free_numbers import FARTHEST, FreeNumber, FreeNumbers, Limit, number_fields
 
 _LOCATIONS = ("location", "mean", "log_mean", "shift", "low")
 _SCALES = ("scale", "sd", "log_sd", "rate", "spread", "high")
@@ -27,31 +26,17 @@ _POINTS = {
 """Parameters that are points of the law's range, with the side on which each usually lies."""
 _POSITIVE_SHAPES = (2.5, 0.8, 8.0, 0.2, 60.0)
 _SIGNED_SHAPES = (0.2, -0.3, 1.5, -2.0, 6.0)
-_FARTHEST = 1e3
-"""A bound that is only there to keep a sampler accurate is too far to shape a coordinate."""
-
-
-def _bounds_in(annotations: Sequence[Any]) -> Bounds | None:
-    for each in annotations:
-        if isinstance(each, Bounds):
-            return each
-        if getattr(each, "__origin__", None) not in (tuple, dict) and (
-            found := _bounds_in(get_args(each))
-        ):
-            return found
-    return None
 
 
 @cache
 def solvable(cls: type[Distribution]) -> dict[str, Bounds]:
     """The parameters that are single numbers, and fix no table."""
-    fields = cls.__pydantic_fields__.items()
-    found = {name: _bounds_in([*field.metadata, field.annotation]) for name, field in fields}
-    holds_a_law = "of" in found  # its whole numbers count draws, and have no values in between
+    # The whole numbers of one that holds a law count draws, and have no values in between.
+    holds_a_law = "of" in cls.__pydantic_fields__
     return {
         name: bounds
-        for name, bounds in found.items()
-        if bounds and name not in cls.fixed and not (holds_a_law and bounds.whole)
+        for name, bounds in number_fields(cls).items()
+        if name not in cls.fixed and not (holds_a_law and bounds.whole)
     }
 
 
@@ -94,55 +79,27 @@ def choose_unknowns(
 
 
 class Unknowns:
-    """Maps any point to parameters that keep their bounds, and the order that rules ask for."""
+    """A law's free numbers by name, in frames that suit the conditions, and where to start."""
 
     def __init__(self, law: Distribution, names: Sequence[str], conditions: Conditions) -> None:
-        bounds = solvable(type(law))
-        self.names, self._conditions, self._bounds = list(names), conditions, bounds
-        self._orders = [rule.order for rule in law.rules if rule.order]
-        others = ((name, getattr(law, name)) for name in bounds if name not in names)
-        self._known = {name: value for name, value in others if value is not None}
+        self.names, self._conditions, self._bounds = list(names), conditions, solvable(type(law))
+        others = ((name, getattr(law, name)) for name in self._bounds if name not in names)
+        self._free = FreeNumbers(
+            [self._number(type(law), name) for name in names],
+            {(name,): value for name, value in others if value is not None},
+        )
 
-    def _range(self, name: str, known: Mapping[str, float]) -> tuple[float, float]:
-        bounds = self._bounds[name]
-        lows = [known[a] for a, b in self._orders if b == name and a in known]
-        highs = [known[b] for a, b in self._orders if a == name and b in known]
-        lows += [0.0] * (name == "scale") + [bounds.low] * (bounds.low > -_FARTHEST)
-        highs += [bounds.high] * (bounds.high < _FARTHEST)
-        return max(lows, default=-math.inf), min(highs, default=math.inf)
-
-    def _frame(self, name: str) -> tuple[float, float]:
-        conditions = self._conditions
-        return (conditions.centre, conditions.spread) if name in _POINTS else (0.0, 1.0)
+    def _number(self, cls: type[Distribution], name: str) -> FreeNumber:
+        number = FreeNumber.declared(cls, (name,))
+        if name in _POINTS:
+            return number._replace(frame=(self._conditions.centre, self._conditions.spread))
+        return number.above(Limit(0.0)) if name == "scale" else number
 
     def values_at(self, point: Floats) -> dict[str, float]:
-        known = dict(self._known)
-        for name, t in zip(self.names, point, strict=True):
-            (low, high), (centre, unit) = self._range(name, known), self._frame(name)
-            if low > -math.inf and high < math.inf:
-                value = low + (high - low) * special.expit(t)
-            elif low > -math.inf or high < math.inf:
-                value = low + unit * np.exp(t) if low > -math.inf else high - unit * np.exp(t)
-            else:
-                value = centre + unit * np.sinh(t)
-            known[name] = float(value)
-        return {name: known[name] for name in self.names}
+        return dict(zip(self.names, self._free.values_at(point).values(), strict=True))
 
     def point_of(self, values: Mapping[str, float]) -> Floats:
-        """The inverse of `values_at`. A value that is out of range is moved into it."""
-        point = np.zeros(len(self.names))
-        for index, name in enumerate(self.names):
-            earlier = dict(list(self.values_at(point).items())[:index])
-            low, high = self._range(name, {**self._known, **earlier})
-            (centre, unit), value = self._frame(name), values[name]
-            if low > -math.inf and high < math.inf:
-                t = special.logit(np.divide(value - low, high - low))
-            elif low > -math.inf or high < math.inf:
-                t = np.log((value - low if low > -math.inf else high - value) / unit)
-            else:
-                t = np.arcsinh((value - centre) / unit)
-            point[index] = t if np.isfinite(t) else 0.0
-        return point
+        return self._free.point_of({(name,): values[name] for name in self.names})
 
     def _guesses(self, name: str) -> Sequence[float]:
         centre, spread = self._conditions.centre, self._conditions.spread
@@ -164,7 +121,7 @@ class Unknowns:
             return list(np.array([spread, typical, min(spread, abs(least) or spread) / 3]) ** power)
         if name == "log_mean":
             return [math.log(typical)]
-        if (bounds := self._bounds[name]).high < _FARTHEST:
+        if (bounds := self._bounds[name]).high < FARTHEST:
             return [bounds.high - share for share in (0.5, 0.9, 0.1, 0.999)]
         if bounds.whole:
             return [2.5 * typical + 3, *_POSITIVE_SHAPES]
