@@ -41,7 +41,10 @@ def warn_of_unmet_correlations(
     for number, group in enumerate(dependence):
         for field in (each for each in _CORRELATIONS if getattr(group, each, None) is not None):
             place = "dependence", number, field
-            if varying := [n for n in group.variables if moving & variables[n].free_names()]:
+            varying = [n for n in group.variables if moving & variables[n].free_names()]
+            if field == "correlation":  # a switch's latent one is plainly that within each case
+                varying = [n for n in varying if not getattr(variables[n], "opaque", False)]
+            if varying:
                 preparation.warn(
                     f"holds only among rows in which the parameters of {_listed(varying)} are the "
                     "same, so the sample's will differ; to set that, tie laws with fixed "

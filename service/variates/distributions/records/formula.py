@@ -1,16 +1,18 @@
 """The law of an expression in a row of variables."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
-from variates.core.errors import SpecError, errors_under
+from variates.core.errors import SpecError, errors_under, quote
 from variates.core.memo import memoized
-from variates.distributions.base import AtomTerms, Nature
+from variates.distributions.base import AtomTerms, Distribution, Nature
 from variates.distributions.records.base import RowModel
+from variates.distributions.records.copulas.members import member_sampler
 from variates.distributions.records.entries import Computed, Entry, RowExpression
 from variates.distributions.records.graph import nature_of, ordered_names
 from variates.distributions.sampler import Sampler
@@ -108,6 +110,34 @@ class FormulaLaw(RowModel):
         if self.domain.kind != "real":
             return float(np.ceil(low)), float(np.floor(high))
         return float(low), float(high)
+
+    def as_member(self, name: str, preparation: Preparation) -> Sampler:
+        """In a copula, the uniform goes to its own variable of the same name."""
+        law, graph = self.variables.get(name), self.graph(preparation)
+        if not isinstance(law, Distribution) or name not in graph.needed_for(self.value.names):
+            raise SpecError(
+                "a copula needs a cdf and a quantile function, and this formula has neither; give "
+                f"the name {quote(name)} to the law within it that the copula should tie"
+            )
+        if self.condition or graph.tied_to([name]) != {name}:
+            detail = f"cannot apply while an outer copula ties {quote(name)}; move it to the record"
+            raise SpecError(detail, "condition" if self.condition else "dependence")
+        with errors_under("variables", name), preparation.within("variables", name):
+            inner = member_sampler(law, name, preparation)
+        own, order = preparation.sampler_of(self), graph.needed_for(self.value.names)
+        before, after = order[: order.index(name)], order[order.index(name) + 1 :]
+
+        def quantiles(source: Source, u: Floats) -> None:
+            assert inner.quantiles
+            rows = graph.draw(source := source.role(name), before)
+            with self.errors_at("variables", name):
+                inner.quantiles(source._replace(rows=rows), values := u.copy())
+            rows = rows._replace(columns={**rows.columns, name: values})
+            rows = graph.draw(source._replace(rows=rows), after)
+            with self.errors_at("value"):
+                self.value.expression.evaluate(rows, u)
+
+        return replace(own, quantiles=quantiles, cost=own.cost + inner.cost)
 
     @prepared_method("rows")
     def _by_rows(self, preparation: Preparation) -> Sampler:

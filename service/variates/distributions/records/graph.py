@@ -10,8 +10,8 @@ from variates.core.arrays import Floats
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError, errors_under, quote
 from variates.distributions.base import Distribution, Nature
-from variates.distributions.parameters import slots
 from variates.distributions.records.copulas import Copula, Joint
+from variates.distributions.records.copulas.members import member_sampler
 from variates.distributions.records.entries import Entry, domain_of, resolved_entry
 from variates.distributions.sampler import Fill, Sampler
 from variates.numerics.overflow import check_range
@@ -138,12 +138,8 @@ class Graph:
                 self.joints.append(group.joint(laws, preparation))
 
     def _quantiles(self, name: str, law: Distribution, preparation: Preparation) -> Fill:
-        if not self.samplers[name].quantiles:
-            slots.require_scalar(law, self._field, name)
-            slots.require_cdf(law, "a copula", "choose a law that has them", self._field, name)
-            slots.prepare_quantiles(law, preparation, self._field, name)
-            preparation.reproducible = "rounding"
-            self.samplers[name] = law.inverting(Distribution.invert_in_place, law.invert_cost)
+        with errors_under(self._field, name), preparation.within(self._field, name):
+            self.samplers[name] = member_sampler(law, name, preparation)
         quantiles = self.samplers[name].quantiles
         assert quantiles
         return quantiles

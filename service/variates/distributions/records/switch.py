@@ -12,6 +12,7 @@ from variates.core.domain import INTEGER, Domain
 from variates.core.errors import Path, SpecError, errors_under, quote
 from variates.core.memo import memoized
 from variates.distributions.base import AtomTerms, Distribution, Nature
+from variates.distributions.records.copulas.members import member_sampler
 from variates.distributions.records.entries import (
     AnyEntry,
     Computed,
@@ -30,6 +31,7 @@ from variates.specs.listing import LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Context
+from variates.streams.rows import Rows
 from variates.streams.source import Source
 
 _TRUTHS = {"true": 1.0, "false": 0.0}
@@ -165,6 +167,42 @@ class Switch(Distribution):
         picks = np.where(np.abs(self._values[nearest] - on) <= slack, nearest, order.size)
         return np.where(np.isnan(on), order.size + 1.0, picks)
 
+    def _picks_in(self, rows: Rows) -> Floats:
+        with self.errors_at("on"):
+            picks = self._picks(on := self.on.expression.evaluate(rows))
+        if self.default is None and (strays := np.flatnonzero(picks == len(self.cases))).size:
+            value = self.on.domain._replace(nullable=False).decode(on[strays[:1]]).tolist()[0]
+            detail = f"for {rows.place(int(strays[0]))}, there is no case for {quote(value)}"
+            raise self.refusal(f"{detail}; add one, or a default", "cases")
+        return picks
+
+    def as_member(self, name: str, preparation: Preparation) -> Sampler:
+        """In a copula, each row's uniform goes to the quantile function of its case."""
+        own, fills, cost = preparation.sampler_of(self), [], 0.0
+        for place, entry in self._entries.items():
+            with errors_under(*place), preparation.within(*place):
+                if isinstance(entry, Distribution):
+                    sampler = member_sampler(entry, name, preparation)
+                    fill, cost = sampler.quantiles, max(cost, sampler.cost)
+                else:
+                    fill = (
+                        _fill_with_nulls if _is_null(entry) else preparation.sampler_of(entry).fill
+                    )
+            assert fill
+            fills.append(partial(self._fill_case, place, fill))
+        roles: list[Path] = [*(("case", key) for key in sorted(self.cases)), ("default",)]
+
+        def quantiles(source: Source, u: Floats) -> None:
+            source = source._replace(rows=(rows := rows_of(source)))
+            picks = self._picks_in(rows).astype(np.int64)
+            u[picks > len(self.cases)] = np.nan
+            for pick in np.flatnonzero(np.bincount(picks)[: len(fills)]).tolist():
+                at = np.flatnonzero(picks == pick)
+                fills[pick](source.take(at).role(name, *roles[pick]), values := u[at])
+                u[at] = values
+
+        return replace(own, quantiles=quantiles, cost=own.cost + cost + len(fills) / 4)
+
     @prepared_method("cases")
     def _by_cases(self, preparation: Preparation) -> Sampler:
         """Each case draws by its own method, under a role of its own."""
@@ -179,13 +217,7 @@ class Switch(Distribution):
         branches = Branches(samplers, [*roles, ("default",), ()], self.domain)
 
         def fill(source: Source, out: Floats) -> None:
-            with self.errors_at("on"):
-                picks = self._picks(on := self.on.expression.evaluate(rows := rows_of(source)))
-            if self.default is None and (strays := np.flatnonzero(picks == len(self.cases))).size:
-                value = self.on.domain._replace(nullable=False).decode(on[strays[:1]]).tolist()[0]
-                detail = f"for {rows.place(int(strays[0]))}, there is no case for {quote(value)}"
-                raise self.refusal(f"{detail}; add one, or a default", "cases")
-            branches.fill(picks, source._replace(rows=rows), out)
+            branches.fill(self._picks_in(rows := rows_of(source)), source._replace(rows=rows), out)
 
         cost = deciding + 8 + len(samplers) / 4 + max(sampler.cost for sampler in samplers)
         return Sampler(fill, cost, self.domain)

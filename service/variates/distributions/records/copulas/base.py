@@ -43,7 +43,8 @@ class Copula(Spec):
     """A group of variables, each drawn by inversion from a uniform, so it keeps its own law."""
 
     variables: Annotated[Items[str], Field(min_length=2)]
-    """The names of two or more scalar laws that have quantile functions."""
+    """The names of two or more scalar laws that have quantile functions. A `switch` hands its
+    uniform to the case that it takes, and a `formula` to its own variable of the same name."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

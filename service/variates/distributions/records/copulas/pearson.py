@@ -47,6 +47,8 @@ class _Margin:
         if law.varies or law.domain.labels:
             what = "draws labels" if law.domain.labels else "has parameters that vary"
             raise SpecError(f"needs fixed laws of numbers, but {name} {what}; use spearman")
+        if law.lacks_cdf() is not None:
+            raise SpecError(f"needs laws that have a cdf, but {name} has none; use spearman")
         each = law.invert_cost + law.tails_cost
         preparation.charge(_LATENT.size * each + quadrature.moments_cost(law))
         x = law.invert(standard_normal.tails(_LATENT))
