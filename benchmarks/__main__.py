@@ -16,6 +16,7 @@ GROUPS = {
     "equations": "Equations",
     "samplings": "Samplings and estimates",
     "scaling": "Scaling",
+    "sharing": "Sharing a server's cores",
     "responses": "Responses",
     "load": "Load",
     "startup": "Start-up",

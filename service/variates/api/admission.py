@@ -4,6 +4,9 @@ Each heavy request holds a `Ticket` and computes on a pool thread. Only `threads
 once; they take turns of a few milliseconds, changing over whenever a sampler asks for uniforms. The
 same moment is where a request that has been abandoned stops.
 
+A study may also borrow the turns that are free, for helper threads. A helper passes its turn on as
+soon as anyone waits for one, finishes its run like any other request, and then leaves.
+
 So no lock may be held while work is reported: the request that gets the turn might wait for it.
 """
 
@@ -11,14 +14,18 @@ import asyncio
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from variates.api.problems import OverloadError, StuckError
 from variates.api.settings import Settings
 from variates.core.cores import usable_cores
-from variates.core.meter import Meter, reporting_to
+from variates.core.errors import LimitError
+from variates.core.meter import Meter, Outcome, Task, reporting_to
+from variates.core.threads import SharedTasks
 
 Result = TypeVar("Result")
 
@@ -36,6 +43,13 @@ class _Turns:
     def __init__(self, permits: int) -> None:
         self._free, self._lock = permits, threading.Lock()
         self.waiting: deque[threading.Event] = deque()
+
+    def borrow(self) -> bool:
+        """Take one only if it is free."""
+        with self._lock:
+            free = self._free > 0
+            self._free -= free
+            return free
 
     def acquire(self) -> None:
         with self._lock:
@@ -59,7 +73,9 @@ class Admission:
     def __init__(self, settings: Settings, report: Callable[[int, float], None]) -> None:
         self.settings, self._report = settings, report
         self.pool = ThreadPoolExecutor(settings.max_active, "variates")
-        self.turns = _Turns(settings.threads or usable_cores())
+        self.cores = settings.threads or usable_cores()
+        self.turns = _Turns(self.cores)
+        self.helpers = ThreadPoolExecutor(settings.max_active + self.cores, "variates-helper")
         self.tickets: set[Ticket] = set()
         self.computing = 0
         """The tickets that want a core. One that waits for its reader or writer does not."""
@@ -82,19 +98,32 @@ class Admission:
             self._reserved = self._reserved + size if self.tickets else 0.0
             self._report(len(self.tickets), self._reserved)
 
+    def has_spare(self, size: float) -> bool:
+        return self._reserved + size <= self.settings.max_memory_bytes / 2
+
     async def close(self, seconds: float) -> None:
         """Give cancelled responses a moment to say so."""
         deadline = time.monotonic() + seconds
         while self.tickets and time.monotonic() < deadline:
             await asyncio.sleep(0.01)
-        self.pool.shutdown(wait=False, cancel_futures=True)
+        for pool in (self.pool, self.helpers):
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+class _Shift(threading.local):
+    """What one thread holds for a request."""
+
+    turn_ends = 0.0
+    reserved = 0.0
 
 
 class Ticket(Meter):
     """A request's share of memory, and its right to compute. It is a context manager."""
 
     def __init__(self, admission: Admission) -> None:
-        self._admission, self._held, self._turn_ends = admission, 0.0, 0.0
+        self._admission, self._held, self._lock = admission, 0.0, threading.Lock()
+        self._shift = _Shift()
+        self._helpers: set[Future[None]] = set()
         self._admitted = self.stopped = False
 
     def __enter__(self) -> "Ticket":
@@ -102,16 +131,26 @@ class Ticket(Meter):
         return self
 
     def __exit__(self, *_error: object) -> None:
-        self.stopped = True
-        self._admission.tickets.discard(self)
-        self._admission.change_reserved(-self._held)
+        with self._lock:
+            self.stopped = True
+            self._admission.tickets.discard(self)
+            self._admission.change_reserved(-self._held)
+            self._held = 0.0
 
     def reserve(self, size: float) -> None:
-        self._check_wanted()
-        remedy = "ask for shorter paths, smaller matrices or fewer quantiles"
-        self._admission.settings.enforce("max_memory_bytes", self._held + size, remedy)
-        self._admission.change_reserved(size)
-        self._held += size
+        with self._lock:
+            self._check_wanted()
+            remedy = "ask for shorter paths, smaller matrices or fewer quantiles"
+            self._admission.settings.enforce("max_memory_bytes", self._held + size, remedy)
+            self._admission.change_reserved(size)
+            self._held += size
+        self._shift.reserved += size
+
+    def _give_back(self, size: float) -> None:
+        with self._lock:
+            if size := min(size, self._held):
+                self._admission.change_reserved(-size)
+                self._held -= size
 
     def _check_wanted(self) -> None:
         if self.stopped:
@@ -120,7 +159,7 @@ class Ticket(Meter):
     def charge(self, cost: float) -> None:
         turns = self._admission.turns
         now = self._admission.advanced_at = time.monotonic()
-        if turns.waiting and now > self._turn_ends:
+        if turns.waiting and now > self._shift.turn_ends:
             turns.release()
             self._take_turn()
         self._check_wanted()
@@ -128,7 +167,61 @@ class Ticket(Meter):
     def _take_turn(self) -> None:
         self._admission.turns.acquire()
         now = self._admission.advanced_at = time.monotonic()
-        self._turn_ends = now + _TURN_SECONDS
+        self._shift.turn_ends = now + _TURN_SECONDS
+
+    def _perform(self, function: Callable[[Task], Outcome], task: Task) -> Outcome:
+        before = self._shift.reserved
+        try:
+            self.charge(0)
+            return function(task)
+        finally:
+            self._give_back(self._shift.reserved - before)
+            self._shift.reserved = before
+
+    def _wait(self, future: Future[Outcome]) -> None:
+        """Without a turn, as the helper may be waiting for one."""
+        self._admission.turns.release()
+        future.exception()
+        self._take_turn()
+
+    def _help(self, perform_one: Callable[[], bool], memory: float) -> None:
+        turns, self._shift.turn_ends = self._admission.turns, 0.0
+        try:
+            with reporting_to(self):
+                while not (turns.waiting or self.stopped) and perform_one():
+                    self._shift.turn_ends = 0.0
+        finally:
+            self._give_back(memory)
+            turns.release()
+
+    def _recruit(self, perform_one: Callable[[], bool], memory: float) -> bool:
+        """Helpers leave half the memory alone, so that they cause no request to be refused."""
+        admission = self._admission
+        self._helpers = {each for each in self._helpers if not each.done()}
+        if len(self._helpers) + 1 >= admission.cores or not admission.has_spare(memory):
+            return False
+        if not admission.turns.borrow():
+            return False
+        with suppress(LimitError, OverloadError, StoppedError, RuntimeError):  # or shutting down
+            self.reserve(memory)
+            self._helpers.add(admission.helpers.submit(self._help, perform_one, memory))
+            return True
+        admission.turns.release()
+        return False
+
+    def map(
+        self,
+        function: Callable[[Task], Outcome],
+        tasks: Iterable[Task],
+        worth_sharing: bool = True,
+        memory: float = 0.0,
+    ) -> Iterator[Outcome]:
+        perform = partial(self._perform, function)
+        if not worth_sharing or self._admission.cores == 1:
+            return map(perform, tasks)
+        shared = SharedTasks(perform, tasks)
+        recruit = partial(self._recruit, shared.perform_one, memory + _BYTES_FOR_BLOCKS)
+        return shared.outcomes(self._admission.cores, recruit, self._wait)
 
     def _work(self, function: Callable[[], Result]) -> Result:
         self._take_turn()
