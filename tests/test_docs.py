@@ -48,9 +48,17 @@ def test_the_python_and_shell_examples_run(tmp_path):
     assert np.load(tmp_path / "paths.npy").shape == (10_000, 101)
 
 
+def test_the_study_and_the_model_of_the_architecture_page_are_real():
+    study, entry = blocks("docs/architecture.md", "py", "Adding a study")
+    assert study in (ROOT / "service/variates/studies/options.py").read_text()
+    assert entry in (ROOT / "service/variates/questions/table.py").read_text()
+    exec(*blocks("docs/architecture.md", "python", "A model on given uniforms"), {})
+
+
 def test_the_examples_of_the_architecture_page_work(tmp_path):
     """The law is the product's own. The process runs apart, as it adds to the registry."""
-    law, process, cases = blocks("docs/architecture.md", "py")
+    (law,) = blocks("docs/architecture.md", "py", "Adding a law")
+    process, cases = blocks("docs/architecture.md", "py", "Adding a process")
     assert law in Path(inspect.getfile(variates.distributions.Rayleigh)).read_text()
     program = f"""{process}
 {textwrap.dedent(cases)}
