@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from variates import SpecError
 from variates.expressions.formula import UserFunction, read_formula
 from variates.expressions.operations import OPERATIONS
-from variates.expressions.parser import FUNCTIONS
+from variates.expressions.parser import CALLED
 
 NAN = math.nan
 
@@ -79,12 +79,13 @@ def test_a_constant_is_folded_and_a_formula_survives_pickling():
         ("1 + x", 5, "the choices are t"),
         ("ln(t)", 1, "'log'"),
         ("sine(t)", 1, "did you mean 'sin'"),
-        ("min(t)", 1, "takes 2 or more arguments"),
+        ("min(t)", 1, "this is a single value"),
         ("sin t", 1, "write sin(...)"),
         ("t = 1", 3, "=="),
         ("1e999*t", 1, "largest float"),
         ("__import__('os')", 1, "unknown function"),
-        ("t.real", 2, "not allowed"),
+        ("t.real", 1, "unknown name"),
+        ("np.exp(t)", 3, "bare name"),
         ("t[0]", 3, "only a measure"),
         ("(" * 900 + "t" + ")" * 900, 102, "nested"),
     ],
@@ -112,7 +113,15 @@ NUMBERS = st.sampled_from([0, 1, -1, 2, -2, 3, -3, 0.5, math.pi / 2, 1e308, 5e-3
     -30, 30
 )
 ANY_FLOAT = NUMBERS | st.floats(allow_nan=False, allow_infinity=False)
-UNARY = ["-", "not ", *(name for name, arities in FUNCTIONS.items() if 1 in arities)]
+UNARY = [
+    "-",
+    "not ",
+    *(
+        name
+        for name, arities in CALLED.items()
+        if 1 in arities and name in OPERATIONS and name not in ("min", "max")
+    ),
+]
 BINARY = ["+", "-", "*", "/", "%", "^", "<", "<=", ">", ">=", "==", "!=", "and", "or"]
 TEXTS = st.recursive(
     st.just("t") | st.just("t") | ANY_FLOAT.map("({!r})".format),

@@ -7,8 +7,8 @@ import variates
 from tests.harness import spec
 from tests.harness.refusals import refuses_process
 from tests.harness.statistics import assert_law
+from variates.expressions.derivatives import PARTIALS
 from variates.expressions.operations import OPERATIONS
-from variates.processes.equations.derivatives import PARTIALS
 
 pytestmark = pytest.mark.filterwarnings("ignore:/process/substeps:variates.SpecWarning")
 

@@ -148,7 +148,7 @@ def test_a_measure_is_what_it_says(subject, text, by_hand):
         (WALK, "first_time(log(x) > 1)", "undefined for item"),
         (PLANE, "last(x)", "pick a component"),
         (PLANE, "last(x)[2]", "from 0 to 1"),
-        (PLANE, "x[0][1]", "only a vector"),
+        (PLANE, "x[0][1][2]", "only a vector"),
         (EXP, "mean(x)", "single value"),
         (EXP, "log(x - 1) > 0", "undefined for item"),
         (EXP, "1 / (x > 1)", "infinite for item"),

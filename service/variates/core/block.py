@@ -2,16 +2,17 @@
 
 A column is a series, with a run of points for each item, or an outcome, with one value for each.
 A path may have both. A record's row has outcomes only, and a plain variate has one, `value`.
+Columns nest as Arrow's do: a vector of varying length, child rows or a path is a block in a column.
 """
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints
-from variates.core.domain import Domain
+from variates.core.arrays import Bools, Floats, Ints
+from variates.core.domain import Domain, split_name
 
 _ZERO = bytes(8)  # every offset of a block of rows; `np.broadcast_to` is slower
 
@@ -44,17 +45,35 @@ class Layout(NamedTuple):
         return Block(offsets, dict(named), dict(zip(self.outcomes, outcomes, strict=True)))
 
 
+def offsets_of(counts: Ints) -> Ints:
+    """Where each of some runs starts, laid end to end, and then where the last one ends."""
+    offsets = np.zeros(counts.size + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def places_of(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """The offsets of some runs once they are laid end to end, and the places that they cover."""
+    offsets = offsets_of(counts)
+    return offsets, np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+
+
 @dataclass(frozen=True, slots=True)
 class Block:
-    """Some items. Item i has the points `offsets[i]` to `offsets[i + 1]` of each series."""
+    """Some items. Item i has the points `offsets[i]` to `offsets[i + 1]` of each series.
+
+    A column is an array of floats or, if its `Domain` has a `nesting`, another block.
+    """
 
     offsets: Ints
-    series: Mapping[str, Floats]
+    series: Mapping[str, Any]
     """The points of all the items, end to end."""
-    outcomes: Mapping[str, Floats] = field(default_factory=dict)
+    outcomes: Mapping[str, Any] = field(default_factory=dict)
     """One value for each item."""
     shared: Mapping[str, Floats] = field(default_factory=dict)
     """Series that are the same for every path, such as a grid of times, held once."""
+    null: Bools | None = None
+    """In a nested column, the items that are null. Their outcomes are too."""
 
     @classmethod
     def on_grid(cls, times: Floats, x: Floats, **more: Floats) -> "Block":
@@ -66,24 +85,90 @@ class Block:
         return cls(offsets, series, shared={"t": times})
 
     @classmethod
-    def of_rows(cls, count: int, outcomes: Mapping[str, Floats]) -> "Block":
+    def of_rows(cls, count: int, outcomes: Mapping[str, "Column"]) -> "Block":
         return cls(np.ndarray(count + 1, np.int64, _ZERO, strides=0), {}, outcomes)
 
-    def field(self, name: str) -> Floats:
-        """An outcome, or a series of all the paths end to end."""
+    @classmethod
+    def of_lists(cls, offsets: Ints, values: "Column", null: Bools | None = None) -> "Block":
+        return cls(offsets, {"value": values}, null=null)
+
+    def field(self, name: str) -> Any:
+        """An outcome, or a series of all the paths end to end, or a field within either."""
         if name in self.shared:
             return np.tile(self.shared[name], len(self))
-        return self.series[name] if name in self.series else self.outcomes[name]
+        within = self.series if split_name(name, self.series)[0] in self.series else self.outcomes
+        return column_in(within, name)
+
+    def column(self, name: str) -> Any:
+        """A field with an entry for each item, so that a series is a column of lists."""
+        if split_name(name, self.outcomes)[0] in self.outcomes:
+            return column_in(self.outcomes, name)
+        return Block.of_lists(self.offsets, self.field(name), self.null)
 
     def __len__(self) -> int:
         return self.offsets.size - 1
 
-    def __getitem__(self, paths: slice) -> "Block":
-        first, last, _ = paths.indices(len(self))
-        start, stop = self.offsets[first], self.offsets[last]
+    def __getitem__(self, items: slice | Ints) -> "Block":
+        """Some of the items, as an array's rows are chosen."""
+        points: slice | Ints
+        if isinstance(items, slice):
+            first, last, _ = items.indices(len(self))
+            points = slice(self.offsets[first], self.offsets[last])
+            offsets = self.offsets[first : last + 1] - points.start
+        else:
+            starts = self.offsets[items]
+            offsets, points = places_of(starts, self.offsets[items + 1] - starts)
         return Block(
-            self.offsets[first : last + 1] - start,
-            {name: values[start:stop] for name, values in self.series.items()},
-            {name: values[first:last] for name, values in self.outcomes.items()},
+            offsets,
+            {name: values[points] for name, values in self.series.items()},
+            {name: values[items] for name, values in self.outcomes.items()},
             self.shared,
+            None if self.null is None else self.null[items],
         )
+
+
+Column = Floats | Block
+
+
+def column_in(columns: Mapping[str, Any], name: str) -> Any:
+    """The column of a name that `find_field` knows."""
+    if name in columns:
+        return columns[name]
+    head, rest = split_name(name, columns)
+    return columns[head].column(rest)
+
+
+def concatenate(parts: Sequence[Any]) -> Any:
+    """Columns of one type, end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    if not isinstance(first := parts[0], Block):
+        return np.concatenate(parts)
+    nulls = [np.zeros(len(part), np.bool_) if part.null is None else part.null for part in parts]
+    return Block(
+        offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
+        {name: concatenate([part.series[name] for part in parts]) for name in first.series},
+        {name: concatenate([part.outcomes[name] for part in parts]) for name in first.outcomes},
+        first.shared,
+        None if all(part.null is None for part in parts) else np.concatenate(nulls),
+    )
+
+
+def among_nulls(column: Any, present: Bools) -> Any:
+    """A column's entries at the places that are `present`, and nulls at the others.
+
+    Paths that share their times keep their length, and are NaN throughout.
+    """
+    if not isinstance(column, Block):
+        out = np.full((present.size, *column.shape[1:]), np.nan)
+        out[present] = column
+        return out
+    counts, null, series = np.zeros(present.size, np.int64), ~present, column.series
+    counts[present] = np.diff(column.offsets)
+    if column.shared:
+        counts[:] = column.shared["t"].size
+        series = {name: among_nulls(x, present.repeat(counts)) for name, x in series.items()}
+    if column.null is not None:
+        null[present] = column.null
+    outcomes = {name: among_nulls(values, present) for name, values in column.outcomes.items()}
+    return Block(offsets_of(counts), series, outcomes, column.shared, null)

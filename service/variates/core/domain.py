@@ -4,7 +4,8 @@ Samplers work in floats throughout: an integer is a whole float, and a label is 
 list. They take their own types only on the way out.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,22 @@ from numpy.typing import DTypeLike, NDArray
 from variates.core.arrays import Floats
 
 Label = int | float | str
+
+
+class Nesting(NamedTuple):
+    """What a nested column holds for each item. The column itself is a `Block`."""
+
+    form: Literal["list", "rows", "path", "object"]
+    """A list has one series, `value`. Child rows are series alone, and an object outcomes alone."""
+    series: Mapping[str, "Domain"] = {}
+    outcomes: Mapping[str, "Domain"] = {}
+    fixed_points: int | None = None
+    """The length of every series, or None if it is random."""
+    expected_points: float = 0.0
+    process: Any = None
+    """For a path, the rules by which its series run from point to point."""
+    definition: str = ""
+    """For a list that holds a computed series, its formula, which formulas use in its place."""
 
 
 class Domain(NamedTuple):
@@ -24,6 +41,9 @@ class Domain(NamedTuple):
     labels: tuple[Label, ...] = ()
     nullable: bool = False
     """Whether a value can be null. NaN then stands for that, in every component of a vector."""
+    holes: bool = False
+    """Whether a nullable vector's components are null one by one instead."""
+    nesting: Nesting | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -31,6 +51,10 @@ class Domain(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The floats that hold a value, on average if it is nested."""
+        if nesting := self.nesting:
+            series, outcomes = (sum(d.size for d in part.values()) for part in nesting[1:3])
+            return 1 + outcomes + math.ceil(series * nesting.expected_points)
         return 1 if self.width is None else self.width
 
     @property
@@ -43,6 +67,49 @@ class Domain(NamedTuple):
         if self.kind == "label":
             return recode(values, np.array(self.labels, dtype=object), None)
         return values.astype(self.dtype, copy=False)
+
+    def listed(self, fixed_points: int | None = None, expected_points: float = 0.0) -> "Domain":
+        """The type of a list of these."""
+        nesting = Nesting("list", {"value": self}, {}, fixed_points, expected_points)
+        return Domain("real", nesting=nesting)
+
+    def leaves(self) -> Iterator["Domain"]:
+        """Itself, or all that it holds at any depth."""
+        if not self.nesting:
+            yield self
+            return
+        for part in (*self.nesting.series.values(), *self.nesting.outcomes.values()):
+            yield from part.leaves()
+
+
+def split_name(name: str, known: Container[str]) -> tuple[str, str]:
+    """The known name that a dotted one starts with, and the rest. A known name may hold dots."""
+    head = name
+    while head not in known and "." in head:
+        head = head.rpartition(".")[0]
+    return head, name[len(head) + 1 :]
+
+
+def find_field(domains: Mapping[str, Domain], name: str) -> Domain | None:
+    """The type of a column, or of a field within one, as `day.wait` is. A series is a list."""
+    head, rest = split_name(name, domains)
+    if not rest or head not in domains:
+        return domains.get(head)
+    outer = domains[head]
+    if not (nesting := outer.nesting) or nesting.form == "list":
+        return None
+    if found := find_field(nesting.series, rest):
+        found = found.listed(nesting.fixed_points, nesting.expected_points)
+    found = found or find_field(nesting.outcomes, rest)
+    return found._replace(nullable=True) if found and outer.nullable else found
+
+
+def field_names(domains: Mapping[str, Domain], prefix: str = "") -> Iterator[str]:
+    """Every name that `find_field` knows."""
+    for name, domain in domains.items():
+        yield prefix + name
+        if (nesting := domain.nesting) and nesting.form != "list":
+            yield from field_names({**nesting.series, **nesting.outcomes}, f"{prefix}{name}.")
 
 
 REAL = Domain("real")

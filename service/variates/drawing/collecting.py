@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, Floats
-from variates.core.block import Block
+from variates.core.block import Block, offsets_of
 from variates.core.threads import Threads
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
-from variates.processes.ragged import offsets_of
 from variates.results.tables import Paths, Ragged, Table
 
 _LONGEST_RUN = 8

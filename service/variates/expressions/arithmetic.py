@@ -180,3 +180,19 @@ def to_digits(a: float, digits: float) -> float:
 def exact(a: float) -> float:
     """An integer, unless it is too large for floats to hold every one."""
     return a if abs(a) < 2.0**53 else math.nan
+
+
+@inline
+def is_nan(a: float) -> float:
+    return 1.0 if a != a else 0.0
+
+
+@inline
+def is_positive(a: float) -> float:
+    return 1.0 if a > 0.0 else 0.0
+
+
+@inline
+def marked(a: float, null: float) -> float:
+    """NaN for a null, which leaves only the infinities to stand for a mistake."""
+    return math.nan if null != 0.0 else a if a == a else math.inf

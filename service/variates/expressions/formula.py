@@ -2,19 +2,23 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import Bools, Floats
+from variates.core.domain import REAL
 from variates.core.errors import SpecError, quote
 from variates.core.meter import checkpoint
-from variates.expressions.interpreter import Program, operate
+from variates.expressions.checker import Checked
+from variates.expressions.interpreter import Program, fold_constants
 from variates.expressions.intervals import ValueBounds
-from variates.expressions.operations import OPERATIONS, may_jump
-from variates.expressions.parser import Step, parse
+from variates.expressions.operations import OPERATIONS, is_pointwise, may_jump
+from variates.expressions.parser import parse
+from variates.expressions.scope import Scope
+from variates.expressions.steps import Step
 from variates.expressions.tokens import fault_at
 from variates.reading.hints import unknown_name
 from variates.reading.values import to_real
@@ -22,27 +26,30 @@ from variates.reading.values import to_real
 FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "expression"})]
 """How a formula appears in a schema."""
 
-COST_OF_A_STEP = 3.0
-
-
-def fold_constants(steps: Iterable[Step]) -> list[Step]:
-    """With each pointwise step on numbers alone replaced by its number."""
-    folded: list[Step] = []
-    for step in steps:
-        operands = [folded[place] for place in step.operands]
-        if step.operation in OPERATIONS and all(
-            operand.operation == "number" for operand in operands
-        ):
-            value = float(operate(step.operation, *(operand.value for operand in operands)))
-            step = Step("number", (), value, step.position)
-        folded.append(step)
-    return folded
-
 
 def _point(value: Any) -> ValueBounds:
     undefined = np.isnan(value)
     low, high = (np.where(undefined, side * np.inf, value) for side in (-1, 1))
     return ValueBounds(low, high, undefined)
+
+
+def _pointwise_steps(text: str, variables: Sequence[str]) -> Sequence[Step]:
+    steps: Sequence[Step] = parse(text)
+    for step in steps:
+        if step.operation in ("label", "index", "null"):
+            detail = "only a measure or a record can hold a label, an index or null; remove it"
+            raise fault_at(step.position, detail)
+        if step.operation == "name" and step.value not in variables:
+            detail = unknown_name("name", step.value, [*variables, "pi", "e"])
+            raise fault_at(step.position, detail)
+    if not all(is_pointwise(step) for step in steps if step.operands):
+        steps = Checked(text, Scope(dict.fromkeys(variables, REAL))).steps
+    for step in steps:
+        if step.operands and not is_pointwise(step):
+            detail = "a vector can stand here only as a short table in interp or lookup"
+            raise fault_at(step.position, f"{detail}; work on single numbers")
+    undefined = Step("number", (), math.nan, 0)  # below the start of a lookup
+    return [undefined if step.operation == "null" else step for step in steps]
 
 
 class UserFunction(str):
@@ -53,14 +60,7 @@ class UserFunction(str):
     _program: Program
 
     def __new__(cls, text: str, *variables: str) -> Self:
-        steps = parse(text)
-        for step in steps:
-            if step.operation in ("label", "index", "null"):
-                detail = "only a measure or a record can hold a label, an index or null; remove it"
-                raise fault_at(step.position, detail)
-            if step.operation == "name" and step.value not in variables:
-                detail = unknown_name("name", step.value, [*variables, "pi", "e"])
-                raise fault_at(step.position, detail)
+        steps = _pointwise_steps(text, variables)
         formula = super().__new__(cls, text)
         formula.variables, formula.steps = variables, fold_constants(steps)
         formula._program = Program(formula.steps, [len(steps) - 1])

@@ -5,7 +5,7 @@ operation and the addresses of its rows of floats. A row's address moves on by i
 one tile to the next, so the tiles may be the pieces of long arrays or the steps of a recurrence.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -14,8 +14,8 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import Floats, IntMatrix, Matrix, Parameter
 from variates.core.memo import memoized
-from variates.expressions.operations import OPERATIONS
-from variates.expressions.parser import Step, arity_of
+from variates.expressions.operations import OPERATIONS, is_pointwise
+from variates.expressions.steps import Step, leading_to
 from variates.jit.compiler import kernel
 from variates.jit.dispatch import address_of, switch_of
 from variates.jit.elementwise import elementwise
@@ -44,7 +44,7 @@ def run_tiles(code: IntMatrix, first: int, stop: int, width: int) -> None:
 def _opcode(name: str) -> tuple[int, int]:
     if name in _INLINED:
         return _INLINED.index(name), 0
-    return -arity_of(name), address_of(OPERATIONS[name].value)
+    return -OPERATIONS[name].arity, address_of(OPERATIONS[name].value)
 
 
 def _cheapest(step: Step, steps: Sequence[Step]) -> tuple[str, tuple[int, ...]]:
@@ -65,9 +65,7 @@ class Program:
     """
 
     def __init__(self, steps: Sequence[Step], outputs: Sequence[int]) -> None:
-        needed = set(outputs)
-        for place in range(len(steps) - 1, -1, -1):
-            needed.update(steps[place].operands if place in needed else ())
+        needed = set(leading_to(steps, outputs))
         kinds = {
             kind: [p for p in sorted(needed) if steps[p].operation == kind]
             for kind in ("name", "number")
@@ -168,3 +166,15 @@ def operate(name: str, *operands: Any) -> Any:
     if name == "^" and np.ndim(operands[1]) == 0 and operands[1] in (2, 0.5):
         return _single(name, 1, float(operands[1]))(operands[0])[()]
     return _single(name, len(operands), None)(*operands)[()]
+
+
+def fold_constants(steps: Iterable[Step]) -> list[Step]:
+    """With each pointwise step on numbers alone replaced by its number."""
+    folded: list[Step] = []
+    for step in steps:
+        operands = [folded[place] for place in step.operands]
+        if is_pointwise(step) and all(operand.operation == "number" for operand in operands):
+            value = float(operate(step.operation, *(operand.value for operand in operands)))
+            step = Step("number", (), value, step.position)
+        folded.append(step)
+    return folded

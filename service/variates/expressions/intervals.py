@@ -216,7 +216,7 @@ def angle(y: ValueBounds, x: ValueBounds) -> ValueBounds:
 
 
 def to_digits(a: ValueBounds, digits: ValueBounds) -> ValueBounds:
-    half = 0.5 * np.power(10.0, -digits.low)
+    half = 0.5 * np.power(10.0, -np.minimum(digits.low, 308.0))
     fixed = (digits.low == digits.high) & (digits.low == np.floor(digits.low))
     return _hull([a.low - half, a.high + half], a.doubtful | digits.doubtful | ~fixed, 2.0**-46)
 

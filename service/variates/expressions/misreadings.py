@@ -73,14 +73,14 @@ def _dates_and_ranges(text: str, tokens: Sequence[Token]) -> Iterator[Misreading
 
 
 def _calls(tokens: Sequence[Token]) -> Iterator[tuple[str, list[int]]]:
-    """Each function's name, with the places of its brackets and of its own commas."""
+    """Each call or list: the token before it, and the places of its brackets and its own commas."""
     opened: list[list[int]] = []
     for place, token in enumerate(tokens):
-        if token.text == "(":
+        if token.text in ("(", "["):
             opened.append([place])
-        elif token.text in (",", ")") and opened:
+        elif token.text in (",", ")", "]") and opened:
             opened[-1].append(place)
-            if token.text == ")":
+            if token.text != ",":
                 marks = opened.pop()
                 yield tokens[marks[0] - 1].text, marks
 

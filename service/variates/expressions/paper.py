@@ -13,14 +13,14 @@ from functools import lru_cache
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.expressions.operations import OPERATIONS
-from variates.expressions.parser import Step
+from variates.expressions.operations import FUNCTIONS, OPERATIONS
+from variates.expressions.steps import Step
 from variates.numerics import units
 
 _LARGEST = 10**15
 _LARGEST_OF_A_RESULT = 10**9  # with more digits, a number may be near a multiple by chance
 _ADDING = ("+", "-", "%", "sum")
-_PICKING = ("negate", "abs", "min", "max", "clip", "if exact", "index", "first", "last")
+_PICKING = ("negate", "abs", "min", "max", "clip", "if exact", "index", "first", "last", "list")
 
 
 def denominator_of(numbers: Floats) -> int:
@@ -37,6 +37,12 @@ def _denominator_of_number(number: float) -> int:
     return 1 if whole else denominator_of(np.array([number]))
 
 
+def _of_constant(step: Step) -> int:
+    if step.operation == "vector":
+        return denominator_of(np.array(step.value))
+    return _denominator_of_number(float(step.value)) if step.operation == "number" else 1
+
+
 def is_inexact(denominator: int) -> bool:
     """Whether floats miss some of its multiples."""
     return bool(denominator & (denominator - 1))
@@ -45,9 +51,7 @@ def is_inexact(denominator: int) -> bool:
 def _of_operation(operation: str, given: list[int], last: Step) -> int:
     if operation in (*_ADDING, *_PICKING, "where"):
         return math.lcm(*given[operation == "where" :])
-    if operation == "recode" or (
-        operation in OPERATIONS and OPERATIONS[operation].whole == "always"
-    ):
+    if operation == "recode" or getattr(FUNCTIONS.get(operation), "whole", "") == "always":
         return 1
     if operation == "*":
         return math.prod(given)
@@ -74,7 +78,7 @@ def denominators(
         elif step.operation == "name":
             own = of_name(step.value)
         else:
-            own = _denominator_of_number(float(step.value)) if step.operation == "number" else 1
+            own = _of_constant(step)
         found.append(own if 0 < own <= _LARGEST else unknown)
     return found
 
@@ -125,8 +129,10 @@ def with_rounding(
     return new, moved
 
 
-def on_paper(steps: Sequence[Step], of_name: Callable[[str], int]) -> tuple[list[Step], int]:
-    """One expression's steps with their rounding, and the denominator of its value."""
+def on_paper(
+    steps: Sequence[Step], of_name: Callable[[str], int]
+) -> tuple[list[Step], list[int], int]:
+    """One expression's steps with their rounding, the old ones' places, and its denominator."""
     found = denominators(steps, of_name)
     computed = steps[-1].operands and found[-1] <= _LARGEST_OF_A_RESULT
-    return with_rounding(steps, found, [len(steps) - 1] if computed else [])[0], found[-1]
+    return *with_rounding(steps, found, [len(steps) - 1] if computed else []), found[-1]

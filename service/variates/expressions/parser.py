@@ -4,32 +4,27 @@ From the loosest binding: `or`, `and`, `not`, comparisons, `+ -`, `* / %`, a sig
 Comparisons chain, so `0 < t < 1` means what it does on paper.
 """
 
-import inspect
 import math
 from collections.abc import Collection, Container, Mapping
-from typing import Any, NamedTuple
 
+from variates.core.arrays import MAX_INTEGER
 from variates.expressions.misreadings import NO_COMMAS, PERCENT, joins_digits, refuse_misreadings
-from variates.expressions.operations import COMPARISONS, OPERATIONS
-from variates.expressions.tokens import Token, fault_at, tokenize
+from variates.expressions.operations import COMPARISONS, FUNCTIONS
+from variates.expressions.steps import Step
+from variates.expressions.tokens import A_TIME, BARE_NAME, Token, fault_at, tokenize
 from variates.reading.hints import unknown_name
 
-Arities = Mapping[str, Collection[int]]
-
-
-def arity_of(operation: str) -> int:
-    return len(inspect.signature(OPERATIONS[operation].value).parameters)
-
-
 KEYWORDS = ("and", "or", "not", "null")
-ANY_NUMBER = range(2, 10**6)
-_CALLED = (name for name in OPERATIONS if name.isidentifier() and name not in (*KEYWORDS, "negate"))
-FUNCTIONS: Arities = {
-    **{name: (arity_of(name),) for name in _CALLED},
-    "min": ANY_NUMBER,
-    "max": ANY_NUMBER,
+CALLED: Mapping[str, Collection[int]] = {
+    **{
+        name: (each.arity,)
+        for name, each in FUNCTIONS.items()
+        if name.isidentifier() and name not in KEYWORDS and each.is_called
+    },
+    **dict.fromkeys(("min", "max"), range(1, 10**6)),
     "round": (1, 2),
 }
+"""The functions that have a name, each with the numbers of arguments that it takes."""
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
 _NOT, _COMPARISON, _SIGN = 3, 4, 7
@@ -48,22 +43,12 @@ _BINDING = {
 _DEEPEST = 100
 
 
-class Step(NamedTuple):
-    """An operation, `null`, or else `number`, `name`, `label` or `index` with its `value`."""
-
-    operation: str
-    operands: tuple[int, ...]
-    """The places of earlier steps."""
-    value: Any
-    position: int
-
-
 class _Parser:
-    def __init__(self, text: str, functions: Arities, names: Container[str]) -> None:
+    def __init__(self, text: str, names: Container[str]) -> None:
         self._in_order = tokenize(text)
         refuse_misreadings(text, self._in_order)
         self._tokens = self._in_order[::-1]
-        self._functions, self._names = functions, names
+        self._names = names
         self._places: dict[object, int] = {}
         self.steps: list[Step] = []
 
@@ -88,6 +73,7 @@ class _Parser:
             wanted = f"an operator or {f'{text!r}' if text else 'the end'}"
             hint = "; write * to multiply" if token.kind != "symbol" or token.text == "(" else ""
             hint = f"; {NO_COMMAS}" if token.text == "," else hint
+            hint = f"; {A_TIME}" if token.text == ":" else hint
             hint = "; close the bracket" if token.kind == "end" else hint
             hint = "; write where(condition, a, b)" if token.text == "if" else hint
             raise fault_at(token.position, f"expected {wanted}, not {token}{hint}")
@@ -118,12 +104,43 @@ class _Parser:
             return operand if token.text == "+" else self._emit("negate", token, operand)
         place = self._atom(token, depth)
         while self._accept("["):
-            index = self._tokens.pop()
-            if not (index.kind == "number" and index.text.isdigit() and len(index.text) < 10):
-                raise fault_at(index.position, f"an index is a whole number from 0, not {index}")
-            self.expect("]")
-            place = self._emit("index", index, place, value=int(index.text))
+            place = self._subscript(place, depth)
         return place
+
+    def _subscript(self, vector: int, depth: int) -> int:
+        token = self._tokens[-1]
+        if token.text.isdigit() and len(token.text) < 10 and self._tokens[-2].text == "]":
+            del self._tokens[-2:]
+            return self._emit("index", token, vector, value=int(token.text))
+        start = self._end_of_a_slice(":", 0, depth)
+        if not self._accept(":"):
+            self.expect("]")
+            return self._emit("gather", token, vector, start)
+        stop = self._end_of_a_slice("]", MAX_INTEGER - 1, depth)
+        if (token := self._tokens[-1]).text == ":":
+            raise fault_at(token.position, "a slice has no step; list the places, as in v[[0, 2]]")
+        self.expect("]")
+        return self._emit("slice", token, vector, start, stop)
+
+    def _end_of_a_slice(self, following: str, default: int, depth: int) -> int:
+        if (token := self._tokens[-1]).text == following:
+            return self._emit("number", token, value=float(default))
+        return self.expression(0, depth)
+
+    def _arguments(self, closing: str, depth: int) -> list[int]:
+        arguments = [self.expression(0, depth)]
+        while self._accept(","):
+            arguments.append(self.expression(0, depth))
+        self.expect(closing)
+        return arguments
+
+    def _list(self, bracket: Token, depth: int) -> int:
+        if self._accept("]"):
+            raise fault_at(bracket.position, "a list needs an entry; give one or more")
+        entries = self._arguments("]", depth)
+        if any(self.steps[each].operation == "list" for each in entries):
+            raise fault_at(bracket.position, "a list cannot hold lists; use one list for each")
+        return self._emit("list", bracket, *entries)
 
     def _atom(self, token: Token, depth: int) -> int:
         if token.kind == "number":
@@ -141,9 +158,11 @@ class _Parser:
                 return self._call(token, depth)
             if token.text == "π" and token.text not in self._names:
                 raise fault_at(token.position, f"{token} is not allowed; write pi")
-            if token.text in self._functions and token.text not in self._names:
+            if token.text in CALLED and token.text not in self._names:
                 raise fault_at(token.position, f"{token} is a function; write {token.text}(...)")
             return self._emit("name", token, value=token.text)
+        if token.text == "[":
+            return self._list(token, depth)
         if token.text != "(":
             if (before := self._in_order[-len(self._tokens) - 2 :][0]).text == "%":
                 raise fault_at(before.position, PERCENT)
@@ -153,15 +172,14 @@ class _Parser:
         return inner
 
     def _call(self, name: Token, depth: int) -> int:
-        if name.text not in self._functions:
-            detail = unknown_name("function", name.text, self._functions)
+        if "." in name.text:
+            raise fault_at(name.position + name.text.index("."), f"'.' is not allowed; {BARE_NAME}")
+        if name.text not in CALLED:
+            detail = unknown_name("function", name.text, CALLED)
             hint = f"; to multiply, write {name.text} * (...)" if len(name.text) == 1 else ""
             raise fault_at(name.position, f"unknown function {name}{hint}" if hint else detail)
-        arguments = [self.expression(0, depth)]
-        while self._accept(","):
-            arguments.append(self.expression(0, depth))
-        self.expect(")")
-        if len(arguments) not in (arities := self._functions[name.text]):
+        arguments = self._arguments(")", depth)
+        if len(arguments) not in (arities := CALLED[name.text]):
             counts = (
                 f"{arities[0]} or more"
                 if isinstance(arities, range)
@@ -177,14 +195,12 @@ class _Parser:
         return self._emit("round to digits" if to_digits else name.text, name, *arguments)
 
 
-def parse(
-    text: str, functions: Arities = FUNCTIONS, names: Container[str] = ()
-) -> tuple[Step, ...]:
+def parse(text: str, names: Container[str] = ()) -> tuple[Step, ...]:
     """The steps of `text`. The last gives its value. Names are left for the caller to check.
 
     Those among `names` hide a constant or a function that is spelt the same.
     """
-    parser = _Parser(text, functions, names)
+    parser = _Parser(text, names)
     parser.expression(0, 0)
     parser.expect("")
     return tuple(parser.steps)

@@ -8,16 +8,17 @@ little more, which tells an atom from values that are merely dense there.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
-from variates.expressions.operations import COMPARISONS
-from variates.expressions.parser import Step
-from variates.expressions.reductions import apply_step, summarise
-from variates.expressions.shapes import reduces
-from variates.expressions.values import NULL, Value, any_null, as_columns, combine
+from variates.expressions.applying import summarise
+from variates.expressions.fusion import combine, flattened
+from variates.expressions.operations import COMPARISONS, function_of, is_pointwise
+from variates.expressions.shapes import Shape
+from variates.expressions.steps import Step
+from variates.expressions.values import NULL, Value, any_null, as_runs
 
 EXACT = 0.0
 EPSILON = 2.0**-52
@@ -27,6 +28,7 @@ NULL_VALUE = NULL._replace(error=EXACT)
 
 _ALWAYS_WHOLE = (*COMPARISONS, "floor", "ceil", "and", "or", "not")
 _KEEP_WHOLE = ("+", "-", "*", "%", "negate", "abs")
+_PICKS = ("index", "point", "at", "first", "last", "recode")
 _A_LITTLE_MORE = 16
 _POWERS = np.array([float(f"1e{k}") for k in range(-12, 300)])
 _SIZES = np.array([float(f"1e{k}") for k in range(-287, 24)])
@@ -50,7 +52,7 @@ def is_exact(value: Value) -> bool:
 
 def with_error(value: Value, error: Any) -> Value:
     spread = np.broadcast_to(error, np.shape(value.data)) if np.ndim(error) else error
-    return Value(value.data, value.null, spread)
+    return value._replace(error=spread)
 
 
 def of_number(number: float) -> float:
@@ -62,16 +64,11 @@ def of_sums(sizes: Floats, terms: Ints) -> Floats:
     return np.asarray((EPSILON * (8 + terms) * sizes.T).T)
 
 
-def _aligned(operands: list[Value]) -> list[Value]:
-    vectors = any(np.ndim(each.data) == 2 for each in operands)
-    return [each.mapped(as_columns) for each in operands] if vectors else operands
-
-
 def of_operation(operation: str, operands: list[Value], result: Value) -> Any:
     """The error of a pointwise result: its own rounding, and what each operand's error does."""
     if operation in _ALWAYS_WHOLE:
         return EXACT
-    operands = _aligned(operands)
+    operands = flattened(operands)[0]
     if operation in ("where", "min", "max"):
         a, b = operands[-2:]
         if (is_exact(a) and is_exact(b)) or (a.error is None and b.error is None):
@@ -110,7 +107,7 @@ def count_close_calls(operation: str, operands: list[Value]) -> tuple[int, int]:
     """How many values rounding decided, and how many missed a tie by a little more."""
     if any(each.error is None for each in operands) or all(map(is_exact, operands)):
         return 0, 0
-    operands = _aligned(operands)
+    operands = flattened(operands)[0]
     a, b = operands[0], operands[-1]
     excused: Callable[[Any], Any] = _is_tidy
     if operation == "%":
@@ -134,31 +131,86 @@ def count_close_calls(operation: str, operands: list[Value]) -> tuple[int, int]:
     return int(decided.sum()), int((~within).sum())
 
 
-def tracked(step: Step, operands: list[Value], result: Value) -> Value:
+def _is_a_summary(step: Step) -> bool:
+    return getattr(function_of(step), "takes", "") == "either"
+
+
+def _of_another_function(shape: Shape, operands: list[Value]) -> Any:
+    """Roughly, for one that has no rule of its own: as if it added up some tens of its entries."""
+    if any(each.error is None for each in operands) and not shape.whole:
+        return None
+    sizes = (np.fmax.reduce(np.abs(each.data), axis=None, initial=0.0) for each in operands)
+    return EXACT if shape.whole else 64 * EPSILON * max(sizes)
+
+
+def tracked(step: Step, shape: Shape, operands: list[Value], result: Value) -> Value:
     """The result of a step that is no reduction over time, with its error."""
-    if step.operation in ("index", "first", "last", "recode"):
+    if step.operation in _PICKS:
         return result
-    if not reduces(step):
+    if is_pointwise(step):
         return with_error(result, of_operation(step.operation, operands, result))
-    rows, width = operands[0].data.shape
-    offsets, flat = np.arange(rows + 1) * width, operands[0].mapped(np.ravel)
-    return with_error(result, of_reduction(step.operation, offsets, flat, result))
+    if not _is_a_summary(step):
+        return with_error(result, _of_another_function(shape, operands))
+    runs = as_runs(operands[0])
+    return with_error(result, of_reduction(step.operation, runs.offsets, runs, result))
 
 
-def follow(steps: Sequence[Step], named: Mapping[str, Value]) -> tuple[Value, list[Step]]:
-    """The value of an expression on rows, with its error, and the steps that rounding decided."""
-    values, decided = list[Value](), list[Step]()
-    for step in steps:
-        if operands := [values[each] for each in step.operands]:
-            values.append(tracked(step, operands, apply_step(step, operands)))
-            if step.operation in DECISIONS:
-                within, nearly = count_close_calls(step.operation, operands)
-                decided += [step] * (within > nearly)
-        elif step.operation == "number":
-            values.append(Value(np.float64(step.value), error=of_number(step.value)))
-        else:
-            values.append(named[step.value] if step.operation == "name" else NULL_VALUE)
-    return values[-1], decided
+SOME = 1.0
+"""In place of an error that only the draws can tell."""
+
+
+class Watch(NamedTuple):
+    """The places at which rounding must be followed. All others may be fused."""
+
+    decisions: frozenset[int] = frozenset()
+    tracked: frozenset[int] = frozenset()
+    """Those whose error is worked out from their operands'."""
+    settled: Mapping[int, float | None] = {}
+    """Those that they use whose error is known beforehand."""
+
+
+def _foreseen(step: Step, shape: Shape, given: list[float | None]) -> float | None:
+    name, alike = step.operation, len(set(given[-2:])) == 1
+    if name in _ALWAYS_WHOLE or name == "null":
+        return EXACT
+    if name in ("number", "vector"):
+        return SOME if np.any(np.mod(step.value, 1)) else EXACT
+    if name in _PICKS:
+        return given[0]
+    if name == "first_time" or not given:
+        return SOME
+    if name in ("where", "min", "max") and len(given) > 1:
+        return given[-1] if alike else SOME
+    is_old = is_pointwise(step) or _is_a_summary(step) or name == "integral"
+    if shape.whole and not is_old:
+        return EXACT
+    keeps_whole = name in _KEEP_WHOLE or (_is_a_summary(step) and name != "mean")
+    return None if None in given else EXACT if keeps_whole and not any(given) else SOME
+
+
+def watch(
+    steps: Sequence[Step],
+    shapes: Sequence[Shape],
+    of_name: Callable[[str], float | None],
+    also_the_result: bool = False,
+) -> Watch:
+    """`of_name` gives None, `EXACT` or `SOME`. Most decisions are on one of the first two kinds."""
+    errors: list[float | None] = []
+    decisions, wanted = set[int](), {len(steps) - 1} if also_the_result else set[int]()
+    if not wanted and not any(step.operation in DECISIONS for step in steps):
+        return Watch()
+    for place, (step, shape) in enumerate(zip(steps, shapes, strict=True)):
+        given = [errors[each] for each in step.operands]
+        errors.append(
+            of_name(step.value) if step.operation == "name" else _foreseen(step, shape, given)
+        )
+        if step.operation in DECISIONS and None not in given and any(given):
+            decisions.add(place)
+            wanted.update(step.operands)
+    for place in range(len(steps) - 1, -1, -1):
+        wanted.update(steps[place].operands if place in wanted and errors[place] else ())
+    settled = {place: errors[place] for place in wanted if not errors[place]}
+    return Watch(frozenset(decisions), frozenset(wanted - settled.keys()), settled)
 
 
 def warning_for(decision: Step) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Container, Iterator, Sequence
 
 from variates.expressions.misreadings import misreadings
-from variates.expressions.parser import CONSTANTS, Step, parse
-from variates.expressions.shapes import ALL_FUNCTIONS, TRUTHS
+from variates.expressions.operations import TRUTHS
+from variates.expressions.parser import CONSTANTS, parse
+from variates.expressions.steps import Step
 from variates.expressions.tokens import tokenize
 
 _EVERY_SIDE = "write a whole comparison on each side, as in x == 1 or x == 2"
@@ -17,7 +18,7 @@ class _EveryName:
 
 def parse_with_any_names(text: str) -> tuple[Step, ...]:
     """With `e` and `pi` as names too, as a variable may hide those."""
-    return parse(text, ALL_FUNCTIONS, _EveryName())
+    return parse(text, _EveryName())
 
 
 def _bare_sides(steps: Sequence[Step], reals: Container[str]) -> Iterator[tuple[int, str]]:

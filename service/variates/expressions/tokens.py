@@ -11,12 +11,14 @@ _TOKEN = re.compile(
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
     | (?P<name>[^\W\d])
     | (?P<label>'[^']*'|"[^"]*")
-    | (?P<symbol>\*\*|[<>=!]=|[-+*/%^<>(),\[\]])
+    | (?P<symbol>\*\*|[<>=!]=|[-+*/%^<>(),:\[\]])
     | (?P<end>\Z)
     | (?P<stray>.)
     )""",
     re.VERBOSE | re.DOTALL,
 )
+A_TIME = "write a time as a number, as in 9.5 for 9:30, and a ratio with /"
+BARE_NAME = "write a function by its bare name, as in exp(x)"
 _HINTS = {
     "=": "write == to compare, and give a formula's right side alone",
     "&": "write and",
@@ -24,9 +26,8 @@ _HINTS = {
     "!": "write not",
     "'": "close the label with another quote",
     '"': "close the label with another quote",
-    ".": "write a function by its bare name, as in exp(x)",
+    ".": BARE_NAME,
     ";": "separate arguments with commas",
-    ":": "write a time as a number, as in 9.5 for 9:30, and a ratio with /",
     "·": "write *",
     "≤": "write <=",
     "≥": "write >=",
@@ -85,6 +86,15 @@ def is_name(text: str) -> bool:
     return text.isidentifier() and all(map(_continues_a_name, text))
 
 
+def _end_of_name(text: str, end: int) -> int:
+    """A dot within a name leads to a field, as in day.wait."""
+    while end < len(text) and (
+        _continues_a_name(text[end]) or (text[end] == "." and is_name(text[end + 1 : end + 2]))
+    ):
+        end += 1
+    return end
+
+
 def tokenize(text: str) -> list[Token]:
     """The tokens, the last of which is of the kind `end`."""
     tokens: list[Token] = []
@@ -94,10 +104,9 @@ def tokenize(text: str) -> list[Token]:
         assert match
         kind = match.lastgroup or ""
         start, end = match.span(kind)
-        while kind == "name" and end < len(text) and _continues_a_name(text[end]):
-            end += 1
+        end = _end_of_name(text, end) if kind == "name" else end
         tokens.append(token := Token(kind, text[start:end], start + 1))
-        if kind == "stray" or (kind == "name" and not is_name(token.text)):
+        if kind == "stray" or (kind == "name" and not is_name(token.text.partition(".")[0])):
             remedy = _remedy_for(token.text[0])
             raise fault_at(token.position, f"{quote(token.text[0])} is not allowed; {remedy}")
     return tokens

@@ -23,6 +23,9 @@ NO_UNIT: Unit = (0.0, 0.0)
 ROUNDING = 2.0**-50
 """Bounds the error of a few operations, as a share of the size of their operands."""
 
+SAME_TIME = 2.0**-50
+"""Times that differ by this share or less differ by rounding error alone."""
+
 _MOST_MULTIPLES = 2.0**50
 _EXACT_DIGITS = 15
 _ODDS_AGAINST_CHANCE = 1000

@@ -1,9 +1,11 @@
 """What every process offers."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal
+from importlib import import_module
+from types import ModuleType
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -12,6 +14,10 @@ from variates.core.block import Block, Layout
 from variates.core.domain import REAL, Domain
 from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
+from variates.expressions.checker import Checked
+from variates.expressions.paths.frames import Points
+from variates.expressions.steps import Step
+from variates.expressions.values import Value
 from variates.processes.registry import HOMES
 from variates.specs.exports import Exports
 from variates.specs.family import Family
@@ -25,6 +31,11 @@ PROCESSES: Family["Process"] = Family(
 )
 
 _MOST_DESCRIBED = 10_001
+
+
+def _advisers() -> ModuleType:
+    """Imported late, as it knows the kinds of process that are built on this one."""
+    return import_module("variates.processes.advice")
 
 
 class Process(Drawable):
@@ -89,6 +100,21 @@ class Process(Drawable):
         """The horizon, or None if a path is known only as far as its last point."""
         return getattr(self, "horizon", None)
 
+    @property
+    def fixed_times(self) -> Floats | None:
+        """The times of the points, if they are the same in every path."""
+        return None
+
+    def covers(self, time: float) -> bool:
+        """Whether every path is known at this time."""
+        start, end = getattr(self, "start", 0.0), self.window_end
+        is_fixed = isinstance(start, float) and isinstance(end, float)
+        return self.runs_between_events and is_fixed and start <= time <= (end or 0.0)
+
+    def in_block(self, block: Block) -> Self:
+        """With the parameters that the paths of a block were drawn with."""
+        return self
+
     def is_random(self, name: str) -> bool:
         """False only if a field is the same in every path."""
         return name != "count" or self.fixed_points is None
@@ -109,6 +135,20 @@ class Process(Drawable):
     def caution(self, names: set[str]) -> str | None:
         """What to know of a measure that uses all these fields, if anything."""
         return None
+
+    def advice(self, checked: Checked, path: str) -> Iterator[tuple[int, str]]:
+        """Warnings of an expression in its series, which is the variable `path` of a record."""
+        return _advisers().before_drawing(checked, self, path)  # type: ignore[no-any-return]
+
+    def remarks(
+        self, step: Step, fields: set[str], value: Value, every: Points
+    ) -> Mapping[str, float]:
+        """What a reduction of `value` shows on some paths, as amounts that add up over blocks."""
+        return _advisers().remarks(step, fields, value, every)  # type: ignore[no-any-return]
+
+    def read_remarks(self, remarks: Mapping[str, float], items: int) -> Iterator[str]:
+        """The warnings that the total of some `remarks` calls for."""
+        return _advisers().read_remarks(remarks, items, self)  # type: ignore[no-any-return]
 
     def paths(
         self, draw: Callable[[Source], Block], cost: float, expected_points: float | None = None
@@ -140,6 +180,10 @@ class FixedTimes(Process):
     @abstractmethod
     def grid(self) -> Floats:
         """The times."""
+
+    @property
+    def fixed_times(self) -> Floats:
+        return self.grid
 
     @property
     def domain(self) -> Domain:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core.arrays import BLOCK_SIZE, Bools, Floats, Ints
+from variates.core.block import offsets_of
 from variates.core.limits import Limits
 from variates.jit.compiler import kernel
 from variates.jit.intrinsics import copy_items
@@ -37,12 +38,6 @@ def _move(values: Floats, rows: Ints, counts: Ints, cursors: Ints, out: Floats) 
         copy_items(out, cursors[rows[i]], values, start, counts[i])
         cursors[rows[i]] += counts[i]
         start += counts[i]
-
-
-def offsets_of(counts: Ints) -> Ints:
-    offsets = np.zeros(counts.size + 1, np.int64)
-    np.cumsum(counts, out=offsets[1:])
-    return offsets
 
 
 def counts_of(offsets: Ints) -> Floats:

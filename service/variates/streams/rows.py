@@ -1,26 +1,36 @@
 """The variables that go with a batch of addresses, for parameters that vary from row to row."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints
+from variates.core.arrays import Ints
+from variates.core.block import Block, column_in
 
 
 class Rows(NamedTuple):
     """Some rows of named columns, among which is `index`. NaN in a column stands for null."""
 
-    columns: Mapping[str, Floats]
+    columns: Mapping[str, Any]
     size: int
     which: Ints | None = None
     """The row of the columns that each of these is, unless they are all there, in order."""
     timed: bool = False
     """Whether they are points of paths, whose times are the column `t`."""
 
-    def column(self, name: str) -> Floats:
-        values = self.columns[name]
-        return values if self.which is None else values.take(self.which, axis=0)
+    def column(self, name: str) -> Any:
+        """A variable's floats or, if it is nested, its block. A dotted name gives a field."""
+        values = column_in(self.columns, name)
+        if self.which is None:
+            return values
+        return values[self.which] if isinstance(values, Block) else values.take(self.which, axis=0)
+
+    def extended(self, columns: dict[str, Any]) -> "Rows":
+        """With these columns too, which may hide others, and which may be filled in later."""
+        outer: Any = self.columns if self.which is None else _Gathered(self)
+        return Rows(ChainMap(columns, outer), self.size, None, self.timed)
 
     def take(self, indices: Ints) -> "Rows":
         which = indices if self.which is None else self.which[indices]
@@ -34,3 +44,24 @@ class Rows(NamedTuple):
         one = self.take(np.array([row]))
         index = int(one.column("index")[0])
         return f"path {index} at t = {one.column('t')[0]:.10g}" if self.timed else f"item {index}"
+
+
+class _Gathered(Mapping[str, Any]):
+    """The columns of some rows. Each is copied only if it is read, as a path may be long."""
+
+    def __init__(self, rows: Rows) -> None:
+        self._rows, self._read = rows, dict[str, Any]()
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._read:
+            self._read[name] = self._rows.column(name)
+        return self._read[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._rows.columns
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows.columns)
+
+    def __len__(self) -> int:
+        return len(self._rows.columns)

@@ -21,6 +21,7 @@ from variates.core.limits import Limits
 from variates.distributions import Constant, Distribution
 from variates.distributions.records.graph import Graph
 from variates.drawing import samplings
+from variates.expressions.evaluation import Notes
 from variates.results.replies import Sensitivities
 from variates.specs.preparation import Preparation
 from variates.specs.prepared import prepare_tree, working_on
@@ -28,7 +29,6 @@ from variates.streams.rows import Rows
 from variates.streams.source import Source
 from variates.streams.stream import Stream
 from variates.studies import couplings
-from variates.studies.measures.measure import Notes
 from variates.studies.measures.measured import Measured
 from variates.studies.requests import SensitivityRequest
 from variates.studies.statistics.doubts import ROUNDING, Doubt, Traits

@@ -148,7 +148,7 @@ class RowModel(Distribution):
         cost = graph.cost(names)
         if doubtful and (values := calls.on_trial(lambda s: graph.draw(s, names).columns, cost)):
             for path, entry in doubtful.items():
-                for warning in warnings_of(entry.expression.steps, values):
+                for warning in warnings_of(entry.expression.steps, entry.expression.shapes, values):
                     preparation.warn(warning, *path)
 
     def row_samplers(self, preparation: Preparation) -> Callable[[Iterable[str]], RowSampler]:

@@ -4,7 +4,7 @@
 that cancels itself, or else no continuous draw at all, so most models need no trial.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -18,9 +18,15 @@ from variates.distributions.records.entries import Computed, Entry, domain_of
 from variates.distributions.records.graph import ordered_names
 from variates.distributions.sampling.trial_runs import trial_source
 from variates.expressions import rounding
-from variates.expressions.parser import Step
-from variates.expressions.shapes import reduces
-from variates.expressions.values import Value
+from variates.expressions.compiler import CompiledExpression
+from variates.expressions.evaluation import Evaluation, Notes, Observer
+from variates.expressions.noticed import in_words, noticed
+from variates.expressions.operations import reduces
+from variates.expressions.paths.frames import Inputs
+from variates.expressions.scope import Scope
+from variates.expressions.shapes import Shape
+from variates.expressions.steps import Step
+from variates.expressions.values import RowError, Value
 from variates.streams.source import Source
 
 _MOST_ROWS, _FEWEST_ROWS = 2048, 16
@@ -62,6 +68,27 @@ def drawn_value(column: Floats, domain: Domain) -> Value:
     return Value(column, np.isnan(column) if domain.nullable else None, error)
 
 
+def _followed(
+    steps: Sequence[Step], shapes: Sequence[Shape], named: Mapping[str, Value]
+) -> tuple[Value, list[tuple[int, str]]]:
+    """The value of an expression on rows, with its error, and warnings of what rounding decided."""
+
+    def kind_of_error(name: str) -> float | None:
+        error = named[name].error
+        return rounding.SOME if np.ndim(error) or error else error
+
+    watch, scope = rounding.watch(steps, shapes, kind_of_error, True), Scope({})
+    compiled, size = CompiledExpression(steps, shapes, scope, watch), len(named["index"].data)
+
+    def read(name: str) -> Floats:
+        data, null = named[name].filled(size)[:2]
+        return data if null is None else np.where(null, np.nan, data)
+
+    observer = Observer(Notes(), lambda name, *_: named[name].error)
+    value = Evaluation(compiled, Inputs(scope, read, size), observer).value()
+    return value, list(noticed(compiled, observer.notes, size))
+
+
 class CloseCalls:
     """For the resolved variables of a row."""
 
@@ -75,7 +102,14 @@ class CloseCalls:
                 is_discrete = entry.nature == "discrete"
                 self._origins[name] = _Origin(frozenset(() if is_discrete else [name]), False, True)
 
+    def _is_nested(self, name: str) -> bool:
+        return "." in name or (
+            name in self._variables and bool(self._variables[name].domain.nesting)
+        )
+
     def are_possible(self, steps: Sequence[Step]) -> bool:
+        if any(step.operation == "name" and self._is_nested(step.value) for step in steps):
+            return False
         decisions = [i for i, step in enumerate(steps) if step.operation in rounding.DECISIONS]
         origins = _origins(steps, self._origins) if decisions else []
         return any(origins[place].may_tie for place in decisions)
@@ -84,9 +118,11 @@ class CloseCalls:
         """The variables among `columns`, each with its rounding error, and the `outer` names."""
         values = dict(outer)
         for name, entry in self._variables.items():
-            if isinstance(entry, Computed) and name in columns:
-                values[name] = rounding.follow(entry.expression.steps, values)[0]
-            elif name in columns:
+            if name not in columns or entry.domain.nesting:
+                continue
+            if isinstance(entry, Computed) and entry.expression.fields <= values.keys():
+                values[name] = _followed(entry.expression.steps, entry.expression.shapes, values)[0]
+            else:
                 values[name] = drawn_value(columns[name], domain_of(entry))
         return values
 
@@ -96,14 +132,15 @@ class CloseCalls:
         """`values` of some trial rows, unless they are too costly, or one of them has a fault."""
         if (rows := int(min(_MOST_ROWS, _BUDGET / max(1, cost)))) >= _FEWEST_ROWS:
             meter.charge(8 * rows * cost)
-            with suppress(SpecError), np.errstate(all="ignore"):
+            with suppress(SpecError, RowError), np.errstate(all="ignore"):
                 index = Value(np.arange(float(rows)), error=rounding.EXACT)
                 return self.values(draw(trial_source(0, rows)), {"index": index})
         return None
 
 
-def warnings_of(steps: Sequence[Step], values: Mapping[str, Value]) -> Iterator[str]:
-    with np.errstate(all="ignore"):
-        decided = rounding.follow(steps, values)[1]
-    for step in decided:
-        yield f"at position {step.position}: {rounding.warning_for(step)}"
+def warnings_of(
+    steps: Sequence[Step], shapes: Sequence[Shape], values: Mapping[str, Value]
+) -> list[str]:
+    with np.errstate(all="ignore"), suppress(RowError):
+        return in_words(_followed(steps, shapes, values)[1])
+    return []

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
+from variates.core.block import offsets_of
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
 from variates.core.memo import memoized
@@ -23,7 +24,7 @@ from variates.processes.arrivals.events import (
 )
 from variates.processes.arrivals.piecewise import RateTable
 from variates.processes.arrivals.rates import rate_function
-from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
+from variates.processes.ragged import Growth, accumulate, grow_paths
 from variates.processes.slots import draw_points
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Spec

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints, Matrix
+from variates.core.block import offsets_of
 from variates.core.limits import Limits
 from variates.jit.compiler import kernel
 from variates.numerics.units import NO_UNIT, Unit, add, on_paper
-from variates.processes.ragged import Growth, accumulate, grow_paths, offsets_of
+from variates.processes.ragged import Growth, accumulate, grow_paths
 from variates.processes.slots import Draw, draw_rows
 from variates.streams.source import Source
 

@@ -23,8 +23,9 @@ from variates.distributions.records.entries import (
 )
 from variates.distributions.records.graph import Graph, ordered_names, resolve_variables, rows_of
 from variates.distributions.sampling.trial_runs import trial_cost
+from variates.expressions.expression import fits_on_tape
+from variates.expressions.tape import Tape
 from variates.processes.base import FixedTimes
-from variates.processes.equations.tape import Tape, fits_on_tape
 from variates.reading.hints import unknown_name
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler, Places
@@ -59,7 +60,7 @@ def require_number(entry: Entry) -> None:
 def resolved_formula(text: Computed, scope: Mapping[str, Domain]) -> Computed:
     """An expression that the compiled loop must run at each step."""
     require_number(formula := text.resolved(Context(scope)))
-    if not fits_on_tape(formula.expression, scope):
+    if not fits_on_tape(formula.expression):
         raise SpecError(
             "must work on single numbers, with no null; compute that part as a constant"
         )
@@ -195,7 +196,7 @@ class Equations(FixedTimes):
         entries, denominators = getattr(self, field), {}
         for name in ordered_names(entries):
             entry = entries[name]
-            if isinstance(entry, Computed) and fits_on_tape(entry.expression, scope):
+            if isinstance(entry, Computed) and fits_on_tape(entry.expression):
                 known[name] = tape.add(entry.expression.steps, known)
             elif (number := plain_number(entry)) is not None:
                 known[name] = tape.number(number)

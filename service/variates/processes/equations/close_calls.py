@@ -77,4 +77,5 @@ def close_calls(
         drawn = graph.draw(trial_source(0, t.size)._replace(rows=rows), graph.order)
         values = CloseCalls(spec.variables).values(drawn.columns, outer)
         for path, entry in expressions.items():
-            yield from (Fault(path, each) for each in warnings_of(entry.expression.steps, values))
+            found = warnings_of(entry.expression.steps, entry.expression.shapes, values)
+            yield from (Fault(path, each) for each in found)

@@ -19,12 +19,12 @@ from variates.distributions.records.graph import Graph
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.transformed_rejection import binomial_verdict, poisson_verdict
 from variates.expressions.interpreter import Program, run_tiles
+from variates.expressions.tape import Input, Tape
 from variates.jit.compiler import inline, kernel
 from variates.jit.dispatch import address_of, call
 from variates.processes.equations.inlined_laws import law_fits, place_of
 from variates.processes.equations.rule import StepRule
 from variates.processes.equations.stepping import Stepper
-from variates.processes.equations.tape import Input, Tape
 from variates.streams.source import Source
 
 _PARAMETERS = {"poisson": ("mean",), "binomial": ("trials", "p")}

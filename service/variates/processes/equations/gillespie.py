@@ -23,12 +23,12 @@ from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.records.entries import Computed
 from variates.distributions.sampling.trial_runs import trial_source
 from variates.expressions.interpreter import Program, run_tiles
+from variates.expressions.tape import Tape
 from variates.jit.compiler import kernel
 from variates.jit.dispatch import address_of, call
 from variates.processes.equations.base import Columns, Start, one_row
 from variates.processes.equations.paper import Denominators
 from variates.processes.equations.reactions import Reaction
-from variates.processes.equations.tape import Tape
 from variates.specs.constraints import Bounds
 from variates.specs.preparation import Preparation
 from variates.streams.addresses import Consecutive

@@ -12,7 +12,8 @@ from variates.core.domain import Domain
 from variates.distributions import Distribution
 from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.sampling.standard_normal import normals
-from variates.processes.equations.tape import Tape, fits_on_tape
+from variates.expressions.expression import fits_on_tape
+from variates.expressions.tape import Tape
 from variates.specs.varying import Varying
 from variates.streams.source import Source
 
@@ -59,7 +60,7 @@ _FORMS = {
 
 def law_fits(law: Distribution, scope: Mapping[str, Domain]) -> bool:
     """Whether its parameters can be computed on a tape."""
-    return all(fits_on_tape(each.expression, scope) for each in law.expressions.values())
+    return all(fits_on_tape(each.expression) for each in law.expressions.values())
 
 
 def inlined(law: Distribution, scope: Mapping[str, Domain]) -> Inlined | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from variates.core import meter
 from variates.expressions.paper import denominators, with_rounding
-from variates.processes.equations.tape import Tape
+from variates.expressions.tape import Tape
 
 _MOST_ROUNDS = 64
 _COST_OF_A_STEP = 500

@@ -10,14 +10,15 @@ from variates.distributions import Distribution
 from variates.distributions.records.entries import Computed, Entry
 from variates.distributions.records.graph import Graph
 from variates.distributions.sampler import Sampler
+from variates.expressions.expression import fits_on_tape
 from variates.expressions.interpreter import Program
 from variates.expressions.paper import is_inexact
+from variates.expressions.tape import Tape
 from variates.numerics import units
 from variates.processes.equations.base import Columns
 from variates.processes.equations.inlined_laws import Inlined, inlined
 from variates.processes.equations.paper import Denominators
 from variates.processes.equations.stepping import Stepper
-from variates.processes.equations.tape import Tape, fits_on_tape
 from variates.streams.rows import Rows
 from variates.streams.source import Source
 
@@ -62,7 +63,7 @@ class StepRule:
 
     def _is_inside(self, entry: Entry) -> bool:
         if isinstance(entry, Computed):
-            return fits_on_tape(entry.expression, self._scope)
+            return fits_on_tape(entry.expression)
         return self._form_of(entry) is not None
 
     def _inside(self, entry: Entry, role: str, tape: Tape, known: Mapping[str, int]) -> int:

@@ -8,13 +8,13 @@ import numpy as np
 from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.domain import INTEGER
 from variates.distributions.sampling.standard_normal import normals
+from variates.expressions.derivatives import derivative
 from variates.expressions.paper import denominator_of
+from variates.expressions.tape import Tape
 from variates.numerics.products import LinearMap
 from variates.processes.equations.base import Columns, one_row, room_for
-from variates.processes.equations.derivatives import derivative
 from variates.processes.equations.paper import Denominators
 from variates.processes.equations.stepping import Stepper, first_fault
-from variates.processes.equations.tape import Tape
 from variates.specs.samplers import Places
 from variates.streams.rows import Rows
 from variates.streams.source import Source

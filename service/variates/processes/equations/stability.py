@@ -16,9 +16,9 @@ from variates.core.domain import INTEGER
 from variates.core.errors import SpecError
 from variates.distributions.sampling.trial_runs import trial_source
 from variates.expressions.interpreter import Program
+from variates.expressions.tape import Tape
 from variates.processes.equations.base import Columns, Start
 from variates.processes.equations.schemes import Scheme
-from variates.processes.equations.tape import Tape
 from variates.specs.preparation import Preparation
 
 _PATHS = 8

@@ -13,9 +13,9 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Cube, Floats, IntMatrix, Matrix
 from variates.expressions.interpreter import Program, run_tiles
+from variates.expressions.tape import Input, Tape
 from variates.jit.compiler import kernel
 from variates.jit.dispatch import address_of, call, floats_at
-from variates.processes.equations.tape import Input, Tape
 
 _WORK_IN_A_WINDOW = 2**23
 _COST_OF_A_DISPATCH = 2.0

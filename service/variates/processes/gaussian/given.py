@@ -8,13 +8,11 @@ from pydantic import TypeAdapter
 from variates.core.arrays import Floats, Ints
 from variates.core.errors import SpecError
 from variates.numerics.conditioning import role_of_given
+from variates.numerics.units import SAME_TIME
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Real, SomeItems, check_increasing
 from variates.specs.model import Model
 from variates.streams.source import Source
-
-SAME_TIME = 2.0**-50
-"""Times that differ by this share or less differ by rounding error alone."""
 
 
 def one_or_list(entry: Any) -> OneOf:

@@ -1,6 +1,7 @@
 """A job with the expressions that are to be measured on its items."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from variates.core.block import Block
 from variates.core.errors import Fault, Path, errors_under
 from variates.core.meter import UNMETERED
 from variates.drawing.jobs import Job
-from variates.expressions.values import Value
-from variates.studies.measures.evaluation import Evaluation
-from variates.studies.measures.frames import Points
-from variates.studies.measures.measure import Measure, Notes
+from variates.expressions.evaluation import Notes
+from variates.expressions.paths.frames import Inputs
+from variates.studies.measures.measure import Measure
+from variates.studies.measures.reading import CommonSteps, Reading
 from variates.studies.measures.subjects import Subject
 
 _MOST_HELD = 32 * BLOCK_SIZE
@@ -25,20 +26,21 @@ Values = dict[Path, Matrix]
 class Measured:
     """Expressions go by their places in the request. Its `job` draws no more than they need."""
 
-    def __init__(self, job: Job, texts: Mapping[Path, str]) -> None:
+    def __init__(self, job: Job, texts: Mapping[Path, str], pooled: Container[Path] = ()) -> None:
         self.job, self.subject = job, Subject(job)
         self.measures: dict[Path, Measure] = {}
         for path, text in texts.items():
             with errors_under(*path), np.errstate(all="ignore"):
                 job.limits.enforce("max_expression", len(text), "shorten it")
                 meter.charge(5000 * len(text))
-                self.measures[path] = Measure(text, self.subject)
-        measures, points = self.measures.values(), self.subject.points
+                self.measures[path] = Measure(text, self.subject, path in pooled)
+        measures = self.measures.values()
         if job.sampler.narrowed:
-            self.job = job.only(set().union(*(measure.names for measure in measures)))
+            self.job = job.only(set().union(*(measure.fields for measure in measures)))
+        self._common = CommonSteps(measures)
         self.cost = sum(measure.cost + measure.rows for measure in measures)
         """The work of measuring an item, once it is drawn."""
-        widest = max(measure.numbers for measure in measures)
+        points, widest = self.subject.points(self.job), max(measure.numbers for measure in measures)
         # Long blocks let threads overlap, unless a long expression would then hold too much.
         longest_block = BLOCK_SIZE * (4 if meter.current() is UNMETERED else 1)
         self.block = int(np.clip(_MOST_HELD * (points + 1) / widest, 2**12, longest_block))
@@ -48,17 +50,20 @@ class Measured:
     def new_notes(self) -> dict[Path, Notes]:
         return {path: Notes() for path in self.measures}
 
-    def _scalars(self, first: int, block: Block) -> dict[str, Value]:
+    def reading(self, first: int, block: Block) -> Reading:
         job = self.job
-        scalars = {
-            "x" if job.plain else name: Value(values, np.isnan(values) if domain.nullable else None)
-            for name, domain in job.sampler.layout.outcomes.items()
-            for values in [block.outcomes[name]]
-        }
-        if job.field == "distribution" and not job.plain:
-            own = block.outcomes.get("index")  # Sobol's indices draw it, as they do any input
-            scalars["index"] = Value(1.0 * job.indices(first, len(block)) if own is None else own)
-        return scalars
+
+        def read(name: str) -> Any:
+            if not name:
+                return block
+            if self.subject.is_one_value:
+                return block.field("value" + name.removeprefix("x"))
+            # Sobol's indices draw `index`, as they do any input.
+            if name == "index" and name not in block.outcomes:
+                return 1.0 * job.indices(first, len(block))
+            return block.field(name)
+
+        return Reading(Inputs(self.subject.scope, read, len(block)), first, self._common)
 
     def values(
         self,
@@ -67,15 +72,13 @@ class Measured:
         blocks: Iterable[tuple[int, Block]] | None = None,
     ) -> Values:
         """Of the job's own items, unless their `blocks` are given."""
-        job, process = self.job, self.subject.process
-        values = {path: np.empty((each.rows, len(items))) for path, each in self.measures.items()}
-        for first, block in job.blocks(self.block, items) if blocks is None else blocks:
-            scalars, start = self._scalars(first, block), first - items.start
-            points = Points(process, block) if process and job.layout.series else None
-            for path, measure in self.measures.items():
+        single = {path: each for path, each in self.measures.items() if not each.pooled}
+        values = {path: np.empty((each.rows, len(items))) for path, each in single.items()}
+        for first, block in self.job.blocks(self.block, items) if blocks is None else blocks:
+            reading, start = self.reading(first, block), first - items.start
+            for path, measure in single.items():
                 with errors_under(*path), np.errstate(all="ignore"):
-                    out = values[path][:, start : start + len(block)]
-                    Evaluation(measure, scalars, points, notes[path]).write(first, out)
+                    reading.write(measure, notes[path], values[path][:, start : start + len(block)])
         return values
 
     def warnings(self, notes: Mapping[Path, Notes]) -> list[Fault]:

@@ -9,24 +9,38 @@ import math
 
 import numpy as np
 
-from variates.expressions.shapes import Checked, reduces
+from variates.expressions.checker import Checked
+from variates.expressions.operations import reduces
+from variates.expressions.scope import field_of, path_of
+from variates.expressions.steps import leading_to
 from variates.expressions.values import Value
-from variates.processes import Process
 
 _LIMITS = {"first_time": math.inf, "min": math.inf, "max": -math.inf}
 _LIMITS_OF_TIMES = {"first": math.inf, "point": math.inf, "last": -math.inf}
 
 
-def limits_of(checked: Checked, process: Process | None) -> dict[int, float]:
+def _has_other_nulls(checked: Checked, place: int) -> bool:
+    """Whether a series or a vector can hold a null that is no wait."""
+    sources = (
+        each for each in leading_to(checked.steps, [place]) if not checked.steps[each].operands
+    )
+    return checked.shapes[place].nullable and any(checked.shapes[each].nullable for each in sources)
+
+
+def limits_of(checked: Checked) -> dict[int, float]:
     """The steps that are null for want of an event, each with the value that it tends to."""
     limits = {}
-    for place, step in enumerate(checked.steps if process else ()):
-        if process and step.operation == "name" and step.value in process.waiting_times:
+    for place, step in enumerate(checked.steps):
+        path = checked.scope.path(path_of(step.value)) if step.operation == "name" else None
+        if path and field_of(step.value) in path.process.waiting_times:
             limits[place] = math.inf
-        elif reduces(step) and checked.shapes[series := step.operands[0]].series:
-            table = _LIMITS | (_LIMITS_OF_TIMES if checked.series_in(series) == {"t"} else {})
-            has_other_nulls = checked.shapes[series].nullable and step.operation != "first_time"
-            if step.operation in table and not has_other_nulls:
+        elif reduces(step) and ((runs := checked.shapes[step.operands[0]]).series or runs.ragged):
+            is_time = runs.series and checked.series_in(step.operands[0]) == {"t"}
+            table = _LIMITS | (_LIMITS_OF_TIMES if is_time else {})
+            is_spoilt = (
+                _has_other_nulls(checked, step.operands[0]) and step.operation != "first_time"
+            )
+            if step.operation in table and not (is_spoilt or runs.absent):
                 limits[place] = table[step.operation]
     return limits
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from variates.core.arrays import SMALL_BLOCK, Bools, Floats, Ints
 from variates.core.errors import SpecError
+from variates.expressions.paths.along import Along
+from variates.expressions.paths.enclosures import Enclosure
+from variates.expressions.paths.frames import Instants, Points
 from variates.expressions.rounding import nearest_decimal
 from variates.expressions.values import Value, or_false
-from variates.studies.measures.along import Along
-from variates.studies.measures.enclosures import Enclosure
-from variates.studies.measures.frames import Instants, Points
 
 EVALUATIONS = 8
 """The typical number for each stretch."""
@@ -209,3 +209,10 @@ def first_time(along: Along, every: Points, points: Ints, at_points: Value) -> V
     for paths, scores in search.undefined_from:
         best[paths[scores >= best[paths]]] = np.nan
     return Value(np.where(best == known, at_points.data, 0.0 - best), best == -np.inf)
+
+
+def running_extreme(name: str, along: Along, every: Points, at_points: Floats) -> Floats:
+    """For each point, the `max` or `min` of the expression there and on the way to it."""
+    sign, stretches = 1.0 if name == "max" else -1.0, _stretches(every)
+    ends = stretches._replace(slots=stretches.points + 1)
+    return sign * _Extreme(along, every, sign).improve(sign * at_points, ends)

@@ -2,45 +2,7 @@
 
 from variates.core.errors import SpecError
 from variates.expressions.operations import OPERATIONS
-from variates.processes.equations.tape import Tape
-
-PARTIALS = {
-    "+": ("1", "1"),
-    "-": ("1", "-1"),
-    "*": ("b", "a"),
-    "/": ("1 / b", "-y / b"),
-    "%": ("1", "-floor(a / b)"),
-    "^": ("where(b == 0, 0, b * a ^ (b - 1))", "where(y == 0, 0, y * log(a))"),
-    "negate": ("-1",),
-    "if exact": ("1",),
-    "min": ("a < b", "a >= b"),
-    "max": ("a > b", "a <= b"),
-    "clip": ("b < a < c", "a <= b", "a >= c"),
-    "abs": ("sign(a)",),
-    "round to digits": ("0", "0"),
-    "sqrt": ("0.5 / y",),
-    "exp": ("y",),
-    "expm1": ("exp(a)",),
-    "log": ("1 / a",),
-    "log2": ("1 / log(2) / a",),
-    "log10": ("1 / log(10) / a",),
-    "log1p": ("1 / (1 + a)",),
-    "sin": ("cos(a)",),
-    "cos": ("-sin(a)",),
-    "tan": ("1 + y * y",),
-    "asin": ("1 / sqrt((1 - a) * (1 + a))",),
-    "acos": ("-1 / sqrt((1 - a) * (1 + a))",),
-    "atan": ("1 / (1 + a * a)",),
-    "atan2": ("b / (a * a + b * b)", "-a / (a * a + b * b)"),
-    "sinh": ("cosh(a)",),
-    "cosh": ("sinh(a)",),
-    "tanh": ("1 / cosh(a) ^ 2",),
-    "erf": ("2 / sqrt(pi) * exp(-a * a)",),
-    "erfc": ("-2 / sqrt(pi) * exp(-a * a)",),
-    "normal_cdf": ("exp(-a * a / 2) / sqrt(2 * pi)",),
-    "normal_quantile": ("sqrt(2 * pi) * exp(y * y / 2)",),
-}
-"""For y = f(a, b, c), the derivative in each operand."""
+from variates.expressions.tape import Tape
 
 
 def _chained(tape: Tape, place: int, slopes: dict[int, int]) -> int:
@@ -48,10 +10,10 @@ def _chained(tape: Tape, place: int, slopes: dict[int, int]) -> int:
     zero, one = tape.number(0), tape.number(1)
     if operation == "where":
         return tape.emit("where", operands[0], *(slopes.get(each, zero) for each in operands[1:]))
-    if operation not in PARTIALS:
+    if not (partials := OPERATIONS[operation].partials):
         raise SpecError(f"milstein needs the derivative of {operation}, which it lacks; use euler")
     total, names = zero, dict(zip("abc", operands, strict=False))
-    for text, operand in zip(PARTIALS[operation], operands, strict=True):
+    for text, operand in zip(partials.split(";"), operands, strict=True):
         if (inner := slopes.get(operand, zero)) == zero:
             continue
         term = tape.formula(text, y=place, **names)

@@ -1,15 +1,13 @@
-"""Many expressions merged into one list of steps, so that one program computes them all."""
+"""The builder: many expressions merged into one list of steps, which one program computes."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 from variates.core.arrays import Floats
-from variates.core.domain import Domain
-from variates.expressions.expression import Expression
-from variates.expressions.formula import fold_constants
-from variates.expressions.operations import OPERATIONS
-from variates.expressions.parser import Step, parse
+from variates.expressions.interpreter import fold_constants
+from variates.expressions.parser import parse
+from variates.expressions.steps import Step, leading_to
 
 _parsed = cache(parse)
 
@@ -23,24 +21,6 @@ class Input(NamedTuple):
     def of(self, columns: Mapping[str, Floats]) -> Floats:
         column = columns[self.name]
         return column if self.component is None else column[..., self.component]
-
-
-def fits_on_tape(expression: Expression, scope: Mapping[str, Domain]) -> bool:
-    """Whether it is pointwise on single numbers, among which are vectors' components."""
-    steps = expression.steps
-
-    def is_vector(place: int) -> bool:
-        return steps[place].operation == "name" and scope[steps[place].value].width is not None
-
-    def fits(step: Step) -> bool:
-        if step.operation == "name":
-            return not scope[step.value].nullable
-        if step.operation == "index":
-            return is_vector(step.operands[0])
-        pointwise = step.operation in OPERATIONS and not any(map(is_vector, step.operands))
-        return pointwise or step.operation == "number"
-
-    return all(map(fits, steps)) and expression.domain.width is None
 
 
 class Tape:
@@ -92,12 +72,8 @@ class Tape:
 
     def formula(self, text: str, **known: int) -> int:
         """The same for one of the project's own expressions."""
-        return self.add(_parsed(text), known)
+        return self.add(_parsed(text, frozenset(known)), known)
 
     def leading_to(self, outputs: Iterable[int]) -> list[int]:
         """The places that some outputs are computed from, in order."""
-        pending = list(needed := set(outputs))
-        for place in pending:
-            pending += (fresh := set(self.steps[place].operands) - needed)
-            needed |= fresh
-        return sorted(needed)
+        return leading_to(self.steps, outputs)

@@ -7,13 +7,13 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats
 from variates.expressions.intervals import ValueBounds, choose
-from variates.expressions.operations import COMPARISONS, OPERATIONS
-from variates.expressions.parser import Step
+from variates.expressions.operations import COMPARISONS, OPERATIONS, is_pointwise
+from variates.expressions.paths.along import Along
+from variates.expressions.paths.frames import Instants
 from variates.expressions.slopes import STILL, Motion
+from variates.expressions.steps import Step
 from variates.expressions.tokens import fault_at
 from variates.expressions.values import Value, or_false
-from variates.studies.measures.along import Along
-from variates.studies.measures.frames import Instants
 
 _LEVEL = 2.0**-40
 
@@ -91,7 +91,7 @@ class Enclosure:
         return Motion(choose(one_way, hull, ValueBounds(low, high)), slope)
 
     def _move(self, place: int, step: Step) -> Motion:
-        if any(np.ndim(self._left[each].data) > 1 for each in step.operands):
+        if not is_pointwise(step) or any(self._left[each].data.ndim > 1 for each in step.operands):
             detail = "a vector cannot be followed between events; pick a component, as in x[0]"
             raise fault_at(step.position, detail)
         operands, null = list(map(self._of, step.operands)), self._is_null(step)
@@ -120,7 +120,7 @@ class Enclosure:
         for place in self._moving:
             step = self._along.steps[place]
             if step.operands:
-                value = self._along.apply(step, [done[each] for each in step.operands])
+                value = self._along.apply(place, [done[each] for each in step.operands])
                 switches, switched = self._switch(place, step)
                 data = np.where(switches & ~self._is_null(step), switched, value.data)
                 done[place] = Value(data, value.null)

@@ -1,21 +1,29 @@
-"""Warnings that a measure very likely answers another question than the one that was meant."""
+"""Warnings that an expression in a path very likely answers another question than was meant."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
-from variates.expressions.operations import COMPARISONS
-from variates.expressions.parser import Step
-from variates.expressions.shapes import Checked, reduces
+from variates.expressions.checker import Checked
+from variates.expressions.operations import COMPARISONS, reduces
+from variates.expressions.paths.frames import Points
+from variates.expressions.paths.over_time import SEARCHES
+from variates.expressions.scope import field_of, path_of
+from variates.expressions.steps import Step
 from variates.expressions.values import Value, as_columns, or_false
-from variates.processes import Process
+from variates.processes.base import Process
 from variates.processes.chains.states import FiniteChain
 from variates.processes.gaussian.grid import ContinuousTime
+from variates.processes.grid_bias import SIZE, TOTALS, about_the_grid, grid_errors
 from variates.processes.stepped import Stepped
-from variates.studies.measures.frames import Points
 
-SEARCHES = ("max", "min", "first_time")
 _SUMMARIES_OF_ALL = ("sum", "product", "mean", "sd", "min", "max", "integral")
+
+
+def _is_time(step: Step) -> bool:
+    return step.operation == "name" and field_of(step.value) == "t"
 
 
 def _padding(step: Step, name: str) -> str:
@@ -31,11 +39,16 @@ def _padding(step: Step, name: str) -> str:
 
 def _over_time(step: Step, names: set[str], process: Process) -> str | None:
     operation = step.operation
-    if operation in SEARCHES and (remedy := process.grid_remedy(names)):
+    if operation in (*SEARCHES, "cummax", "cummin") and (remedy := process.grid_remedy(names)):
         return f"{operation}(...) sees only the grid's points, not the path between them; {remedy}"
     at_an_end = operation in ("first", "last") or (operation == "point" and not step.value)
     if (padded := names.intersection(process.event_series)) and (at_an_end or operation == "mean"):
         return _padding(step, min(padded))
+    if operation == "its points" and padded:
+        return (
+            f"the points of {min(padded)} include the ends of the window, where it is 0 with no "
+            f"event; leave them out with keep({min(padded)}, {min(padded)} != 0)"
+        )
     if operation == "mean" and process.runs_between_events:
         return (
             "mean(...) averages over the events and the ends of the window, however long each "
@@ -55,7 +68,7 @@ def _over_time(step: Step, names: set[str], process: Process) -> str | None:
 def _about_the_start(step: Step, checked: Checked, process: Process) -> str | None:
     """For the time of the first point, where that is no event, unless it measures the window."""
     is_first = step.operation in ("first", "min") or (step.operation == "point" and not step.value)
-    is_time = checked.steps[step.operands[0]][:3] == ("name", (), "t")
+    is_time = _is_time(checked.steps[step.operands[0]])
     spans = any(each.operation in ("last", "sum", "integral") for each in checked.steps)
     if is_first and is_time and process.runs_between_events and not spans:
         return "the first point opens the window, and is no event; the first event's time is t[1]"
@@ -70,7 +83,7 @@ def _within_a_step(step: Step, checked: Checked, process: Process) -> str | None
     extremes = names.intersection(process.step_series)
     for inner in (checked.steps[place] for place in checked.cone(step.operands[0])):
         series = [checked.steps[each] for each in inner.operands if checked.shapes[each].series]
-        moving = [each.value for each in series if each.operation == "name"]
+        moving = [field_of(each.value) for each in series if each.operation == "name"]
         marks_a_window = inner.operation in COMPARISONS and len(series) == 1
         if extremes and not marks_a_window and (others := set(moving) - extremes):
             return (
@@ -80,7 +93,7 @@ def _within_a_step(step: Step, checked: Checked, process: Process) -> str | None
     return None
 
 
-def can_bend_unseen(names: set[str], process: Process) -> bool:
+def _can_bend_unseen(names: set[str], process: Process) -> bool:
     """Whether the points of a grid can show how far an integral's straight lines are out."""
     on_grid = isinstance(process, ContinuousTime) and process.fixed_points > 2
     return on_grid and names.isdisjoint(process.step_series)
@@ -92,7 +105,7 @@ def _about_an_integral(step: Step, checked: Checked, process: Process) -> str | 
     if (start := process.grid[0]) > 0:
         return f"integral(...) starts at the first time, {start:g}; to start at 0, add it to times"
     names = checked.series_in(step.operands[0])
-    is_straight = checked.steps[step.operands[0]][:3] == ("name", (), "t")
+    is_straight = _is_time(checked.steps[step.operands[0]])
     if process.fixed_points == 2 and names.isdisjoint(process.step_series) and not is_straight:
         return (
             "integral(...) joins the two ends of the path by one straight line; "
@@ -106,7 +119,8 @@ def _between_points(step: Step, checked: Checked, process: Process) -> str | Non
     names = checked.series_in(step.operands[0]).difference(process.step_series)
     if not (isinstance(process, ContinuousTime) and any(map(process.is_random, names))):
         return None
-    if step.operation == "integral" and process.layout.series[min(names - {"t"})].kind == "integer":
+    first = process.layout.series.get(min(names - {"t"}, default=""))
+    if step.operation == "integral" and first and first.kind == "integer":
         return (
             "integral(...) joins the grid's points by straight lines, but counts jump between "
             f"them; {process.finer_grid} makes the bias smaller"
@@ -153,14 +167,23 @@ def _across(step: Step, inner: set[str], process: Process) -> str | None:
     )
 
 
-def before_drawing(checked: Checked, process: Process) -> Iterator[tuple[int, str]]:
+def _is_cut(place: int, checked: Checked) -> bool:
+    """Whether the points of a series are at once sliced or filtered, as the user must know them."""
+    users = [step.operation for step in checked.steps if place in step.operands]
+    is_points = checked.steps[place].operation == "its points"
+    return is_points and bool(users) and set(users) <= {"keep", "slice", "gather"}
+
+
+def before_drawing(checked: Checked, process: Process, path: str) -> Iterator[tuple[int, str]]:
     """Each warning that the text alone calls for, with its position."""
     sources: list[set[str]] = []  # for each vector, the reductions over time that gave it
-    for step, shape in zip(checked.steps, checked.shapes, strict=True):
+    for place, (step, shape) in enumerate(zip(checked.steps, checked.shapes, strict=True)):
         inner, detail = set().union(*(sources[each] for each in step.operands)), None
-        if reduces(step) and checked.shapes[step.operands[0]].series:
-            inner = {step.operation}
-            if not shape.series:
+        if step.operation in ("cummax", "cummin") and shape.series and shape.path == path:
+            detail = _over_time(step, checked.series_in(place), process)
+        elif reduces(step) and (series := checked.shapes[step.operands[0]]).series:
+            inner = {step.operation} if series.path == path else set()
+            if inner and not shape.series and not _is_cut(place, checked):
                 detail = (
                     _about_nulls(step, checked)
                     or _over_time(step, checked.series_in(step.operands[0]), process)
@@ -176,23 +199,29 @@ def before_drawing(checked: Checked, process: Process) -> Iterator[tuple[int, st
             yield step.position, detail
     names: set[str] = set()
     for step in checked.steps:
-        if step.operation == "name":
-            names.add(str(step.value))
+        if step.operation == "name" and path_of(step.value) == path:
+            names.add(field_of(step.value))
             if detail := process.caution(names):
                 yield step.position, detail
                 break
 
 
-def about_padding(step: Step, names: set[str], value: Value, every: Points) -> str | None:
+def _about_padding(step: Step, names: set[str], value: Value, every: Points) -> str | None:
     """A warning if the points that mark the window's ends have changed a reduction of `value`."""
     process, operation = every.process, step.operation
-    if not process.runs_between_events or operation == "mean":
+    paths = np.flatnonzero(every.lengths)  # a null one has no points
+    if not (process.runs_between_events and paths.size) or operation == "mean":
         return None
-    data, firsts, lasts = as_columns(or_false(value)), every.offsets[:-1], every.offsets[1:] - 1
+    data, firsts, lasts = (
+        as_columns(or_false(value)),
+        every.offsets[paths],
+        every.offsets[paths + 1] - 1,
+    )
     if not (padded := names.intersection(process.event_series)):
         if operation != "sum":
             return None
-        if data[lasts[every.pick("t", lasts) == process.window_end]].any():
+        end = process.window_end[paths] if np.ndim(process.window_end) else process.window_end
+        if data[lasts[every.pick("t", lasts) == end]].any():
             return (
                 "sum(...) counts the point that closes the window, which is no event; leave it out "
                 "with * (t < last(t)), or use integral(...) for a total over time"
@@ -213,3 +242,18 @@ def about_padding(step: Step, names: set[str], value: Value, every: Points) -> s
         events = np.maximum.reduceat(scores, firsts)
         changed = ((ends > events) & (events > -np.inf)).any()
     return _padding(step, min(padded)) if changed else None
+
+
+def remarks(step: Step, names: set[str], value: Value, every: Points) -> Mapping[str, float]:
+    if step.operation != "integral":
+        warning = _about_padding(step, names, value, every)
+        return {warning: 1} if warning else {}
+    process: Any = every.process
+    return grid_errors(process.grid, value) if _can_bend_unseen(names, process) else {}
+
+
+def read_remarks(totals: Mapping[str, float], items: int, process: Process) -> Iterator[str]:
+    if not (isinstance(process, ContinuousTime) and SIZE in totals):
+        yield from (each for each in totals if each not in TOTALS)
+    elif warning := about_the_grid(Counter(totals), items, process.finer_grid):
+        yield warning

@@ -1,4 +1,4 @@
-"""The part of a measure that varies along a path, for the reduction that it stands in."""
+"""The part of an expression that varies along a path, for the reduction that it stands in."""
 
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -9,39 +9,33 @@ import numpy as np
 from variates.core.arrays import Bools
 from variates.expressions import intervals
 from variates.expressions.intervals import ValueBounds
-from variates.expressions.operations import OPERATIONS, may_jump
-from variates.expressions.parser import Step
+from variates.expressions.operations import OPERATIONS, is_pointwise, may_jump
+from variates.expressions.paths.frames import Frame
+from variates.expressions.steps import Step
 from variates.expressions.values import Value, as_columns
-from variates.studies.measures.frames import Frame
 
 
 class Along(NamedTuple):
     steps: Mapping[int, Step]
-    """By their places in the measure, in order. The last gives the value."""
+    """By their places in the expression, in order. The last gives the value."""
     items: Mapping[int, Value]
     """The other steps that they use, which have one value for each path."""
-    apply: Callable[[Step, list[Value]], Value]
+    apply: Callable[[int, list[Value]], Value]
+    """Gives the value of the step at a place, from those of its operands."""
 
     @property
     def names(self) -> set[str]:
         return {str(step.value) for step in self.steps.values() if step.operation == "name"}
 
-    def every_step(
-        self,
-        frame: Frame,
-        read: Callable[[int, str], Value] | None = None,
-        operate: Callable[[int, list[Value]], Value] | None = None,
-    ) -> dict[int, Value]:
-        """By place. `read` and `operate` stand in for reading a series and for `apply`."""
+    def every_step(self, frame: Frame) -> dict[int, Value]:
+        """By place."""
         done: dict[int, Value] = {}
         for place, step in self.steps.items():
             if step.operation == "name":
-                name = str(step.value)
-                done[place] = read(place, name) if read else Value(frame.series(name))
+                done[place] = frame.every.value(step.value, frame)
                 continue
             done |= {i: frame.spread(self.items[i]) for i in step.operands if i not in done}
-            operands = [done[i] for i in step.operands]
-            done[place] = operate(place, operands) if operate else self.apply(step, operands)
+            done[place] = self.apply(place, [done[i] for i in step.operands])
         return done
 
     def at(self, frame: Frame) -> Value:
@@ -59,7 +53,7 @@ class Along(NamedTuple):
         for place, step in self.steps.items():
             operands, values = [bounds[i] for i in step.operands], [left[i] for i in step.operands]
             plain = all(np.ndim(each.data) < 2 and each.null is None for each in values)
-            if operands and plain and step.operation in OPERATIONS:
+            if operands and plain and is_pointwise(step):
                 moving = reduce(np.logical_or, (each.low < each.high for each in operands))
                 wide = OPERATIONS[step.operation].bounds(*operands)
                 bounds[place] = intervals.choose(moving, wide, bounds[place])

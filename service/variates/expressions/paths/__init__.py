@@ -1,0 +1,1 @@
+"""Following an expression along paths: at their points, and between them."""

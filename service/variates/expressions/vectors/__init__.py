@@ -1,0 +1,1 @@
+"""Reductions and transforms. Each works on runs of values, and so on vectors and series alike."""
