@@ -14,6 +14,7 @@ GROUPS = {
     "processes": "Processes",
     "named": "Named processes",
     "equations": "Equations",
+    "networks": "Networks",
     "samplings": "Samplings and estimates",
     "scaling": "Scaling",
     "sharing": "Sharing a server's cores",

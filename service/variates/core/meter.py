@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -45,6 +46,7 @@ class Meter:
 
 
 UNMETERED = Meter()
+_peaks: WeakKeyDictionary[Meter, float] = WeakKeyDictionary()
 _current: ContextVar[Meter] = ContextVar("meter", default=UNMETERED)
 current = _current.get
 """The meter of the request that this thread is working on."""
@@ -70,6 +72,14 @@ def announce(cost: float) -> None:
 
 def reserve(size: float) -> None:
     current().reserve(size)
+
+
+def reserve_up_to(size: float) -> None:
+    """For working memory that each block takes and gives back: only its peak is reserved."""
+    peak = _peaks.get(meter := current(), 0.0) if size > 0 else size
+    if size > peak:
+        meter.reserve(size - peak)
+        _peaks[meter] = size
 
 
 def checkpoint() -> None:

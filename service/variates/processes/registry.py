@@ -27,6 +27,7 @@ HOMES = {
     "ContinuousMarkovChain": "chains.continuous_markov_chain",
     "RandomWalk": "chains.random_walk",
     "Queue": "models.queue",
+    "QueueNetwork": "networks.queue_network",
     "Inventory": "models.inventory",
     "InsuranceRisk": "models.insurance_risk",
     # The family, and the parts that its members hold.

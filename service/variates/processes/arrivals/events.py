@@ -26,7 +26,7 @@ class Events(NamedTuple):
 
 
 @kernel
-def _add_gaps(
+def add_gaps(
     gaps: Matrix,
     end: float,
     unit: Unit,
@@ -61,7 +61,7 @@ def sum_until(
     def advance(window: Source, rows: Ints) -> Growth:
         counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
         drawn, times = gaps(window), np.empty(window.size)
-        _add_gaps(drawn.reshape(rows.size, -1), end, unit, rows, clocks, (counts, finished, times))
+        add_gaps(drawn.reshape(rows.size, -1), end, unit, rows, clocks, (counts, finished, times))
         growth = Growth(counts, finished, (times,))
         return refine(window, drawn, growth) if refine else growth
 

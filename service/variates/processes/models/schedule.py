@@ -31,7 +31,7 @@ class Shifts(NamedTuple):
     """0 if they do not repeat, and the last time is then infinite."""
 
     @classmethod
-    def constant(cls, count: int) -> "Shifts":
+    def constant(cls, count: float) -> "Shifts":
         return cls(np.array([0.0, math.inf]), np.array([float(count)]), 0.0)
 
     @property
@@ -81,7 +81,7 @@ class Schedule(Model):
 _COUNT: TypeAdapter[int] = TypeAdapter(Counting)
 
 
-def _read_servers(value: Any) -> int | Schedule:
+def read_servers(value: Any) -> int | Schedule:
     if isinstance(value, list | tuple):
         raise SpecError(
             'must be a number, or a schedule such as {"times": [0, 8], "counts": [2, 5]}'
@@ -91,4 +91,4 @@ def _read_servers(value: Any) -> int | Schedule:
     return _COUNT.validate_python(value)
 
 
-Servers = Annotated[int | Schedule, OneOf(_read_servers, Counting, Schedule)]
+Servers = Annotated[int | Schedule, OneOf(read_servers, Counting, Schedule)]

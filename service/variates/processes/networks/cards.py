@@ -1,0 +1,129 @@
+"""Drawing what is written on the cards.
+
+The draws for a customer's visit k to a station are child k of the customer's address, under a role
+that holds the names of the station, the field and the source.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.errors import SpecError, errors_under
+from variates.distributions import Constant
+from variates.distributions.records.entries import Computed
+from variates.distributions.records.graph import rows_of
+from variates.distributions.sampler import Sampler
+from variates.jit.structs import Structs
+from variates.numerics.units import Unit
+from variates.processes.networks.blueprint import Blueprint
+from variates.processes.networks.durations import Duration, require_values, varies
+from variates.processes.networks.parts import Station
+from variates.processes.networks.rosters import Roster
+from variates.processes.networks.routes import SLACK, check_total
+from variates.specs.preparation import Preparation
+from variates.streams.addresses import Listed
+from variates.streams.rows import Rows
+from variates.streams.source import Source
+
+
+class StationDraws:
+    """The draws of one station. Errors start at its fields."""
+
+    def __init__(self, station: Station, unit: Unit, preparation: Preparation) -> None:
+        self.service = Duration(station.service, unit, preparation, "service")
+        self.draws: dict[str, Callable[[Source], Floats]] = {"service": self.service.draw}
+        self.cost = self.service.cost
+        if station.patience:
+            patience = Duration(station.patience, unit, preparation, "patience")
+            self.draws["patience"], self.cost = patience.draw, self.cost + patience.cost
+        if station.discipline == "random":
+            self.draws["ticket"], self.cost = Source.uniforms, self.cost + 8
+        self.priority: Sampler | None = None
+        if station.priority:
+            self.priority = preparation.sampler_of(station.priority)
+            self.cost += self.priority.cost + 8
+        self.uses_rows = any(map(varies, station.entries.values()))
+        self.is_random = "ticket" in self.draws or not all(
+            isinstance(entry, Computed | Constant) for entry in station.entries.values()
+        )
+
+    def fill(self, visits: Source, source_name: str, cards: Structs, places: Ints) -> None:
+        drawn = {}
+        for field, draw in self.draws.items():
+            with errors_under(field):
+                cards[field][places] = drawn[field] = draw(visits.role(field, source_name))
+        if self.priority:
+            rows = rows_of(visits)
+            columns = {name: rows.column(name) for name in rows.columns}
+            columns["service"] = drawn["service"]
+            visits = visits._replace(rows=Rows(columns, rows.size, timed=True))
+            with errors_under("priority"):
+                cards["priority"][places] = require_values(self.priority.draw(visits), visits)
+
+
+class Printer:
+    """Writes the draws on the cards of a roster's customers."""
+
+    def __init__(
+        self, plan: Blueprint, stations: list[StationDraws], batch: Source, roster: Roster
+    ) -> None:
+        self._plan, self._stations, self._batch = plan, stations, batch
+        items, places = batch.addresses.listed()
+        self._items = items[roster.paths]
+        self._places = places[roster.paths] + roster.columns["number"].astype(np.int64)
+        uses_rows = plan.chances or any(station.uses_rows for station in stations)
+        self.rows = roster.rows(batch) if uses_rows else None
+
+    def fill(self, cards: Structs, ends: Ints, places: Ints, holders: Ints, visits: Ints) -> None:
+        """The arguments are as `sort_cards` leaves them."""
+        names, sources = list(self._plan.stations), list(self._plan.sources)
+        starts = np.append(0, ends[:-1])
+        for group in np.flatnonzero(ends > starts).tolist():
+            (number, source), own = divmod(group, len(sources)), slice(starts[group], ends[group])
+            station, who = self._stations[number], holders[own]
+            rows = self.rows.take(who) if self.rows and station.uses_rows else None
+            at = self._batch._replace(
+                addresses=Listed(self._items[who], self._places[who]), rows=rows
+            )
+            is_repeated = station.is_random and self._plan.has_loops and visits[own].any()
+            at = at.child(visits[own]) if is_repeated else at.children(0, 1)
+            with errors_under("stations", names[number]):
+                station.fill(
+                    at.role("stations", names[number]), sources[source], cards, places[own]
+                )
+
+
+def chances_of(plan: Blueprint, rows: Rows | None) -> Matrix:
+    """Each probability that is an expression, for each customer.
+
+    One that is undefined is left as NaN, as that is a fault only in a customer who meets it.
+    """
+    chances = np.full((len(plan.chances), rows.size if rows else 0), np.nan)
+    for out, chance in zip(chances, plan.chances.values(), strict=True):
+        assert rows
+        with suppress(SpecError):
+            chance.expression.evaluate(rows, out)
+    return chances
+
+
+def refuse_route(plan: Blueprint, number: int, customer: Rows, who: str) -> None:
+    """Say why a route's probabilities do not suit this one customer."""
+    path, route = list(plan.routes.items())[number]
+    assert isinstance(route, dict)
+    total = 0.0
+    for name, chance in sorted(route.items()):
+        with errors_under(*path, name):
+            value = (
+                chance.expression.evaluate(customer)[0] if isinstance(chance, Computed) else chance
+            )
+            if not -SLACK <= value <= 1 + SLACK:
+                shown = "null" if np.isnan(value) else f"{value:.10g}"
+                detail = f"for {who}, it is {shown}, and must be from 0 to 1"
+                raise SpecError(f"{detail}; keep it in range, as with clip(...) or where(...)")
+        total += max(value, 0.0)
+    try:
+        check_total(total, path[0] == "sources")
+    except SpecError as error:
+        raise SpecError(f"for {who}, it {error}", *path) from None

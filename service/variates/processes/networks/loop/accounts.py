@@ -1,0 +1,151 @@
+"""The log of visits, and the totals from which a path's outcomes come."""
+
+import math
+
+from variates.core.arrays import Matrix
+from variates.jit.compiler import inline
+from variates.numerics.units import ROUNDING, add
+from variates.processes.networks.loop.state import (
+    ABSENT,
+    EXIT,
+    HELD,
+    IN_SERVICE,
+    SERVED,
+    SHARING,
+    UNFINISHED,
+    WAITING,
+    Customer,
+    Desk,
+    Run,
+    customer_at,
+    desk_at,
+    visit_at,
+)
+
+STATION_OUTCOMES = {
+    "utilisation": "the servers' time in service over their time on duty, or null if infinite",
+    "mean_number": "the number present, averaged over time",
+    "mean_queue": "the number waiting, averaged over time",
+    "max_queue": "the most waiting",
+    "mean_wait": "the mean wait of the served visits that end in that time, or null",
+    "mean_sojourn": "their mean sojourn, or null",
+    "served": "the number of those visits",
+    "blocked": "the number who find it full, and are lost",
+    "abandoned": "the number who run out of patience",
+    "throughput": "the served for each unit of time",
+}
+"""In the order of `report`, which writes the network's own outcomes after every station's."""
+_EACH = len(STATION_OUTCOMES)
+
+
+def outcome_count(stations: int) -> int:
+    return _EACH * stations + 4
+
+
+@inline
+def plus(run: Run, a: float, b: float) -> float:
+    """A sum of times, as on paper."""
+    return add(a, b, (run.numerator, run.denominator))
+
+
+@inline
+def is_counted(run: Run) -> bool:
+    return run.due >= run.warmup
+
+
+@inline
+def end_phase(run: Run, customer: Customer) -> float:
+    """Gives as much of the phase as came after the warm-up."""
+    span, customer.since = run.counted - max(customer.since, run.warmup), run.now
+    return span
+
+
+@inline
+def change_queue(run: Run, desk: Desk, change: int) -> None:
+    """A length counts towards the greatest only if it has lasted for some time."""
+    lasted = run.counted > desk.queue_since
+    desk.max_queue = max(desk.max_queue, desk.waiting * lasted)
+    desk.waiting, desk.queue_since = desk.waiting + change, run.counted
+
+
+@inline
+def open_visit(run: Run, customer: Customer) -> None:
+    run.visits += 1
+    if run.log_size:
+        row = visit_at(run.log, run.logged)
+        customer.visit, run.logged = run.logged, run.logged + 1
+        row.t, row.station, row.customer = run.now, customer.station, customer.number
+        row.wait = row.service = row.held = row.sojourn = row.total = math.nan
+        row.fate, row.hand = UNFINISHED, customer.hand
+
+
+@inline
+def release(run: Run, slot: int) -> None:
+    customer = customer_at(run.customers, slot)
+    customer.phase, customer.behind, run.free_slot = ABSENT, run.free_slot, slot
+
+
+@inline
+def lose(run: Run, slot: int, fate: float) -> None:
+    """End the visit and the stay of one who is blocked, or runs out of patience."""
+    customer = customer_at(run.customers, slot)
+    if run.log_size:
+        row = visit_at(run.log, customer.visit)
+        row.wait = row.sojourn = plus(run, run.now, -customer.arrived)
+        row.service, row.held, row.fate = 0.0, 0.0, fate
+    release(run, slot)
+
+
+@inline
+def close_visit(run: Run, desk: Desk, customer: Customer) -> None:
+    """Of one who has been served, and is leaving the station."""
+    wait = customer.waited
+    if desk.discipline == SHARING:
+        wait = plus(run, plus(run, customer.ended, -customer.arrived), -customer.service)
+        wait = wait if wait > 8 * ROUNDING * customer.ended else 0.0
+    held = plus(run, run.now, -customer.ended) if customer.phase == HELD else 0.0
+    sojourn = plus(run, plus(run, wait, customer.service), held)
+    total, leaves = plus(run, run.now, -customer.entered), customer.next == EXIT
+    if is_counted(run):
+        desk.served += 1
+        desk.waits += wait
+        desk.sojourns += sojourn
+        run.completed += leaves
+        run.totals += total * leaves
+    if run.log_size:
+        row = visit_at(run.log, customer.visit)
+        row.wait, row.service, row.held, row.sojourn = wait, customer.service, held, sojourn
+        row.fate, row.total = SERVED, total if leaves else math.nan
+
+
+@inline
+def report(run: Run, outcomes: Matrix) -> None:
+    """Write the path's row. The servers' accounts must be up to date."""
+    for slot in range(1, run.used_slots + 1):
+        customer = customer_at(run.customers, slot)
+        desk, span = desk_at(run.desks, customer.station), end_phase(run, customer)
+        if customer.phase == WAITING:
+            desk.waiting_time += span
+        elif customer.phase == IN_SERVICE:
+            desk.service_time += span
+        elif customer.phase == HELD:
+            desk.held_time += span
+    span, path = plus(run, run.now, -run.warmup), run.path
+    for station in range(run.stations):
+        desk, at = desk_at(run.desks, station), _EACH * station
+        busy = desk.shared_time if desk.discipline == SHARING else desk.service_time
+        outcomes[at, path] = busy / desk.duty if 0 < desk.duty < math.inf else math.nan
+        outcomes[at + 1, path] = (desk.waiting_time + desk.service_time + desk.held_time) / span
+        outcomes[at + 2, path] = desk.waiting_time / span
+        outcomes[at + 3, path] = max(desk.max_queue, desk.waiting)
+        outcomes[at + 4, path] = desk.waits / desk.served
+        outcomes[at + 5, path] = desk.sojourns / desk.served
+        outcomes[at + 6, path] = desk.served
+        outcomes[at + 7, path] = desk.blocked
+        outcomes[at + 8, path] = desk.abandoned
+        outcomes[at + 9, path] = desk.served / span
+    at = _EACH * run.stations
+    outcomes[at, path] = run.completed
+    outcomes[at + 1, path] = run.completed / span
+    outcomes[at + 2, path] = run.totals / run.completed
+    outcomes[at + 3, path] = run.deadlock_time

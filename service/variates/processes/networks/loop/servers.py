@@ -1,0 +1,112 @@
+"""Starting, interrupting and ending services.
+
+Under sharing, all who are served progress alike. So a station keeps one figure for the work done,
+and a service ends when that has grown by its own amount.
+"""
+
+import math
+
+from variates.jit.compiler import inline
+from variates.processes.networks.loop.accounts import end_phase, plus
+from variates.processes.networks.loop.containers import push, remove, set_timer
+from variates.processes.networks.loop.disciplines import join, take_next
+from variates.processes.networks.loop.state import (
+    IN_SERVICE,
+    SHARING,
+    Desk,
+    Run,
+    customer_at,
+    desk_at,
+    node_at,
+)
+
+
+@inline
+def unsettle(run: Run, station: int) -> None:
+    """Note that a service may be able to start there."""
+    desk = desk_at(run.desks, station)
+    if not desk.is_unsettled:
+        desk.is_unsettled, desk.next_unsettled, run.unsettled = True, run.unsettled, station + 1
+
+
+@inline
+def share_out(run: Run, desk: Desk) -> None:
+    """Bring a sharing station's work up to the present."""
+    progress = desk.speed * plus(run, run.now, -desk.speed_since)
+    desk.work_done = plus(run, desk.work_done, progress) if desk.serving else 0.0
+    busy = desk.speed * desk.sharers
+    desk.shared_time += busy * (run.counted - max(desk.speed_since, run.warmup))
+    desk.speed_since = run.now
+
+
+@inline
+def _watch_ends(run: Run, desk: Desk, station: int) -> None:
+    time = node_at(run.nodes, desk.finishing).key if desk.finishing else math.inf
+    if desk.discipline == SHARING:
+        desk.sharers, desk.speed = desk.serving, desk.servers / max(desk.serving + desk.held, 1)
+        desk.speed = min(desk.speed, 1.0)
+        left = max(plus(run, time, -desk.work_done), 0.0)
+        time = plus(run, run.now, left / desk.speed) if desk.speed else math.inf
+    set_timer(run, run.end_timers, station, time)
+
+
+@inline
+def _stop_serving(run: Run, desk: Desk, slot: int) -> None:
+    desk.finishing = remove(run, desk.finishing, 2 * slot)
+    if desk.preempts:
+        desk.victims = remove(run, desk.victims, 2 * slot + 1)
+    desk.serving -= 1
+    desk.service_time += end_phase(run, customer_at(run.customers, slot))
+
+
+@inline
+def end_service(run: Run, station: int) -> int:
+    """Of the customer who is first to finish there."""
+    desk = desk_at(run.desks, station)
+    slot = desk.finishing >> 1
+    if desk.discipline == SHARING:
+        share_out(run, desk)
+        desk.work_done = node_at(run.nodes, 2 * slot).key
+    _stop_serving(run, desk, slot)
+    _watch_ends(run, desk, station)
+    return slot
+
+
+@inline
+def _frees_a_server(run: Run, desk: Desk) -> bool:
+    """Interrupt the least urgent service, if one who is more urgent could then start."""
+    if not desk.victims or desk.serving + desk.held > desk.servers:
+        return False
+    slot = desk.victims >> 1
+    victim = customer_at(run.customers, slot)
+    if node_at(run.nodes, desk.queue).key >= victim.priority:
+        return False
+    victim.remaining = plus(run, node_at(run.nodes, 2 * slot).key, -run.now)
+    _stop_serving(run, desk, slot)
+    join(run, desk, slot, True)
+    return True
+
+
+@inline
+def start_services(run: Run, station: int) -> None:
+    """As many as can start there."""
+    desk = desk_at(run.desks, station)
+    shares, clock = desk.discipline == SHARING, run.now
+    if shares:
+        share_out(run, desk)
+        clock = desk.work_done
+    has_changed = shares
+    while desk.waiting and (
+        desk.serving + desk.held < desk.servers or shares or _frees_a_server(run, desk)
+    ):
+        slot = take_next(run, desk)
+        customer = customer_at(run.customers, slot)
+        run.sequence += 1
+        customer.phase, customer.turn, has_changed = IN_SERVICE, run.sequence, True
+        desk.serving += 1
+        ends, order = plus(run, clock, customer.remaining), float(run.sequence)
+        desk.finishing = push(run, desk.finishing, 2 * slot, ends, order)
+        if desk.preempts:
+            desk.victims = push(run, desk.victims, 2 * slot + 1, -customer.priority, -order)
+    if has_changed:
+        _watch_ends(run, desk, station)

@@ -1,0 +1,96 @@
+"""The sampler of a network's paths, for whichever of its fields are wanted."""
+
+from collections.abc import Container
+
+import numpy as np
+
+from variates.core.arrays import Floats
+from variates.core.block import Block, Layout
+from variates.jit.structs import Structs, address_of_first, new_structs
+from variates.numerics.units import on_paper
+from variates.processes.networks.analysis import Analysis
+from variates.processes.networks.loop.accounts import STATION_OUTCOMES
+from variates.processes.networks.loop.state import Run
+from variates.processes.networks.rosters import Registrar
+from variates.processes.networks.simulation import COST_OF_A_CARD, Setup, Simulation
+from variates.processes.networks.tables import LoopTables, tables_of
+from variates.processes.ragged import offsets_of
+from variates.specs.preparation import Preparation
+from variates.specs.samplers import BlockSampler
+from variates.streams.source import Source
+
+_COST_OF_A_STATION = 60
+_COST_OF_A_SHIFT = 25
+_OUTCOMES_ALONE = (
+    "that is about the expected visits, so shorten the horizon, or ask for outcomes alone"
+)
+
+
+def _rules(analysis: Analysis, tables: LoopTables, warmup: float, drains: bool) -> Structs:
+    plan, run = analysis.plan, new_structs(Run, 1)
+    for name in ("shifts", "junctions", "branches", "forks"):
+        run[name] = address_of_first(getattr(tables, name))
+    run["stations"], run["leaves"] = plan.size, 1 << (plan.size - 1).bit_length()
+    run["horizon"], run["warmup"] = (on_paper(t, analysis.unit) for t in (plan.horizon, warmup))
+    (run["numerator"], run["denominator"]), run["slack"] = analysis.unit, analysis.slack
+    run["drains"], run["has_forks"], run["can_deadlock"] = drains, plan.has_forks, plan.can_deadlock
+    return run
+
+
+def _draw(setup: Setup, layout: Layout, places: dict[str, int], source: Source) -> Block:
+    if layout.series:
+        setup.registrar.limits.enforce("max_points", setup.sizes.visits, _OUTCOMES_ALONE, "horizon")
+    outcomes, step = np.empty((len(places), source.size)), max(1, setup.sizes.paths_at_once)
+    series: dict[str, list[Floats]] = {
+        n: [np.empty((0, *d.shape))] for n, d in layout.series.items()
+    }
+    counts = np.zeros(source.size, np.int64)
+    for first in range(0, source.size, step):
+        paths = np.arange(first, min(first + step, source.size))
+        simulation = Simulation(setup, source if step >= source.size else source.take(paths))
+        simulation.run()
+        outcomes[:, first : first + step] = simulation.outcomes
+        counts[paths] = np.diff(simulation.offsets)
+        for name, pieces in series.items():
+            pieces += simulation.series(name)
+    joined = {name: np.concatenate(pieces) for name, pieces in series.items()}
+    return Block(offsets_of(counts), joined, {n: outcomes[places[n]] for n in layout.outcomes})
+
+
+def sampler_of(
+    analysis: Analysis, layout: Layout, warmup: float, drains: bool, preparation: Preparation
+) -> BlockSampler:
+    plan, graph = analysis.plan, analysis.graph
+    tables, sizes = tables_of(plan), analysis.sizes(drains)
+    rules = _rules(analysis, tables, warmup, drains)
+    names = [f"{station}.{name}" for station in plan.stations for name in STATION_OUTCOMES]
+    names += [name for name in layout.outcomes if "." not in name]
+    places = {name: place for place, name in enumerate(names)}
+    rotas = (station.shifts for station in plan.stations.values())
+    shifts = sum(r.counts.size * (plan.horizon / r.period + 2 if r.period else 1) for r in rotas)
+    each_visit = COST_OF_A_CARD + float(np.mean([station.cost for station in analysis.stations]))
+    cost = sum(inflow.cost for inflow in analysis.inflows.values()) + sizes.visits * each_visit
+    cost += _COST_OF_A_STATION * plan.size + _COST_OF_A_SHIFT * shifts
+    most_steps = 20 * (sizes.visits + shifts) + preparation.limits.max_points
+
+    def narrowed(wanted: Container[str]) -> BlockSampler:
+        own = layout.only(wanted)
+        logged = [name for name in own.series if name == "source" or name in graph.samplers]
+        attributes = graph.needed_for({*analysis.used_names, *logged})
+        registrar = Registrar(
+            analysis.inflows, graph, attributes, tables.has_random_routes, preparation.limits
+        )
+        parts = plan, tables, rules, analysis.stations, registrar, sizes, most_steps
+        setup = Setup(*parts, logged if own.series else None)
+        each = len(own.series) * sizes.visits + analysis.counts.sum() * graph.cost(attributes)
+        return BlockSampler(
+            lambda source: _draw(setup, own, places, source),
+            cost + float(each),
+            own,
+            fixed_points=None,
+            expected_points=sizes.visits if own.series else 0.0,
+            cost_remedy="lower the count, or shorten the horizon",
+            narrowed=narrowed,
+        )
+
+    return narrowed(layout.domains)
