@@ -25,8 +25,16 @@ def exponential(mean: float) -> Spec:
 
 
 def network(source: Spec, stations: Spec, **more: object) -> Spec:
-    sources = {"door": {**source, "to": next(iter(stations))}} if "to" not in source else {"door": source}
-    return {"type": "queue_network", "sources": sources, "stations": stations, "horizon": LONG, **more}
+    sources = (
+        {"door": {**source, "to": next(iter(stations))}} if "to" not in source else {"door": source}
+    )
+    return {
+        "type": "queue_network",
+        "sources": sources,
+        "stations": stations,
+        "horizon": LONG,
+        **more,
+    }
 
 
 JACKSON = network(
@@ -61,7 +69,9 @@ def ring(size: int, population: int, horizon: float) -> Spec:
         name: {"service": exponential(1), "next": {names[(i + k) % size]: 0.5 for k in (1, 2)}}
         for i, name in enumerate(names)
     }
-    return network({"population": population, "to": dict.fromkeys(names, 1 / size)}, stations, horizon=horizon)
+    return network(
+        {"population": population, "to": dict.fromkeys(names, 1 / size)}, stations, horizon=horizon
+    )
 
 
 def simpy_jackson() -> int:
@@ -77,7 +87,9 @@ def simpy_jackson() -> int:
                 yield turn
                 yield env.timeout(random.expovariate(rates[station]))
             visits, u = visits + 1, random.random()
-            station = (b if u < 0.5 else c) if station is a else a if station is b and u < 0.4 else None
+            station = (
+                (b if u < 0.5 else c) if station is a else a if station is b and u < 0.4 else None
+            )
         totals.append(env.now - entered)
 
     def door() -> Generator[simpy.Event, None, None]:
@@ -146,11 +158,23 @@ def rows() -> Iterator[Row]:
     with one_core():
         for name, ours, peer, theirs, target in [
             ("A Jackson network of three", visits_of(JACKSON), "SimPy", simpy_jackson, 50),
-            ("The same, 1,000 short paths", visits_of(JACKSON | {"horizon": 200}, 1000), "SimPy", simpy_jackson, 50),
+            (
+                "The same, 1,000 short paths",
+                visits_of(JACKSON | {"horizon": 200}, 1000),
+                "SimPy",
+                simpy_jackson,
+                50,
+            ),
             ("Priorities with preemption", visits_of(PREEMPTION), "Ciw", ciw_preemption, 100),
             ("A line with blocking", visits_of(BLOCKING), "Ciw", ciw_blocking, 100),
             ("A closed network", small, "Ciw", ciw_closed, 100),
             ("One station", visits_of(SINGLE), "`queue`", visits_of(QUEUE), 0.3),
-            ("100 stations with 10,000 present", visits_of(ring(100, 10_000, 20_000)), "3 with 10", small, 1 / 3),
+            (
+                "100 stations with 10,000 present",
+                visits_of(ring(100, 10_000, 20_000)),
+                "3 with 10",
+                small,
+                1 / 3,
+            ),
         ]:
             yield race_by_visits(name, ours, peer, theirs, target)

@@ -169,3 +169,31 @@ def test_common_random_numbers_cut_the_error_of_a_difference():
     names = {}
     exec(*blocks("docs/cookbook.md", "python"), names)
     assert names["gain"].var() < 0.7 * (names["low"].var() + names["high"].var())
+
+
+def test_the_clinic_is_as_in_a_plain_simulation(recipe):
+    """A priority that is blind to the work leaves the mean stay as it is without one."""
+    rng, days, most = np.random.default_rng(1), 10_000, 150
+    arrive = np.cumsum(rng.exponential(5, (days, most)), axis=1)
+    comes, sent_on = arrive <= 480, rng.random(arrive.shape) < 0.68
+    log_sd = np.log1p((8 / 18) ** 2) ** 0.5
+    needs = rng.exponential(4, arrive.shape), rng.lognormal(np.log(18) - log_sd**2 / 2, log_sd, arrive.shape)
+
+    def leave(times, work, servers):
+        free, ends, day = np.zeros((days, servers)), np.empty_like(times), np.arange(days)
+        for who in np.argsort(times, axis=1).T:
+            server = free.argmin(axis=1)
+            ends[day, who] = free[day, server] = np.maximum(free[day, server], times[day, who]) + work[day, who]
+        return ends
+
+    def stay(nurses, doctors):
+        seen = leave(np.where(comes, arrive, np.inf), needs[0], nurses)
+        done = leave(np.where(sent_on, seen, np.inf), needs[1], doctors)
+        return (np.where(sent_on, done, seen) - arrive)[comes].mean()
+
+    found, base = recipe("Another doctor"), stay(1, 3)
+    assert_near(found["estimates"]["stay"], base, 0.3)
+    gains = {name: found["scenarios"][name]["difference"]["stay"] for name in ("doctor", "nurse")}
+    assert_near(gains["doctor"], stay(1, 4) - base, 0.15)
+    assert_near(gains["nurse"], stay(2, 3) - base, 0.2)
+    assert [round(gain["mean"]) for gain in gains.values()] == [-5, -10]

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import variates
+from tests.harness import Case
 from tests.harness.registry import CASES
 from tests.harness.servers import serving
 from variates.distributions import DISTRIBUTIONS
@@ -79,9 +80,11 @@ def assert_sound(spec, process, limits):
         assert drawn.faults[0].pointer.startswith(("/process", "/distribution", "/count"))
         return
     assert len(drawn) == 3
-    for values in (v for record in drawn for v in record.values()) if process else [drawn]:
+    series = Case(spec, process=True).parsed.layout.series if process else {}
+    for name, values in (each for path in drawn for each in path.items()) if process else [("", drawn)]:
         if np.asarray(values).dtype.kind == "f":
-            assert np.isfinite(values).all()
+            is_null = np.isnan(values) & (name in series and series[name].nullable)
+            assert (np.isfinite(values) | is_null).all()
 
 
 @pytest.mark.parametrize("cls", [cls for family in (DISTRIBUTIONS, PROCESSES) for _, cls in family])

@@ -35,7 +35,9 @@ class Desk:
     serving: list = field(default_factory=list)
     held: list = field(default_factory=list)
     promised: int = 0
-    areas: dict = field(default_factory=lambda: dict.fromkeys(("number", "queue", "busy", "duty"), 0))
+    areas: dict = field(
+        default_factory=lambda: dict.fromkeys(("number", "queue", "busy", "duty"), 0)
+    )
     max_queue: int = 0
 
     @property
@@ -146,7 +148,9 @@ class PlainNetwork:
     def end_services(self, moving):
         ended, sent = [], []
         for desk in self.desks.values():
-            done = [c for c in desk.serving if not c.left and (c.phase != "new" or desk.speed(self.now))]
+            done = [
+                c for c in desk.serving if not c.left and (c.phase != "new" or desk.speed(self.now))
+            ]
             ended += sorted(done, key=lambda c: c.started)
             desk.serving = [c for c in desk.serving if c not in done]
         for customer in ended:
@@ -183,9 +187,13 @@ class PlainNetwork:
             while desk.waiting:
                 best, busy = desk.best(), len(desk.serving) + len(desk.held)
                 if not desk.shares and busy >= desk.servers(self.now):
-                    if not (desk.rules.get("preempt") and desk.serving) or busy > desk.servers(self.now):
+                    if not (desk.rules.get("preempt") and desk.serving) or busy > desk.servers(
+                        self.now
+                    ):
                         break
-                    worst = max(desk.serving, key=lambda c, desk=desk: (desk.priority(c), c.started))
+                    worst = max(
+                        desk.serving, key=lambda c, desk=desk: (desk.priority(c), c.started)
+                    )
                     if desk.priority(worst) <= desk.priority(best):
                         break
                     desk.serving.remove(worst)
@@ -243,7 +251,12 @@ class PlainNetwork:
             speed = desk.speed(self.now)
             for customer in desk.serving:
                 customer.left -= speed * (time - self.now)
-            levels = desk.present, len(desk.waiting), speed * len(desk.serving), desk.servers(self.now)
+            levels = (
+                desk.present,
+                len(desk.waiting),
+                speed * len(desk.serving),
+                desk.servers(self.now),
+            )
             for name, level in zip(desk.areas, levels, strict=True):
                 desk.areas[name] += level * counted if counted else 0
             desk.max_queue = max(desk.max_queue, len(desk.waiting) if counted else 0)
@@ -257,10 +270,17 @@ class PlainNetwork:
             desks = self.desks.values()
             moves = [time for time, _, _ in self.coming[:1]]
             moves += [c.gives_up for d in desks for c in d.waiting]
-            moves += [self.now + c.left / Fraction(s) for d in desks if (s := d.speed(self.now)) for c in d.serving]
+            moves += [
+                self.now + c.left / Fraction(s)
+                for d in desks
+                if (s := d.speed(self.now))
+                for c in d.serving
+            ]
             shifts = [time for d in desks for time, _ in d.changes(self.now) if time > self.now]
             time = min([*moves, *shifts], default=math.inf)
-            has_work = min(moves, default=math.inf) < math.inf or any(d.will_serve(self.now) for d in desks)
+            has_work = min(moves, default=math.inf) < math.inf or any(
+                d.will_serve(self.now) for d in desks
+            )
             if time > self.horizon and not (self.drain and has_work):
                 self.move_to(max(self.now, self.horizon))
                 return self

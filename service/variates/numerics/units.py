@@ -33,7 +33,7 @@ _MOST_TRIES = 32
 
 
 @inline
-def _snapped(x: float, error: float, unit: Unit) -> float:
+def snapped_one(x: float, error: float, unit: Unit) -> float:
     numerator, denominator = unit
     multiple = np.rint(x * (denominator / numerator))
     nearest = multiple * numerator / denominator + 0.0  # never -0.0
@@ -43,13 +43,13 @@ def _snapped(x: float, error: float, unit: Unit) -> float:
 @inline
 def add(a: float, b: float, unit: Unit) -> float:
     """a + b, as on paper if both are multiples of the unit or differ from such by one amount."""
-    return _snapped(a + b, ROUNDING * (abs(a) + abs(b)), unit) if unit[0] else a + b
+    return snapped_one(a + b, ROUNDING * (abs(a) + abs(b)), unit) if unit[0] else a + b
 
 
 @kernel
 def _snap_all(values: Floats, error: float, unit: Unit) -> None:
     for i in range(values.size):
-        values[i] = _snapped(values[i], error + ROUNDING * abs(values[i]), unit)
+        values[i] = snapped_one(values[i], error + ROUNDING * abs(values[i]), unit)
 
 
 def snap(values: Floats, unit: Unit, error: float = 0.0) -> Floats:

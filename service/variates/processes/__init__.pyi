@@ -30,6 +30,7 @@ from variates.processes.models.insurance_risk import InsuranceRisk as InsuranceR
 from variates.processes.models.inventory import Inventory as Inventory
 from variates.processes.models.queue import Queue as Queue
 from variates.processes.models.schedule import Schedule as Schedule
+from variates.processes.networks.queue_network import QueueNetwork as QueueNetwork
 from variates.processes.series.arma import Arma as Arma
 from variates.processes.series.bootstrap import Bootstrap as Bootstrap
 from variates.processes.series.first_order import Ar1 as Ar1

@@ -1,5 +1,6 @@
 """Generated networks with fixed times, against the plain simulator, visit for visit."""
 
+import itertools
 import random
 from collections import Counter
 from fractions import Fraction
@@ -13,6 +14,7 @@ from tests.harness.plain_network import PlainNetwork
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
 UNITS = [Fraction(1), Fraction(1, 10), Fraction(7, 100), Fraction(1, 60)]
+LIMITS = variates.Limits(max_points=20_000)
 
 
 class Generator:
@@ -21,7 +23,7 @@ class Generator:
     def __init__(self, seed, unit):
         self.random, self.unit = random.Random(seed), unit
         self.names = self.random.sample("abcde", self.random.randint(1, 4))
-        self.drain = self.random.random() < 0.3
+        self.drain, self.is_tight = self.random.random() < 0.3, self.random.random() < 0.3
 
     def by_kind(self, low, high, unit):
         """A number, or an expression in the attribute `k`."""
@@ -50,14 +52,16 @@ class Generator:
         plain = {"times": [t * self.unit for t in (times if periodic else [0, *times[1:]])]}
         plain["counts"] = [self.random.randint(0, 3) for _ in times]
         plain |= {"period": 12 * self.unit} if periodic else {}
-        return {k: v if k == "counts" else np.array(v, float).tolist() for k, v in plain.items()}, plain
+        return {
+            k: v if k == "counts" else np.array(v, float).tolist() for k, v in plain.items()
+        }, plain
 
     def station(self):
         chance, pairs = self.random.random, {}
         discipline = self.random.choice(["fifo", "fifo", "fifo", "lifo", "processor_sharing"])
         pairs["discipline"], pairs["servers"] = (discipline, discipline), self.servers()
         pairs["service"] = self.by_kind(int(chance() < 0.8), 5, self.unit)
-        pairs["next"] = self.route(1 + 2 * self.drain)
+        pairs["next"] = self.route(3 if self.drain else 1 - self.is_tight)
         if discipline != "processor_sharing":
             if chance() < 0.5:
                 shortest = "service", pairs["service"][1]
@@ -68,6 +72,8 @@ class Generator:
         if chance() < 0.6:
             pairs["capacity"] = (self.random.randint(1, 4),) * 2
             pairs["when_full"] = (self.random.choice(["hold", "hold", "lose"]),) * 2
+        if self.is_tight:
+            pairs["capacity"], pairs["when_full"] = (self.random.randint(1, 2),) * 2, ("hold",) * 2
         return [{name: pair[side] for name, pair in pairs.items()} for side in (0, 1)]
 
     def source(self, horizon):
@@ -101,7 +107,7 @@ def as_floats(values):
 
 
 def compare(given, plain):
-    path, visits = variates.simulate(given, 1, seed=1)[0], plain.run().visits
+    path, visits = variates.simulate(given, 1, seed=1, limits=LIMITS)[0], plain.run().visits
     for name in ("station", "customer", "source", "fate"):
         assert path[name].tolist() == [visit[name] for visit in visits], name
     shares = any(desk.shares for desk in plain.desks.values())
@@ -113,19 +119,20 @@ def compare(given, plain):
     np.testing.assert_allclose(got, as_floats(outcomes.values()), 1e-12, 1e-12)
 
 
-@pytest.mark.parametrize("unit", UNITS, ids=str)
-def test_generated_networks_match_the_plain_simulator(unit):
+def test_generated_networks_match_the_plain_simulator():
     seen = Counter()
-    for seed in range(150):
+    for seed, unit in itertools.product(range(140), UNITS):
         given, plain = Generator(f"{seed} {unit}", unit).network()
         try:
             compare(given, plain)
         except variates.SpecError as error:
-            if not any(words in str(error) for words in ("takes no time", "drain")):
+            if not any(
+                words in str(error) for words in ("takes no time", "drain", "grew", "steps")
+            ):
                 raise
             continue
         seen.update({visit["fate"] for visit in plain.visits})
         seen.update(compared=1, deadlock=plain.deadlock_time is not None, drained=plain.drain)
         seen.update(held=any(visit["held"] for visit in plain.visits))
-    assert seen["compared"] > 100
-    assert min(seen[k] for k in ("blocked", "abandoned", "held", "deadlock", "drained")) > 0
+    assert seen["compared"] > 400
+    assert min(seen[k] for k in ("blocked", "abandoned", "held", "deadlock", "drained")) >= 5

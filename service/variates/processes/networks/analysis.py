@@ -85,7 +85,7 @@ class Analysis:
         rates = np.array([each.rate for each in self.inflows.values()])
         rates = np.where(np.isnan(rates), self.counts / plan.horizon, rates) * keeps_sending
         loads.warn_of_overloads(traffic, rates, self._means[0], work)
-        reached = traffic.reached.any(axis=0) if traffic.is_exact else plan.reached
+        reached = traffic.reached.max(axis=0) if traffic.is_exact else plan.reached
         for (name, station), is_reached in zip(plan.stations.items(), reached, strict=True):
             if not is_reached:
                 work.warn(f"no route reaches {name}, so it stays empty", "stations", name)
@@ -112,8 +112,12 @@ class Analysis:
         return steady_state(traffics or [traffic], means, exact, rates, is_random, self._work)
 
     def sizes(self, drains: bool) -> Sizes:
-        traffic = self._traffic
-        in_time = loads.visits_by_the_horizon(traffic, self.counts, self._means[0])
+        """At a fork, either an even split or one by speed may be the nearer."""
+        traffic, means = self._traffic, self._means[0]
+        in_time = loads.visits_by_the_horizon(traffic, self.counts, means)
+        if self.plan.has_forks:
+            traffic = Traffic(self.plan, traffic.kinds, np.ones(self.plan.size), self._work)
+            in_time = np.maximum(in_time, loads.visits_by_the_horizon(traffic, self.counts, means))
         stays = traffic.visits.sum(axis=1) * traffic.kinds.shares
         in_all = np.bincount(traffic.sources, stays, self.counts.size).astype(np.float64)
         return Sizes.of(self.plan, self.counts, in_all if drains else in_time, in_all)

@@ -72,7 +72,7 @@ class Blueprint:
 
     @memoized
     def reached(self) -> Bools:
-        return reached_from(self.links[self.size :].any(axis=0), self.links[: self.size])
+        return reached_from(self.links[self.size :].max(axis=0), self.links[: self.size])
 
     @memoized
     def has_loops(self) -> bool:
@@ -82,6 +82,15 @@ class Blueprint:
     def can_deadlock(self) -> bool:
         holds = np.array([station.holds for station in self.stations.values()])
         return _has_ring(self.links[: self.size] & holds & ~np.eye(self.size, dtype=np.bool_))
+
+    @memoized
+    def is_lone_server(self) -> bool:
+        """Whether it is one server, who takes one source's customers in order, once each."""
+        (station, *others), routes = self.stations.values(), self.routes.values()
+        has_rules = station.priority or station.capacity or station.patience
+        is_simple = station.servers == 1 and station.discipline == "fifo" and not has_rules
+        is_simple &= len(self.sources) == 1
+        return is_simple and not (others or self.has_loops or any(map(expressions_of, routes)))
 
     @memoized
     def has_forks(self) -> bool:

@@ -9,16 +9,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.arrays import Floats, IntMatrix, Ints, Matrix
 from variates.core.errors import SpecError, errors_under
 from variates.distributions import Constant
 from variates.distributions.records.entries import Computed
 from variates.distributions.records.graph import rows_of
 from variates.distributions.sampler import Sampler
-from variates.jit.structs import Structs
+from variates.jit.structs import Structs, address_of_first
 from variates.numerics.units import Unit
 from variates.processes.networks.blueprint import Blueprint
 from variates.processes.networks.durations import Duration, require_values, varies
+from variates.processes.networks.loop.dealing import write_field
 from variates.processes.networks.parts import Station
 from variates.processes.networks.rosters import Roster
 from variates.processes.networks.routes import SLACK, check_total
@@ -53,14 +54,16 @@ class StationDraws:
         drawn = {}
         for field, draw in self.draws.items():
             with errors_under(field):
-                cards[field][places] = drawn[field] = draw(visits.role(field, source_name))
+                drawn[field] = draw(visits.role(field, source_name))
         if self.priority:
             rows = rows_of(visits)
             columns = {name: rows.column(name) for name in rows.columns}
             columns["service"] = drawn["service"]
             visits = visits._replace(rows=Rows(columns, rows.size, timed=True))
             with errors_under("priority"):
-                cards["priority"][places] = require_values(self.priority.draw(visits), visits)
+                drawn["priority"] = require_values(self.priority.draw(visits), visits)
+        for field, values in drawn.items():
+            write_field(address_of_first(cards[field]), places, values)
 
 
 class Printer:
@@ -70,23 +73,19 @@ class Printer:
         self, plan: Blueprint, stations: list[StationDraws], batch: Source, roster: Roster
     ) -> None:
         self._plan, self._stations, self._batch = plan, stations, batch
-        items, places = batch.addresses.listed()
-        self._items = items[roster.paths]
-        self._places = places[roster.paths] + roster.columns["number"].astype(np.int64)
         uses_rows = plan.chances or any(station.uses_rows for station in stations)
         self.rows = roster.rows(batch) if uses_rows else None
 
-    def fill(self, cards: Structs, ends: Ints, places: Ints, holders: Ints, visits: Ints) -> None:
-        """The arguments are as `sort_cards` leaves them."""
+    def fill(self, cards: Structs, ends: Ints, listed: IntMatrix) -> None:
+        """`ends` and `listed` are as `sort_cards` leaves them."""
+        places, holders, visits, items, positions = listed
         names, sources = list(self._plan.stations), list(self._plan.sources)
         starts = np.append(0, ends[:-1])
         for group in np.flatnonzero(ends > starts).tolist():
             (number, source), own = divmod(group, len(sources)), slice(starts[group], ends[group])
             station, who = self._stations[number], holders[own]
             rows = self.rows.take(who) if self.rows and station.uses_rows else None
-            at = self._batch._replace(
-                addresses=Listed(self._items[who], self._places[who]), rows=rows
-            )
+            at = self._batch._replace(addresses=Listed(items[own], positions[own]), rows=rows)
             is_repeated = station.is_random and self._plan.has_loops and visits[own].any()
             at = at.child(visits[own]) if is_repeated else at.children(0, 1)
             with errors_under("stations", names[number]):

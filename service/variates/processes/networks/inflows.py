@@ -8,6 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.core.errors import LimitError, SpecError
+from variates.core.limits import DEFAULT_LIMITS
 from variates.distributions.continuous.positive.exponential import exponentials
 from variates.numerics.units import NO_UNIT, Unit, on_paper, snap
 from variates.processes.arrivals.events import Events, add_gaps, at_events, keep_events
@@ -65,11 +66,10 @@ class Gaps(Inflow):
         gaps: Draw,
         end: float,
         unit: Unit,
-        preparation: Preparation,
         function: RateFunction | None = None,
     ) -> None:
         self._gaps, self._unit, self._function = gaps, unit, function
-        self._end, self._limits = on_paper(end, unit), preparation.limits
+        self._end = on_paper(end, unit)
         self.positions = end
         """How many gaps a path is expected to need."""
 
@@ -95,8 +95,9 @@ class Gaps(Inflow):
         return advance
 
     def whole(self, paths: Source) -> Events:
+        """These times are not points of the path, so the request's limit does not apply."""
         advance = self._advancing(paths.size)
-        offsets, (times,) = grow_paths(paths, self.positions, self._limits, advance)
+        offsets, (times,) = grow_paths(paths, self.positions, DEFAULT_LIMITS, advance)
         return Events(offsets, times)
 
     def pieces(self, path: Source, size: int) -> Iterator[Floats]:
@@ -117,7 +118,7 @@ def _by_law(gaps: Duration, horizon: float, unit: Unit, preparation: Preparation
         raise SpecError(
             "is almost always 0, so time would stand still; lengthen it", "interarrival"
         )
-    inflow = Gaps(gaps.draw, horizon, unit, preparation)
+    inflow = Gaps(gaps.draw, horizon, unit)
     inflow.positions = inflow.expected = horizon / mean
     inflow.rate, inflow.cost = 1 / exact, (inflow.expected + 2) * gaps.cost
     return inflow
@@ -126,17 +127,13 @@ def _by_law(gaps: Duration, horizon: float, unit: Unit, preparation: Preparation
 def _by_rate(source: CustomerSource, horizon: float, owner: Spec, work: Preparation) -> Gaps:
     assert source.rate is not None
     if isinstance(rate := source.rate, float):
-        inflow = Gaps(
-            partial(exponentials, mean=1 / rate if rate else math.inf), horizon, NO_UNIT, work
-        )
+        inflow = Gaps(partial(exponentials, mean=1 / rate if rate else math.inf), horizon, NO_UNIT)
         inflow.positions = inflow.expected = rate * horizon
         inflow.rate, inflow.cost = rate, 2 * inflow.expected + 4
         return inflow
     function = rate_function(rate, 0.0, horizon, owner, work)
     thins = isinstance(function, FormulaRate)
-    inflow = Gaps(
-        exponentials, function.ceiling if thins else function.total, NO_UNIT, work, function
-    )
+    inflow = Gaps(exponentials, function.ceiling if thins else function.total, NO_UNIT, function)
     inflow.expected, inflow.cost = function.total, (inflow.positions + 2) * (function.cost + 4)
     total = function.total if work.drawing else function.cumulative(np.array([horizon]))[0]
     inflow.rate = total / horizon

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field
 
@@ -13,12 +13,13 @@ from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
 from variates.distributions.records.entries import (
     MOST_ENTRIES,
-    AnyEntry,
     Entry,
     RowExpression,
     check_name,
+    read_entry,
     resolved_entry,
 )
+from variates.expressions.formula import FormulaText
 from variates.processes.arrivals.rates import Rate
 from variates.processes.models.schedule import Schedule, Shifts, read_servers
 from variates.processes.networks.routes import WAY_OUT, AnyRoute, resolved_route
@@ -29,6 +30,7 @@ from variates.specs.model import Model
 from variates.specs.varying import Context
 
 INFINITE = "infinite"
+Time = Annotated[Entry, OneOf(read_entry, AnyDistribution, FormulaText, NonNegative)]
 
 
 def _read_servers(value: Any) -> int | Schedule | str:
@@ -49,7 +51,8 @@ def _resolved_number(entry: Entry, context: Context) -> Entry:
 class _Part(Model):
     def _with(self, changes: Mapping[str, object]) -> Self:
         fields = {name: getattr(self, name) for name in self.__pydantic_fields__}
-        return self.model_construct(self.model_fields_set, **{**fields, **changes})
+        copy = type(self).model_construct(self.model_fields_set, **{**fields, **changes})
+        return cast(Self, copy)
 
 
 class Station(_Part):
@@ -58,7 +61,7 @@ class Station(_Part):
     Its expressions and its laws' parameters may use the attributes and `source`.
     """
 
-    service: AnyEntry
+    service: Time
     """A law or an expression for the work of each visit."""
     servers: Annotated[
         int | Schedule | str, OneOf(_read_servers, Counting, Schedule, Literal["infinite"])
@@ -73,7 +76,7 @@ class Station(_Part):
     """Whether a lower priority number takes the server of the highest, who later resumes."""
     capacity: Counting | None = None
     """The most present, those in service and those held included."""
-    patience: AnyEntry | None = None
+    patience: Time | None = None
     """A law or an expression for how long a customer will wait for service to first start."""
     when_full: Annotated[Literal["lose", "hold"], NAME] = "lose"
     """With `hold`, a customer from another station waits there, and keeps its server."""

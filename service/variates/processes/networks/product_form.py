@@ -68,9 +68,9 @@ def _by_convolution(demands: Matrix, servers: Floats, populations: Ints) -> tupl
                     wider = _with_station(wider, demands[:, other], servers[other])
                 visit(wider, own)
             return
-        own = logs, demands[:, stations[0]], servers[stations[0]]
-        whole = _with_station(*own)
-        numbers[stations[0]] = np.exp(_with_station(*own, True).flat[-1] - whole.flat[-1])
+        last = logs, demands[:, stations[0]], servers[stations[0]]
+        whole = _with_station(*last)
+        numbers[stations[0]] = np.exp(_with_station(*last, True).flat[-1] - whole.flat[-1])
         for chain, fewer in enumerate(populations - np.eye(populations.size, dtype=np.int64)):
             throughputs[chain] = np.exp(whole[tuple(fewer)] - whole.flat[-1])
 
@@ -93,5 +93,5 @@ def closed_means(
         return None
     preparation.charge(work)
     if is_plain:
-        return _by_mean_values(demands[0], 1.0 * (servers < total), total)
+        return _by_mean_values(demands[0], np.where(servers < total, 1.0, 0.0), total)
     return _by_convolution(demands, servers, populations)

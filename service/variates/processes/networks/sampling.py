@@ -12,8 +12,9 @@ from variates.processes.networks.analysis import Analysis
 from variates.processes.networks.loop.accounts import STATION_OUTCOMES
 from variates.processes.networks.loop.state import Run
 from variates.processes.networks.rosters import Registrar
-from variates.processes.networks.simulation import COST_OF_A_CARD, Setup, Simulation
+from variates.processes.networks.simulation import COST_OF_A_CARD, Simulation, simulate_lone_server
 from variates.processes.networks.tables import LoopTables, tables_of
+from variates.processes.networks.workspace import Setup, Workspace
 from variates.processes.ragged import offsets_of
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
@@ -34,12 +35,20 @@ def _rules(analysis: Analysis, tables: LoopTables, warmup: float, drains: bool) 
     run["horizon"], run["warmup"] = (on_paper(t, analysis.unit) for t in (plan.horizon, warmup))
     (run["numerator"], run["denominator"]), run["slack"] = analysis.unit, analysis.slack
     run["drains"], run["has_forks"], run["can_deadlock"] = drains, plan.has_forks, plan.can_deadlock
+    run["sources"], run["has_loops"], desks = len(plan.sources), plan.has_loops, tables.desks[1:]
+    has_schedule = desks["next_shift"] <= desks["last_shift"]
+    run["is_plain"] = not (desks["holds"] | desks["has_patience"] | has_schedule).any()
     return run
 
 
 def _draw(setup: Setup, layout: Layout, places: dict[str, int], source: Source) -> Block:
     if layout.series:
-        setup.registrar.limits.enforce("max_points", setup.sizes.visits, _OUTCOMES_ALONE, "horizon")
+        visits = setup.sizes.visits
+        if setup.plan.has_forks or any(
+            s.capacity or s.patience for s in setup.plan.stations.values()
+        ):
+            visits = sum(inflow.expected for inflow in setup.registrar.inflows.values())
+        setup.registrar.limits.enforce("max_points", visits, _OUTCOMES_ALONE, "horizon")
     outcomes, step = np.empty((len(places), source.size)), max(1, setup.sizes.paths_at_once)
     series: dict[str, list[Floats]] = {
         n: [np.empty((0, *d.shape))] for n, d in layout.series.items()
@@ -47,12 +56,15 @@ def _draw(setup: Setup, layout: Layout, places: dict[str, int], source: Source) 
     counts = np.zeros(source.size, np.int64)
     for first in range(0, source.size, step):
         paths = np.arange(first, min(first + step, source.size))
-        simulation = Simulation(setup, source if step >= source.size else source.take(paths))
-        simulation.run()
-        outcomes[:, first : first + step] = simulation.outcomes
-        counts[paths] = np.diff(simulation.offsets)
+        space = Workspace(setup, source if step >= source.size else source.take(paths))
+        if setup.plan.is_lone_server:
+            simulate_lone_server(space)
+        else:
+            Simulation(space).run()
+        outcomes[:, first : first + step] = space.outcomes
+        counts[paths] = np.diff(space.offsets)
         for name, pieces in series.items():
-            pieces += simulation.series(name)
+            pieces += space.series(name)
     joined = {name: np.concatenate(pieces) for name, pieces in series.items()}
     return Block(offsets_of(counts), joined, {n: outcomes[places[n]] for n in layout.outcomes})
 

@@ -5,159 +5,158 @@ where they stand, and no result depends on how many were dealt at once.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from variates.core import meter
-from variates.core.arrays import Floats, Ints
-from variates.core.errors import LimitError, SpecError
-from variates.jit.structs import Struct, Structs, address_of_first, new_structs
-from variates.processes.networks.blueprint import Blueprint
-from variates.processes.networks.cards import Printer, StationDraws, chances_of, refuse_route
+from variates.core.arrays import Ints
+from variates.core.errors import LimitError, SpecError, errors_under
+from variates.processes.networks.cards import Printer, chances_of, refuse_route
 from variates.processes.networks.loop import dealing, event_loop
-from variates.processes.networks.loop.accounts import outcome_count
-from variates.processes.networks.loop.state import (
-    ABSENT,
-    Card,
-    Customer,
-    Hand,
-    Link,
-    Node,
-    Timer,
-    Visit,
-)
-from variates.processes.networks.rosters import ROUTE_KEY, Registrar, Roster
-from variates.processes.networks.sizes import Sizes
-from variates.processes.networks.tables import LoopTables
-from variates.streams.source import Source
+from variates.processes.networks.loop.lone_server import serve_in_order
+from variates.processes.networks.loop.state import ABSENT, Card, Customer, Hand, Link, Node, Timer
+from variates.processes.networks.rosters import ROUTE_KEY, Roster
+from variates.processes.networks.workspace import Workspace
 
-COST_OF_A_CARD = 25.0
+COST_OF_A_CARD = 50.0
 """Of dealing it and playing it, apart from its draws."""
+_FREE_CARDS = 2**22
 _FUEL = 2**18
 _COST_OF_FUEL = 3.0
+_FUEL_FOR_A_STEP = 8
 _MOST_VISITS_AT_AN_INSTANT = 10**6
-_FREE_BYTES = 2**24
 
 
-class Setup(NamedTuple):
-    """All that a simulation needs, and never changes."""
+def _rosters(space: Workspace) -> Iterator[tuple[Roster, bool]]:
+    """Each with whether more follow."""
+    registrar, sizes = space.setup.registrar, space.setup.sizes
+    if sizes.paths_at_once:
+        return iter([(registrar.whole(space.batch), False)])
+    return registrar.pieces(space.batch, sizes.customers_at_once)
 
-    plan: Blueprint
-    tables: LoopTables
-    run: Structs
-    """With the network's rules filled in."""
-    stations: list[StationDraws]
-    registrar: Registrar
-    sizes: Sizes
-    most_steps: float
-    """A path with more visits and shifts than this has run away."""
-    logged: list[str] | None
-    """The customers' columns to give for each visit, or None if visits are not logged."""
+
+def _stops_of(roster: Roster, paths: int) -> Ints:
+    return np.searchsorted(roster.paths, np.arange(paths), side="right")
+
+
+def simulate_lone_server(space: Workspace) -> None:
+    """The network must be `is_lone_server`."""
+    setup, run, starts = space.setup, space.run, np.empty(0)
+    (station,), (source,) = setup.plan.stations, setup.plan.sources
+    for roster, run["more_to_come"] in _rosters(space):
+        times, stops = roster.columns["t"], _stops_of(roster, space.batch.size)
+        meter.charge(COST_OF_A_CARD / 4 * times.size)
+        services = times
+        if times.size:
+            first = space.batch._replace(rows=None).positions(int(roster.columns["number"][0]), 1)
+            visits = first.points(np.append(0, stops), 0, times.size).children(0, 1)
+            visits = visits._replace(
+                rows=roster.rows(space.batch) if setup.stations[0].uses_rows else None
+            )
+            with errors_under("stations", station, "service"):
+                role = visits.role("stations", station, "service", source)
+                services = setup.stations[0].service.draw(role)
+        if run["log_size"] and run["logged"] + times.size > run["log_size"]:
+            space.lengthen_log(2 * run["logged"] + times.size)
+        waiting = starts[starts.size - space.desks.view(setup.tables.desks.dtype)[1]["max_queue"] :]
+        starts = np.concatenate([waiting, times])
+        space.reserve(starts.nbytes)
+        serve_in_order(
+            space.address, (times, services, starts), stops, space.offsets, space.outcomes
+        )
+        space.check_log()
+        space.match_visits(roster)
 
 
 class Simulation:
-    """One batch. It owns every array whose address the loop holds."""
-
-    def __init__(self, setup: Setup, batch: Source) -> None:
-        self._setup, self._batch = setup, batch
-        self.outcomes = np.empty((outcome_count(setup.plan.size), batch.size))
-        self._plan, self._limits = setup.plan, setup.registrar.limits
-        self._memory: dict[str, Structs] = {"run": setup.run.copy()}
-        self._run, self._address = self._memory["run"][0], address_of_first(self._memory["run"])
-        self._desks = np.zeros(setup.tables.desks.nbytes // 8, np.int64)
-        self._run["desks"] = address_of_first(self._desks) + setup.tables.desks.itemsize
+    def __init__(self, space: Workspace) -> None:
+        self._space, self._run, self._arrays = space, space.run, space.arrays
+        self._plan, self._sizes = space.setup.plan, space.setup.sizes
         for name in ("end_timers", "shift_timers", "patience_timers"):
-            self._resize(name, Timer, 2 * self._run["leaves"])
-        self._resize_slots(64)
-        cards = min(setup.sizes.cards_at_once, setup.sizes.visits * batch.size)
-        self._run["deck_size"] = self._resize("cards", Card, int(1.5 * cards)).size
-        if setup.logged is not None:
-            points = min(setup.sizes.visits * batch.size, self._limits.max_points)
-            self._run["log_size"] = self._resize("log", Visit, int(1.1 * points) + 64).size
-        self.offsets = np.zeros(batch.size + 1, np.int64)
-        self._past = np.zeros((1, self._plan.size), np.uint32)
+            space.provide(name, Timer, 2 * self._run["leaves"])
+        space.provide("visits_dealt", Link, self._plan.size)
+        self._provide_slots(64)
+        cards = min(self._sizes.cards_at_once, self._sizes.visits * space.batch.size)
+        self._run["deck_size"] = space.provide("cards", Card, int(1.3 * cards) + 64).size
+        self._addresses = np.array(space.batch.addresses.listed())
+        self._past = np.zeros((0, self._plan.size), np.uint32)
+        """For each slot, the visits to each station that its cards no longer show."""
         self._roster = Roster(np.empty(0, np.int64), {})
-        self._gathered: list[Roster] = []
-        self._spare_from = self._rows_gathered = self._spent = 0
         self._standstill = -1, 0.0, 0
+        """The path and time at which cards last ran out, and its visits when they first did so."""
 
-    def _resize(self, name: str, kind: type[Struct], count: int, keep: int = 0) -> Structs:
-        held = sum(array.nbytes for array in self._memory.values())
-        meter.reserve_up_to(2 * (held + count * new_structs(kind, 0).itemsize) - _FREE_BYTES)
-        array = new_structs(kind, count)
-        if keep:
-            array[:keep].view(np.uint8)[:] = self._memory[name][:keep].view(np.uint8)
-        self._memory[name], self._run[name] = array, address_of_first(array)
-        return array
-
-    def _resize_slots(self, count: int) -> None:
+    def _provide_slots(self, count: int) -> None:
         had, self._run["slots"] = self._run["slots"], count
-        self._resize("customers", Customer, count, had)
-        self._resize("nodes", Node, 2 * count, 2 * had)
+        self._space.provide("customers", Customer, count, had)
+        self._space.provide("nodes", Node, 2 * count, 2 * had)
 
     def _present(self) -> Ints:
         used = self._run["used_slots"] if self._run["has_begun"] else 0
-        return 1 + np.flatnonzero(self._memory["customers"]["phase"][1 : used + 1] != ABSENT)
+        return 1 + np.flatnonzero(self._arrays["customers"]["phase"][1 : used + 1] != ABSENT)
 
     def _recall(self, slots: Ints) -> tuple[Ints, Ints]:
-        """Take back these customers' cards. Gives their rows of past visits, and the cards played."""
+        """Take back these customers' cards. Gives their rows of `past`, and the cards played."""
         if not (self._plan.has_loops and slots.size):
-            return np.zeros_like(slots), np.ones_like(slots)
+            return slots[:0], slots[:0]
         if lacking := self._run["slots"] - len(self._past):
-            meter.reserve_up_to(8.0 * self._run["slots"] * self._plan.size - _FREE_BYTES)
+            self._space.reserve(4.0 * self._run["slots"] * self._plan.size)
             self._past = np.pad(self._past, [(0, lacking), (0, 0)])
-        dealing.tally(self._address, slots, self._past, played := np.empty_like(slots))
+        dealing.tally(self._space.address, slots, self._past, played := np.empty_like(slots))
         return slots, played
 
     def _resume_hands(self, slots: Ints, played: Ints) -> Ints:
-        customers, hands, run = self._memory["customers"], self._memory["hands"], self._run
-        holders = customers["hand"][slots].astype(np.int64)
+        customers, hands, run = self._arrays["customers"], self._arrays["hands"], self._run
+        holders = customers["hand"][slots]
         hands["to"][holders] = customers["next"][slots]
         if self._plan.has_loops:
-            depths = self._setup.sizes.further_depths(played, run["visits"], run["now"])
-            hands["depth"][holders] = depths
+            hands["depth"][holders] = self._sizes.further_depths(played, run["visits"], run["now"])
         return holders
 
     def _deal(self, holders: Ints, rows: Ints, start: int) -> None:
-        progress, run = np.array([0, start]), self._run
-        arguments = self._address, holders, rows, self._past, self._chances, progress
+        progress, space = np.array([0, start]), self._space
+        arguments = space.address, holders, rows, self._past, self._chances, progress
         while (fault := dealing.deal(*arguments)) == dealing.OUT_OF_CARDS:
-            size = max(2 * run["deck_size"], 2 * holders.size + 1024)
-            run["deck_size"] = self._resize("cards", Card, size, progress[1]).size
+            cards = space.provide("cards", Card, 2 * self._run["deck_size"], progress[1])
+            self._run["deck_size"] = cards.size
+            remedy = "so many visits lie ahead at once; use fewer customers or stations"
+            space.limits.enforce("max_points", (cards.size - _FREE_CARDS) / 2, remedy)
         if fault != dealing.DEALT:
-            customer = self._roster.rows(self._batch).take(holders[progress[:1]])
+            customer = self._roster.rows(space.batch).take(holders[progress[:1]])
             refuse_route(self._plan, fault, customer, customer.place(0))
         count = int(progress[1]) - start
         meter.charge(COST_OF_A_CARD * count)
         ends = np.zeros(self._plan.size * len(self._plan.sources), np.int64)
-        places, owners, visits = np.empty((3, count), np.int64)
-        dealing.sort_cards(self._address, (start, start + count), ends, (places, owners, visits))
-        self._printer.fill(self._memory["cards"], ends, places, owners, visits)
+        dealing.sort_cards(space.address, start, ends, listed := np.empty((5, count), np.int64))
+        self._printer.fill(self._arrays["cards"], ends, listed)
 
-    def _welcome(self, roster: Roster, more_to_come: bool) -> None:
+    def _welcome(self, rosters: Iterator[tuple[Roster, bool]]) -> None:
         """Deal to the next customers, and again to those who are present."""
-        slots, count, run = self._present(), roster.paths.size, self._run
+        slots, space, parts, count = self._present(), self._space, [], 0
+        space.match_visits(self._roster)
+        for part, self._run["more_to_come"] in rosters:
+            parts.append(part)
+            if (count := count + part.paths.size) > slots.size:  # or dealing again would dominate
+                break
         rows, played = self._recall(slots)
-        self._stops = np.searchsorted(roster.paths, np.arange(self._batch.size), side="right")
         if slots.size:
-            holders = self._memory["customers"]["hand"]
-            roster = Roster.joined([roster, self._roster.take(holders[slots])])
+            holders = self._arrays["customers"]["hand"]
+            parts.append(self._roster.take(holders[slots]))
             holders[slots] = count + np.arange(slots.size)
-        self._roster, hands = roster, self._resize("hands", Hand, roster.paths.size)
-        hands["time"], hands["to"] = roster.columns["t"], dealing.UNCHOSEN
-        hands["source"] = roster.columns["source"]
-        if ROUTE_KEY in roster.columns:
-            hands["key"] = roster.columns[ROUTE_KEY].view(np.int64)
-        hands["depth"] = self._setup.sizes.depths[hands["source"]]
+        self._roster = roster = Roster.joined(parts)
+        self._stops = np.minimum(_stops_of(roster, space.batch.size), count)
+        hands = space.provide("hands", Hand, size := roster.paths.size)
+        times, sources, numbers = (roster.columns[name] for name in ("t", "source", "number"))
+        keys = roster.columns.get(ROUTE_KEY, times).view(np.int64)
+        customers = roster.paths, times, sources, numbers, keys
+        dealing.seat(space.address, customers, self._addresses, self._sizes.depths)
         if self._plan.has_forks:
-            self._resize("tops", Link, hands.size * self._plan.size)
-        self._printer = Printer(self._plan, self._setup.stations, self._batch, roster)
+            space.provide("tops", Link, size * self._plan.size)
+        self._printer = Printer(self._plan, space.setup.stations, space.batch, roster)
         self._chances = chances_of(self._plan, self._printer.rows)
         self._resume_hands(slots, played)
-        self._deal(np.arange(hands.size), np.append(np.zeros(count, np.int64), rows), 0)
+        self._deal(np.arange(size), rows, 0)
         self._spare_from = int(hands["stop"][count - 1]) if count else 0
-        run["next_hand"], run["more_to_come"] = 0, more_to_come
+        self._run["next_hand"] = 0
 
     def _deal_again(self) -> None:
         """To those who are present. The cards of those yet to come stay as they are."""
@@ -165,79 +164,47 @@ class Simulation:
         if self._standstill[:2] != (run["path"], run["now"]):
             self._standstill = run["path"], run["now"], run["visits"]
         if run["visits"] - self._standstill[2] > _MOST_VISITS_AT_AN_INSTANT + 100 * slots.size:
-            station = self._memory["customers"]["next"][run["arriving"]]
+            station = self._arrays["customers"]["next"][run["arriving"]]
             detail = f"is in a loop that takes no time, at t = {run['now']:.10g}"
             remedy = "give a service in it some time, or a way out"
             raise SpecError(f"{detail}; {remedy}", "stations", list(self._plan.stations)[station])
         rows, played = self._recall(slots)
-        is_last = run["next_hand"] == self._stops[-1]
-        self._deal(self._resume_hands(slots, played), rows, 0 if is_last else self._spare_from)
+        start = 0 if run["next_hand"] == self._stops[-1] else self._spare_from
+        self._deal(self._resume_hands(slots, played), rows, start)
 
-    def _gather(self) -> None:
-        """Note whose the latest visits are, while the hands still say."""
-        if self._setup.logged and self._run["logged"] > self._rows_gathered:
-            holders = self._memory["log"]["hand"][self._rows_gathered : self._run["logged"]]
-            columns = {name: self._roster.columns[name] for name in self._setup.logged}
-            self._gathered.append(Roster(self._roster.paths, columns).take(holders))
-            self._rows_gathered = self._run["logged"]
-
-    def _stop_runaway(self) -> None:
-        run, limits = self._run, self._limits
-        remedy = "a path grew by chance; shorten the horizon, or ask for outcomes alone"
-        limits.enforce("max_points", run["logged"] - self.offsets[run["path"]], remedy)
-        if run["visits"] + self._spent > self._setup.most_steps:
-            detail = (
-                f"a path has taken {run['visits'] + self._spent:,} steps, far more than expected"
-            )
-            remedy = (
-                "give every customer a way out" if run["now"] > run["horizon"] else "shorten it"
-            )
-            raise LimitError(
-                f"{detail}; {remedy}", "drain" if run["now"] > run["horizon"] else "horizon"
-            )
-
-    def _rosters(self) -> Iterator[tuple[Roster, bool]]:
-        registrar, sizes = self._setup.registrar, self._setup.sizes
-        if sizes.paths_at_once:
-            yield registrar.whole(self._batch), False
-            return
-        gathered: list[Roster] = []
-        for roster, more_to_come in registrar.pieces(self._batch, sizes.customers_at_once):
-            gathered.append(roster)
-            # Those who are present are dealt to again each time, so they must stay the lesser part.
-            if not more_to_come or sum(r.paths.size for r in gathered) > self._present().size:
-                yield Roster.joined(gathered), more_to_come
-                gathered = []
+    def _stop_runaway(self, other_steps: int) -> None:
+        self._space.check_log()
+        if (steps := self._run["visits"] + other_steps) > self._space.setup.most_steps:
+            detail = f"a path has taken {steps:,} steps, far more than expected"
+            if self._run["now"] > self._run["horizon"]:
+                raise LimitError(f"{detail}; make sure that every customer can leave", "drain")
+            raise LimitError(f"{detail}; shorten it", "horizon")
 
     def run(self) -> None:
-        rosters, run = self._rosters(), self._run
-        desks = self._desks, self._setup.tables.desks.view(np.int64)
-        need, run["fuel"] = event_loop.NEEDS_CUSTOMERS, _FUEL
+        space, run, rosters = self._space, self._run, _rosters(self._space)
+        desks = space.desks, space.setup.tables.desks.view(np.int64)
+        need, run["fuel"], other_steps = event_loop.NEEDS_CUSTOMERS, _FUEL, 0
         while need != event_loop.DONE:
-            self._stop_runaway()
+            self._stop_runaway(other_steps)
             if need == event_loop.NEEDS_CUSTOMERS:
-                self._gather()
-                self._welcome(*next(rosters))
+                self._welcome(rosters)
             elif need == event_loop.NEEDS_CARDS:
                 self._deal_again()
             elif need == event_loop.NEEDS_SLOTS:
                 remedy = "so many are present at once; add servers, or shorten the horizon"
-                self._limits.enforce("max_points", run["slots"], remedy)
-                self._resize_slots(min(2 * run["slots"], self._limits.max_points + 1))
+                space.limits.enforce("max_points", run["slots"], remedy)
+                self._provide_slots(min(2 * run["slots"], space.limits.max_points + 1))
             elif need == event_loop.NEEDS_LOG:
-                run["log_size"] = self._resize("log", Visit, 2 * run["logged"], run["logged"]).size
+                space.lengthen_log(2 * run["logged"])
             else:
                 meter.charge(_COST_OF_FUEL * _FUEL)
-                run["fuel"], self._spent = _FUEL, self._spent + _FUEL // 8
+                run["fuel"], other_steps = (
+                    _FUEL,
+                    other_steps + _FUEL // _FUEL_FOR_A_STEP * (run["now"] > run["horizon"]),
+                )
             path = run["path"]
             need = event_loop.advance(
-                self._address, desks, self._stops, self.offsets, self.outcomes
+                space.address, desks, self._stops, space.offsets, space.outcomes
             )
-            self._spent *= path == run["path"]
-        self._gather()
-
-    def series(self, name: str) -> list[Floats]:
-        """In pieces."""
-        if name in (self._setup.logged or ()):
-            return [roster.columns[name] for roster in self._gathered]
-        return [self._memory["log"][name][: self._run["logged"]]]
+            other_steps *= path == run["path"]
+        space.match_visits(self._roster)

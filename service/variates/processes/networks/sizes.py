@@ -21,7 +21,7 @@ class Sizes(NamedTuple):
     """The cards to deal to a new customer of each source, at most."""
     cards_at_once: int
     spread: int
-    """With forks, a depth is that of each station, so this many times as many may be dealt."""
+    """With forks, a depth applies to each of this many stations."""
     paths_at_once: int
     """0 if a path is too long to take whole."""
     customers_at_once: int
@@ -29,7 +29,7 @@ class Sizes(NamedTuple):
 
     @classmethod
     def of(cls, plan: Blueprint, counts: Floats, in_time: Floats, in_all: Floats) -> "Sizes":
-        """From each source's customers, and the visits of one by the horizon and in a whole stay."""
+        """From each source's customers, and one's visits by the horizon and in a whole stay."""
         draws = min(plan.size * counts.size, in_time.sum() * counts.size * plan.size)
         cards = int(np.clip(_CARDS_FOR_A_DRAW * draws, _CARDS_AT_ONCE, _MOST_CARDS_AT_ONCE))
         spread = plan.size if plan.has_forks else 1

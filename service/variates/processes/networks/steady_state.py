@@ -126,7 +126,8 @@ def steady_state(
     if circled.any():
         is_plain = not (_spoilt_by(unsuited, plan) | (arrivals != 0))[circled].any()
         closed = _closed(traffic, means, counts, is_random, preparation) if is_plain else None
-        for figures, known in zip((arrivals, work, numbers), closed or [np.nan] * 3, strict=True):
+        closed = closed or (np.nan * work,) * 3
+        for figures, known in zip((arrivals, work, numbers), closed, strict=True):
             figures[:] = np.where(circled, known, figures)
     utilisation = np.where(servers < np.inf, work / servers, np.nan)
     unknown = 1.0 if traffic.is_exact else np.where(plan.reached, np.nan, 1.0)

@@ -57,7 +57,7 @@ def _routes(plan: Blueprint) -> tuple[Structs, Structs, Structs]:
     column_of = {path: column for column, path in enumerate(columns)}
     for junction, (path, route) in zip(junctions, plan.routes.items(), strict=True):
         low, high = derive_key(*map(str, path))
-        junction["salt"], junction["first"] = low | (high >> 1) << 32, len(branches)
+        junction["salt"], junction["first"] = low | (high >> 2) << 32, len(branches)
         junction["varies"], junction["is_source"] = (
             bool(expressions_of(route)),
             path[0] == "sources",

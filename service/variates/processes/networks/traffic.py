@@ -45,9 +45,9 @@ def _mean_of_each(law: Distribution, rows: Rows, preparation: Preparation) -> Fl
 def solve_for_visits(equations: Matrix, starts: Matrix) -> Matrix:
     """Rows v with v (I - P) = start. A way out that is lost to rounding counts as a tiny one."""
     try:
-        return np.abs(np.linalg.solve(equations.T, starts.T).T)
+        return np.asarray(np.abs(np.linalg.solve(equations.T, starts.T).T))
     except np.linalg.LinAlgError:
-        return np.abs(np.linalg.solve(equations.T + 1e-14 * np.eye(len(equations)), starts.T).T)
+        return solve_for_visits(equations + 1e-14 * np.eye(len(equations)), starts)
 
 
 class Traffic:
@@ -60,12 +60,13 @@ class Traffic:
         self, plan: Blueprint, kinds: Kinds, weights: Floats, preparation: Preparation
     ) -> None:
         self.plan, self.kinds, self._weights, self._work = plan, kinds, weights, preparation
+        self._routes = list(plan.routes.items())
         self.sources: Ints = kinds.columns["source"].astype(np.int64)
         self._chances = dict(zip(plan.chances, chances_of(plan, kinds.rows), strict=True))
         inner = [chances for path, chances in self._chances.items() if path[0] == "stations"]
         table = np.nan_to_num(np.stack([0 * kinds.shares, *inner], axis=1), nan=-1.0)
         self.routing: Ints = np.unique(table, axis=0, return_inverse=True)[1]
-        """Kinds with the same number here have the same chances of going from station to station."""
+        """Kinds with the same number here have the same chances at every station."""
         each = 1e4 + 100 * plan.size**2 + plan.size**3 / 20
         self.is_exact = kinds.are_exact
         if self.routing.max() * each > _WORK_FOR_ROUTINGS:
@@ -95,10 +96,6 @@ class Traffic:
         return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
     @memoized
-    def _routes(self) -> list:  # type: ignore[type-arg]
-        return list(self.plan.routes.items())
-
-    @memoized
     def moves(self) -> list[tuple[Ints, Matrix]]:
         """For each routing, its kinds, and their chances of each move, with the exit last."""
         groups = (np.flatnonzero(self.routing == g) for g in range(self.routing.max() + 1))
@@ -116,7 +113,7 @@ class Traffic:
             for _ in range(len(links).bit_length()):
                 onward = np.linalg.matrix_power(onward.astype(np.float32), 2) > 0
             # A station is passed through if it leads to somewhere that does not lead back.
-            passing = (onward & ~onward.T).any(axis=1) | onward[:, moves[:, -1] > 0].any(axis=1)
+            passing = (onward & (~onward.T | (moves[:, -1] > 0))).max(axis=1)
             reached[own] = (self.starts[own] > 0).astype(np.float32) @ onward > 0
             equations = np.eye(len(links)) - moves[:, :-1] * passing[:, None]
             counts = solve_for_visits(equations, self.starts[own])
@@ -144,17 +141,16 @@ class Traffic:
             )
             chances = [self._chances.get((*path, n), c) for n, c in route.items()]
             table = np.stack(np.broadcast_arrays(*chances))
-            least = (1 - SLACK) * is_source - SLACK * len(table)
-            sound = (table >= -SLACK).all(axis=0) & (
-                np.abs(table.sum(axis=0).clip(least, 1 + SLACK) - table.sum(axis=0)) == 0
-            )
+            totals = table.clip(0).sum(axis=0)
+            sound = (table >= -SLACK).all(axis=0) & (totals <= 1 + SLACK)
+            sound &= totals >= (1 - SLACK) * is_source
             for kind in np.flatnonzero(meets & ~sound)[:1]:
                 refuse_route(
                     self.plan, number, self.kinds.rows.take(np.array([kind])), "some customers"
                 )
 
     def mean_services(self, services: Sequence[Duration]) -> tuple[Matrix, Bools]:
-        """And whether each station's are exact. A law that theory lacks is drawn once for a kind."""
+        """And whether each station's are exact, or rest on trial draws."""
         means, exact = np.zeros_like(self.starts), np.ones(self.plan.size, np.bool_)
         for number, service in enumerate(services):
             if not (own := np.flatnonzero(self.reached[:, number])).size:
@@ -186,7 +182,7 @@ class Traffic:
         return np.nan
 
     def dead_ends(self, escapes: Bools) -> Iterator[int]:
-        """Stations that some kind reaches, and from which it finds no exit, nor one of its `escapes`."""
+        """Stations where some kind circles, with no way to the exit or to one of its `escapes`."""
         for own, moves in self.moves:
             for row in np.unique(np.hstack([escapes[own], self.reached[own]]), axis=0):
                 ends, reached = np.split(row, 2)
@@ -194,8 +190,8 @@ class Traffic:
                 circles = np.isinf(self.visits[own]).any(axis=0)
                 yield from np.flatnonzero(reached & ~free & circles).tolist()
 
-    def per_station(self, of_sources: Floats, values: Matrix) -> Floats:
-        """The total over kinds, given a count or a rate for each source. Zero times anything is 0."""
+    def per_station(self, of_sources: Floats, values: Matrix | Bools) -> Floats:
+        """The total over kinds, given a count or a rate for each source. 0 times anything is 0."""
         weights = (of_sources[self.sources] * self.kinds.shares)[:, None]
         return np.asarray(
             np.where((weights != 0) & (values != 0), weights * values, 0.0).sum(axis=0)

@@ -2,9 +2,9 @@
 
 import math
 
-from variates.core.arrays import Matrix
+from variates.core.arrays import Ints, Matrix
 from variates.jit.compiler import inline
-from variates.numerics.units import ROUNDING, add
+from variates.numerics.units import ROUNDING, add, snapped_one
 from variates.processes.networks.loop.state import (
     ABSENT,
     EXIT,
@@ -36,6 +36,8 @@ STATION_OUTCOMES = {
 }
 """In the order of `report`, which writes the network's own outcomes after every station's."""
 _EACH = len(STATION_OUTCOMES)
+_DRIFT = 4 * ROUNDING
+"""Bounds the error of a span, as a share of the time at which it ends."""
 
 
 def outcome_count(stations: int) -> int:
@@ -46,6 +48,15 @@ def outcome_count(stations: int) -> int:
 def plus(run: Run, a: float, b: float) -> float:
     """A sum of times, as on paper."""
     return add(a, b, (run.numerator, run.denominator))
+
+
+@inline
+def instant_of(run: Run, time: float) -> float:
+    """The latest time that is one instant with this.
+
+    Fixed times that are added to a continuous one can tie on paper, and come this near in floats.
+    """
+    return time + min(2 * _DRIFT * time, run.slack)
 
 
 @inline
@@ -75,7 +86,7 @@ def open_visit(run: Run, customer: Customer) -> None:
         row = visit_at(run.log, run.logged)
         customer.visit, run.logged = run.logged, run.logged + 1
         row.t, row.station, row.customer = run.now, customer.station, customer.number
-        row.wait = row.service = row.held = row.sojourn = row.total = math.nan
+        row.wait = row.service = row.held = row.total = math.nan
         row.fate, row.hand = UNFINISHED, customer.hand
 
 
@@ -91,7 +102,7 @@ def lose(run: Run, slot: int, fate: float) -> None:
     customer = customer_at(run.customers, slot)
     if run.log_size:
         row = visit_at(run.log, customer.visit)
-        row.wait = row.sojourn = plus(run, run.now, -customer.arrived)
+        row.wait, row.ended = run.now - customer.arrived, run.now
         row.service, row.held, row.fate = 0.0, 0.0, fate
     release(run, slot)
 
@@ -99,28 +110,42 @@ def lose(run: Run, slot: int, fate: float) -> None:
 @inline
 def close_visit(run: Run, desk: Desk, customer: Customer) -> None:
     """Of one who has been served, and is leaving the station."""
-    wait = customer.waited
+    wait, held = customer.waited, run.now - customer.ended
     if desk.discipline == SHARING:
-        wait = plus(run, plus(run, customer.ended, -customer.arrived), -customer.service)
-        wait = wait if wait > 8 * ROUNDING * customer.ended else 0.0
-    held = plus(run, run.now, -customer.ended) if customer.phase == HELD else 0.0
-    sojourn = plus(run, plus(run, wait, customer.service), held)
-    total, leaves = plus(run, run.now, -customer.entered), customer.next == EXIT
+        wait = customer.ended - customer.arrived - customer.service
+        wait = wait if wait > _DRIFT * customer.ended else 0.0
+    total, leaves = run.now - customer.entered, customer.next == EXIT
     if is_counted(run):
         desk.served += 1
         desk.waits += wait
-        desk.sojourns += sojourn
+        desk.sojourns += wait + customer.service + held
         run.completed += leaves
         run.totals += total * leaves
     if run.log_size:
         row = visit_at(run.log, customer.visit)
-        row.wait, row.service, row.held, row.sojourn = wait, customer.service, held, sojourn
+        row.wait, row.service, row.held = wait, customer.service, held
         row.fate, row.total = SERVED, total if leaves else math.nan
+        row.ended = run.now
 
 
 @inline
-def report(run: Run, outcomes: Matrix) -> None:
-    """Write the path's row. The servers' accounts must be up to date."""
+def _on_paper(run: Run, span: float, end: float) -> float:
+    unit = run.numerator, run.denominator
+    return snapped_one(span, _DRIFT * end, unit) if run.numerator else span
+
+
+@inline
+def _tidy_row(run: Run, place: int) -> None:
+    """Clear a visit's spans of the rounding of the times that they came from, and sum them."""
+    row = visit_at(run.log, place)
+    row.wait, row.held = _on_paper(run, row.wait, row.ended), _on_paper(run, row.held, row.ended)
+    row.total = _on_paper(run, row.total, row.ended)
+    row.sojourn = _on_paper(run, row.wait + row.service + row.held, row.ended)
+
+
+@inline
+def count_the_present(run: Run) -> None:
+    """At the end of a path."""
     for slot in range(1, run.used_slots + 1):
         customer = customer_at(run.customers, slot)
         desk, span = desk_at(run.desks, customer.station), end_phase(run, customer)
@@ -130,7 +155,15 @@ def report(run: Run, outcomes: Matrix) -> None:
             desk.service_time += span
         elif customer.phase == HELD:
             desk.held_time += span
+
+
+@inline
+def report(run: Run, offsets: Ints, outcomes: Matrix) -> None:
+    """Write the path's outcomes and its end in the log, and go on to the next."""
     span, path = plus(run, run.now, -run.warmup), run.path
+    for place in range(offsets[path], run.logged):
+        _tidy_row(run, place)
+    run.path, run.has_begun, offsets[path + 1] = path + 1, False, run.logged
     for station in range(run.stations):
         desk, at = desk_at(run.desks, station), _EACH * station
         busy = desk.shared_time if desk.discipline == SHARING else desk.service_time

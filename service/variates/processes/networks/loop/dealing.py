@@ -6,12 +6,13 @@ to it. So a whole itinerary is found here, with no return to the stream for each
 
 import numpy as np
 
-from variates.core.arrays import Ints, Matrix, WordMatrix
+from variates.core.arrays import Floats, IntMatrix, Ints, Matrix, WordMatrix
 from variates.jit.compiler import inline, kernel
 from variates.jit.structs import Small, Struct, reader_of
 from variates.processes.networks.loop.state import (
     EXIT,
     FIRST_FORK,
+    Hand,
     Run,
     card_at,
     customer_at,
@@ -72,8 +73,7 @@ def _follow(run: Run, number: int, holder: int, visit: int, chances: Matrix) -> 
     place, count = junction.first, junction.count
     if count == 1 and not junction.varies:
         return branch_at(run.branches, place).to
-    seed = np.int64(split_mix(hand_at(run.hands, holder).key, junction.salt))
-    u = to_uniform(split_mix(seed, visit + 1))
+    u = to_uniform(split_mix(hand_at(run.hands, holder).key, junction.salt + visit))
     if junction.varies:
         return _weigh(run, junction, u, chances, holder)
     while count > 1:
@@ -83,62 +83,114 @@ def _follow(run: Run, number: int, holder: int, visit: int, chances: Matrix) -> 
     return branch_at(run.branches, place).to
 
 
+@inline
+def _write_card(run: Run, place: int, holder: int, station: int, chances: Matrix) -> int:
+    """Gives where it leads."""
+    card, visits = card_at(run.cards, place), link_at(run.visits_dealt, station)
+    card.station, card.hand, card.visit, card.later = station, holder, visits.to, -1
+    card.group = station * run.sources + hand_at(run.hands, holder).source
+    card.next = to = _follow(run, station, holder, card.visit, chances)
+    visits.to += run.has_loops
+    return to
+
+
+@inline
+def _deal_in_line(run: Run, hand: Hand, holder: int, chances: Matrix) -> int:
+    to, stop, most = hand.to, hand.first, hand.first + hand.depth
+    while to >= 0 and stop < most:
+        if stop == run.deck_size:
+            return OUT_OF_CARDS
+        to, stop = _write_card(run, stop, holder, to, chances), stop + 1
+    hand.stop = stop
+    return card_at(run.cards, stop - 1).station if to == _INVALID else DEALT
+
+
+@inline
+def _deal_for_forks(run: Run, hand: Hand, holder: int, chances: Matrix, piles: IntMatrix) -> int:
+    """Each card calls for one at every station that it may lead to.
+
+    A station needs none after one that leaves. `piles` has each one's count and latest card.
+    """
+    for station in range(run.stations):
+        link_at(run.tops, holder * run.stations + station).to, piles[0, station] = -1, 0
+    to, read, hand.stop = hand.to, hand.first, hand.first
+    while True:
+        start, end = 0, int(to != EXIT)
+        if to <= FIRST_FORK:
+            start = link_at(run.forks, FIRST_FORK - to).to
+            end = link_at(run.forks, FIRST_FORK - to + 1).to
+        for place in range(start, end):
+            station = link_at(run.forks, place).to if to <= FIRST_FORK else to
+            had, latest = piles[0, station], card_at(run.cards, piles[1, station])
+            if had and (had == hand.depth or latest.next == EXIT):
+                continue
+            if hand.stop == run.deck_size:
+                return OUT_OF_CARDS
+            if had:
+                latest.later = hand.stop
+            else:
+                link_at(run.tops, holder * run.stations + station).to = hand.stop
+            if _write_card(run, hand.stop, holder, station, chances) == _INVALID:
+                return station
+            piles[0, station], piles[1, station], hand.stop = had + 1, hand.stop, hand.stop + 1
+        if read == hand.stop:
+            return DEALT
+        to, read = card_at(run.cards, read).next, read + 1
+
+
 @kernel
 def deal(
     address: int, holders: Ints, rows: Ints, past: WordMatrix, chances: Matrix, progress: Ints
 ) -> int:
-    """Deal to some hands, each of which has one of the `rows` of its `past` visits by station.
+    """Deal to some hands. The last few have `rows` of `past` visits by station, and the rest none.
 
-    Each card calls for one at every station that it may lead to. `progress` is the next holder and
-    the next card. Gives `DEALT`, `OUT_OF_CARDS`, or the number of a route that is invalid for
-    that holder.
+    `progress` is the next holder and the next card. Gives `DEALT`, `OUT_OF_CARDS`, or the number
+    of a route that is invalid for that holder.
     """
-    run = run_at(address, 0)
-    counts, latest = np.zeros(run.stations, np.int64), np.zeros(run.stations, np.int64)
-    stop = progress[1]
+    run, newcomers = run_at(address, 0), holders.size - rows.size
+    piles, stop = np.zeros((2, run.stations), np.int64), progress[1]
+    for station in range(run.stations):
+        link_at(run.visits_dealt, station).to = 0
     for i in range(progress[0], holders.size):
-        holder, first = holders[i], stop
-        hand, read, progress[0], progress[1] = hand_at(run.hands, holder), first, i, first
+        holder, hand = holders[i], hand_at(run.hands, holders[i])
+        hand.first = hand.card = stop
+        for station in range(run.stations if i >= newcomers else 0):
+            link_at(run.visits_dealt, station).to = past[rows[i - newcomers], station]
         if hand.to == UNCHOSEN:
             hand.to = _follow(run, run.stations + hand.source, holder, 0, chances)
-            if hand.to == _INVALID:
-                return run.stations + hand.source
-        for station in range(run.stations if run.has_forks else 0):
-            link_at(run.tops, holder * run.stations + station).to = -1
-        to = hand.to
-        while True:
-            start, end = 0, int(to != EXIT)
-            if to <= FIRST_FORK:
-                start = link_at(run.forks, FIRST_FORK - to).to
-                end = link_at(run.forks, FIRST_FORK - to + 1).to
-            for place in range(start, end):
-                station = link_at(run.forks, place).to if to <= FIRST_FORK else to
-                had = counts[station]
-                if not run.has_forks:
-                    if stop - first == hand.depth:
-                        continue
-                elif not had:
-                    link_at(run.tops, holder * run.stations + station).to = stop
-                elif had == hand.depth or card_at(run.cards, latest[station]).next == EXIT:
-                    continue
-                else:
-                    card_at(run.cards, latest[station]).later = stop
-                if stop == run.deck_size:
-                    return OUT_OF_CARDS
-                card, visit = card_at(run.cards, stop), past[rows[i], station] + had
-                card.station, card.hand, card.visit, card.later = station, holder, visit, -1
-                card.next = _follow(run, station, holder, visit, chances)
-                if card.next == _INVALID:
-                    return station
-                counts[station], latest[station], stop = had + 1, stop, stop + 1
-            if read == stop:
-                break
-            to, read = card_at(run.cards, read).next, read + 1
-        hand.first, hand.card, hand.stop = first, first, stop
-        for place in range(first, stop):
-            counts[card_at(run.cards, place).station] = 0
-    progress[0], progress[1] = holders.size, stop
+        if hand.to == _INVALID:
+            fault = run.stations + hand.source
+        elif run.has_forks:
+            fault = _deal_for_forks(run, hand, holder, chances, piles)
+        else:
+            fault = _deal_in_line(run, hand, holder, chances)
+        if fault != DEALT:
+            progress[0], progress[1] = i, stop
+            return fault
+        for place in range(stop, hand.stop if run.has_loops else 0):
+            link_at(run.visits_dealt, card_at(run.cards, place).station).to = 0
+        stop = hand.stop
+    progress[1] = stop
     return DEALT
+
+
+@kernel
+def seat(
+    address: int,
+    customers: tuple[Ints, Floats, Floats, Floats, Ints],
+    paths: IntMatrix,
+    depths: Ints,
+) -> None:
+    """Write a hand for each customer, from their path, time, source, number and route key.
+
+    `paths` has the items and places of the paths' addresses, and `depths` each source's.
+    """
+    run, (owners, times, sources, numbers, keys) = run_at(address, 0), customers
+    for i in range(owners.size):
+        hand = hand_at(run.hands, i)
+        hand.time, hand.source, hand.to = times[i], int(sources[i]), UNCHOSEN
+        hand.item, hand.place = paths[0, owners[i]], paths[1, owners[i]] + int(numbers[i])
+        hand.key, hand.depth = int(split_mix(keys[i], 1)), depths[int(sources[i])]
 
 
 @kernel
@@ -164,23 +216,26 @@ def tally(address: int, slots: Ints, past: WordMatrix, played: Ints) -> None:
 
 
 @kernel
-def sort_cards(
-    address: int, span: tuple[int, int], ends: Ints, out: tuple[Ints, Ints, Ints]
-) -> None:
-    """List some cards by station, and then by source: their places, their hands and their visits.
+def sort_cards(address: int, start: int, ends: Ints, out: IntMatrix) -> None:
+    """List cards from `start` on by group, in five rows: card, hand, visit, item and place.
 
-    `ends` arrives as a zero for each station and source, and becomes where each of them ends.
+    `ends` arrives as a zero for each group, and becomes where each of them ends.
     """
-    run, (places, holders, visits) = run_at(address, 0), out
-    sources = ends.size // run.stations
-    for place in range(span[0], span[1]):
-        card = card_at(run.cards, place)
-        ends[card.station * sources + hand_at(run.hands, card.hand).source] += 1
-    total = 0
+    run, stop, total = run_at(address, 0), start + out.shape[1], 0
+    for place in range(start, stop):
+        ends[np.uint32(card_at(run.cards, place).group)] += 1
     for group in range(ends.size):
         ends[group], total = total, total + ends[group]
-    for place in range(span[0], span[1]):
+    for place in range(start, stop):
         card = card_at(run.cards, place)
-        group = card.station * sources + hand_at(run.hands, card.hand).source
-        at, ends[group] = ends[group], ends[group] + 1
-        places[at], holders[at], visits[at] = place, card.hand, card.visit
+        at, hand = np.uint64(ends[np.uint32(card.group)]), hand_at(run.hands, card.hand)
+        ends[np.uint32(card.group)] += 1
+        out[0, at], out[1, at], out[2, at] = place, card.hand, card.visit
+        out[3, at], out[4, at] = hand.item, hand.place
+
+
+@kernel
+def write_field(address: int, places: Ints, values: Floats) -> None:
+    """On some cards, given the address of one of the first card's floats."""
+    for i in range(places.size):
+        card_at(address, places[i]).service = values[i]

@@ -20,6 +20,7 @@ from variates.processes.networks.loop.containers import (
     unlink,
 )
 from variates.processes.networks.loop.state import (
+    IN_SERVICE,
     LIFO,
     RANDOM,
     WAITING,
@@ -35,9 +36,9 @@ _RESUMING = -(2.0**52)
 
 
 @inline
-def join(run: Run, desk: Desk, slot: int, resuming: bool) -> None:
+def join(run: Run, desk: Desk, slot: int) -> None:
     customer = customer_at(run.customers, slot)
-    customer.phase = WAITING
+    resuming, customer.phase = customer.phase == IN_SERVICE, WAITING
     change_queue(run, desk, 1)
     if not desk.is_ranked:
         insert_behind(run, desk.line, 0 if desk.discipline == LIFO else desk.line.last, slot)
@@ -97,7 +98,7 @@ def _stop_waiting(run: Run, desk: Desk, slot: int) -> None:
         desk.expiring = remove(run, desk.expiring, 2 * slot + 1)
         _watch_patience(run, desk, customer.station)
     change_queue(run, desk, -1)
-    customer.waited = plus(run, customer.waited, plus(run, run.now, -customer.since))
+    customer.waited += run.now - customer.since
     desk.waiting_time += end_phase(run, customer)
 
 

@@ -4,9 +4,15 @@ import math
 
 from variates.core.arrays import Ints, Matrix
 from variates.jit.compiler import inline, kernel
-from variates.jit.intrinsics import to_bits
-from variates.numerics.units import ROUNDING
-from variates.processes.networks.loop.accounts import is_counted, lose, open_visit, report
+from variates.jit.intrinsics import copy_items, to_bits
+from variates.processes.networks.loop.accounts import (
+    count_the_present,
+    instant_of,
+    is_counted,
+    lose,
+    open_visit,
+    report,
+)
 from variates.processes.networks.loop.containers import (
     earliest,
     insert_by_turn,
@@ -16,7 +22,6 @@ from variates.processes.networks.loop.containers import (
 from variates.processes.networks.loop.disciplines import join, start_patience, take_impatient
 from variates.processes.networks.loop.routing import (
     admit,
-    age_the_held,
     emptiest,
     is_deadlocked,
     offer_place,
@@ -30,6 +35,7 @@ from variates.processes.networks.loop.schedules import (
 )
 from variates.processes.networks.loop.servers import (
     end_service,
+    serve_at_once,
     share_out,
     start_services,
     unsettle,
@@ -38,6 +44,7 @@ from variates.processes.networks.loop.state import (
     ABANDONED,
     BLOCKED,
     FIRST_FORK,
+    SHARING,
     WAITING,
     Run,
     card_at,
@@ -49,17 +56,15 @@ from variates.processes.networks.loop.state import (
     timer_at,
 )
 
-DONE, NEXT_PATH, NEEDS_CARDS, NEEDS_CUSTOMERS, NEEDS_SLOTS, NEEDS_LOG, NEEDS_FUEL = range(7)
+DONE, NEEDS_CARDS, NEEDS_CUSTOMERS, NEEDS_SLOTS, NEEDS_LOG, NEEDS_FUEL = range(6)
 
-_SAME_INSTANT = 8 * ROUNDING
-"""Fixed times that are added to a continuous one tie on paper, and come this near in floats."""
 _TURNS_A_STATION = 2**48
 
 
 @inline
 def _set_clock(run: Run, time: float) -> None:
     run.now, run.counted = time, max(time, run.warmup)
-    run.due = time + min(_SAME_INSTANT * time, run.slack)
+    run.due = instant_of(run, time)
 
 
 @inline
@@ -82,8 +87,10 @@ def _end_services(run: Run) -> None:
         slot = end_service(run, station)
         customer = customer_at(run.customers, slot)
         customer.ended, customer.turn = run.now, customer.turn + station * _TURNS_A_STATION
-        desk_at(run.desks, station).present -= 1
-        unsettle(run, station)
+        desk = desk_at(run.desks, station)
+        desk.present -= 1
+        if desk.waiting or not run.is_plain or desk.discipline == SHARING:
+            unsettle(run, station)
         insert_by_turn(run, run.ended, slot)
 
 
@@ -148,6 +155,7 @@ def _arrive(run: Run, slot: int, place: int) -> None:
     desk = desk_at(run.desks, customer.next)
     customer.station, customer.next = customer.next, card.next
     customer.arrived = customer.since = run.now
+    customer.card = place
     open_visit(run, customer)
     if not customer.has_place:
         if desk.present >= desk.capacity:
@@ -157,73 +165,114 @@ def _arrive(run: Run, slot: int, place: int) -> None:
         desk.present += 1
     customer.service = customer.remaining = card.service
     customer.waited, customer.priority, customer.ticket = 0.0, card.priority, card.ticket
-    join(run, desk, slot, False)
+    is_free = desk.serving + desk.held < desk.servers and desk.discipline != SHARING
+    if is_free and not customer.has_place:
+        serve_at_once(run, desk, slot)
+        return
+    customer.phase = WAITING
+    join(run, desk, slot)
     if desk.has_patience:
         start_patience(run, desk, slot, card.patience)
-    unsettle(run, customer.station)
+    if customer.has_place or desk.preempts or desk.discipline == SHARING:
+        unsettle(run, customer.station)
 
 
 @inline
-def _move_clock(run: Run, next_entry: float) -> bool:
-    """Go to the next instant, if the path has one."""
+def _move_clock(run: Run, next_entry: float) -> float:
+    """Go to the next instant. Gives the time of the first event inside, or -1 if the path ends."""
     if run.may_be_deadlocked:
         run.may_be_deadlocked = False
         if math.isnan(run.deadlock_time) and is_deadlocked(run):
             run.deadlock_time = run.now
-    moves = min(earliest(run.end_timers), earliest(run.patience_timers), next_entry)
-    time = min(moves, earliest(run.shift_timers))
-    if time > run.horizon + min(_SAME_INSTANT * run.horizon, run.slack):
-        has_work = moves < math.inf
+    moves = others = earliest(run.end_timers)
+    if not run.is_plain:
+        moves = min(moves, earliest(run.patience_timers))
+        others = min(moves, earliest(run.shift_timers))
+    time = min(others, next_entry)
+    if time > run.horizon and time > instant_of(run, run.horizon):
+        has_work = min(moves, next_entry) < math.inf
         for station in range(0 if has_work else run.stations):
             has_work |= awaits_a_shift(desk_at(run.desks, station))
         if not (run.drains and has_work and time < math.inf):
-            return False
+            return -1.0
     _set_clock(run, time)
-    return True
+    return others
 
 
 @inline
-def _run_path(run: Run, stop: int) -> int:
-    """At each step, do the first kind of thing that is due. Hands from `stop` on are not its own."""
+def _end_path(run: Run, offsets: Ints, outcomes: Matrix) -> None:
+    _set_clock(run, max(run.now, run.horizon))
+    for station in range(run.stations):
+        count_duty(run, desk_at(run.desks, station))
+        share_out(run, desk_at(run.desks, station))
+    count_the_present(run)
+    report(run, offsets, outcomes)
+
+
+@inline
+def _change_shifts(run: Run) -> None:
+    while earliest(run.shift_timers) <= run.due and run.fuel >= 0:
+        station = whose_timer(run.shift_timers)
+        change_shift(run, station)
+        unsettle(run, station)
+
+
+@kernel
+def advance(
+    address: int, desks: tuple[Ints, Ints], stops: Ints, offsets: Ints, outcomes: Matrix
+) -> int:
+    """Run paths until all are `DONE`, or until the run at this address needs something.
+
+    Each turn of the loop does the first kind of thing that is due. `desks` are the stations'
+    memory, and what it holds at time 0.
+    """
+    run = run_at(address, 0)
     while True:
-        slot = run.arriving
-        if not slot:
+        if not run.has_begun:
+            if run.path + 1 == offsets.size:
+                return DONE
+            copy_items(desks[0], 0, desks[1], 0, desks[0].size)
+            _begin_path(run)
+        slot, stop = run.arriving, stops[run.path]
+        while not slot:
             if earliest(run.end_timers) <= run.due:
                 _end_services(run)
                 route(run)
-            admit(run)
-            age_the_held(run)
-            if run.admitted.first:
-                slot = take_first(run, run.admitted)
-        if not slot:
+            if not run.is_plain:
+                admit(run)
+                if run.admitted.first:
+                    slot = take_first(run, run.admitted)
+                    break
+                _change_shifts(run)
             if run.fuel < 0:
                 return NEEDS_FUEL
-            if earliest(run.shift_timers) <= run.due:
-                station = whose_timer(run.shift_timers)
-                change_shift(run, station)
-                unsettle(run, station)
-                continue
-            _settle(run)
-            if earliest(run.end_timers) <= run.due:
-                continue
-            if earliest(run.patience_timers) <= run.due:
+            if run.unsettled:
+                _settle(run)
+                if earliest(run.end_timers) <= run.due:
+                    continue
+            if not run.is_plain and earliest(run.patience_timers) <= run.due:
                 _abandon(run)
                 continue
             if run.routed.first:
                 slot = take_first(run, run.routed)
-        if not slot:
-            if run.next_hand == stop and run.more_to_come:
+                break
+            next_entry = math.inf
+            if run.next_hand < stop:
+                next_entry = hand_at(run.hands, run.next_hand).time
+            elif run.more_to_come:
                 return NEEDS_CUSTOMERS
-            next_entry = (
-                hand_at(run.hands, run.next_hand).time if run.next_hand < stop else math.inf
-            )
             if next_entry > run.due:
-                if _move_clock(run, next_entry):
+                others = _move_clock(run, next_entry)
+                if others < 0:
+                    _end_path(run, offsets, outcomes)
+                    break
+                if others <= run.due:
                     continue
-                return NEXT_PATH
             if not run.free_slot and run.used_slots + 1 == run.slots:
                 return NEEDS_SLOTS
             slot = _enter(run)
+        if not slot:
+            continue
         run.arriving, customer = slot, customer_at(run.customers, slot)
         if run.log_size and run.logged == run.log_size:
             return NEEDS_LOG
@@ -232,31 +281,3 @@ def _run_path(run: Run, stop: int) -> int:
             return NEEDS_CARDS
         _arrive(run, slot, card)
         run.arriving = 0
-
-
-@kernel
-def advance(
-    address: int, desks: tuple[Ints, Ints], stops: Ints, offsets: Ints, outcomes: Matrix
-) -> int:
-    """Run paths until all are `DONE`, or the run at this address needs something.
-
-    `desks` are the stations' memory, and what it holds at time 0. Path i has the hands before
-    `stops[i]`, and its end in the log is written to `offsets[i + 1]`.
-    """
-    run = run_at(address, 0)
-    while run.path < stops.size:
-        if not run.has_begun:
-            for i in range(desks[0].size):
-                desks[0][i] = desks[1][i]
-            _begin_path(run)
-        need = _run_path(run, stops[run.path])
-        if need != NEXT_PATH:
-            return need
-        _set_clock(run, max(run.now, run.horizon))
-        for station in range(run.stations):
-            count_duty(run, desk_at(run.desks, station))
-            share_out(run, desk_at(run.desks, station))
-        report(run, outcomes)
-        run.path, run.has_begun = run.path + 1, False
-        offsets[run.path] = run.logged
-    return DONE

@@ -104,11 +104,6 @@ def admit(run: Run) -> None:
             offer_place(run, customer.station)
             is_fresh = customer.turn >= run.first_fresh_turn
             insert_by_turn(run, run.routed if is_fresh else run.admitted, slot)
-
-
-@inline
-def age_the_held(run: Run) -> None:
-    """All who are still held now count as having been held."""
     run.first_fresh_turn = _NO_TURN
 
 

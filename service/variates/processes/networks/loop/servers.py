@@ -7,18 +7,24 @@ and a service ends when that has grown by its own amount.
 import math
 
 from variates.jit.compiler import inline
+from variates.jit.structs import prefetch
 from variates.processes.networks.loop.accounts import end_phase, plus
 from variates.processes.networks.loop.containers import push, remove, set_timer
 from variates.processes.networks.loop.disciplines import join, take_next
 from variates.processes.networks.loop.state import (
     IN_SERVICE,
     SHARING,
+    Customer,
     Desk,
     Run,
+    card_at,
     customer_at,
     desk_at,
+    hand_at,
     node_at,
 )
+
+_SLOTS_IN_CACHE = 1000
 
 
 @inline
@@ -83,8 +89,37 @@ def _frees_a_server(run: Run, desk: Desk) -> bool:
         return False
     victim.remaining = plus(run, node_at(run.nodes, 2 * slot).key, -run.now)
     _stop_serving(run, desk, slot)
-    join(run, desk, slot, True)
+    join(run, desk, slot)
     return True
+
+
+@inline
+def _begin_service(run: Run, desk: Desk, slot: int, clock: float) -> None:
+    customer = customer_at(run.customers, slot)
+    run.sequence += 1
+    customer.phase, customer.turn, desk.serving = IN_SERVICE, run.sequence, desk.serving + 1
+    ends, order = plus(run, clock, customer.remaining), float(run.sequence)
+    desk.finishing = push(run, desk.finishing, 2 * slot, ends, order)
+    if desk.preempts:
+        desk.victims = push(run, desk.victims, 2 * slot + 1, -customer.priority, -order)
+
+
+@inline
+def _look_ahead(run: Run, desk: Desk, customer: Customer) -> None:
+    """In a large network, what the end of this service needs has long since left the cache."""
+    if run.used_slots > _SLOTS_IN_CACHE:
+        prefetch(hand_at(run.hands, customer.hand))
+        prefetch(card_at(run.cards, customer.card + 1))
+        prefetch(customer_at(run.customers, desk.line.first))
+        prefetch(node_at(run.nodes, 2 * desk.line.first))
+
+
+@inline
+def serve_at_once(run: Run, desk: Desk, slot: int) -> None:
+    """One who finds a server free, at a station that does not share."""
+    _begin_service(run, desk, slot, run.now)
+    time = node_at(run.nodes, desk.finishing).key
+    set_timer(run, run.end_timers, customer_at(run.customers, slot).station, time)
 
 
 @inline
@@ -100,13 +135,8 @@ def start_services(run: Run, station: int) -> None:
         desk.serving + desk.held < desk.servers or shares or _frees_a_server(run, desk)
     ):
         slot = take_next(run, desk)
-        customer = customer_at(run.customers, slot)
-        run.sequence += 1
-        customer.phase, customer.turn, has_changed = IN_SERVICE, run.sequence, True
-        desk.serving += 1
-        ends, order = plus(run, clock, customer.remaining), float(run.sequence)
-        desk.finishing = push(run, desk.finishing, 2 * slot, ends, order)
-        if desk.preempts:
-            desk.victims = push(run, desk.victims, 2 * slot + 1, -customer.priority, -order)
+        _begin_service(run, desk, slot, clock)
+        _look_ahead(run, desk, customer_at(run.customers, slot))
+        has_changed = True
     if has_changed:
         _watch_ends(run, desk, station)

@@ -26,6 +26,8 @@ class Card(Struct):
     station: Small
     next: Small
     hand: Small
+    group: Small
+    """Its station's number times the number of sources, plus its source's."""
     visit: Small
     """How often the customer has been to this station before."""
     later: Small
@@ -38,6 +40,9 @@ class Hand(Struct):
     time: float
     key: int
     """What their routes follow from."""
+    item: int
+    place: int
+    """With `item`, their address."""
     source: Small
     to: Small
     depth: Small
@@ -77,14 +82,16 @@ class Customer(Struct):
     turn: int
     """Their place among those who move at the same instant."""
     number: int
-    ahead: Small
-    behind: Small
-    station: Small
-    next: Small
-    hand: Small
-    visit: Small
+    ahead: int
+    behind: int
+    station: int
+    next: int
+    hand: int
+    card: int
+    """The one that they last played."""
+    visit: int
     """The row of the log."""
-    phase: Small
+    phase: int
     has_place: bool
     """Whether their next station has already counted them in."""
     is_impatient: bool
@@ -100,9 +107,9 @@ class Node(Struct):
 
     key: float
     order: float
-    left: Small
-    right: Small
-    parent: Small
+    left: int
+    right: int
+    parent: int
 
 
 class Timer(Struct):
@@ -124,7 +131,7 @@ class Desk(Struct):
 
     servers: float
     capacity: int
-    discipline: Small
+    discipline: int
     is_ranked: bool
     """Whether those waiting are in `queue`, and not in `line`."""
     has_priority: bool
@@ -134,8 +141,8 @@ class Desk(Struct):
     is_unsettled: bool
     is_opening: bool
     is_stuck: bool
-    next_unsettled: Small
-    next_opening: Small
+    next_unsettled: int
+    next_opening: int
 
     present: int
     waiting: int
@@ -146,10 +153,10 @@ class Desk(Struct):
     line: Line
     held_for: Line
     """Those who are held elsewhere until there is room here."""
-    queue: Small
-    finishing: Small
-    expiring: Small
-    victims: Small
+    queue: int
+    finishing: int
+    expiring: int
+    victims: int
 
     waiting_time: float
     service_time: float
@@ -194,6 +201,7 @@ class Visit(Struct):
     sojourn: float
     fate: float
     total: float
+    ended: float
     hand: int
 
 
@@ -215,10 +223,13 @@ class Run(Struct):
     patience_timers: int
     forks: int
     """Links: where each fork's stations start in this table, and then those stations."""
+    visits_dealt: int
+    """Links: the visits to each station, so far, of the customer who is being dealt to."""
     tops: int
     """With forks, links to each hand's next card at each station, or -1."""
 
     stations: int
+    sources: int
     leaves: int
     horizon: float
     warmup: float
@@ -229,6 +240,9 @@ class Run(Struct):
     """The most by which two times can differ and be one instant."""
     drains: bool
     has_forks: bool
+    has_loops: bool
+    is_plain: bool
+    """Whether no station holds, or has a schedule or patience."""
     can_deadlock: bool
     slots: int
     deck_size: int
