@@ -21,7 +21,9 @@ from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream, derive_key
 
 
-@pytest.mark.parametrize("page", ["drawing", "describing", "estimates", "laws", "records", "networks"])
+@pytest.mark.parametrize(
+    "page", ["drawing", "describing", "estimates", "laws", "records", "networks"]
+)
 def test_a_pages_requests_run(http, page):
     assert curl_replies(http, f"docs/{page}.md")
 

@@ -81,7 +81,9 @@ def assert_sound(spec, process, limits):
         return
     assert len(drawn) == 3
     series = Case(spec, process=True).parsed.layout.series if process else {}
-    for name, values in (each for path in drawn for each in path.items()) if process else [("", drawn)]:
+    for name, values in (
+        (each for path in drawn for each in path.items()) if process else [("", drawn)]
+    ):
         if np.asarray(values).dtype.kind == "f":
             is_null = np.isnan(values) & (name in series and series[name].nullable)
             assert (np.isfinite(values) | is_null).all()

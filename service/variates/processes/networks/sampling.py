@@ -5,7 +5,7 @@ from collections.abc import Container
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.block import Block, Layout
+from variates.core.block import Block, Layout, offsets_of
 from variates.jit.structs import Structs, address_of_first, new_structs
 from variates.numerics.units import on_paper
 from variates.processes.networks.analysis import Analysis
@@ -15,7 +15,6 @@ from variates.processes.networks.rosters import Registrar
 from variates.processes.networks.simulation import COST_OF_A_CARD, Simulation, simulate_lone_server
 from variates.processes.networks.tables import LoopTables, tables_of
 from variates.processes.networks.workspace import Setup, Workspace
-from variates.processes.ragged import offsets_of
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
 from variates.streams.source import Source
