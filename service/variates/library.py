@@ -17,7 +17,7 @@ from variates.processes import Process
 from variates.questions import table
 from variates.questions.entry import StudyEntry
 from variates.results.questions import Measures, Scenarios, ToleranceArgument
-from variates.results.replies import Estimates, Sampling, Sensitivities
+from variates.results.replies import Estimates, RareEvent, Sampling, Sensitivities
 from variates.results.reports import shown
 from variates.results.tables import Paths
 from variates.studies.runners import Executor, run_study
@@ -170,6 +170,33 @@ def sensitivity(
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"distribution": spec, "measures": measures, "confidence": confidence, **drawing}
     return cast(Sensitivities, _answer(table.SENSITIVITY, body, limits, executor, threads))
+
+
+def rare_events(
+    spec: Distribution | Process | Mapping[str, Any],
+    event: str,
+    count: int | None = None,
+    *,
+    measures: Mapping[str, str] | None = None,
+    examples: int = 0,
+    seed: int | str | None = None,
+    stream: int | str = "",
+    replicates: int = 16,
+    confidence: float = CONFIDENCE,
+    tolerance: ToleranceArgument | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> RareEvent:
+    """The chance of `event`, such as `"sum(x) > 1000"`, from at most `count` (10^6) evaluations.
+
+    The reply also has the means of `measures` given the event, and `examples` of it. It runs as
+    `estimate` does.
+    """
+    asked = {"event": event, "measures": measures, "examples": examples, "tolerance": tolerance}
+    drawing = {"seed": seed, "stream": stream, "replicates": replicates, **_which(count, 0, None)}
+    body = {field_of(spec): spec, "confidence": confidence, **asked, **drawing}
+    return cast(RareEvent, _answer(table.RARE_EVENTS, body, limits, executor, threads))
 
 
 def describe(

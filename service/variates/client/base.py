@@ -46,6 +46,16 @@ class Estimating(Studying, total=False):
     scenarios: Scenarios | None
 
 
+class Searching(TypedDict, total=False):
+    measures: Mapping[str, str] | None
+    examples: int
+    seed: int | str | None
+    stream: int | str
+    replicates: int
+    confidence: float
+    tolerance: ToleranceArgument | None
+
+
 def _base_url(url: str) -> httpx.URL:
     try:
         base = httpx.URL(url if "://" in url else f"http://{url}")
@@ -127,6 +137,13 @@ def estimate_call(
 ) -> RunningCall:
     body = {**_subject(spec, catalog), "measures": measures, "count": count, **options}
     return RunningCall(table.ESTIMATES, _given(body))
+
+
+def rare_events_call(
+    spec: AnySpec, catalog: Any, event: str, count: int | None, options: Searching
+) -> RunningCall:
+    body = {**_subject(spec, catalog), "event": event, "count": count, **options}
+    return RunningCall(table.RARE_EVENTS, _given(body))
 
 
 def sensitivity_call(

@@ -9,12 +9,12 @@ from typing import Any, Self, Unpack
 import httpx
 
 from variates.client import base
-from variates.client.base import AnySpec, Estimating, Returning, Studying
+from variates.client.base import AnySpec, Estimating, Returning, Searching, Studying
 from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.errors import warn_caller
 from variates.results.questions import Measures
-from variates.results.replies import Estimates, Sensitivities
+from variates.results.replies import Estimates, RareEvent, Sensitivities
 from variates.results.tables import Paths
 
 _FAILURES = (httpx.RequestError, httpx.InvalidURL, PassingError)
@@ -105,6 +105,13 @@ class Client(base.BaseClient[httpx.Client]):
         warn_caller(result["meta"]["warnings"])
         return result
 
+    def rare_events(
+        self, spec: AnySpec, event: str, count: int | None = None, **options: Unpack[Searching]
+    ) -> RareEvent:
+        *_, result = self.iter_rare_events(spec, event, count, **options)
+        warn_caller(result["meta"]["warnings"])
+        return result
+
     def iter_sample(
         self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> Iterator[Any]:
@@ -138,6 +145,12 @@ class Client(base.BaseClient[httpx.Client]):
     ) -> Iterator[Sensitivities]:
         """Running indices, a few each second. The last is the answer."""
         return self.run(base.sensitivity_call(spec, measures, count, options))
+
+    def iter_rare_events(
+        self, spec: AnySpec, event: str, count: int | None = None, **options: Unpack[Searching]
+    ) -> Iterator[RareEvent]:
+        """Running estimates of the event's chance. The last is the answer."""
+        return self.run(base.rare_events_call(spec, self.catalog(), event, count, options))
 
 
 class AsyncClient(base.BaseClient[httpx.AsyncClient]):
@@ -225,6 +238,13 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         warn_caller(results[-1]["meta"]["warnings"])
         return results[-1]
 
+    async def rare_events(
+        self, spec: AnySpec, event: str, count: int | None = None, **options: Unpack[Searching]
+    ) -> RareEvent:
+        results = [each async for each in self.iter_rare_events(spec, event, count, **options)]
+        warn_caller(results[-1]["meta"]["warnings"])
+        return results[-1]
+
     async def iter_sample(
         self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> AsyncIterator[Any]:
@@ -258,3 +278,10 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         **options: Unpack[Studying],
     ) -> AsyncIterator[Sensitivities]:
         return self._run(base.sensitivity_call(spec, measures, count, options))
+
+    async def iter_rare_events(
+        self, spec: AnySpec, event: str, count: int | None = None, **options: Unpack[Searching]
+    ) -> AsyncIterator[RareEvent]:
+        call = base.rare_events_call(spec, await self.catalog(), event, count, options)
+        async for each in self._run(call):
+            yield each

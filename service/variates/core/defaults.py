@@ -8,5 +8,8 @@ EVEN_COUNT = 2**14
 TOLERANCE_COUNT = 10**8
 """The most that an estimate with a tolerance draws."""
 
+RARE_COUNT = 10**6
+"""The most evaluations for a rare event."""
+
 CONFIDENCE = 0.95
 """The chance that an interval holds the true value."""

@@ -1,7 +1,7 @@
 """Gathering a job's blocks into whole arrays, on every core."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -128,3 +128,22 @@ def collect(job: Job, threads: int | None = 1) -> Any:
     kind = Paths if job.field == "process" else Table
     indices = job.indices(job.first, job.count) if job.by_key else None
     return kind(job.meta, columns.whole(), indices, job.layout)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return None if value != value else value
+
+
+def as_json(job: Job) -> list[object]:
+    """A few items, as a JSON response would have them."""
+    items = list(map(_plain, collect(job)))
+    if job.renumbered is not None and not job.plain:
+        for item, index in zip(items, job.renumbered.tolist(), strict=True):
+            cast(dict[str, object], item)["index"] = int(index)
+    return items

@@ -45,6 +45,8 @@ class Job:
     warnings: tuple[Fault, ...]
     listed: Ints | None = None
     """The index of each item, if they were asked for by key."""
+    renumbered: Floats | None = None
+    """What expressions see as each item's `index`, if that is not its address."""
     watcher: Callable[[int], None] | None = None
     """It is told how many items come before each block, for showing progress."""
 
@@ -166,6 +168,9 @@ class Job:
     def _items(self, first: int, count: int) -> range | Ints:
         return self.indices(first, count) if self.by_key else range(first, first + count)
 
+    def _index(self, first: int, count: int) -> Floats | None:
+        return None if self.renumbered is None else self.renumbered[first:][:count]
+
     def block_size(self, numbers: int = BLOCK_SIZE) -> int:
         return self.model.block_size(numbers)
 
@@ -181,11 +186,15 @@ class Job:
 
     def draw(self, first: int, count: int, places: Places | None = None) -> Block:
         """A column may be drawn straight into its array in `places`."""
-        return self.model.evaluate(self.stream, self._items(first, count), places)
+        return self.model.evaluate(
+            self.stream, self._items(first, count), places, self._index(first, count)
+        )
 
     def fill(self, first: int, out: Floats) -> None:
         """`draw`, for plain variates that have an array to go into."""
-        self.model.fill(self.stream, self._items(first, len(out)), out)
+        self.model.fill(
+            self.stream, self._items(first, len(out)), out, self._index(first, len(out))
+        )
 
     def blocks(
         self, numbers: int = BLOCK_SIZE, items: range | None = None

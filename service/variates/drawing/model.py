@@ -170,10 +170,12 @@ class SimulationModel:
                     )
         return block
 
-    def fill(self, stream: Stream, items: range | Ints, out: Floats) -> None:
+    def fill(
+        self, stream: Stream, items: range | Ints, out: Floats, index: Floats | None = None
+    ) -> None:
         """`evaluate`, for plain variates that have an array to go into."""
         assert self.plain
         with working_on(self.spec, (self.field,)):
-            self.plain.fill(self._source(stream, items, None), out)
+            self.plain.fill(self._source(stream, items, index), out)
             if self.plain.can_overflow:
                 check_range(out, self.plain.domain, "a draw")

@@ -34,6 +34,8 @@ class Trace(NamedTuple):
     has_children: bool
     """Whether some uniforms lie outside both, as those of a rejection's later attempts do."""
     succeeded: bool
+    uniforms_each: float
+    """How many an item used, on average."""
 
 
 def trace(draw: Callable[[Stream, range, bool], None]) -> Trace:
@@ -42,10 +44,11 @@ def trace(draw: Callable[[Stream, range, bool], None]) -> Trace:
     They rest on its narrow blocks too, which settle how many uniforms are counted and what is seen
     before a fault. Neither matters if the last items all succeed, so those try wider ones first.
     """
-    stream, succeeded = TracingStream(), False
+    stream, succeeded, drawn = TracingStream(), False, 1
     for items in (range(1), range(1, _GROWTH), range(_GROWTH, _GROWTH**2)):
         if stream.uniforms * _GROWTH > _MOST_TRACED_UNIFORMS:
             break
+        drawn = items.stop
         if len(items) > _GROWTH:
             with suppress(SpecError):
                 draw(further := deepcopy(stream), items, False)
@@ -54,7 +57,8 @@ def trace(draw: Callable[[Stream, range, bool], None]) -> Trace:
         with suppress(SpecError):  # that is for the request to raise, if its own items meet it
             draw(stream, items, True)
             succeeded = True
-    return Trace(Plan(stream.extents), stream.extents, stream.has_children, succeeded)
+    plan, each = Plan(stream.extents), stream.uniforms / drawn
+    return Trace(plan, stream.extents, stream.has_children, succeeded, each)
 
 
 def stream_of(request: DrawRequest, seed: int | str, traced: Trace | None) -> Stream:

@@ -1,10 +1,10 @@
 """Every study."""
 
-from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT
+from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT, RARE_COUNT
 from variates.questions import flags
 from variates.questions.entry import StudyEntry
-from variates.questions.flags import Command
-from variates.results import replies, reports
+from variates.questions.flags import Command, Flag
+from variates.results import decisions, replies, reports
 
 ESTIMATES = StudyEntry(
     route="estimates",
@@ -56,9 +56,36 @@ SENSITIVITY = StudyEntry(
         needs=flags.NEEDS_A_MEASURE,
     ),
 )
+RARE_EVENTS = StudyEntry(
+    route="rare-events",
+    operation="rare_events",
+    summary="Find the chance of a rare event",
+    home="variates.studies.rare.study:RareEventStudy",
+    reply=replies.RareEvent,
+    running="A running estimate, from the first `meta.count` evaluations.",
+    answer="probability",
+    sections=decisions.of_a_rare_event,
+    progress=decisions.progress_of_a_rare_event,
+    command=Command(
+        "rare-events",
+        "find the chance of a rare event",
+        (
+            Flag("--event", "comparisons, joined by and and or", "-e"),
+            flags.count_flag(RARE_COUNT, "the most evaluations"),
+            *flags.SEED,
+            Flag("--replicates", "independent searches (default 16)"),
+            flags.PLAIN_MEASURE._replace(help="its mean given the event; repeatable"),
+            Flag("--examples", "how many items on which it holds to show"),
+            flags.CONFIDENCE,
+            *flags.TOLERANCE,
+        ),
+        needs={"event": "give an event, such as --event 'x > 6'"},
+    ),
+)
 
 STUDIES = (
     ESTIMATES,
     OPTION_PRICES,
     SENSITIVITY,
+    RARE_EVENTS,
 )

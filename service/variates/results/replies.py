@@ -1,6 +1,6 @@
 """The shapes of replies, for type checkers and the OpenAPI schema."""
 
-from typing import Literal, NotRequired
+from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -117,3 +117,26 @@ class Sensitivities(TypedDict):
 
     meta: Meta
     sensitivity: dict[str, VarianceShares]
+
+
+class RelativeInterval(Interval):
+    """An estimated number, with its error, and that error as a share of it."""
+
+    relative_error: float | None
+
+
+class Level(TypedDict):
+    """A point of a tail's curve: the chance of the event, had it this threshold."""
+
+    threshold: float
+    probability: float
+
+
+class RareEvent(TypedDict):
+    """An event's chance, and what things look like when it happens."""
+
+    meta: Meta
+    probability: RelativeInterval
+    given: dict[str, RelativeInterval]
+    examples: list[Any]
+    levels: list[Level]

@@ -14,7 +14,10 @@ from variates.streams.stream import Stream
 
 def to_the_grid(uniforms: Floats) -> Floats:
     """Each number of [0, 1] as a stream would give it: (k + ½) / 2^52, so that 1 - u is exact."""
-    return np.minimum(np.floor(uniforms * 2.0**52) * 2.0**-52 + SMALLEST_UNIFORM, LARGEST_UNIFORM)
+    grid = np.minimum(uniforms, 1 - 2 * SMALLEST_UNIFORM)
+    grid += 1.0  # which rounds it to a multiple of 2^-52
+    grid -= LARGEST_UNIFORM
+    return grid
 
 
 class Coordinates:
@@ -45,6 +48,18 @@ class Coordinates:
         found = self.of_roles[role].start + position * draws + number
         return np.where((number < draws) & (position < positions), found, UNPLANNED)
 
+    def of(self, role: str, row: Consecutive, draw: int) -> range:
+        """`at`, for one item's evenly spaced places. It is empty unless all have coordinates."""
+        draws, positions = self._extents.get(role, (0, 0))
+        number, position = divmod(row.first_place + draw * DRAW_STRIDE, DRAW_STRIDE)
+        more_draws, more_positions = divmod(row.stride, DRAW_STRIDE)
+        later = row.width - 1
+        if number + later * more_draws >= draws or position + later * more_positions >= positions:
+            return range(0)
+        first = self.of_roles[role].start + position * draws + number
+        step = more_positions * draws + more_draws or 1
+        return range(first, first + step * row.width, step)
+
 
 def _total(extents: Mapping[str, Extent], longest: int) -> int:
     return sum(draws * min(positions, longest) for draws, positions in extents.values())
@@ -67,16 +82,13 @@ class GivenStream:
             )
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
-        if isinstance(addresses, Consecutive) and out.size:
-            columns = self.coordinates.at(role, addresses.row_of_places(), draw)
-            if columns.min() != UNPLANNED:
-                rows = self.uniforms[addresses.first_item :][: addresses.rows]
-                table = out.reshape(addresses.rows, -1)
-                if (np.diff(columns) == 1).all():
-                    table[:] = rows[:, columns[0] : columns[-1] + 1].reshape(table.shape)
-                else:
-                    rows.take(columns, axis=1, out=table)
-                return
+        if isinstance(addresses, Consecutive) and (
+            run := self.coordinates.of(role, addresses, draw)
+        ):
+            rows = self.uniforms[addresses.first_item :][: addresses.rows]
+            table = out.reshape(addresses.rows, addresses.width)
+            table[:] = rows[:, run.start : run.stop : run.step].reshape(table.shape)
+            return
         items, places = addresses.listed()
         columns = self.coordinates.at(role, places, draw)
         given = (columns != UNPLANNED) & (items < CHILD_MARK)

@@ -92,7 +92,7 @@ class Source(NamedTuple):
         addresses = self.addresses
         if (first, width) != (0, 1):
             addresses = addresses.spread(first * DRAW_STRIDE, width, DRAW_STRIDE).listed()
-            derive_children(self.depth, *addresses)
+            self._derive_children(addresses)
         rows = self.rows and self.rows.repeat(width)
         return Source(self.stream, addresses, self.role_name, self.depth + 1, rows)
 
@@ -100,8 +100,12 @@ class Source(NamedTuple):
         """For each address, its child of the given number."""
         items, places = self.addresses.listed()
         addresses = Listed(items.copy(), places + numbers * DRAW_STRIDE)
-        derive_children(self.depth, *addresses)
+        self._derive_children(addresses)
         return Source(self.stream, addresses, self.role_name, self.depth + 1, self.rows)
+
+    def _derive_children(self, addresses: Listed) -> None:
+        """A stream that must know whose child an address is has a rule of its own."""
+        getattr(self.stream, "derive_children", derive_children)(self.depth, *addresses)
 
     def spans(self, length: int, numbers_each: int = 1) -> Iterator[tuple[int, int]]:
         """Split `length` positions, draws or children into (first, width) pieces that fit in cache.

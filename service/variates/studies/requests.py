@@ -94,7 +94,7 @@ def _read_measures(value: Any) -> dict[str, AnyMeasure]:
     return {name: _read_measure(name, each) for name, each in value.items()}
 
 
-def _read_expressions(value: Any) -> dict[str, AnyMeasure]:
+def read_expressions(value: Any) -> dict[str, AnyMeasure]:
     measures = _read_measures(value)
     for name, each in measures.items():
         if not isinstance(each, str):
@@ -251,7 +251,7 @@ class SensitivityRequest(StudyRequest):
     """A record with no `condition`."""
     measures: Annotated[
         dict[str, AnyMeasure],
-        OneOf(_read_expressions, Annotated[dict[str, FormulaText], Field(min_length=1)]),
+        OneOf(read_expressions, Annotated[dict[str, FormulaText], Field(min_length=1)]),
     ]
     """An expression under each of some names."""
 
