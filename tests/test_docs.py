@@ -35,10 +35,11 @@ def test_the_readmes_barrier_is_that_of_the_whole_path(http):
 
 
 def test_the_equations_page_runs(http):
-    stock, price, hunt = curl_replies(http, "docs/equations.md")
+    stock, price, hunt, doses = curl_replies(http, "docs/equations.md")
     assert stock["paths"][0]["stock"][0] == 20
     assert_near(price["estimates"]["discounted"], 100, 0.4)
     assert len(hunt["paths"][0]["fox"]) == 11
+    assert_near(doses["estimates"]["left"], 250 * np.exp([-3.6, -2.4, -1.2]).sum(), 0.2)
 
 
 def test_the_python_and_shell_examples_run(tmp_path):

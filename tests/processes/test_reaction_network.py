@@ -95,7 +95,7 @@ def given(equation, propensity):
         (("2 A ->", 1e308), {"initial": {"A": 9}}, "/reactions", "overflow"),
         (given("-> A", "4.5 - A"), {"horizon": 99}, "/reactions/0/propensity", "with A = 5"),
         (given("A ->", "1 / (A - 1)"), {"horizon": 99}, "/reactions/0/propensity", "infinite"),
-        (given("A ->", "t"), {}, "/reactions/0/propensity", "cannot use t"),
+        (given("A ->", "-t"), {}, "/reactions/0/propensity", "at 0 or above"),
         (("A ->", "A"), {}, "/reactions/0/rate", "give the whole propensity"),
         (("A ->", -1), {}, "/reactions/0/rate", "at least 0"),
         (("A ->", "k"), {"constants": {"k": -1}}, "/reactions/0/rate", "0 or above"),

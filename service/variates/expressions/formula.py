@@ -60,8 +60,11 @@ class UserFunction(str):
     _program: Program
 
     def __new__(cls, text: str, *variables: str) -> Self:
-        steps = _pointwise_steps(text, variables)
-        formula = super().__new__(cls, text)
+        return cls.of_steps(_pointwise_steps(text, variables), *variables, text=text)
+
+    @classmethod
+    def of_steps(cls, steps: Sequence[Step], *variables: str, text: str = "") -> Self:
+        formula = str.__new__(cls, text)
         formula.variables, formula.steps = variables, fold_constants(steps)
         formula._program = Program(formula.steps, [len(steps) - 1])
         return formula

@@ -77,3 +77,9 @@ class Tape:
     def leading_to(self, outputs: Iterable[int]) -> list[int]:
         """The places that some outputs are computed from, in order."""
         return leading_to(self.steps, outputs)
+
+    def steps_for(self, output: int) -> list[Step]:
+        """One output's steps, as an expression of their own."""
+        places = {place: new for new, place in enumerate(self.leading_to([output]))}
+        steps = (self.steps[place] for place in places)
+        return [step._replace(operands=tuple(places[i] for i in step.operands)) for step in steps]

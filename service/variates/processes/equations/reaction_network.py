@@ -12,8 +12,9 @@ from variates.core.domain import INTEGER, REAL, Domain
 from variates.core.errors import SpecError, errors_under, quote
 from variates.core.memo import memoized
 from variates.distributions.records.entries import MOST_ENTRIES
-from variates.processes.equations.base import Equations, plain_number, resolved_formula
+from variates.processes.equations.base import plain_number, resolved_formula
 from variates.processes.equations.gillespie import COUNTS, MAY_EXPLODE, Gillespie
+from variates.processes.equations.interventions import Intervened
 from variates.processes.equations.reactions import Reaction
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.reading.hints import unknown_name
@@ -26,7 +27,7 @@ from variates.specs.varying import Context
 from variates.streams.source import Source
 
 
-class ReactionNetwork(Equations, ContinuousTime):
+class ReactionNetwork(Intervened, ContinuousTime):
     """Counts that change by your own reactions, each at a random time.
 
     A reaction fires at the rate of its propensity, and never without its reactants. The grid only
@@ -62,8 +63,9 @@ class ReactionNetwork(Equations, ContinuousTime):
         )
         assert text
         with errors_under(field):
-            if "t" in text.names:
-                raise SpecError("cannot use t; for rates that move with time, use a recurrence")
+            if reaction.rate and "t" in text.names:
+                detail = "uses t, and a rate is fixed for a path"
+                raise SpecError(f"{detail}; give the whole propensity in its place")
             if reaction.rate and (states := sorted(text.names.intersection(self.initial))):
                 detail = f"uses the state {quote(states[0])}, and a rate is fixed for a path"
                 raise SpecError(f"{detail}; give the whole propensity in its place")
@@ -74,7 +76,8 @@ class ReactionNetwork(Equations, ContinuousTime):
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
         fields, scope = self.resolved_start(context)
-        scope |= dict.fromkeys(self.initial, REAL)  # a product of counts may pass 2^53
+        fields["interventions"] = self.resolved_interventions(scope, context)
+        scope |= dict.fromkeys(("t", *self.initial), REAL)  # a product of counts may pass 2^53
         for name, entry in fields["initial"].items():
             with errors_under("initial", name):
                 COUNTS.read(plain_number(entry) or 0)
@@ -113,7 +116,8 @@ class ReactionNetwork(Equations, ContinuousTime):
     @prepared_method("gillespie")
     def _by_gillespie(self, preparation: Preparation) -> BlockSampler:
         """Gillespie's direct method: wait an exponential time at the total propensity, and then
-        choose a reaction in proportion to its own. A firing costs O(reactions)."""
+        choose a reaction in proportion to its own. A firing costs O(reactions). Propensities
+        that use `t` are thinned under interval bounds."""
         start, cost = self.starter(preparation)
         network = Gillespie(self, start, preparation)
 
@@ -122,4 +126,5 @@ class ReactionNetwork(Equations, ContinuousTime):
             return self.block(x, columns, events=events)
 
         sampler = self.paths(draw, cost + network.cost + self.fixed_points * len(self.initial))
-        return replace(sampler, cost_remedy=MAY_EXPLODE if network.may_explode else None)
+        remedy = MAY_EXPLODE if network.may_explode else None
+        return replace(sampler, cost_remedy=remedy, block_cost=network.interventions.block_cost)

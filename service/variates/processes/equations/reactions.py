@@ -39,7 +39,7 @@ class Reaction(Model):
     """A number, or an expression in the constants. The propensity is this times the number of ways
     to choose the reactants, which for `2 A` is A (A - 1) / 2."""
     propensity: RowExpression | None = None
-    """In place of `rate`: the firings per unit of time, in the states and the constants."""
+    """In place of `rate`: the firings per unit of time, in the states, the constants and `t`."""
 
     alternatives = (("rate",), ("propensity",))
 

@@ -12,7 +12,9 @@ from variates.expressions.derivatives import derivative
 from variates.expressions.paper import denominator_of
 from variates.expressions.tape import Tape
 from variates.numerics.products import LinearMap
+from variates.numerics.units import ROUNDING
 from variates.processes.equations.base import Columns, one_row, room_for
+from variates.processes.equations.interventions import Interventions, Moment
 from variates.processes.equations.paper import Denominators
 from variates.processes.equations.stepping import Stepper, first_fault
 from variates.specs.samplers import Places
@@ -32,32 +34,60 @@ def _even_step(ends: Floats, substeps: int) -> float | None:
 
 
 class Scheme:
-    """The steps are numbered from 0 across the whole grid, and each has that position."""
+    """The steps are numbered from 0 across the whole grid, and each has that position.
 
-    def __init__(self, spec: Any, factor: Matrix | None, corrected: bool) -> None:
+    An intervention within a step splits it, and a Brownian bridge shares out the step's noise. So
+    the noise at the grid's times is the same with or without interventions.
+    """
+
+    def __init__(
+        self, spec: Any, factor: Matrix | None, corrected: bool, interventions: Interventions
+    ) -> None:
         self._spec, self._substeps = spec, spec.substeps
         self._noises: list[str] = spec.noise_names
         self._factor = None if factor is None else LinearMap(factor)
         self._ends: Floats = spec.grid if spec.skipped else np.append(0.0, spec.grid)
         self._lengths = np.diff(self._ends) / self._substeps
         self._even_step = _even_step(self._ends, self._substeps)
-        tape, known = Tape(), dict[str, int]()
-        given = spec.put_on_tape(
-            "constants", tape, known, {"index": INTEGER, **spec.layout.domains}
-        )
-        following = [self._write_step(name, tape, known, corrected) for name in spec.initial]
-        if "t" in tape.inputs:
-            given["t"] = denominator_of(self._ends) * self._substeps
-        following = Denominators(tape, given, {}).rounded(following)
-        self._stepper = Stepper(tape, following, list(spec.initial))
-        self._steps = self._lengths.size * self._substeps
+        self._steps, self._interventions = self._lengths.size * self._substeps, interventions
+        self._stepper = self._stepper_for(self._ends, self._even_step, corrected)
+        self._breaks = self._find_breaks()
+        if any(within for _, within in self._breaks.values()):
+            times = np.append(self._ends, [moment.time for moment in interventions.moments])
+            self._part_stepper = self._stepper_for(times, None, corrected)
         mixing = self._factor.cost if self._factor else 0.0
         each = self._stepper.cost + _COST_OF_A_NOISE * len(self._noises) + mixing
         self.cost = max(1, self._steps) * each
 
-    def _write_step(self, state: str, tape: Tape, known: dict[str, int], corrected: bool) -> int:
+    def _stepper_for(self, ends: Floats, step: float | None, corrected: bool) -> Stepper:
+        """Steps start at these `ends` and at substeps between. Without a `step`, it is an input."""
+        spec, tape, known = self._spec, Tape(), dict[str, int]()
+        scope = {"index": INTEGER, **spec.layout.domains}
+        given = spec.put_on_tape("constants", tape, known, scope)
+        following = [self._write_step(n, tape, known, step, corrected) for n in spec.initial]
+        if "t" in tape.inputs:
+            given["t"] = denominator_of(ends) * self._substeps
+        return Stepper(tape, Denominators(tape, given, {}).rounded(following), list(spec.initial))
+
+    def _find_breaks(self) -> dict[int, tuple[list[Moment], list[Moment]]]:
+        """For each step that has any, the interventions at its start and those within it."""
+        breaks: dict[int, tuple[list[Moment], list[Moment]]] = {}
+        for moment in self._interventions.moments:
+            gap = int(np.searchsorted(self._ends, moment.time, side="right")) - 1
+            step, is_within = gap * self._substeps, moment.time > self._ends[gap]
+            if is_within:
+                taken = (moment.time - self._ends[gap]) / self._lengths[gap]
+                error = 2 * ROUNDING * moment.time / self._lengths[gap]
+                is_within = abs(taken - round(taken)) > error or round(taken) in (0, self._substeps)
+                step += min(int(taken), self._substeps - 1) if is_within else round(taken)
+            breaks.setdefault(step, ([], []))[bool(is_within)].append(moment)
+        return breaks
+
+    def _write_step(
+        self, state: str, tape: Tape, known: dict[str, int], step: float | None, corrected: bool
+    ) -> int:
         total = x = tape.input(state)
-        h = tape.number(self._even_step) if self._even_step else tape.input(_STEP)
+        h = tape.number(step) if step else tape.input(_STEP)
         for path, noise, text in self._spec.terms(state):
             size = tape.add(text.expression.steps, known)
             change = tape.input(f"noise/{noise}") if noise else h
@@ -82,20 +112,20 @@ class Scheme:
         start, step = (self._for_steps(x, first, length) for x in (self._ends, self._lengths))
         return np.asarray(start + taken * step)
 
-    def _inputs(self, source: Source, first: int, length: int) -> dict[str, Matrix]:
-        """Arrays of paths by steps."""
-        window = source._replace(rows=None).positions(first, length)
+    def _noise(self, window: Source, sd: float, paths: int) -> dict[str, Matrix]:
         drawn = self._noises[: self._factor.inputs] if self._factor else self._noises
-        sd = math.sqrt(self._even_step or 1.0)
         z = [normals(window.role("noise", name), sd=sd) for name in drawn]
         if self._factor:
             mixed = np.empty((window.size, len(self._noises)))
             self._factor.apply(np.stack(z, axis=1), mixed)
             z = list(mixed.T)
-        inputs = {
-            f"noise/{name}": each.reshape(source.size, length)
-            for name, each in zip(self._noises, z, strict=True)
-        }
+        pairs = zip(self._noises, z, strict=True)
+        return {f"noise/{name}": each.reshape(paths, -1) for name, each in pairs}
+
+    def _inputs(self, source: Source, first: int, length: int) -> dict[str, Matrix]:
+        """Arrays of paths by steps."""
+        window = source._replace(rows=None).positions(first, length)
+        inputs = self._noise(window, math.sqrt(self._even_step or 1.0), source.size)
         if not self._even_step:
             steps = self._for_steps(self._lengths, first, length)[None]
             roots = np.sqrt(steps)
@@ -121,8 +151,10 @@ class Scheme:
         if fault := first_fault(x[:, :, 1:]):
             (step, path, state), names = fault, list(self._stepper.states)
             states = dict(zip(names, x[:, path, step].tolist(), strict=True))
-            rows = one_row(start, path, **states, t=self._times(first + step, 1)[0])
-            changes: dict[str | None, float] = {None: self._even_step or inputs[_STEP][0, step]}
+            t = inputs["t"][0, step] if "t" in inputs else self._times(first + step, 1)[0]
+            rows = one_row(start, path, **states, t=t)
+            h = inputs[_STEP][0, step] if _STEP in inputs else self._even_step or 0.0
+            changes: dict[str | None, float] = {None: h}
             changes |= {name: inputs[f"noise/{name}"][path, step] for name in self._noises}
             self._refuse(names[state], rows, changes)
 
@@ -151,21 +183,68 @@ class Scheme:
         h = self._lengths[gaps]
         return x[:, :, np.minimum(steps, length)], self._ends[gaps] + taken * h, h
 
-    def run(self, source: Source, start: Columns, places: Places) -> Cube:
-        """States by paths by points."""
-        states = np.array([start[name] for name in self._stepper.states])
-        x = room_for(self._stepper.states, source.size, self._spec.fixed_points, places)
-        x[:, :, 0], point = states, self._spec.skipped
+    def _record(self, x: Cube, states: Matrix, step: int) -> None:
+        """The states at the start of a step, if that is a point of the grid."""
+        gap, taken = divmod(step, self._substeps)
+        if not taken and gap + self._spec.skipped:
+            x[:, :, gap + self._spec.skipped - 1] = states
+
+    def _take(
+        self, steps: range, source: Source, start: Columns, x: Cube, states: Matrix
+    ) -> Matrix:
+        """Whole steps, from these states to those returned."""
         span = self._stepper.window(source.size, len(self._noises) * (1 + bool(self._factor)))
-        for first in range(0, self._steps, span):
-            length = min(span, self._steps - first)
+        for first in steps[::span]:
+            length = min(span, steps.stop - first)
             if self._substeps == self._spec.skipped:  # both are 1, so every step is a point
                 self._advance(source, start, first, x, range(first, first + length))
+                states = x[:, :, first + length]
                 continue
             fine = np.empty((*states.shape, length + 1))
             fine[:, :, 0] = states
             self._advance(source, start, first, fine, range(length))
             kept = fine[:, :, self._substeps - first % self._substeps :: self._substeps]
-            x[:, :, point : point + kept.shape[2]] = kept
-            states, point = fine[:, :, -1], point + kept.shape[2]
+            point = self._spec.skipped + first // self._substeps
+            x[:, :, point : point + kept.shape[2]], states = kept, fine[:, :, -1]
+        return states
+
+    def _take_in_parts(
+        self, step: int, moments: list[Moment], source: Source, start: Columns, states: Matrix
+    ) -> Matrix:
+        """One step, with the interventions within it. Each part draws at the step's position."""
+        time, left = float(self._times(step, 1)[0]), float(self._lengths[step // self._substeps])
+        at = source._replace(rows=None).positions(step, 1)
+        rest = self._noise(at, math.sqrt(left), source.size)
+        for number, moment in enumerate([*moments, None]):
+            h = min(max(moment.time - time, 0.0), left) if moment else left
+            noise, share = rest, h / left if left else 0.0
+            if moment:
+                sd = math.sqrt(h * (1 - share))
+                bridge = self._noise(at.role("bridge", number), sd, source.size)
+                noise = {name: share * rest[name] + bridge[name] for name in rest}
+                rest = {name: rest[name] - noise[name] for name in rest}
+            inputs = noise | {_STEP: np.full((1, 1), h), "t": np.full((1, 1), time)}
+            x = np.repeat(states[:, :, None], 2, axis=2)
+            if not self._part_stepper.run(x, range(1), start, inputs):
+                self._check(x, start, step, inputs)
+            states = x[:, :, 1]
+            if moment:
+                states = self._interventions.apply(moment, source, start, states)
+                time, left = moment.time, left - h
+        return states
+
+    def run(self, source: Source, start: Columns, places: Places) -> Cube:
+        """States by paths by points."""
+        states, done = np.array([start[name] for name in self._stepper.states]), 0
+        x = room_for(self._stepper.states, source.size, self._spec.fixed_points, places)
+        self._record(x, states, 0)
+        for step, (opening, within) in self._breaks.items():
+            states, done = self._take(range(done, step), source, start, x, states), step
+            for moment in opening:
+                states = self._interventions.apply(moment, source, start, states)
+                self._record(x, states, step)
+            if within:
+                states, done = self._take_in_parts(step, within, source, start, states), step + 1
+                self._record(x, states, done)
+        self._take(range(done, self._steps), source, start, x, states)
         return x

@@ -22,7 +22,8 @@ from variates.distributions.records.entries import (
 )
 from variates.expressions.formula import FormulaText
 from variates.numerics import covariance
-from variates.processes.equations.base import Equations, plain_number, resolved_formula
+from variates.processes.equations.base import plain_number, resolved_formula
+from variates.processes.equations.interventions import Intervened, Interventions
 from variates.processes.equations.schemes import Scheme
 from variates.processes.equations.stability import warn_of_long_steps
 from variates.processes.gaussian.grid import ContinuousTime
@@ -66,7 +67,7 @@ _DIFFUSIONS = OneOf(
 )
 
 
-class Sde(Equations, ContinuousTime):
+class Sde(Intervened, ContinuousTime):
     """Your own Itô equation, dx = drift dt + diffusion dW, in any number of states.
 
     It is solved from time 0 by small steps, so it is approximate: raise `substeps` until the answer
@@ -119,6 +120,7 @@ class Sde(Equations, ContinuousTime):
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
         fields, scope = self.resolved_start(context)
+        fields["interventions"] = self.resolved_interventions(scope, context)
         scope |= dict.fromkeys(("t", *self.initial), REAL)
 
         def resolved(value: Any, key: str) -> Any:
@@ -223,14 +225,16 @@ class Sde(Equations, ContinuousTime):
 
     def _solved(self, preparation: Preparation, corrected: bool) -> BlockSampler:
         start, cost = self.starter(preparation)
-        scheme = Scheme(self, self.factor(preparation), corrected)
+        interventions = Interventions(self, preparation)
+        scheme = Scheme(self, self.factor(preparation), corrected, interventions)
         warn_of_long_steps(self, scheme, start, preparation)
 
         def draw(source: Source, places: Places = NO_PLACES) -> Block:
             columns = start(source)
             return self.block(scheme.run(source, columns, places), columns)
 
-        return replace(self.paths(draw, cost + scheme.cost), draw_into=draw)
+        sampler = self.paths(draw, cost + scheme.cost + interventions.cost)
+        return replace(sampler, draw_into=draw, block_cost=interventions.block_cost)
 
     @prepared_method("euler", exact=False)
     def _by_euler(self, preparation: Preparation) -> BlockSampler:
