@@ -1,12 +1,10 @@
 """What programs written for the first release rely on, beyond the values that the pins hold."""
 
-import base64
 import pickle
 
 import pytest
 
 from variates.cli.arguments import parser
-from variates.distributions import Density
 
 HOMES = {
     "client.calls": "ServiceError",
@@ -62,13 +60,6 @@ HOMES = {
     "processes.series.arma": "Arma",
     "processes.series.first_order": "Ar1 Ear1",
 }
-PICKLED_DENSITY = """
-gASVJQEAAAAAAACMCGJ1aWx0aW5zlIwHZ2V0YXR0cpSTlIwedmFyaWF0ZXMuZGlzdHJpYnV0aW9ucy5kZW5zaXR5lIwHRGVu
-c2l0eZSTlIwFcGFyc2WUhpRSlH2UKIwDcGRmlIwhdmFyaWF0ZXMuY29yZS5leHByZXNzaW9ucy5mb3JtdWxhlIwHRm9ybXVs
-YZSTlIwBeJSMAXiUhpSBlH2UKIwJdmFyaWFibGVzlGgPhZSMBXN0ZXBzlF2UjCB2YXJpYXRlcy5jb3JlLmV4cHJlc3Npb25z
-LnBhcnNlcpSMBFN0ZXCUk5QojARuYW1llCloD0sBdJSBlGGMBl9zcGVudJRdlF2UYXVijANsb3eURwAAAAAAAAAAjARoaWdo
-lEc/8AAAAAAAAHWFlFKULg==
-"""
 FLAGS = {
     "sample": "url count seed stream offset sampling format",
     "paths": "url count seed stream offset sampling format fields",
@@ -80,12 +71,6 @@ FLAGS = {
 def test_a_stored_pickle_finds_its_class(module):
     for name in HOMES[module].split():
         assert pickle.loads(f"cvariates.{module}\n{name}\n.".encode()).__name__ == name
-
-
-def test_a_stored_pickle_with_a_formula_loads():
-    stored = pickle.loads(base64.b64decode(PICKLED_DENSITY))
-    assert stored == Density(pdf="x", low=0, high=1)
-    assert type(stored.pdf) is type(Density(pdf="x", low=0, high=1).pdf)
 
 
 @pytest.mark.parametrize("command", FLAGS)

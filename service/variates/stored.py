@@ -1,7 +1,8 @@
 """Opening stored pickles, wherever their classes have moved since.
 
-A spec is pickled by its type's name, and names only `restore`, which must stay here. Pickles from
-the first two releases name a class's module instead, so a table serves the modules that are gone.
+A spec is pickled by its type's name, and a part with no type by its class's. They name only
+`restore` and `restore_part`, which must stay here. Pickles from the first two releases name a
+class's module instead, so a table serves the modules that are gone.
 """
 
 import sys
@@ -44,15 +45,20 @@ def restore(family: str, fields: Mapping[str, Any]) -> Any:
     return import_module("variates.specs.family").family_called(family).parse(fields)
 
 
+def restore_part(name: str, fields: Mapping[str, Any]) -> Any:
+    """The same for a part that has no `type`, such as a schedule, by the name of its class."""
+    return import_module("variates.specs.family").part_called(name).parse(fields)
+
+
 class Formula(str):
-    """What the first release pickled for a density, a rate or a covariance: its text."""
+    """What the first two releases pickled for a density, a rate or a covariance: its text."""
 
     def __new__(cls, text: str, *_variables: str) -> Self:
         return super().__new__(cls, text)
 
 
 class _ParsedStep:
-    """What it pickled for each step of that text, which is parsed again instead."""
+    """What the first pickled for each step of that text, which is parsed again instead."""
 
     def __init__(self, *_fields: object) -> None:
         pass

@@ -61,11 +61,9 @@ def test_functions_agree_with_the_standard_library():
         assert got == pytest.approx(getattr(math, name)(0.7 * math.pi / math.e), rel=1e-15)
 
 
-def test_a_constant_is_folded_and_a_formula_survives_pickling():
+def test_a_constant_is_folded_and_a_formula_is_pickled_as_its_text():
     assert repr(read_formula(" 2^3 - 6", "t")) == "2.0"
-    assert (
-        pickle.loads(pickle.dumps(UserFunction("s - t", "s", "t"))).at(np.ones(1), np.zeros(1)) == 1
-    )
+    assert pickle.loads(pickle.dumps(UserFunction("s - t", "s", "t"))) == "s - t"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from variates.expressions.guards import Guards
 from variates.expressions.operations import function_of, reduces
 from variates.expressions.parser import parse
 from variates.expressions.scope import Scope, field_of
-from variates.expressions.shapes import Call, Shape
+from variates.expressions.shapes import Application, Shape
 from variates.expressions.short_tables import as_choices
 from variates.expressions.steps import Step, leading_to
 from variates.expressions.tokens import fault_at
@@ -136,7 +136,7 @@ class Checked(Draft):
             return self._add_reduction(step, rules)
         return self._append_guarded(step, self._shape_of_operation(step, rules))
 
-    def _call(self, step: Step, takes_labels: bool) -> Call:
+    def _call(self, step: Step, takes_labels: bool) -> Application:
         operands = [self.shapes[each] for each in step.operands]
         if any(each.labels for each in operands) and not takes_labels:
             each_side = ", on each side" * (step.operation in ("and", "or"))
@@ -144,7 +144,7 @@ class Checked(Draft):
             raise fault_at(step.position, detail)
         paths = (each.path for each in operands if each.series)
         self._require_same_times(list(dict.fromkeys(paths)), step)
-        return Call(step, operands, [self.number_at(each) for each in step.operands])
+        return Application(step, operands, [self.number_at(each) for each in step.operands])
 
     def _require_same_times(self, paths: list[str], step: Step) -> None:
         for other in paths[1:]:

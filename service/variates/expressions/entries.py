@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from variates.core.arrays import Floats
 from variates.expressions import slopes
 from variates.expressions.intervals import Rule
-from variates.expressions.shapes import Call, Shape
+from variates.expressions.shapes import Application, Shape
 from variates.expressions.values import Value
 
 Whole = Literal["always", "kept", "never"]
@@ -69,7 +69,7 @@ class Transform(NamedTuple):
 
     kernel: Callable[..., Value]
     """Takes each vector as runs, and deals with nulls itself."""
-    shape: Callable[[Call], Shape]
+    shape: Callable[[Application], Shape]
     """Its type rule."""
     arity: int = 1
     vectors: tuple[int, ...] = (0,)

@@ -22,6 +22,7 @@ from variates.expressions.steps import Step
 from variates.expressions.tokens import fault_at
 from variates.reading.hints import unknown_name
 from variates.reading.values import to_real
+from variates.stored import Formula as Formula  # the second release's pickles look for it here
 
 FormulaText = Annotated[str, Field(min_length=1, json_schema_extra={"format": "expression"})]
 """How a formula appears in a schema."""
@@ -69,8 +70,8 @@ class UserFunction(str):
         formula._program = Program(formula.steps, [len(steps) - 1])
         return formula
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return str(self), *self.variables
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
 
     @property
     def cost(self) -> float:

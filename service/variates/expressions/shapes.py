@@ -88,7 +88,7 @@ class Shape(NamedTuple):
         return lists._replace(nullable=self.absent)
 
 
-class Call(NamedTuple):
+class Application(NamedTuple):
     """What a function's type rule is given."""
 
     step: Step

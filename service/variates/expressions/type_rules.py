@@ -3,13 +3,13 @@
 from variates.expressions.entries import Operation, Reduction
 from variates.expressions.operations import TRUTHS
 from variates.expressions.scope import PathRules
-from variates.expressions.shapes import Call, Shape, broadcast
+from variates.expressions.shapes import Application, Shape, broadcast
 
 _ALWAYS_COUNT = (*TRUTHS, "floor", "ceil", "is_null", "round", "sign")
 _KEEP_COUNTING = ("+", "-", "*", "negate", "abs", "min", "max", "where")
 
 
-def combined(call: Call, rules: Operation) -> Shape:
+def combined(call: Application, rules: Operation) -> Shape:
     name = call.step.operation
     values = call.operands[1:] if name == "where" else call.operands
     counts = name in _ALWAYS_COUNT or (name in _KEEP_COUNTING and all(v.counts for v in values))
@@ -19,7 +19,7 @@ def combined(call: Call, rules: Operation) -> Shape:
     return layout._replace(counts=counts, whole=whole, nullable=nullable)
 
 
-def _entry(call: Call, rules: Reduction, fewest: int) -> Shape:
+def _entry(call: Application, rules: Reduction, fewest: int) -> Shape:
     """One value for entries of which there are at least `fewest`."""
     name, runs = call.step.operation, call.operands[rules.over]
     needed = int(call.step.value or 0) + 1 if name in ("index", "point") else rules.fewest
@@ -35,7 +35,7 @@ def _entry(call: Call, rules: Reduction, fewest: int) -> Shape:
     )
 
 
-def across_a_vector(call: Call, rules: Reduction) -> Shape:
+def across_a_vector(call: Application, rules: Reduction) -> Shape:
     vector = call.operands[rules.over]
     if rules.arity > 1:
         call.require_single(1 - rules.over, f"the other argument of {call.step.operation}")
@@ -46,7 +46,7 @@ def across_a_vector(call: Call, rules: Reduction) -> Shape:
     return _entry(call, rules, vector.width or 0)
 
 
-def over_time(call: Call, rules: Reduction, path: PathRules) -> Shape:
+def over_time(call: Application, rules: Reduction, path: PathRules) -> Shape:
     name, series = call.step.operation, call.operands[0]
     if name == "its points":
         if series.width:

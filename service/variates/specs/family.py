@@ -15,6 +15,7 @@ from variates.core.memo import memoized
 from variates.reading.hints import unknown_name
 from variates.reading.values import to_name
 from variates.specs.exports import Exports
+from variates.specs.model import PACKAGES_OF_PARTS, Model
 from variates.specs.spec import Spec
 
 Member = TypeVar("Member", bound=Spec)
@@ -36,6 +37,17 @@ def families() -> dict[str, "Family[Any]"]:
 
 def family_called(title: str) -> "Family[Any]":
     return _FAMILIES.get(title) or families()[title]
+
+
+def part_called(name: str) -> type[Model]:
+    """A model that specs hold. Every type is imported only if it has not been already."""
+    for load in (lambda: None, families):
+        load()
+        for model in (models := [Model]):
+            if model.__name__ == name and model.__module__.startswith(PACKAGES_OF_PARTS):
+                return model
+            models += model.__subclasses__()
+    raise LookupError(f"no part of a spec is called {name}")
 
 
 def _is_number(data: Any) -> bool:

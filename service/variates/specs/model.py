@@ -14,7 +14,9 @@ from variates.reading.hints import unknown_name
 from variates.specs.docstrings import DescribedFields, describe_fields
 from variates.specs.varying import Context, holds_expressions, map_expressions
 from variates.specs.written import expressions_in
+from variates.stored import restore_part
 
+PACKAGES_OF_PARTS = ("variates.distributions.", "variates.processes.")
 _PLAIN = {float, int, str, type(None)}
 _MESSAGES = {
     "missing": "is required",
@@ -109,6 +111,8 @@ class Model(BaseModel):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if type(self).__module__.startswith(PACKAGES_OF_PARTS):
+            return restore_part, (type(self).__name__, self._given_fields())
         return self.parse, (self._given_fields(),)
 
     def _given_fields(self) -> dict[str, Any]:

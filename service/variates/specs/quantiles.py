@@ -17,6 +17,9 @@ _INNER = Bounds(gt=0, lt=1)
 class ByProbability(dict[str, float]):
     """Quantiles that have been read, so that each probability has one spelling."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return dict, (dict(self),)
+
 
 def spelt_as_kept(key: Any) -> Any:
     """The key of a `ByProbability` that this one means, if it is a probability."""

@@ -6,7 +6,7 @@ Each is given the keys end to end, and the row of each among the vectors.
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
-from variates.expressions.shapes import Call, Shape, broadcast
+from variates.expressions.shapes import Application, Shape, broadcast
 from variates.expressions.values import Value, any_null, counted, null_where, paired
 from variates.expressions.vectors.summaries import entry_at, has_null
 
@@ -31,7 +31,7 @@ def gather(keys: Value, rows: Ints, vectors: Value, ragged: bool) -> Value:
     return null_where(_undefined_where(found, wrong), any_null(keys.null, absent))
 
 
-def gathered(call: Call) -> Shape:
+def gathered(call: Application) -> Shape:
     (vector, key), number = call.operands, call.numbers[1]
     if key.labels or (number or 0) % 1:
         raise call.refusal("an index must be a whole number")
@@ -88,7 +88,7 @@ def look_up(keys: Value, rows: Ints, xs: Value, ys: Value, ragged: bool) -> Valu
     return _read_table(keys, rows, xs, ys, False)
 
 
-def from_a_table(call: Call) -> Shape:
+def from_a_table(call: Application) -> Shape:
     (key, xs, ys), steps = call.operands, call.step.operation == "lookup"
     broadcast([xs, ys], call.step.position)
     if key.labels or xs.labels or (ys.labels and not steps):

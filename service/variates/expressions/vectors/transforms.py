@@ -6,7 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.core.block import offsets_of, places_of
-from variates.expressions.shapes import Call, Shape, broadcast
+from variates.expressions.shapes import Application, Shape, broadcast
 from variates.expressions.values import Value, any_null, as_runs, counted, or_false, paired
 from variates.expressions.vectors.summaries import has_null, in_order
 from variates.jit.compiler import kernel
@@ -47,7 +47,7 @@ def scan(which: int) -> Callable[[Value], Value]:
     return run
 
 
-def same_shape(call: Call) -> Shape:
+def same_shape(call: Application) -> Shape:
     return call.operands[0]._replace(counts=False)
 
 
@@ -64,7 +64,7 @@ def diff(runs: Value) -> Value:
     return later._replace(data=later.data - earlier.data, null=null, error=None)
 
 
-def one_shorter(call: Call) -> Shape:
+def one_shorter(call: Application) -> Shape:
     (vector,) = call.operands
     return vector.entry.vector(vector.width and vector.width - 1, vector)
 
@@ -80,7 +80,7 @@ def keep(runs: Value, condition: Value) -> Value:
     return runs.mapped(lambda part: part[kept]).in_runs(offsets, runs.absent)
 
 
-def some_components(call: Call) -> Shape:
+def some_components(call: Application) -> Shape:
     vector, both = call.operands[0], broadcast(call.operands, call.step.position)
     return vector.entry.vector(None, vector._replace(absent=both.absent))
 
@@ -104,7 +104,7 @@ def cut(runs: Value, start: Value, stop: Value) -> Value:
     return padded.stretches(starts, counts, absent)
 
 
-def sliced(call: Call) -> Shape:
+def sliced(call: Application) -> Shape:
     vector, (start, stop), width = call.operands[0], call.numbers[1:], None
     for operand in (1, 2):
         call.require_single(operand, "each end of a slice")
@@ -135,7 +135,7 @@ def _alone(number: Value) -> Value:
     return as_runs(number.mapped(lambda part: part[:, None]))
 
 
-def joined(call: Call) -> Shape:
+def joined(call: Application) -> Shape:
     entries = [each for each in call.operands if not each.only_null]
     if len({bool(each.labels) for each in entries}) > 1:
         raise call.refusal("a list must hold labels alone, or numbers alone")

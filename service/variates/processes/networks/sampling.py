@@ -10,7 +10,7 @@ from variates.jit.structs import Structs, address_of_first, new_structs
 from variates.numerics.units import on_paper
 from variates.processes.networks.analysis import Analysis
 from variates.processes.networks.loop.accounts import STATION_OUTCOMES
-from variates.processes.networks.loop.state import Run
+from variates.processes.networks.loop.state import LoopState
 from variates.processes.networks.rosters import Registrar
 from variates.processes.networks.simulation import COST_OF_A_CARD, Simulation, simulate_lone_server
 from variates.processes.networks.tables import LoopTables, tables_of
@@ -27,7 +27,7 @@ _OUTCOMES_ALONE = (
 
 
 def _rules(analysis: Analysis, tables: LoopTables, warmup: float, drains: bool) -> Structs:
-    plan, run = analysis.plan, new_structs(Run, 1)
+    plan, run = analysis.plan, new_structs(LoopState, 1)
     for name in ("shifts", "junctions", "branches", "forks"):
         run[name] = address_of_first(getattr(tables, name))
     run["stations"], run["leaves"] = plan.size, 1 << (plan.size - 1).bit_length()

@@ -45,7 +45,7 @@ def _shares(ladders: Sequence[Ladder]) -> list[float]:
     return [even + (1 - _SHARED_EQUALLY) * size / math.fsum(sizes) for size in sizes]
 
 
-class Schedule:
+class RoundSchedule:
     """For at most `count` evaluations."""
 
     def __init__(self, count: int, scorer: Scorer, replicates: int) -> None:

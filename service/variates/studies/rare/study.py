@@ -22,7 +22,7 @@ from variates.studies.rare.climbing import Climber
 from variates.studies.rare.ladders import Ladder, Pilot
 from variates.studies.rare.replicates import Replicates
 from variates.studies.rare.request import RareEventRequest
-from variates.studies.rare.schedule import Schedule
+from variates.studies.rare.schedule import RoundSchedule
 from variates.studies.rare.scores import Goal, Scorer
 from variates.studies.rare.searches import Candidates, Design, Found, search
 from variates.studies.study import Runner, Study
@@ -32,7 +32,7 @@ _LEAST_FOR_A_BRANCH = 100
 _PAIR = {"type": "record", "variables": {"a": {"type": "normal"}, "b": {"type": "normal"}}}
 
 
-class _Search(NamedTuple):
+class _SearchTask(NamedTuple):
     """A task: one search of every goal, for each of some teams."""
 
     name: str
@@ -58,7 +58,7 @@ def _model_of(request: RareEventRequest, limits: Limits) -> SimulationModel:
         return SimulationModel.of(request.spec, limits)
 
 
-class RareEventStudy(Study[RareEventRequest, int | _Search, _Climbed, RareEvent]):
+class RareEventStudy(Study[RareEventRequest, int | _SearchTask, _Climbed, RareEvent]):
     """The chance of an event that plain draws would seldom or never show, by subset simulation.
 
     As NDJSON it sends running estimates, and the last has `"done": true`.
@@ -112,13 +112,15 @@ class RareEventStudy(Study[RareEventRequest, int | _Search, _Climbed, RareEvent]
         least = _LEAST_FOR_A_BRANCH * len(scorer.branches) + 2 * request.examples
         if self._count < least:
             raise SpecError(f"must be at least {least:,} for this event and its examples", "count")
-        self._schedule = Schedule(self._count - request.examples - 1, scorer, request.replicates)
+        self._schedule = RoundSchedule(
+            self._count - request.examples - 1, scorer, request.replicates
+        )
         self.run_memory = (
             self._schedule.memory + scorer.memory + 32.0 * request.examples * scorer.numbers
         )
         meter.reserve(self.run_memory + 100.0 * numbers)
 
-    def perform(self, task: int | _Search) -> _Climbed:
+    def perform(self, task: int | _SearchTask) -> _Climbed:
         """The pilot of the branch of this number, or a search."""
         if isinstance(task, int):
             climber = Climber(self._scorer, self.job.stream, f"pilot/{task}")
@@ -159,7 +161,7 @@ class RareEventStudy(Study[RareEventRequest, int | _Search, _Climbed, RareEvent]
         ]
         return ladders
 
-    def rounds(self, runner: Runner[int | _Search, _Climbed]) -> Iterator[None]:
+    def rounds(self, runner: Runner[int | _SearchTask, _Climbed]) -> Iterator[None]:
         ladders, branches = list[Ladder](), len(self._scorer.branches)
         for outcome in runner.map(
             range(branches), 8 * self._schedule.pilot[0] * branches * self._cost
@@ -176,7 +178,7 @@ class RareEventStudy(Study[RareEventRequest, int | _Search, _Climbed, RareEvent]
 
     def _search(
         self,
-        runner: Runner[int | _Search, _Climbed],
+        runner: Runner[int | _SearchTask, _Climbed],
         ladders: list[Ladder],
         cuts: tuple[float, ...],
     ) -> Iterator[None]:
@@ -192,7 +194,9 @@ class RareEventStudy(Study[RareEventRequest, int | _Search, _Climbed, RareEvent]
                 sum(each.evaluations for each in designs),
                 [t.stop - t.start for t in teams],
             )
-            searches = (_Search(f"search/{next(serial)}", size, designs, cuts) for size in sizes)
+            searches = (
+                _SearchTask(f"search/{next(serial)}", size, designs, cuts) for size in sizes
+            )
             outcomes = runner.map(searches, sum(sizes) * effort * self._cost)
             for outcome, team in zip(outcomes, teams, strict=True):
                 self._note(outcome)

@@ -16,7 +16,7 @@ from variates.processes.networks.loop.state import (
     WAITING,
     Customer,
     Desk,
-    Run,
+    LoopState,
     customer_at,
     desk_at,
     visit_at,
@@ -45,13 +45,13 @@ def outcome_count(stations: int) -> int:
 
 
 @inline
-def plus(run: Run, a: float, b: float) -> float:
+def plus(run: LoopState, a: float, b: float) -> float:
     """A sum of times, as on paper."""
     return add(a, b, (run.numerator, run.denominator))
 
 
 @inline
-def instant_of(run: Run, time: float) -> float:
+def instant_of(run: LoopState, time: float) -> float:
     """The latest time that is one instant with this.
 
     Fixed times that are added to a continuous one can tie on paper, and come this near in floats.
@@ -60,19 +60,19 @@ def instant_of(run: Run, time: float) -> float:
 
 
 @inline
-def is_counted(run: Run) -> bool:
+def is_counted(run: LoopState) -> bool:
     return run.due >= run.warmup
 
 
 @inline
-def end_phase(run: Run, customer: Customer) -> float:
+def end_phase(run: LoopState, customer: Customer) -> float:
     """Gives as much of the phase as came after the warm-up."""
     span, customer.since = run.counted - max(customer.since, run.warmup), run.now
     return span
 
 
 @inline
-def change_queue(run: Run, desk: Desk, change: int) -> None:
+def change_queue(run: LoopState, desk: Desk, change: int) -> None:
     """A length counts towards the greatest only if it has lasted for some time."""
     lasted = run.counted > desk.queue_since
     desk.max_queue = max(desk.max_queue, desk.waiting * lasted)
@@ -80,7 +80,7 @@ def change_queue(run: Run, desk: Desk, change: int) -> None:
 
 
 @inline
-def open_visit(run: Run, customer: Customer) -> None:
+def open_visit(run: LoopState, customer: Customer) -> None:
     run.visits += 1
     if run.log_size:
         row = visit_at(run.log, run.logged)
@@ -91,13 +91,13 @@ def open_visit(run: Run, customer: Customer) -> None:
 
 
 @inline
-def release(run: Run, slot: int) -> None:
+def release(run: LoopState, slot: int) -> None:
     customer = customer_at(run.customers, slot)
     customer.phase, customer.behind, run.free_slot = ABSENT, run.free_slot, slot
 
 
 @inline
-def lose(run: Run, slot: int, fate: float) -> None:
+def lose(run: LoopState, slot: int, fate: float) -> None:
     """End the visit and the stay of one who is blocked, or runs out of patience."""
     customer = customer_at(run.customers, slot)
     if run.log_size:
@@ -108,7 +108,7 @@ def lose(run: Run, slot: int, fate: float) -> None:
 
 
 @inline
-def close_visit(run: Run, desk: Desk, customer: Customer) -> None:
+def close_visit(run: LoopState, desk: Desk, customer: Customer) -> None:
     """Of one who has been served, and is leaving the station."""
     wait, held = customer.waited, run.now - customer.ended
     if desk.discipline == SHARING:
@@ -129,13 +129,13 @@ def close_visit(run: Run, desk: Desk, customer: Customer) -> None:
 
 
 @inline
-def _on_paper(run: Run, span: float, end: float) -> float:
+def _on_paper(run: LoopState, span: float, end: float) -> float:
     unit = run.numerator, run.denominator
     return snapped_one(span, _DRIFT * end, unit) if run.numerator else span
 
 
 @inline
-def _tidy_row(run: Run, place: int) -> None:
+def _tidy_row(run: LoopState, place: int) -> None:
     """Clear a visit's spans of the rounding of the times that they came from, and sum them."""
     row = visit_at(run.log, place)
     row.wait, row.held = _on_paper(run, row.wait, row.ended), _on_paper(run, row.held, row.ended)
@@ -144,7 +144,7 @@ def _tidy_row(run: Run, place: int) -> None:
 
 
 @inline
-def count_the_present(run: Run) -> None:
+def count_the_present(run: LoopState) -> None:
     """At the end of a path."""
     for slot in range(1, run.used_slots + 1):
         customer = customer_at(run.customers, slot)
@@ -158,7 +158,7 @@ def count_the_present(run: Run) -> None:
 
 
 @inline
-def report(run: Run, offsets: Ints, outcomes: Matrix) -> None:
+def report(run: LoopState, offsets: Ints, outcomes: Matrix) -> None:
     """Write the path's outcomes and its end in the log, and go on to the next."""
     span, path = plus(run, run.now, -run.warmup), run.path
     for place in range(offsets[path], run.logged):

@@ -2,11 +2,11 @@
 
 from variates.jit.compiler import inline
 from variates.jit.intrinsics import from_bits, to_bits
-from variates.processes.networks.loop.state import Line, Run, customer_at, node_at, timer_at
+from variates.processes.networks.loop.state import Line, LoopState, customer_at, node_at, timer_at
 
 
 @inline
-def insert_behind(run: Run, line: Line, ahead: int, slot: int) -> None:
+def insert_behind(run: LoopState, line: Line, ahead: int, slot: int) -> None:
     """Put a customer behind another, or first if `ahead` is 0."""
     customer = customer_at(run.customers, slot)
     if ahead:
@@ -22,7 +22,7 @@ def insert_behind(run: Run, line: Line, ahead: int, slot: int) -> None:
 
 
 @inline
-def insert_by_turn(run: Run, line: Line, slot: int) -> None:
+def insert_by_turn(run: LoopState, line: Line, slot: int) -> None:
     ahead, turn = line.last, customer_at(run.customers, slot).turn
     while ahead and customer_at(run.customers, ahead).turn > turn:
         ahead = customer_at(run.customers, ahead).ahead
@@ -31,7 +31,7 @@ def insert_by_turn(run: Run, line: Line, slot: int) -> None:
 
 
 @inline
-def unlink(run: Run, line: Line, slot: int) -> None:
+def unlink(run: LoopState, line: Line, slot: int) -> None:
     customer = customer_at(run.customers, slot)
     if customer.ahead:
         customer_at(run.customers, customer.ahead).behind = customer.behind
@@ -44,7 +44,7 @@ def unlink(run: Run, line: Line, slot: int) -> None:
 
 
 @inline
-def take_first(run: Run, line: Line) -> int:
+def take_first(run: LoopState, line: Line) -> int:
     slot = line.first
     line.first = customer_at(run.customers, slot).behind
     customer_at(run.customers, line.first).ahead = 0  # slot 0 is there to be written to
@@ -69,7 +69,7 @@ def _meld(nodes: int, a: int, b: int) -> int:
 
 
 @inline
-def push(run: Run, root: int, node: int, key: float, order: float) -> int:
+def push(run: LoopState, root: int, node: int, key: float, order: float) -> int:
     """Gives the new root."""
     new = node_at(run.nodes, node)
     new.key, new.order, new.left, new.right, new.parent = key, order, 0, 0, 0
@@ -77,7 +77,7 @@ def push(run: Run, root: int, node: int, key: float, order: float) -> int:
 
 
 @inline
-def remove(run: Run, root: int, node: int) -> int:
+def remove(run: LoopState, root: int, node: int) -> int:
     """Gives the new root."""
     old = node_at(run.nodes, node)
     rest = _meld(run.nodes, old.left, old.right) if old.left | old.right else 0
@@ -92,7 +92,7 @@ def remove(run: Run, root: int, node: int) -> int:
 
 
 @inline
-def set_timer(run: Run, timers: int, station: int, time: float) -> None:
+def set_timer(run: LoopState, timers: int, station: int, time: float) -> None:
     """Replay a station's matches in a tournament. That takes no branch that could be mispredicted.
 
     Times are never negative, so their bits are in the same order.

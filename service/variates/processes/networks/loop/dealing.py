@@ -13,7 +13,7 @@ from variates.processes.networks.loop.state import (
     EXIT,
     FIRST_FORK,
     Hand,
-    Run,
+    LoopState,
     card_at,
     customer_at,
     hand_at,
@@ -53,7 +53,7 @@ branch_at = reader_of(Branch)
 
 
 @inline
-def _weigh(run: Run, junction: Junction, u: float, chances: Matrix, holder: int) -> int:
+def _weigh(run: LoopState, junction: Junction, u: float, chances: Matrix, holder: int) -> int:
     total, to, last = 0.0, EXIT, EXIT
     for place in range(junction.first, junction.first + junction.count):
         branch = branch_at(run.branches, place)
@@ -68,7 +68,7 @@ def _weigh(run: Run, junction: Junction, u: float, chances: Matrix, holder: int)
 
 
 @inline
-def _follow(run: Run, number: int, holder: int, visit: int, chances: Matrix) -> int:
+def _follow(run: LoopState, number: int, holder: int, visit: int, chances: Matrix) -> int:
     junction = junction_at(run.junctions, number)
     place, count = junction.first, junction.count
     if count == 1 and not junction.varies:
@@ -84,7 +84,7 @@ def _follow(run: Run, number: int, holder: int, visit: int, chances: Matrix) -> 
 
 
 @inline
-def _write_card(run: Run, place: int, holder: int, station: int, chances: Matrix) -> int:
+def _write_card(run: LoopState, place: int, holder: int, station: int, chances: Matrix) -> int:
     """Gives where it leads."""
     card, visits = card_at(run.cards, place), link_at(run.visits_dealt, station)
     card.station, card.hand, card.visit, card.later = station, holder, visits.to, -1
@@ -95,7 +95,7 @@ def _write_card(run: Run, place: int, holder: int, station: int, chances: Matrix
 
 
 @inline
-def _deal_in_line(run: Run, hand: Hand, holder: int, chances: Matrix) -> int:
+def _deal_in_line(run: LoopState, hand: Hand, holder: int, chances: Matrix) -> int:
     to, stop, most = hand.to, hand.first, hand.first + hand.depth
     while to >= 0 and stop < most:
         if stop == run.deck_size:
@@ -106,7 +106,9 @@ def _deal_in_line(run: Run, hand: Hand, holder: int, chances: Matrix) -> int:
 
 
 @inline
-def _deal_for_forks(run: Run, hand: Hand, holder: int, chances: Matrix, piles: IntMatrix) -> int:
+def _deal_for_forks(
+    run: LoopState, hand: Hand, holder: int, chances: Matrix, piles: IntMatrix
+) -> int:
     """Each card calls for one at every station that it may lead to.
 
     A station needs none after one that leaves. `piles` has each one's count and latest card.

@@ -25,7 +25,7 @@ from variates.processes.networks.loop.state import (
     RANDOM,
     WAITING,
     Desk,
-    Run,
+    LoopState,
     customer_at,
     node_at,
 )
@@ -36,7 +36,7 @@ _RESUMING = -(2.0**52)
 
 
 @inline
-def join(run: Run, desk: Desk, slot: int) -> None:
+def join(run: LoopState, desk: Desk, slot: int) -> None:
     customer = customer_at(run.customers, slot)
     resuming, customer.phase = customer.phase == IN_SERVICE, WAITING
     change_queue(run, desk, 1)
@@ -54,7 +54,7 @@ def join(run: Run, desk: Desk, slot: int) -> None:
 
 
 @inline
-def _any_of_the_best(run: Run, root: int) -> int:
+def _any_of_the_best(run: LoopState, root: int) -> int:
     """One of the nodes that tie with the root, at random. They form a tree of their own."""
     node, came_from, winner, best = root, 0, root, np.uint64(0)
     run.sequence += 1
@@ -75,13 +75,13 @@ def _any_of_the_best(run: Run, root: int) -> int:
 
 
 @inline
-def _watch_patience(run: Run, desk: Desk, station: int) -> None:
+def _watch_patience(run: LoopState, desk: Desk, station: int) -> None:
     time = node_at(run.nodes, desk.expiring).key if desk.expiring else math.inf
     set_timer(run, run.patience_timers, station, time)
 
 
 @inline
-def start_patience(run: Run, desk: Desk, slot: int, patience: float) -> None:
+def start_patience(run: LoopState, desk: Desk, slot: int, patience: float) -> None:
     customer = customer_at(run.customers, slot)
     customer.is_impatient = True
     desk.expiring = push(run, desk.expiring, 2 * slot + 1, plus(run, run.now, patience), 0.0)
@@ -89,7 +89,7 @@ def start_patience(run: Run, desk: Desk, slot: int, patience: float) -> None:
 
 
 @inline
-def _stop_waiting(run: Run, desk: Desk, slot: int) -> None:
+def _stop_waiting(run: LoopState, desk: Desk, slot: int) -> None:
     customer = customer_at(run.customers, slot)
     if desk.is_ranked:
         desk.queue = remove(run, desk.queue, 2 * slot)
@@ -103,7 +103,7 @@ def _stop_waiting(run: Run, desk: Desk, slot: int) -> None:
 
 
 @inline
-def take_next(run: Run, desk: Desk) -> int:
+def take_next(run: LoopState, desk: Desk) -> int:
     """Of those waiting, the one whose turn it is."""
     if desk.is_ranked:
         slot, desk.raffle = desk.queue >> 1, node_at(run.nodes, desk.queue).order
@@ -116,7 +116,7 @@ def take_next(run: Run, desk: Desk) -> int:
 
 
 @inline
-def take_impatient(run: Run, desk: Desk) -> int:
+def take_impatient(run: LoopState, desk: Desk) -> int:
     """The one whose patience ends first."""
     slot = desk.expiring >> 1
     if not desk.is_ranked:

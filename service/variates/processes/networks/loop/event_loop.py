@@ -46,7 +46,7 @@ from variates.processes.networks.loop.state import (
     FIRST_FORK,
     SHARING,
     WAITING,
-    Run,
+    LoopState,
     card_at,
     customer_at,
     desk_at,
@@ -62,13 +62,13 @@ _TURNS_A_STATION = 2**48
 
 
 @inline
-def _set_clock(run: Run, time: float) -> None:
+def _set_clock(run: LoopState, time: float) -> None:
     run.now, run.counted = time, max(time, run.warmup)
     run.due = instant_of(run, time)
 
 
 @inline
-def _begin_path(run: Run) -> None:
+def _begin_path(run: LoopState) -> None:
     """The stations are as new already."""
     for place in range(2 * run.leaves):
         for timers in (run.end_timers, run.shift_timers, run.patience_timers):
@@ -81,7 +81,7 @@ def _begin_path(run: Run) -> None:
 
 
 @inline
-def _end_services(run: Run) -> None:
+def _end_services(run: LoopState) -> None:
     while earliest(run.end_timers) <= run.due:
         station = whose_timer(run.end_timers)
         slot = end_service(run, station)
@@ -95,7 +95,7 @@ def _end_services(run: Run) -> None:
 
 
 @inline
-def _settle(run: Run) -> None:
+def _settle(run: LoopState) -> None:
     while run.unsettled:
         station = run.unsettled - 1
         desk = desk_at(run.desks, station)
@@ -106,7 +106,7 @@ def _settle(run: Run) -> None:
 
 
 @inline
-def _abandon(run: Run) -> None:
+def _abandon(run: LoopState) -> None:
     while earliest(run.patience_timers) <= run.due:
         station = whose_timer(run.patience_timers)
         desk = desk_at(run.desks, station)
@@ -118,7 +118,7 @@ def _abandon(run: Run) -> None:
 
 
 @inline
-def _enter(run: Run) -> int:
+def _enter(run: LoopState) -> int:
     """Give a slot to the next customer from outside."""
     slot = run.free_slot
     if slot:
@@ -135,7 +135,7 @@ def _enter(run: Run) -> int:
 
 
 @inline
-def _play_card(run: Run, holder: int, station: int) -> int:
+def _play_card(run: LoopState, holder: int, station: int) -> int:
     """The customer's card for a visit to this station, or -1 if they have none."""
     if run.has_forks:
         top = link_at(run.tops, holder * run.stations + station)
@@ -150,7 +150,7 @@ def _play_card(run: Run, holder: int, station: int) -> int:
 
 
 @inline
-def _arrive(run: Run, slot: int, place: int) -> None:
+def _arrive(run: LoopState, slot: int, place: int) -> None:
     customer, card = customer_at(run.customers, slot), card_at(run.cards, place)
     desk = desk_at(run.desks, customer.next)
     customer.station, customer.next = customer.next, card.next
@@ -178,7 +178,7 @@ def _arrive(run: Run, slot: int, place: int) -> None:
 
 
 @inline
-def _move_clock(run: Run, next_entry: float) -> float:
+def _move_clock(run: LoopState, next_entry: float) -> float:
     """Go to the next instant. Gives the time of the first event inside, or -1 if the path ends."""
     if run.may_be_deadlocked:
         run.may_be_deadlocked = False
@@ -200,7 +200,7 @@ def _move_clock(run: Run, next_entry: float) -> float:
 
 
 @inline
-def _end_path(run: Run, offsets: Ints, outcomes: Matrix) -> None:
+def _end_path(run: LoopState, offsets: Ints, outcomes: Matrix) -> None:
     _set_clock(run, max(run.now, run.horizon))
     for station in range(run.stations):
         count_duty(run, desk_at(run.desks, station))
@@ -210,7 +210,7 @@ def _end_path(run: Run, offsets: Ints, outcomes: Matrix) -> None:
 
 
 @inline
-def _change_shifts(run: Run) -> None:
+def _change_shifts(run: LoopState) -> None:
     while earliest(run.shift_timers) <= run.due and run.fuel >= 0:
         station = whose_timer(run.shift_timers)
         change_shift(run, station)

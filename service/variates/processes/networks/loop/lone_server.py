@@ -13,7 +13,7 @@ from variates.processes.networks.loop.state import (
     SERVED,
     UNFINISHED,
     Desk,
-    Run,
+    LoopState,
     desk_at,
     run_at,
     visit_at,
@@ -21,7 +21,7 @@ from variates.processes.networks.loop.state import (
 
 
 @inline
-def _log(run: Run, holder: int, arrives: float, starts: float, service: float) -> None:
+def _log(run: LoopState, holder: int, arrives: float, starts: float, service: float) -> None:
     row, is_done = (
         visit_at(run.log, run.logged),
         run.now <= instant_of(run, run.horizon) or run.drains,
@@ -34,7 +34,7 @@ def _log(run: Run, holder: int, arrives: float, starts: float, service: float) -
 
 
 @inline
-def _end_path(run: Run, desk: Desk, offsets: Ints, outcomes: Matrix) -> None:
+def _end_path(run: LoopState, desk: Desk, offsets: Ints, outcomes: Matrix) -> None:
     run.now = max(run.now, run.horizon) if run.drains else run.horizon
     desk.duty, run.completed, run.deadlock_time = run.now - run.warmup, desk.served, math.nan
     report(run, offsets, outcomes)

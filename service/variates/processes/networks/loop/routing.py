@@ -9,7 +9,7 @@ from variates.processes.networks.loop.state import (
     EXIT,
     FIRST_FORK,
     HELD,
-    Run,
+    LoopState,
     customer_at,
     desk_at,
     link_at,
@@ -19,7 +19,7 @@ _NO_TURN = 2**62
 
 
 @inline
-def emptiest(run: Run, fork: int) -> int:
+def emptiest(run: LoopState, fork: int) -> int:
     """The station with the fewest present, counting those who were just sent there."""
     best, fewest = 0, _NO_TURN
     start, stop = link_at(run.forks, FIRST_FORK - fork), link_at(run.forks, FIRST_FORK - fork + 1)
@@ -32,7 +32,7 @@ def emptiest(run: Run, fork: int) -> int:
 
 
 @inline
-def offer_place(run: Run, station: int) -> None:
+def offer_place(run: LoopState, station: int) -> None:
     """Note that one who is held for this station may be able to enter."""
     desk = desk_at(run.desks, station)
     if desk.held_for.first and not desk.is_opening:
@@ -40,7 +40,7 @@ def offer_place(run: Run, station: int) -> None:
 
 
 @inline
-def _choose_at_forks(run: Run) -> None:
+def _choose_at_forks(run: LoopState) -> None:
     slot = run.ended.first
     while slot:
         customer = customer_at(run.customers, slot)
@@ -52,7 +52,7 @@ def _choose_at_forks(run: Run) -> None:
 
 
 @inline
-def route(run: Run) -> None:
+def route(run: LoopState) -> None:
     """Send on all whose services have just ended. None of them counts as present any more.
 
     One who is bound for a station that holds is held for now, until `admit` finds room. One who
@@ -84,7 +84,7 @@ def route(run: Run) -> None:
 
 
 @inline
-def admit(run: Run) -> None:
+def admit(run: LoopState) -> None:
     """Give each free place to the first who is held for it, which frees a place in turn.
 
     One whose service has only just ended was never really held, and so is a routed arrival.
@@ -108,7 +108,7 @@ def admit(run: Run) -> None:
 
 
 @inline
-def is_deadlocked(run: Run) -> bool:
+def is_deadlocked(run: LoopState) -> bool:
     """Whether some stations can free no place but by sending a held customer to one another."""
     stuck = 0
     for station in range(run.stations):

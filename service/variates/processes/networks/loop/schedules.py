@@ -5,17 +5,17 @@ import math
 from variates.jit.compiler import inline
 from variates.processes.networks.loop.accounts import plus
 from variates.processes.networks.loop.containers import set_timer
-from variates.processes.networks.loop.state import SHARING, Desk, Run, desk_at, shift_at
+from variates.processes.networks.loop.state import SHARING, Desk, LoopState, desk_at, shift_at
 
 
 @inline
-def count_duty(run: Run, desk: Desk) -> None:
+def count_duty(run: LoopState, desk: Desk) -> None:
     desk.duty += desk.servers * (run.counted - max(desk.duty_since, run.warmup))
     desk.duty_since = run.counted
 
 
 @inline
-def watch_schedule(run: Run, station: int) -> None:
+def watch_schedule(run: LoopState, station: int) -> None:
     """A shift that began before time 0 is due at 0."""
     desk, time = desk_at(run.desks, station), math.inf
     if desk.next_shift <= desk.last_shift:
@@ -24,7 +24,7 @@ def watch_schedule(run: Run, station: int) -> None:
 
 
 @inline
-def change_shift(run: Run, station: int) -> None:
+def change_shift(run: LoopState, station: int) -> None:
     desk = desk_at(run.desks, station)
     count_duty(run, desk)
     shift = shift_at(run.shifts, desk.next_shift)

@@ -16,7 +16,7 @@ from variates.processes.networks.loop.state import (
     SHARING,
     Customer,
     Desk,
-    Run,
+    LoopState,
     card_at,
     customer_at,
     desk_at,
@@ -28,7 +28,7 @@ _SLOTS_IN_CACHE = 1000
 
 
 @inline
-def unsettle(run: Run, station: int) -> None:
+def unsettle(run: LoopState, station: int) -> None:
     """Note that a service may be able to start there."""
     desk = desk_at(run.desks, station)
     if not desk.is_unsettled:
@@ -36,7 +36,7 @@ def unsettle(run: Run, station: int) -> None:
 
 
 @inline
-def share_out(run: Run, desk: Desk) -> None:
+def share_out(run: LoopState, desk: Desk) -> None:
     """Bring a sharing station's work up to the present."""
     progress = desk.speed * plus(run, run.now, -desk.speed_since)
     desk.work_done = plus(run, desk.work_done, progress) if desk.serving else 0.0
@@ -46,7 +46,7 @@ def share_out(run: Run, desk: Desk) -> None:
 
 
 @inline
-def _watch_ends(run: Run, desk: Desk, station: int) -> None:
+def _watch_ends(run: LoopState, desk: Desk, station: int) -> None:
     time = node_at(run.nodes, desk.finishing).key if desk.finishing else math.inf
     if desk.discipline == SHARING:
         desk.sharers, desk.speed = desk.serving, desk.servers / max(desk.serving + desk.held, 1)
@@ -57,7 +57,7 @@ def _watch_ends(run: Run, desk: Desk, station: int) -> None:
 
 
 @inline
-def _stop_serving(run: Run, desk: Desk, slot: int) -> None:
+def _stop_serving(run: LoopState, desk: Desk, slot: int) -> None:
     desk.finishing = remove(run, desk.finishing, 2 * slot)
     if desk.preempts:
         desk.victims = remove(run, desk.victims, 2 * slot + 1)
@@ -66,7 +66,7 @@ def _stop_serving(run: Run, desk: Desk, slot: int) -> None:
 
 
 @inline
-def end_service(run: Run, station: int) -> int:
+def end_service(run: LoopState, station: int) -> int:
     """Of the customer who is first to finish there."""
     desk = desk_at(run.desks, station)
     slot = desk.finishing >> 1
@@ -79,7 +79,7 @@ def end_service(run: Run, station: int) -> int:
 
 
 @inline
-def _frees_a_server(run: Run, desk: Desk) -> bool:
+def _frees_a_server(run: LoopState, desk: Desk) -> bool:
     """Interrupt the least urgent service, if one who is more urgent could then start."""
     if not desk.victims or desk.serving + desk.held > desk.servers:
         return False
@@ -94,7 +94,7 @@ def _frees_a_server(run: Run, desk: Desk) -> bool:
 
 
 @inline
-def _begin_service(run: Run, desk: Desk, slot: int, clock: float) -> None:
+def _begin_service(run: LoopState, desk: Desk, slot: int, clock: float) -> None:
     customer = customer_at(run.customers, slot)
     run.sequence += 1
     customer.phase, customer.turn, desk.serving = IN_SERVICE, run.sequence, desk.serving + 1
@@ -105,7 +105,7 @@ def _begin_service(run: Run, desk: Desk, slot: int, clock: float) -> None:
 
 
 @inline
-def _look_ahead(run: Run, desk: Desk, customer: Customer) -> None:
+def _look_ahead(run: LoopState, desk: Desk, customer: Customer) -> None:
     """In a large network, what the end of this service needs has long since left the cache."""
     if run.used_slots > _SLOTS_IN_CACHE:
         prefetch(hand_at(run.hands, customer.hand))
@@ -115,7 +115,7 @@ def _look_ahead(run: Run, desk: Desk, customer: Customer) -> None:
 
 
 @inline
-def serve_at_once(run: Run, desk: Desk, slot: int) -> None:
+def serve_at_once(run: LoopState, desk: Desk, slot: int) -> None:
     """One who finds a server free, at a station that does not share."""
     _begin_service(run, desk, slot, run.now)
     time = node_at(run.nodes, desk.finishing).key
@@ -123,7 +123,7 @@ def serve_at_once(run: Run, desk: Desk, slot: int) -> None:
 
 
 @inline
-def start_services(run: Run, station: int) -> None:
+def start_services(run: LoopState, station: int) -> None:
     """As many as can start there."""
     desk = desk_at(run.desks, station)
     shares, clock = desk.discipline == SHARING, run.now

@@ -205,7 +205,7 @@ class Visit(Struct):
     hand: int
 
 
-class Run(Struct):
+class LoopState(Struct):
     """The addresses of the tables, the network's rules, and where the loop has got to."""
 
     desks: int
@@ -288,7 +288,7 @@ desk_at = reader_of(Desk)
 hand_at = reader_of(Hand)
 link_at = reader_of(Link)
 node_at = reader_of(Node)
-run_at = reader_of(Run)
+run_at = reader_of(LoopState)
 shift_at = reader_of(Shift)
 timer_at = reader_of(Timer)
 visit_at = reader_of(Visit)
