@@ -16,7 +16,7 @@ from variates.drawing.requests import field_of
 from variates.processes import Process
 from variates.questions import table
 from variates.questions.entry import StudyEntry
-from variates.results.questions import Measures, Scenarios, ToleranceArgument
+from variates.results.questions import Derivatives, Measures, Scenarios, ToleranceArgument
 from variates.results.replies import Estimates, RareEvent, Sampling, Sensitivities
 from variates.results.reports import shown
 from variates.results.tables import Paths
@@ -123,6 +123,7 @@ def estimate(
     quantiles: Sequence[float] = (),
     tolerance: ToleranceArgument | None = None,
     scenarios: Scenarios | None = None,
+    derivatives: Derivatives | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     limits: Limits = DEFAULT_LIMITS,
@@ -140,6 +141,7 @@ def estimate(
         field_of(spec): spec,
         "tolerance": tolerance,
         "scenarios": scenarios,
+        "derivatives": derivatives,
         **summary,
         **drawing,
     }

@@ -11,7 +11,7 @@ from variates.client.failures import ServiceError
 from variates.client.proxies import open_http
 from variates.questions import table
 from variates.reading.subjects import field_in_catalog
-from variates.results.questions import Measures, Scenarios, ToleranceArgument
+from variates.results.questions import Derivatives, Measures, Scenarios, ToleranceArgument
 from variates.results.replies import Sampling
 
 _CONNECT_SECONDS = 10
@@ -44,6 +44,7 @@ class Estimating(Studying, total=False):
     quantiles: Sequence[float]
     tolerance: ToleranceArgument | None
     scenarios: Scenarios | None
+    derivatives: Derivatives | None
 
 
 class Searching(TypedDict, total=False):

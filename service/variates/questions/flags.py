@@ -93,6 +93,11 @@ def _read_scenarios(arguments: list[str]) -> dict[str, Any]:
     return {name: read_json_of(f"the scenario {quote(name)}", text) for name, text in named.items()}
 
 
+def _read_derivatives(arguments: list[str]) -> dict[str, str | None]:
+    named = read_named("derivative", [each for text in arguments for each in text.split(",")])
+    return {name.strip(): None if step == name else step for name, step in named.items()}
+
+
 def count_flag(default: int, of: str = "the number of items") -> Flag:
     return Flag("--count", f"{of} (default {default:,})", "-n")
 
@@ -120,8 +125,8 @@ PLAIN_MEASURE = Flag(
     sets="measures",
 )
 MEASURE = PLAIN_MEASURE._replace(
-    help='repeatable; also {"ratio": [a, b]} or {"mean": a, "controls": [{"of": b, "mean": 0}]}, '
-    "as JSON"
+    help='repeatable; also {"ratio": [a, b]}, {"pool": a, "where": b} or '
+    '{"mean": a, "controls": [{"of": b, "mean": 0}]}, as JSON'
 )
 NEEDS_A_MEASURE = {
     "measures": "give a measure, such as --measure 'mean=x' or --measure 'last(x) > 1'"
@@ -148,4 +153,12 @@ SCENARIO = Flag(
     read=_read_scenarios,
     repeated=True,
     sets="scenarios",
+)
+DERIVATIVE = Flag(
+    "--derivative",
+    "a plain number by which to differentiate each mean; repeatable",
+    metavar="NAME[=STEP]",
+    read=_read_derivatives,
+    repeated=True,
+    sets="derivatives",
 )

@@ -26,6 +26,7 @@ ESTIMATES = StudyEntry(
             flags.QUANTILES,
             *flags.TOLERANCE,
             flags.SCENARIO,
+            flags.DERIVATIVE,
         ),
         needs=flags.NEEDS_A_MEASURE,
     ),

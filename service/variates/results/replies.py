@@ -47,6 +47,8 @@ class Estimate(Interval):
     quantile_high: NotRequired[Numbers]
     mean_above: NotRequired[Numbers]
     mean_below: NotRequired[Numbers]
+    mean_above_error: NotRequired[Numbers]
+    mean_below_error: NotRequired[Numbers]
 
 
 class FanInterval(TypedDict):
@@ -73,6 +75,8 @@ class FanEstimate(FanInterval):
     quantile_high: NotRequired[list[Numbers]]
     mean_above: NotRequired[list[Numbers]]
     mean_below: NotRequired[list[Numbers]]
+    mean_above_error: NotRequired[list[Numbers]]
+    mean_below_error: NotRequired[list[Numbers]]
 
 
 class Scenario(TypedDict):
@@ -82,12 +86,25 @@ class Scenario(TypedDict):
     difference: dict[str, Interval | FanInterval]
 
 
+class Slope(Interval):
+    """The derivative of a mean, by a central difference that reaches `step` to each side."""
+
+    step: float
+
+
+class FanSlope(FanInterval):
+    """A `Slope` at each point of a series."""
+
+    step: float
+
+
 class Estimates(TypedDict):
     """An estimate for each measure, by its name."""
 
     meta: Meta
     estimates: dict[str, Estimate | FanEstimate]
     scenarios: NotRequired[dict[str, Scenario]]
+    derivatives: NotRequired[dict[str, dict[str, Slope | FanSlope]]]
 
 
 class OptionPrice(TypedDict):

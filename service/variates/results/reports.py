@@ -107,6 +107,16 @@ def estimate_tables(report: Json, request: Json) -> Iterator[Section]:
         if rows:
             yield Section("", [*titles, *header], rows, len(titles))
     yield from fans
+    yield from _derivatives(report.get("derivatives", {}), request)
+
+
+def _derivatives(derivatives: Json, request: Json) -> Iterator[Section]:
+    slopes = [(cell(m), cell(by), each) for m in derivatives for by, each in derivatives[m].items()]
+    rows = [[m, by, *interval_cells(x), cell(x["step"])] for m, by, x in slopes if "t" not in x]
+    if rows:
+        header = ["measure", "by", *interval_header("derivative", request), "step"]
+        yield Section("", header, rows, names=2)
+    yield from (_fan(f"{m} by {by}", x, "derivative", request) for m, by, x in slopes if "t" in x)
 
 
 def of_sensitivity(report: Json, request: Json) -> Iterator[Section]:

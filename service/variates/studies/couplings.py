@@ -13,6 +13,7 @@ from variates.distributions.records.base import RowModel
 from variates.distributions.records.dependence import moving_with
 from variates.distributions.univariate import ClosedForm, Discrete
 from variates.specs.preparation import Preparation
+from variates.specs.spec import Drawable
 from variates.specs.varying import Context
 
 _INVERSIONS = {"inversion", "fast_inversion"}
@@ -66,6 +67,15 @@ def _keeps_ranks(law: Distribution, moving: set[str]) -> bool:
 def _inversion_differs(law: Distribution, moving: set[str]) -> bool:
     free = "method" not in law.model_fields_set
     return free and not _keeps_ranks(law, moving) and law.choose_inverting_method() != law.method
+
+
+def steady_method(part: Drawable, moving: set[str]) -> str:
+    """One under which a resolved part's draws move smoothly with the `moving` names, if any is."""
+    if not isinstance(part, Distribution) or part.type in _WITHOUT_REJECTION:
+        return part.method
+    # A name that is gone was put in as a number, which may have been any parameter.
+    steady = not moving.isdisjoint(part.free_names()) and _keeps_ranks(part, moving)
+    return part.method if steady else part.choose_inverting_method()
 
 
 def _laws_of(record: Any, names: list[str]) -> Iterator[tuple[Path, Any, set[str]]]:

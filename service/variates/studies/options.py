@@ -9,10 +9,9 @@ from variates.core.limits import Limits
 from variates.numerics.maths import exp, log
 from variates.results.replies import Estimate, Estimates, OptionPrice
 from variates.specs.fields import NAME, NonNegative, Positive, Real
-from variates.studies.estimator import Estimator
+from variates.studies.estimator import EstimateRun, Estimator
 from variates.studies.requests import EstimateRequest, SummaryRequest
 from variates.studies.study import Runner, Study
-from variates.studies.tallying import Run
 
 _LARGEST_EXPONENT = 100.0
 _PRICES = 1e-50, 1e50  # with the exponents bounded too, no payoff's square leaves the floats
@@ -97,7 +96,7 @@ class OptionRequest(SummaryRequest):
         )
 
 
-class OptionPricing(Study[OptionRequest, range, Run, OptionPrice]):
+class OptionPricing(Study[OptionRequest, range, EstimateRun, OptionPrice]):
     """The discounted mean payoff under geometric Brownian motion, beside Black and Scholes's."""
 
     request_type = OptionRequest
@@ -108,10 +107,10 @@ class OptionPricing(Study[OptionRequest, range, Run, OptionPrice]):
         self._payoff = Estimator(request.as_estimate(), limits)
         self.job, self.run_memory = self._payoff.job, self._payoff.run_memory
 
-    def perform(self, task: range) -> Run:
+    def perform(self, task: range) -> EstimateRun:
         return self._payoff.perform(task)
 
-    def rounds(self, runner: Runner[range, Run]) -> Iterator[None]:
+    def rounds(self, runner: Runner[range, EstimateRun]) -> Iterator[None]:
         for _ in self._payoff.rounds(runner):
             self.finished = self._payoff.finished
             yield

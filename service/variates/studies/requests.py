@@ -23,8 +23,9 @@ from variates.studies.statistics.tallies import Grouping, power_of_two
 MOST_MEASURES = 256
 MOST_CONTROLS = 32
 MOST_SCENARIOS = 64
+MOST_DERIVATIVES = 32
 
-_FORMS = '{"ratio": [a, b]} or {"mean": a, "controls": [...]}'
+_FORMS = '{"ratio": [a, b]}, {"pool": a, "where": b} or {"mean": a, "controls": [...]}'
 
 
 def _read_text(value: Any) -> str:
@@ -59,11 +60,24 @@ class Controlled(Model):
     """The control variates."""
 
 
-AnyMeasure = str | Ratio | Controlled
+class Pooled(Model):
+    """Every point of a series, or component of a vector, over all the items."""
+
+    pool: Expression
+    """The series or the vector. Its nulls are left out."""
+    where: Expression | None = None
+    """Which points count: a condition on the same points, or on the whole item."""
+
+
+AnyMeasure = str | Ratio | Controlled | Pooled
 
 
 def expressions_of(measure: AnyMeasure) -> dict[Path, str]:
     """By their places in it. Controls are left out."""
+    if isinstance(measure, Pooled):
+        return {("pool",): measure.pool} | (
+            {} if measure.where is None else {("where",): measure.where}
+        )
     if isinstance(measure, Ratio):
         return {("ratio", index): text for index, text in enumerate(measure.ratio)}
     return {("mean",): measure.mean} if isinstance(measure, Controlled) else {(): measure}
@@ -74,9 +88,11 @@ def _read_measure(name: Any, value: Any) -> AnyMeasure:
         if not isinstance(name, str):
             raise SpecError("a measure's name must be text")
         to_text(name, MAX_LABEL_LENGTH)
-        if isinstance(value, Ratio | Controlled):
+        if isinstance(value, Ratio | Controlled | Pooled):
             return value
         if isinstance(value, Mapping):
+            if "pool" in value or ("where" in value and not value.keys() & {"ratio", "mean"}):
+                return Pooled.parse(value)
             controlled = "ratio" not in value and ("mean" in value or "controls" in value)
             return Controlled.parse(value) if controlled else Ratio.parse(value)
         if not isinstance(value, str | int | float):
@@ -94,11 +110,41 @@ def _read_measures(value: Any) -> dict[str, AnyMeasure]:
     return {name: _read_measure(name, each) for name, each in value.items()}
 
 
+AnyMeasures = Annotated[
+    dict[str, AnyMeasure],
+    OneOf(
+        _read_measures,
+        Annotated[dict[str, FormulaText | Ratio | Controlled | Pooled], Field(min_length=1)],
+    ),
+]
+
+
+def _read_derivatives(value: Any) -> dict[str, float | None] | None:
+    if isinstance(value, list | tuple) and all(isinstance(name, str) for name in value):
+        value = dict.fromkeys(value)
+    if value is None:
+        return None
+    if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
+        raise SpecError('must list names, as in ["spot"], or give their steps, as in {"spot": 0.5}')
+    if len(value) > MOST_DERIVATIVES:
+        detail = f"{len(value):,} derivatives is over the limit of {MOST_DERIVATIVES}"
+        raise SpecError(f"{detail}; split them, under one seed")
+    steps = {}
+    for name, given in value.items():
+        with errors_under(name):
+            steps[name] = step = None if given is None else to_real(given)
+            if step is not None and not step > 0:
+                raise SpecError(f"a step must be above 0, not {quote(given)}")
+    return steps
+
+
 def read_expressions(value: Any) -> dict[str, AnyMeasure]:
     measures = _read_measures(value)
     for name, each in measures.items():
         if not isinstance(each, str):
-            raise SpecError("must be a plain expression here, with no ratio or controls", name)
+            raise SpecError(
+                "must be a plain expression here, with no ratio, pool or controls", name
+            )
     return measures
 
 
@@ -213,15 +259,9 @@ class EstimateRequest(SummaryRequest):
 
     distribution: AnyDistribution | None = None
     process: AnyProcess | None = None
-    measures: Annotated[
-        dict[str, AnyMeasure],
-        OneOf(
-            _read_measures,
-            Annotated[dict[str, FormulaText | Ratio | Controlled], Field(min_length=1)],
-        ),
-    ]
-    """An expression, a ratio of two, or one with controls, under each of some names. A series on a
-    fixed grid gives an estimate at each point."""
+    measures: AnyMeasures
+    """An expression, a ratio of two, a pool of points, or an expression with controls, under each
+    of some names. A series on a fixed grid gives an estimate at each point."""
     scenarios: Annotated[
         dict[str, Any] | None,
         OneOf(
@@ -230,6 +270,12 @@ class EstimateRequest(SummaryRequest):
         ),
     ] = None
     """Up to 64 named JSON merge patches on the spec. Each is run on the same draws."""
+    derivatives: Annotated[
+        dict[str, float | None] | None,
+        OneOf(_read_derivatives, list[str], dict[str, Annotated[float, Field(gt=0)] | None]),
+    ] = None
+    """Plain numbers of a record, or constants of a process, by which to differentiate each mean:
+    their names, or a step for each. The default step is 1% of the value."""
 
     alternatives = (("distribution",), ("process",))
 

@@ -16,7 +16,7 @@ from variates.specs.quantiles import ByProbability, spelt_as_kept
 from variates.studies.requests import EstimateRequest
 
 
-def _fields_of(target: Any) -> dict[str, Any]:
+def given_fields(target: Any) -> dict[str, Any]:
     """As they were given, so that defaults follow the patch."""
     if not isinstance(target, Model):
         return dict(target) if isinstance(target, Mapping) else {}
@@ -28,7 +28,7 @@ def patched(target: Any, patch: Any) -> Any:
     """A JSON merge patch (RFC 7396), except that an object whose `type` changes is replaced."""
     if not isinstance(patch, Mapping):
         return patch
-    fields = _fields_of(target)
+    fields = given_fields(target)
     kind = getattr(target, "type", None)  # a record may have a variable of that name
     if isinstance(kind, str) and to_name(patch.get("type") or kind) != to_name(kind):
         fields = {}

@@ -9,7 +9,7 @@ plays no part, and each index is a ratio with the usual error.
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,6 @@ from variates.studies.requests import SensitivityRequest
 from variates.studies.statistics.doubts import ROUNDING, Doubt, Traits
 from variates.studies.statistics.intervals import estimate_of, interval
 from variates.studies.statistics.summaries import Means, Sample
-from variates.studies.statistics.tallies import Tallies
 from variates.studies.tallying import Tallying
 
 _ROOT = ("distribution",)
@@ -53,6 +52,14 @@ _SALES = {
 Columns = dict[str, Floats]
 
 
+class _Effects(NamedTuple):
+    """A tally. Each of its means has a row for each measure."""
+
+    notes: dict[Path, Notes]
+    means: dict[str | tuple[str, str], Means]
+    """Of the level and the variance, and then of each input's effect of each kind."""
+
+
 def _inputs_of(record: Any) -> dict[str, Sequence[str]]:
     """The variables of each, by its name, in the order written."""
     groups = {name: group for group in record.dependence for name in group.variables}
@@ -65,7 +72,7 @@ def _inputs_of(record: Any) -> dict[str, Sequence[str]]:
     return inputs
 
 
-class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
+class Sensitivity(Tallying[SensitivityRequest, _Effects, Sensitivities]):
     """Sobol's indices: the share of a measure's variance that each input of a record explains."""
 
     request_type = SensitivityRequest
@@ -186,21 +193,21 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
                 raise SpecError(f"{detail}; give it one with where(is_null(...), ...)", *path)
         return np.concatenate(list(values.values()))
 
-    def _tally(self, items: range) -> Tallies:
+    def _tally(self, items: range) -> _Effects:
         sides, notes = self._sides(items), self._measured.new_notes()
         a, b = (self._draw(side, {}, self._names) for side in sides)
         level = self._values(items, a, notes)
         with np.errstate(all="ignore"):
             gap = self._values(items, b, notes) - level
             variance = 0.5 * gap * gap
-            tallies: Tallies = {"notes": notes, "level": Means.of(level, None, self.grouping)}
-            tallies["variance"] = Means.of(variance, None, self.grouping)
+            tally = _Effects(notes, {"level": Means.of(level, None, self.grouping)})
+            tally.means["variance"] = Means.of(variance, None, self.grouping)
             for key in self._moved:
                 change = self._values(items, self._mixed(key, sides, a, b), notes) - level
                 effects = change * (gap - 0.5 * change), 0.5 * change * change
                 for kind, effect in zip(_KINDS, effects, strict=True):
-                    tallies[key, kind] = Means.of(effect, variance, self.grouping)
-        return tallies
+                    tally.means[key, kind] = Means.of(effect, variance, self.grouping)
+        return tally
 
     def _variance(self, level: Sample, variance: Sample) -> float:
         """It is 0 if the measure varies by no more than rounding."""
@@ -229,8 +236,8 @@ class Sensitivity(Tallying[SensitivityRequest, Sensitivities]):
                     yield key, kind, {k: found.numbers[k] for k in interval(None)}, found.doubt
 
     def report(self) -> Sensitivities:
-        total = dict(self._tree.total())
-        warnings = self._measured.warnings(total.pop("notes"))
+        notes, total = self._tree.total()
+        warnings = self._measured.warnings(notes)
         every, measures = Means.stacked(list(total.values())).samples(), self.request.measures
         found: dict[str, Any] = {}
         for row, name in enumerate(measures):

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE
@@ -12,7 +12,7 @@ from variates.drawing.jobs import Job
 from variates.results.replies import Meta
 from variates.studies.requests import StudyRequest
 from variates.studies.statistics.summaries import FIELDS
-from variates.studies.statistics.tallies import Tallies, Tree
+from variates.studies.statistics.tallies import Tally, Tree
 from variates.studies.study import SHORT_RUN, Answer, Runner, Study
 
 Drawn = TypeVar("Drawn", bound=StudyRequest)
@@ -24,14 +24,14 @@ _RUNS_IN_A_STAGE = 32
 _BYTES_OF_AN_ESTIMATE = 4000  # as Python's objects
 
 
-class Run(NamedTuple):
+class Run(NamedTuple, Generic[Tally]):
     """What consecutive items gave."""
 
     items: range
-    tallies: Tallies
+    tally: Tally
 
 
-class Tallying(Study[Drawn, range, Run, Answer]):
+class Tallying(Study[Drawn, range, Run[Tally], Answer]):
     """A round is the items up to the next goal. Its runs are added in order."""
 
     job: Job
@@ -41,7 +41,7 @@ class Tallying(Study[Drawn, range, Run, Answer]):
     def __init__(self, request: Drawn, limits: Limits) -> None:
         super().__init__(request, limits)
         self.job = Job.of(request.spec, request, limits)
-        self.grouping, self.done, self._tree = request.grouping, 0, Tree()
+        self.grouping, self.done, self._tree = request.grouping, 0, Tree[Tally]()
         self.goal = self.job.count
         """The count at which it ends, or else decides whether to go on."""
 
@@ -57,7 +57,8 @@ class Tallying(Study[Drawn, range, Run, Answer]):
         meter.reserve(8.0 * (tallied + held) + _BYTES_OF_AN_ESTIMATE * estimates)
 
     @abstractmethod
-    def _tally(self, items: range) -> Tallies: ...
+    def _tally(self, items: range) -> Tally:
+        """Of a few leaves of items. It may be called on any thread."""
 
     def _next_goal(self) -> int:
         """Called at each goal. The same one again ends the study."""
@@ -75,16 +76,16 @@ class Tallying(Study[Drawn, range, Run, Answer]):
             yield range(first + start, first + min(start + size, count))
             start += size
 
-    def perform(self, task: range) -> Run:
+    def perform(self, task: range) -> Run[Tally]:
         """Tally one of `ranges`."""
-        tree = Tree()
+        tree = Tree[Tally]()
         for start in range(0, len(task), self._at_once):
             part = task[start : start + self._at_once]
             tree.add(len(part), self._tally(part))
         return Run(task, tree.total())
 
-    def add(self, run: Run) -> None:
-        self._tree.add(len(run.items), run.tallies)
+    def add(self, run: Run[Tally]) -> None:
+        self._tree.add(len(run.items), run.tally)
         self.done += len(run.items)
         if self.done == self.goal:
             self.goal = self._next_goal()
@@ -96,7 +97,7 @@ class Tallying(Study[Drawn, range, Run, Answer]):
             yield (items := next(ranges))
             sent += len(items)
 
-    def rounds(self, runner: Runner[range, Run]) -> Iterator[None]:
+    def rounds(self, runner: Runner[range, Run[Tally]]) -> Iterator[None]:
         ranges = self.ranges(runner.run_cost(self.job.count * self.item_cost))
         while not self.finished:
             cost = (self.goal - self.done) * self.item_cost

@@ -1,6 +1,6 @@
 """A request's measures on one spec, the base or a scenario: what is tallied, and what it shows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +12,17 @@ from variates.drawing.jobs import Job
 from variates.studies.fans import Fan, as_certain
 from variates.studies.measures.measure import REDUCE_IT, Measure
 from variates.studies.measures.measured import Measured, Values
-from variates.studies.requests import Controlled, EstimateRequest, expressions_of
+from variates.studies.measures.reading import Reading
+from variates.studies.pools import Clusters, Pool, Spread
+from variates.studies.requests import Controlled, EstimateRequest, Pooled, expressions_of
 from variates.studies.statistics import regression
 from variates.studies.statistics.comoments import Comoments
-from variates.studies.statistics.doubts import Traits
+from variates.studies.statistics.doubts import Traits, about_a_rare_event
 from variates.studies.statistics.intervals import Finding, estimate_of
 from variates.studies.statistics.regression import ControlVerdict, Side
 from variates.studies.statistics.summaries import Means
-from variates.studies.statistics.tails import KEYS, tails_of
-from variates.studies.statistics.tallies import Tallies
+from variates.studies.statistics.tails import KEYS, pooled_tails, tails_of
+from variates.studies.tallied import MeasureTally, Observations, Observed, VariantTally
 
 _SIDES = ("numerator", "denominator")
 
@@ -29,7 +31,7 @@ class Question(NamedTuple):
     """Where the parts of one measure stand in the request."""
 
     parts: list[Path]
-    """One expression, or a numerator and a denominator."""
+    """One expression, a numerator and a denominator, or a pool and any `where`."""
     controls: dict[Path, float]
     """With their stated means."""
     controlled: bool
@@ -63,8 +65,12 @@ class Variant:
         self.questions, texts = questions_of(request)
         controls = [path for question in self.questions.values() for path in question.controls]
         own = {path: text for path, text in texts.items() if not (base and path in controls)}
-        self.measured = Measured(job, own)
-        self.job = self.measured.job
+        pooled = [name for name, each in request.measures.items() if isinstance(each, Pooled)]
+        self.measured = Measured(job, own, {p for n in pooled for p in self.questions[n].parts})
+        self.job, self.pools = (
+            self.measured.job,
+            {n: Pool(("measures", n), self.measured.measures) for n in pooled},
+        )
         for path in () if base else controls:
             if self.measured.measures[path].grid is not None:
                 raise SpecError(f"gives a series, but a control has one mean; {REDUCE_IT}", *path)
@@ -75,6 +81,14 @@ class Variant:
 
     def _measures(self, name: str) -> list[Measure]:
         return [self.measured.measures[path] for path in self.questions[name].parts]
+
+    def names_in(self, name: str) -> set[str]:
+        """The variables that a measure uses."""
+        return set().union(*(each.names for each in self._measures(name)))
+
+    def values_each(self, name: str) -> float:
+        """How many an item adds to those that are kept for quantiles."""
+        return self.pools[name].expected + 1 if name in self.pools else self.rows(name)
 
     def grid(self, name: str) -> Floats | None:
         return next((each.grid for each in self._measures(name) if each.grid is not None), None)
@@ -91,50 +105,85 @@ class Variant:
         measures = self._measures(name)
         surprising = any(each.can_surprise for each in measures)
         jumping = any(each.can_jump for each in measures)
-        return Traits(len(measures) == 2, measures[0].counts, surprising, jumping)
+        return Traits(
+            len(measures) == 2 or name in self.pools, measures[0].counts, surprising, jumping
+        )
 
     def _has_fixed_start(self, name: str) -> bool:
         return all(each.has_fixed_start for each in self._measures(name))
 
-    def _parts(self, name: str, values: Values) -> tuple[Matrix, Matrix | None]:
+    def _observed(self, name: str, values: Values, clusters: list[Clusters] | None) -> Observed:
+        if clusters:
+            joined = Clusters.joined(clusters)
+            return Observed(joined.sums[:1], joined.sums[1:2], joined)
         parts = [values[path] for path in self.questions[name].parts]
         if len(parts) == 1:
-            return parts[0], None
+            return Observed(parts[0])
         a, b = (each.repeat(self.rows(name) // len(each), axis=0) for each in parts)
-        return a, b
+        return Observed(a, b)
 
-    def tally(self, items: range, in_base: Values | None = None) -> tuple[Tallies, Values]:
-        notes, grouping = self.measured.new_notes(), self._grouping
-        values = self.measured.values(items, notes)
-        tallies: Tallies = {("notes", path): each for path, each in notes.items()}
-        for name, question in self.questions.items():
+    def observe(self, items: range, with_points: Collection[str] = ()) -> Observations:
+        """Draw and measure some items. The pools named keep their points."""
+        notes, clusters = self.measured.new_notes(), {name: list[Clusters]() for name in self.pools}
+
+        def read_pools(reading: Reading) -> None:
+            for name, pool in self.pools.items():
+                clusters[name].append(pool.read(reading, notes, name in with_points))
+
+        with np.errstate(all="ignore"):
+            values = self.measured.values(items, notes, also=read_pools)
+        measures = {n: self._observed(n, values, clusters.get(n)) for n in self.questions}
+        paths = (path for question in self.questions.values() for path in question.controls)
+        return Observations(
+            measures, {path: values[path] for path in paths if path in values}, notes
+        )
+
+    def _tally_of(self, name: str, own: Observations, in_base: Observations | None) -> MeasureTally:
+        (a, b, clusters), grouping = own.measures[name], self._grouping
+        tally = MeasureTally(Means.of(a, b, grouping))
+        if clusters:
+            tally = tally._replace(spread=Spread.of(clusters, grouping))
+        elif b is not None:
+            tally = tally._replace(lopsided=_lopsided(a, b))
+        if self._request.quantiles and (clusters or b is None):
+            points = clusters.points if clusters else None
+            tally = tally._replace(
+                kept=[a if b is None else b.copy()], points=None if points is None else [points]
+            )
+        stated, values = self.questions[name].controls, (in_base or own).controls
+        controls = [regression.deviations_of(values[path], mean) for path, mean in stated.items()]
+        terms = regression.terms_of(a, b) if controls or in_base else []
+        if controls:
+            tally = tally._replace(joint=Comoments.of([*terms, *controls], grouping))
+        if in_base:
+            before = regression.terms_of(*in_base.measures[name][:2])
+            changes = [new - old for new, old in zip(terms, before, strict=True)]
+            paired = Comoments.of([*before, *changes, *controls], grouping)
+            tally = tally._replace(change=(Means.of(changes[0], None, grouping), paired))
+        return tally
+
+    def summarise(self, own: Observations, in_base: Observations | None = None) -> VariantTally:
+        measures = {}
+        for name in self.questions:
             meter.checkpoint()
-            a, b = self._parts(name, values)
-            tallies["means", name] = Means.of(a, b, grouping)
-            if b is not None:
-                tallies["lopsided", name] = _lopsided(a, b)
-            if self._request.quantiles and b is None:
-                tallies["kept", name] = [a]
-            controls = []
-            for path, mean in question.controls.items():
-                controls.append(regression.deviations_of((in_base or values)[path], mean))
-                if not in_base:
-                    tallies["means", path] = Means.of(values[path], None, grouping)
-            terms = regression.terms_of(a, b) if controls or in_base else []
-            if controls:
-                tallies["joint", name] = Comoments.of([*terms, *controls], grouping)
-            if in_base:
-                before = regression.terms_of(*self._parts(name, in_base))
-                changes = [new - old for new, old in zip(terms, before, strict=True)]
-                tallies["change", name] = Means.of(changes[0], None, grouping)
-                tallies["paired", name] = Comoments.of([*before, *changes, *controls], grouping)
-        return tallies, values
+            measures[name] = self._tally_of(name, own, in_base)
+        controls = {
+            path: Means.of(each, None, self._grouping) for path, each in own.controls.items()
+        }
+        return VariantTally(measures, controls, own.notes)
 
-    def warnings(self, tallies: Tallies) -> list[Fault]:
+    def tally(
+        self, items: range, in_base: Observations | None = None
+    ) -> tuple[VariantTally, Observations]:
+        own = self.observe(items, self.pools if self._request.quantiles else ())
+        return self.summarise(own, in_base), own
+
+    def warnings(self, tally: VariantTally) -> list[Fault]:
         """Those that its expressions gave."""
-        found = self.measured.warnings({p: tallies["notes", p] for p in self.measured.measures})
+        found = self.measured.warnings(tally.notes)
         for name, question in self.questions.items():
-            for side, count in enumerate(tallies.get(("lopsided", name), ())):
+            lopsided = tally.measures[name].lopsided
+            for side, count in enumerate(() if lopsided is None else lopsided):
                 if count:
                     detail = (
                         f"was null {count:,} times where the {_SIDES[1 - side]} was not, and those "
@@ -144,27 +193,29 @@ class Variant:
                     found.append(Fault(question.parts[side], detail))
         return found
 
-    def _controls(self, name: str, in_base: Tallies) -> list[ControlVerdict]:
+    def _controls(self, name: str, in_base: VariantTally) -> list[ControlVerdict]:
         controls = []
         for path, stated in self.questions[name].controls.items():
-            (sample,) = in_base["means", path].samples()
+            (sample,) = in_base.controls[path].samples()
             with errors_under(*path[2:]):
                 found = estimate_of(sample, Traits(), self._request.confidence)
             controls.append(ControlVerdict.of(sample, found, stated))
         return controls
 
-    def _tails(self, name: str, tallies: Tallies) -> Iterator[Mapping[str, object]]:
-        request = self._request
-        if kept := tallies.get(("kept", name)):
-            return tails_of(kept, request.quantiles, self._grouping, request.confidence)
-        return (
-            {key: [None] * len(request.quantiles) for key in KEYS} for _ in range(self.rows(name))
-        )
+    def _tails(self, name: str, tally: MeasureTally) -> Iterator[Mapping[str, object]]:
+        asked = self._request.quantiles, self._grouping, self._request.confidence
+        if tally.kept:
+            return (
+                pooled_tails(tally.points, tally.kept, *asked)
+                if tally.points
+                else tails_of(tally.kept, *asked)
+            )
+        return ({key: [None] * len(asked[0]) for key in KEYS} for _ in range(self.rows(name)))
 
-    def estimates(self, name: str, tallies: Tallies, in_base: Tallies, tails: bool) -> Fan:
-        confidence, traits = self._request.confidence, self._traits(name)
-        samples, controls = tallies["means", name].samples(), self._controls(name, in_base)
-        joints = tallies["joint", name].joints() if controls else []
+    def estimates(self, name: str, own: VariantTally, in_base: VariantTally, tails: bool) -> Fan:
+        confidence, traits, tally = self._request.confidence, self._traits(name), own.measures[name]
+        samples, controls = tally.means.samples(), self._controls(name, in_base)
+        joints = tally.joint.joints() if tally.joint else []
         points: list[Finding] = []
         for row, sample in enumerate(samples):
             meter.checkpoint()
@@ -175,15 +226,19 @@ class Variant:
                 )
             elif self.questions[name].controlled:
                 found.numbers["variance_ratio"] = 1.0
+            elif tally.spread:
+                found = tally.spread.applied_to(found, int(sample.items.sum_b))
+            if self.grid(name) is None and (remark := about_a_rare_event(sample, traits)):
+                found = found._replace(remarks=(*found.remarks, remark))
             points.append(found)
         if not points[0].varied and self._has_fixed_start(name):
             points[0] = as_certain(points[0])
-        for found, lists in zip(points, self._tails(name, tallies), strict=True) if tails else ():
+        for found, lists in zip(points, self._tails(name, tally), strict=True) if tails else ():
             found.numbers.update(lists)
         return Fan(points, self.grid(name))
 
     def differences(
-        self, name: str, tallies: Tallies, in_base: Tallies, own: Fan, base: Fan
+        self, name: str, tally: VariantTally, in_base: VariantTally, own: Fan, base: Fan
     ) -> Fan:
         """From the base's estimates to its own."""
         assert self._base
@@ -196,9 +251,11 @@ class Variant:
             can_surprise=differs and (traits.can_surprise or theirs.can_surprise),
             can_jump=differs and (traits.can_jump or theirs.can_jump),
         )
-        before = map(Side, in_base["means", name].samples(), base.points)
-        after = map(Side, tallies["means", name].samples(), own.points)
-        pairs = tallies["change", name].samples(), tallies["paired", name].joints()
+        before = map(Side, in_base.measures[name].means.samples(), base.points)
+        after = map(Side, tally.measures[name].means.samples(), own.points)
+        change = tally.measures[name].change
+        assert change
+        pairs = change[0].samples(), change[1].joints()
         points = []
         for row in zip(before, after, *pairs, strict=True):
             meter.checkpoint()

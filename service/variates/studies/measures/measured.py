@@ -1,6 +1,6 @@
 """A job with the expressions that are to be measured on its items."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -70,8 +70,9 @@ class Measured:
         items: range,
         notes: Mapping[Path, Notes],
         blocks: Iterable[tuple[int, Block]] | None = None,
+        also: Callable[[Reading], None] = lambda _reading: None,
     ) -> Values:
-        """Of the job's own items, unless their `blocks` are given."""
+        """Of the job's own items, unless their `blocks` are given. Pools are left to `also`."""
         single = {path: each for path, each in self.measures.items() if not each.pooled}
         values = {path: np.empty((each.rows, len(items))) for path, each in single.items()}
         for first, block in self.job.blocks(self.block, items) if blocks is None else blocks:
@@ -79,6 +80,7 @@ class Measured:
             for path, measure in single.items():
                 with errors_under(*path), np.errstate(all="ignore"):
                     reading.write(measure, notes[path], values[path][:, start : start + len(block)])
+            also(reading)
         return values
 
     def warnings(self, notes: Mapping[Path, Notes]) -> list[Fault]:

@@ -44,7 +44,7 @@ class Reading:
     """Of the block in `inputs`, whose first item has the number `first`."""
 
     def __init__(self, inputs: Inputs, first: int, common: CommonSteps) -> None:
-        self._inputs, self._first, self._common = inputs, first, common
+        self._inputs, self.first, self._common = inputs, first, common
         self._kept: dict[int, tuple[Value, list[tuple[int, str, int]]]] = {}
         """Each with its notes, by the numbers of their steps."""
 
@@ -81,7 +81,7 @@ class Reading:
                 run.items[place] = self._compute(measure, place, run, notes)
             value = self._result(measure, run)
         except RowError as error:
-            raise SpecError(f"for item {self._first + error.row}, {error.detail}") from None
+            raise SpecError(f"for item {self.first + error.row}, {error.detail}") from None
         if not measure.pooled:
             with suppress(
                 SpecError, RowError
@@ -111,7 +111,7 @@ class Reading:
         kind, remedy = "infinite", "guard it with where(...)"
         if np.isnan(value):
             kind, remedy = "undefined", remedy + why_undefined(measure.compiled)
-        raise SpecError(f"is {kind} for item {self._first + item}{when}; {remedy}")
+        raise SpecError(f"is {kind} for item {self.first + item}{when}; {remedy}")
 
     def write(self, measure: Measure, notes: Notes, out: Matrix) -> None:
         """Write a column for each item, with NaN for null."""
@@ -129,7 +129,7 @@ class Reading:
         if null is not None:
             np.copyto(out, np.nan, where=null)
 
-    def points(self, measure: Measure, notes: Notes) -> Value:
+    def points(self, measure: Measure, notes: Notes, checked: bool = True) -> Value:
         """Of a pooled one, a run of points for each item, or else one value. Nulls are marked."""
         notes[ITEMS] += self._inputs.size
         value, shape = self._value(measure, notes), measure.shape
@@ -137,6 +137,8 @@ class Reading:
             value = without_absent(runs := as_runs(value, shape.holes), runs.absent)
         else:
             value = value.filled(self._inputs.size)
+        if not checked:  # its caller leaves some out first
+            return value
         sound = np.isfinite(value.data) | (False if value.null is None else value.null)
         if not sound.all():
             item = first = int(sound.argmin())

@@ -117,9 +117,7 @@ def search(climber: Climber, design: Design, teams: int, cuts: Floats, examples:
         survivors = Survivors(climber, cut, room, teams)
         for batch in batches:
             survivors.add(batch)
-            if (
-                last or cuts[0] < cut
-            ):  # what reaches the next level is counted there, more precisely
+            if last or not is_own_curve:  # what reaches the next level is counted there
                 shares = batch.shares if last else batch.shares * (batch.scores < cut)
                 places = batch.teams * bins + cuts.searchsorted(batch.scores, "right")
                 masses += each[:, None] * np.bincount(places, shares, masses.size).reshape(

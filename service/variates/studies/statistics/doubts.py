@@ -15,6 +15,7 @@ _LOPSIDED = 4.0  # twice the skewness of an exponential law
 _SHARE_OF_EXTREMES = 0.25
 _REPLICATES_FOR_A_LONG_TAIL = 128
 _FEW_TO_STOP_ON = 100
+_FAIR_SIZE = 1000
 _MISSED = 3  # the most events that may be expected, at 95%, when none was seen
 
 
@@ -135,6 +136,18 @@ def about_a_step(error: float, items: Summary) -> Doubt:
 def about_a_constant(value: float) -> Doubt:
     warning = f"was {value:.10g} for every item, so its interval has no width; raise the count"
     return Doubt(warning, passing=True, kind="constant")
+
+
+def about_a_rare_event(sample: Sample, traits: Traits) -> str:
+    """For an indicator that came up too seldom for a useful estimate, in a sample of fair size."""
+    items = sample.items
+    indicator = traits.counts and traits.can_surprise and not (traits.ratio or items.others)
+    if not indicator or items.sum_a >= _FEW or items.units < _FAIR_SIZE:
+        return ""
+    times = {0: "never came up", 1: "came up once"}.get(n := int(items.sum_a), f"came up {n} times")
+    return (
+        f"{times} in {items.units:,.0f} items; for the chance of a rare event, use /v1/rare-events"
+    )
 
 
 def about_wilsons(sample: Sample) -> Doubt:

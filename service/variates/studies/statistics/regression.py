@@ -188,7 +188,7 @@ def difference(
     fit = _fit(joint, (a1 - a0, b1 - b0, a1, b1), controls, units, change.unit)
     mean, size = after - before, abs(before) + abs(after)
     reach = max(student(fit.freedom, confidence) * fit.error, ROUNDING * size if mean else 0.0)
-    rounding = ROUNDING * (size + base.found.numbers["sd"] + other.found.numbers["sd"])
+    rounding = ROUNDING * (size + sum(side.found.numbers["sd"] or 0.0 for side in (base, other)))
     doubt, items = fit.doubt, change.items
     if fit.exact or fit.error * math.sqrt(units) <= rounding:
         doubt = Doubt()

@@ -4,9 +4,7 @@ Leaves of a few items are the base of a binary tree, so a run of 2^k leaves can 
 and the answer does not depend on blocks, threads or machines.
 """
 
-import operator
-from collections.abc import Hashable
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,9 +15,9 @@ _LEAF_OF_REPLICATES = 512
 
 Unit = Literal["item", "pair", "replicate"]
 
-Tallies = dict[Hashable, Any]
-"""What some consecutive items gave. An entry is more tallies, or has a `+` that joins it to that of
-the items after them."""
+Tally = TypeVar("Tally")
+"""A mergeable summary of some consecutive items. It is None, a dict or a tuple of more tallies, or
+anything whose `+` joins it to that of the items after them."""
 
 
 def power_of_two(most: float) -> int:
@@ -49,22 +47,29 @@ class Grouping(NamedTuple):
         return np.ascontiguousarray(parts).reshape(self.replicates * len(rows), -1)
 
 
-def _joined(left: Tallies, right: Tallies) -> Tallies:
-    return {k: (_joined if type(v) is dict else operator.add)(v, right[k]) for k, v in left.items()}
+def _joined(left: Any, right: Any) -> Any:
+    if type(left) is dict:
+        return {key: _joined(each, right[key]) for key, each in left.items()}
+    if isinstance(left, tuple):
+        return getattr(left, "_make", tuple)(map(_joined, left, right))
+    return None if left is None else left + right
 
 
-class Tree:
-    """Tallies of consecutive runs. Each starts at a multiple of its size; the last may be short."""
+class Tree(Generic[Tally]):
+    """Pairwise summation of the tallies of consecutive runs.
+
+    Each starts at a multiple of its size; the last may be short.
+    """
 
     def __init__(self) -> None:
-        self._stack: list[tuple[int, Tallies]] = []
+        self._stack: list[tuple[int, Tally]] = []
 
-    def add(self, size: int, tallies: Tallies) -> None:
+    def add(self, size: int, tallies: Tally) -> None:
         while self._stack and self._stack[-1][0] == size:
             size, tallies = 2 * size, _joined(self._stack.pop()[1], tallies)
         self._stack.append((size, tallies))
 
-    def total(self) -> Tallies:
+    def total(self) -> Tally:
         total = self._stack[-1][1]
         for _, left in reversed(self._stack[:-1]):
             total = _joined(left, total)
