@@ -14,7 +14,15 @@ if TYPE_CHECKING:
     from variates.client.failures import ServiceError
     from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
-    from variates.library import describe, estimate, rare_events, sample, sensitivity, simulate
+    from variates.library import (
+        describe,
+        estimate,
+        optimize,
+        rare_events,
+        sample,
+        sensitivity,
+        simulate,
+    )
     from variates.results.tables import Paths, Ragged, Table
 
 stored.serve_old_modules()
@@ -34,6 +42,7 @@ __all__ = [
     "describe",
     "distributions",
     "estimate",
+    "optimize",
     "processes",
     "rare_events",
     "sample",

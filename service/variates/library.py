@@ -16,8 +16,14 @@ from variates.drawing.requests import field_of
 from variates.processes import Process
 from variates.questions import table
 from variates.questions.entry import StudyEntry
-from variates.results.questions import Derivatives, Measures, Scenarios, ToleranceArgument
-from variates.results.replies import Estimates, RareEvent, Sampling, Sensitivities
+from variates.results.questions import (
+    Decisions,
+    Derivatives,
+    Measures,
+    Scenarios,
+    ToleranceArgument,
+)
+from variates.results.replies import Estimates, Optimum, RareEvent, Sampling, Sensitivities
 from variates.results.reports import shown
 from variates.results.tables import Paths
 from variates.studies.runners import Executor, run_study
@@ -199,6 +205,43 @@ def rare_events(
     drawing = {"seed": seed, "stream": stream, "replicates": replicates, **_which(count, 0, None)}
     body = {field_of(spec): spec, "confidence": confidence, **asked, **drawing}
     return cast(RareEvent, _answer(table.RARE_EVENTS, body, limits, executor, threads))
+
+
+def optimize(
+    spec: Distribution | Process | Mapping[str, Any],
+    decisions: Decisions,
+    measures: Measures,
+    count: int | None = None,
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    solve: str | None = None,
+    subject_to: Sequence[str] = (),
+    evaluations: int | None = None,
+    seed: int | str | None = None,
+    stream: int | str = "",
+    offset: int = 0,
+    sampling: Sampling = "independent",
+    replicates: int | None = None,
+    strata: int | None = None,
+    confidence: float = CONFIDENCE,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Optimum:
+    """The `decisions` that `minimize` or `maximize` a formula, or that `solve` an equation.
+
+    Each of at most `evaluations` (1,000) candidates gets the same `count` (16,384) items, and the
+    choice is judged on fresh ones. It runs as `estimate` does.
+    """
+    drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
+    drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
+    aims = {"minimize": minimize, "maximize": maximize, "solve": solve, "subject_to": subject_to}
+    body = {field_of(spec): spec, "decisions": decisions, "measures": measures, **aims, **drawing}
+    body |= {"confidence": confidence} | (
+        {} if evaluations is None else {"evaluations": evaluations}
+    )
+    return cast(Optimum, _answer(table.OPTIMIZE, body, limits, executor, threads))
 
 
 def describe(

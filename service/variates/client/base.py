@@ -11,7 +11,13 @@ from variates.client.failures import ServiceError
 from variates.client.proxies import open_http
 from variates.questions import table
 from variates.reading.subjects import field_in_catalog
-from variates.results.questions import Derivatives, Measures, Scenarios, ToleranceArgument
+from variates.results.questions import (
+    Decisions,
+    Derivatives,
+    Measures,
+    Scenarios,
+    ToleranceArgument,
+)
 from variates.results.replies import Sampling
 
 _CONNECT_SECONDS = 10
@@ -45,6 +51,14 @@ class Estimating(Studying, total=False):
     tolerance: ToleranceArgument | None
     scenarios: Scenarios | None
     derivatives: Derivatives | None
+
+
+class Optimizing(Studying, total=False):
+    minimize: str | None
+    maximize: str | None
+    solve: str | None
+    subject_to: Sequence[str]
+    evaluations: int | None
 
 
 class Searching(TypedDict, total=False):
@@ -145,6 +159,18 @@ def rare_events_call(
 ) -> RunningCall:
     body = {**_subject(spec, catalog), "event": event, "count": count, **options}
     return RunningCall(table.RARE_EVENTS, _given(body))
+
+
+def optimize_call(
+    spec: AnySpec,
+    catalog: Any,
+    decisions: Decisions,
+    measures: Measures,
+    count: int | None,
+    options: Optimizing,
+) -> RunningCall:
+    asked = {"decisions": decisions, "measures": measures, "count": count}
+    return RunningCall(table.OPTIMIZE, _given({**_subject(spec, catalog), **asked, **options}))
 
 
 def sensitivity_call(

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import aclosing, closing, suppress
 from typing import Any, Self, Unpack
@@ -9,12 +10,12 @@ from typing import Any, Self, Unpack
 import httpx
 
 from variates.client import base
-from variates.client.base import AnySpec, Estimating, Returning, Searching, Studying
+from variates.client.base import AnySpec, Estimating, Optimizing, Returning, Searching, Studying
 from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.errors import warn_caller
-from variates.results.questions import Measures
-from variates.results.replies import Estimates, RareEvent, Sensitivities
+from variates.results.questions import Decisions, Measures
+from variates.results.replies import Estimates, Optimum, RareEvent, Sensitivities
 from variates.results.tables import Paths
 
 _FAILURES = (httpx.RequestError, httpx.InvalidURL, PassingError)
@@ -112,6 +113,18 @@ class Client(base.BaseClient[httpx.Client]):
         warn_caller(result["meta"]["warnings"])
         return result
 
+    def optimize(
+        self,
+        spec: AnySpec,
+        decisions: Decisions,
+        measures: Measures,
+        count: int | None = None,
+        **options: Unpack[Optimizing],
+    ) -> Optimum:
+        (result,) = deque(self.iter_optimize(spec, decisions, measures, count, **options), 1)
+        warn_caller(result["meta"]["warnings"])
+        return result
+
     def iter_sample(
         self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> Iterator[Any]:
@@ -151,6 +164,19 @@ class Client(base.BaseClient[httpx.Client]):
     ) -> Iterator[RareEvent]:
         """Running estimates of the event's chance. The last is the answer."""
         return self.run(base.rare_events_call(spec, self.catalog(), event, count, options))
+
+    def iter_optimize(
+        self,
+        spec: AnySpec,
+        decisions: Decisions,
+        measures: Measures,
+        count: int | None = None,
+        **options: Unpack[Optimizing],
+    ) -> Iterator[Optimum]:
+        """The best candidate so far, a few times each second. The last is the answer."""
+        return self.run(
+            base.optimize_call(spec, self.catalog(), decisions, measures, count, options)
+        )
 
 
 class AsyncClient(base.BaseClient[httpx.AsyncClient]):
@@ -245,6 +271,19 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         warn_caller(results[-1]["meta"]["warnings"])
         return results[-1]
 
+    async def optimize(
+        self,
+        spec: AnySpec,
+        decisions: Decisions,
+        measures: Measures,
+        count: int | None = None,
+        **options: Unpack[Optimizing],
+    ) -> Optimum:
+        async for each in self.iter_optimize(spec, decisions, measures, count, **options):
+            result = each
+        warn_caller(result["meta"]["warnings"])
+        return result
+
     async def iter_sample(
         self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
     ) -> AsyncIterator[Any]:
@@ -283,5 +322,17 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         self, spec: AnySpec, event: str, count: int | None = None, **options: Unpack[Searching]
     ) -> AsyncIterator[RareEvent]:
         call = base.rare_events_call(spec, await self.catalog(), event, count, options)
+        async for each in self._run(call):
+            yield each
+
+    async def iter_optimize(
+        self,
+        spec: AnySpec,
+        decisions: Decisions,
+        measures: Measures,
+        count: int | None = None,
+        **options: Unpack[Optimizing],
+    ) -> AsyncIterator[Optimum]:
+        call = base.optimize_call(spec, await self.catalog(), decisions, measures, count, options)
         async for each in self._run(call):
             yield each

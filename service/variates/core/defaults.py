@@ -11,5 +11,8 @@ TOLERANCE_COUNT = 10**8
 RARE_COUNT = 10**6
 """The most evaluations for a rare event."""
 
+EVALUATIONS = 1000
+"""The most candidates that an optimisation tries."""
+
 CONFIDENCE = 0.95
 """The chance that an interval holds the true value."""

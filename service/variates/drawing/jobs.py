@@ -51,9 +51,17 @@ class Job:
     """It is told how many items come before each block, for showing progress."""
 
     @classmethod
-    def of(cls, spec: Distribution | Process, request: DrawRequest, limits: Limits) -> Self:
+    def of(
+        cls,
+        spec: Distribution | Process,
+        request: DrawRequest,
+        limits: Limits,
+        traced: samplings.Trace | None = None,
+    ) -> Self:
         """With the methods that suit the request's sampling."""
-        return cls.of_model(SimulationModel.of(spec, limits, request.spreads_evenly), request)
+        return cls.of_model(
+            SimulationModel.of(spec, limits, request.spreads_evenly), request, traced
+        )
 
     @classmethod
     def of_model(

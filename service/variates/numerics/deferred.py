@@ -1,9 +1,9 @@
-"""SciPy's packages, imported on first use. They are slow to load, and most draws need none."""
+"""SciPy's packages and COBYQA, imported on first use. They load slowly, and draws need few."""
 
 from importlib import import_module
 from typing import Any
 
-_PACKAGES = ("scipy.fft", "scipy.linalg", "scipy.special")
+_PACKAGES = ("scipy.fft", "scipy.linalg", "scipy.special", "scipy.optimize", "cobyqa")
 
 
 class _Deferred:
@@ -17,7 +17,7 @@ class _Deferred:
         return value
 
 
-fft, linalg, special = map(_Deferred, _PACKAGES)
+fft, linalg, special, optimize, cobyqa = map(_Deferred, _PACKAGES)
 
 
 def load_scipy() -> None:

@@ -98,6 +98,22 @@ def _read_derivatives(arguments: list[str]) -> dict[str, str | None]:
     return {name.strip(): None if step == name else step for name, step in named.items()}
 
 
+def _read_decision(name: str, text: str) -> Any:
+    if text.lstrip().startswith("{"):
+        return read_json_of(f"the decision {quote(name)}", text)
+    low, *rest = (part.strip() for part in text.split(":"))
+    if not rest:
+        return {"values": text.split(",")}
+    if rest[1:] not in ([], ["int"]):
+        raise UsageError(f"the decision {quote(name)} must be LOW:HIGH, LOW:HIGH:int or A,B,C")
+    return {"low": low, "high": rest[0], "integer": len(rest) > 1}
+
+
+def _read_decisions(arguments: list[str]) -> dict[str, Any]:
+    named = read_named("decision", arguments, "--decision order=0:200")
+    return {name: _read_decision(name, text) for name, text in named.items()}
+
+
 def count_flag(default: int, of: str = "the number of items") -> Flag:
     return Flag("--count", f"{of} (default {default:,})", "-n")
 
@@ -161,4 +177,13 @@ DERIVATIVE = Flag(
     read=_read_derivatives,
     repeated=True,
     sets="derivatives",
+)
+DECISION = Flag(
+    "--decision",
+    "a plain number to choose, as LOW:HIGH, LOW:HIGH:int or A,B,C; repeatable",
+    "-d",
+    "NAME=RANGE",
+    _read_decisions,
+    repeated=True,
+    sets="decisions",
 )

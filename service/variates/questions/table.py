@@ -1,6 +1,6 @@
 """Every study."""
 
-from variates.core.defaults import ESTIMATE_COUNT, EVEN_COUNT, RARE_COUNT
+from variates.core.defaults import ESTIMATE_COUNT, EVALUATIONS, EVEN_COUNT, RARE_COUNT
 from variates.questions import flags
 from variates.questions.entry import StudyEntry
 from variates.questions.flags import Command, Flag
@@ -83,10 +83,40 @@ RARE_EVENTS = StudyEntry(
         needs={"event": "give an event, such as --event 'x > 6'"},
     ),
 )
+OPTIMIZE = StudyEntry(
+    route="optimize",
+    operation="optimize",
+    summary="Choose the best decisions",
+    home="variates.studies.optimize.study:Optimisation",
+    reply=replies.Optimum,
+    running="The best candidate so far, on the search's own draws.",
+    answer="decisions",
+    sections=decisions.of_an_optimum,
+    progress=decisions.progress_of_an_optimum,
+    command=Command(
+        "optimize",
+        "choose a model's numbers, to meet an objective",
+        (
+            flags.DECISION,
+            flags.MEASURE,
+            Flag("--minimize", "a formula such as 'mean(cost)'", metavar="FORMULA"),
+            Flag("--maximize", "a formula such as 'quantile(profit, 0.1)'", metavar="FORMULA"),
+            Flag("--solve", "an equation such as 'mean(ruined) == 0.05'", metavar="EQUATION"),
+            Flag("--subject-to", "repeatable", metavar="INEQUALITY", repeated=True),
+            flags.count_flag(EVEN_COUNT, "the items for each candidate"),
+            Flag("--evaluations", f"the most candidates (default {EVALUATIONS:,})"),
+            *flags.DRAWING,
+            flags.CONFIDENCE,
+        ),
+        needs={"decisions": "give a decision, such as --decision order=0:200"}
+        | flags.NEEDS_A_MEASURE,
+    ),
+)
 
 STUDIES = (
     ESTIMATES,
     OPTION_PRICES,
     SENSITIVITY,
     RARE_EVENTS,
+    OPTIMIZE,
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from variates.results.display import Section, cell
-from variates.results.reports import Json, heading, interval_cells, interval_header
+from variates.results.reports import Json, estimate_tables, heading, interval_cells, interval_header
 
 _EXAMPLES_SHOWN = 5
 _FIELDS_SHOWN = 10
@@ -33,3 +33,24 @@ def of_a_rare_event(report: Json, request: Json) -> Iterator[Section]:
 def progress_of_a_rare_event(report: Json, _request: Json) -> str:
     mean, done = report["probability"]["mean"], f"{report['meta']['count']:,} evaluations"
     return f"{done}: about {mean:.2g}" if mean else done
+
+
+def of_an_optimum(report: Json, request: Json) -> Iterator[Section]:
+    count = len(report["trace"])
+    facts = f"{count:,} candidate{'s' * (count != 1)} of {heading(report).caption}"
+    yield Section(facts + "; not feasible" * (not report["feasible"]))
+    rows = [[cell(name), cell(value)] for name, value in report["decisions"].items()]
+    yield Section("", ["decision", "value"], rows)
+    rows = [
+        [key, *interval_cells(report[key])] for key in ("objective", "improvement") if report[key]
+    ]
+    yield Section("", ["", *interval_header("estimate", request)], rows)
+    rows = [[cell(x["constraint"]), x["status"], *interval_cells(x)] for x in report["constraints"]]
+    if rows:
+        yield Section("", ["constraint", "status", *interval_header("left side", request)], rows, 2)
+    yield from estimate_tables(report, request)
+
+
+def progress_of_an_optimum(report: Json, _request: Json) -> str:
+    best = cell(report["objective"]["mean"]) if report["feasible"] else "none feasible"
+    return f"{len(report['trace']):,} candidates: {best}"

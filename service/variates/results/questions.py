@@ -34,3 +34,14 @@ Scenarios = Mapping[str, Mapping[str, Any]]
 
 Derivatives = Sequence[str] | Mapping[str, float | None]
 """The names of plain numbers, or a step for each."""
+
+
+class DecisionArgument(TypedDict, total=False):
+    low: float
+    high: float
+    integer: bool
+    values: Sequence[float]
+
+
+Decisions = Mapping[str, DecisionArgument | Mapping[str, Any]]
+"""A range, or a list of values, for each of some plain numbers."""

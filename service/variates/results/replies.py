@@ -157,3 +157,32 @@ class RareEvent(TypedDict):
     given: dict[str, RelativeInterval]
     examples: list[Any]
     levels: list[Level]
+
+
+class ConstraintEstimate(RelativeInterval):
+    """A constraint's left side, and how its interval stands to the right side."""
+
+    constraint: str
+    status: Literal["met", "unmet", "close"]
+
+
+class Candidate(TypedDict):
+    """Decisions that were tried, on the search's draws. If refused, they have no objective."""
+
+    decisions: dict[str, float]
+    objective: float | None
+    feasible: bool
+
+
+class Optimum(TypedDict):
+    """The decisions that were chosen, with estimates from fresh draws."""
+
+    meta: Meta
+    decisions: dict[str, float]
+    spec: dict[str, Any]
+    objective: RelativeInterval
+    estimates: dict[str, Estimate | FanEstimate]
+    constraints: list[ConstraintEstimate]
+    improvement: RelativeInterval | None
+    feasible: bool
+    trace: list[Candidate]

@@ -10,6 +10,7 @@ import numpy as np
 from variates.core import meter
 from variates.core.errors import Fault, errors_under, quote
 from variates.core.limits import Limits
+from variates.drawing.samplings import Trace
 from variates.results.replies import Estimates
 from variates.studies import scenarios
 from variates.studies.derivatives import Derivative
@@ -92,8 +93,10 @@ class Estimator(Tallying[EstimateRequest, EstimateTally, Estimates]):
 
     request_type, examples = EstimateRequest, _EXAMPLES
 
-    def __init__(self, request: EstimateRequest, limits: Limits) -> None:
-        super().__init__(request, limits)
+    def __init__(
+        self, request: EstimateRequest, limits: Limits, traced: Trace | None = None
+    ) -> None:
+        super().__init__(request, limits, traced)
         base = Variant(self.job, request)
         self._variants: dict[str | None, Variant] = {None: base}
         """The base, and then each scenario by its name."""

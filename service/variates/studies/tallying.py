@@ -9,6 +9,7 @@ from variates.core.arrays import BLOCK_SIZE
 from variates.core.errors import Fault
 from variates.core.limits import Limits
 from variates.drawing.jobs import Job
+from variates.drawing.samplings import Trace
 from variates.results.replies import Meta
 from variates.studies.requests import StudyRequest
 from variates.studies.statistics.summaries import FIELDS
@@ -38,9 +39,10 @@ class Tallying(Study[Drawn, range, Run[Tally], Answer]):
     item_cost: float
     _at_once: int
 
-    def __init__(self, request: Drawn, limits: Limits) -> None:
+    def __init__(self, request: Drawn, limits: Limits, traced: Trace | None = None) -> None:
+        """Evenly spread items follow the spec's own plan of dimensions, unless one is `traced`."""
         super().__init__(request, limits)
-        self.job = Job.of(request.spec, request, limits)
+        self.job = Job.of(request.spec, request, limits, traced)
         self.grouping, self.done, self._tree = request.grouping, 0, Tree[Tally]()
         self.goal = self.job.count
         """The count at which it ends, or else decides whether to go on."""

@@ -61,7 +61,7 @@ class Variant:
     """A scenario's controls are the base's own values, as their stated means are the base's."""
 
     def __init__(self, job: Job, request: EstimateRequest, base: "Variant | None" = None) -> None:
-        self._request, self._base, self._grouping = request, base, request.grouping
+        self._request, self._base, self.grouping = request, base, request.grouping
         self.questions, texts = questions_of(request)
         controls = [path for question in self.questions.values() for path in question.controls]
         own = {path: text for path, text in texts.items() if not (base and path in controls)}
@@ -139,7 +139,7 @@ class Variant:
         )
 
     def _tally_of(self, name: str, own: Observations, in_base: Observations | None) -> MeasureTally:
-        (a, b, clusters), grouping = own.measures[name], self._grouping
+        (a, b, clusters), grouping = own.measures[name], self.grouping
         tally = MeasureTally(Means.of(a, b, grouping))
         if clusters:
             tally = tally._replace(spread=Spread.of(clusters, grouping))
@@ -168,7 +168,7 @@ class Variant:
             meter.checkpoint()
             measures[name] = self._tally_of(name, own, in_base)
         controls = {
-            path: Means.of(each, None, self._grouping) for path, each in own.controls.items()
+            path: Means.of(each, None, self.grouping) for path, each in own.controls.items()
         }
         return VariantTally(measures, controls, own.notes)
 
@@ -203,7 +203,7 @@ class Variant:
         return controls
 
     def _tails(self, name: str, tally: MeasureTally) -> Iterator[Mapping[str, object]]:
-        asked = self._request.quantiles, self._grouping, self._request.confidence
+        asked = self._request.quantiles, self.grouping, self._request.confidence
         if tally.kept:
             return (
                 pooled_tails(tally.points, tally.kept, *asked)

@@ -4,21 +4,20 @@ A search climbs towards one way for the event to happen, and may never see anoth
 remote from the bulk of the draws. So each way is searched apart.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from itertools import product
 from math import prod
 from typing import NamedTuple
 
 from variates.core.errors import SpecError
-from variates.expressions.tokens import Token, fault_at, tokenize
+from variates.expressions.tokens import fault_at, tokenize
+from variates.studies.phrases import Tokens, bare, is_bracketed, split, text_of
 
 MOST_BRANCHES = 64
 
 _MOST_WITH_HIDDEN_ONES = 8
 _ORDERS = ("<", "<=", ">", ">=")
 _EXAMPLE = "as in loss > 1000"
-
-Tokens = Sequence[Token]
 
 
 class Comparison(NamedTuple):
@@ -35,43 +34,11 @@ Branch = tuple[Comparison, ...]
 """Comparisons that must all hold."""
 
 
-def _outermost(tokens: Tokens) -> Iterator[int]:
-    """The places of those that no bracket encloses, bar opening brackets."""
-    depth = 0
-    for place, token in enumerate(tokens):
-        depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
-        if not depth:
-            yield place
-
-
-def _split(tokens: Tokens, *words: str) -> tuple[list[Tokens], list[Token]]:
-    cuts = [place for place in _outermost(tokens) if tokens[place].text in words]
-    ends = zip([-1, *cuts], [*cuts, len(tokens)], strict=True)
-    return [tokens[start + 1 : stop] for start, stop in ends], [tokens[place] for place in cuts]
-
-
-def _is_bracketed(tokens: Tokens) -> bool:
-    return bool(tokens) and tokens[0].text == "(" and next(_outermost(tokens)) == len(tokens) - 1
-
-
-def _bare(tokens: Tokens) -> Tokens:
-    while _is_bracketed(tokens):
-        tokens = tokens[1:-1]
-    return tokens
-
-
-def _text_of(tokens: Tokens) -> str:
-    text = ""
-    for token in tokens:
-        text = text.ljust(token.position - 1) + token.text
-    return text
-
-
 def _chain(tokens: Tokens) -> Branch:
     if tokens[0].text == "not":
         detail = "a search cannot tell how near a not is to holding"
         raise fault_at(tokens[0].position, f"{detail}; turn the comparison round")
-    sides, signs = _split(tokens, *_ORDERS, "==", "!=")
+    sides, signs = split(tokens, *_ORDERS, "==", "!=")
     if not signs:
         detail = "this is no comparison, so a search cannot tell how near it is to holding"
         remedy = f"compare the number behind it with a threshold, {_EXAMPLE}"
@@ -82,15 +49,15 @@ def _chain(tokens: Tokens) -> Branch:
             detail = f"a search cannot tell how near {sign.text} is to holding; use < <= > or >=,"
             raise fault_at(sign.position, f"{detail} as in 25 <= x <= 25 for x == 25")
         high, low = (left, right) if ">" in sign.text else (right, left)
-        chain.append(Comparison(_text_of(high), _text_of(low), "=" not in sign.text))
+        chain.append(Comparison(text_of(high), text_of(low), "=" not in sign.text))
     return tuple(chain)
 
 
 def _branches(tokens: Tokens) -> list[Branch]:
-    tokens = _bare(tokens)
-    if len(ways := _split(tokens, "or")[0]) > 1:
+    tokens = bare(tokens)
+    if len(ways := split(tokens, "or")[0]) > 1:
         factors = [[branch for way in ways for branch in _branches(way)]]
-    elif len(parts := _split(tokens, "and")[0]) > 1:
+    elif len(parts := split(tokens, "and")[0]) > 1:
         factors = list(map(_branches, parts))
     else:
         return [_chain(tokens)]
@@ -102,12 +69,12 @@ def _branches(tokens: Tokens) -> list[Branch]:
 
 def _arguments(text: str, extreme: str, formulas: Mapping[str, str]) -> list[str]:
     """The expressions of which `text` is the `max`, or the `min`. It may be the only one."""
-    tokens = _bare(tokenize(text)[:-1])
+    tokens = bare(tokenize(text)[:-1])
     if len(tokens) == 1 and (name := tokens[0].text) in formulas:
         others = {key: each for key, each in formulas.items() if key != name}
         return found if len(found := _arguments(formulas[name], extreme, others)) > 1 else [text]
-    if _is_bracketed(tokens[1:]):
-        inner = [_text_of(part).strip() for part in _split(tokens[2:-1], ",")[0]]
+    if is_bracketed(tokens[1:]):
+        inner = [text_of(part).strip() for part in split(tokens[2:-1], ",")[0]]
         if (tokens[0].text, extreme) == ("abs", "max"):
             return [inner[0], f"-({inner[0]})"]
         if tokens[0].text == extreme and len(inner) > 1:

@@ -1,0 +1,1 @@
+"""Choosing a model's plain numbers, by sample average approximation on common random numbers."""
