@@ -23,7 +23,8 @@ if TYPE_CHECKING:
         sensitivity,
         simulate,
     )
-    from variates.results.tables import Paths, Ragged, Table
+    from variates.results.nested import Nested, Ragged
+    from variates.results.tables import Paths, Table
 
 stored.serve_old_modules()
 
@@ -33,6 +34,7 @@ __all__ = [
     "Client",
     "LimitError",
     "Limits",
+    "Nested",
     "Paths",
     "Ragged",
     "ServiceError",
@@ -60,7 +62,8 @@ _HOMES = {
     "ServiceError": "client.failures",
     "Limits": "core.limits",
     "Paths": "results.tables",
-    "Ragged": "results.tables",
+    "Ragged": "results.nested",
+    "Nested": "results.nested",
     "Table": "results.tables",
 }
 

@@ -47,26 +47,30 @@ def sample(
     strata: int | None = None,
     items: Sequence[int | str] | None = None,
     fields: Sequence[str] | None = None,
+    unnest: str | None = None,
     threads: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Any:
     """`count` items (1) of a distribution from `offset` on, or the `items` listed, under a seed.
 
     The array has a row for each item, and holds floats, integers or (as objects) labels. A record
-    gives a `Table`, with the variables named in `fields`.
+    gives a `Table`, with the variables named in `fields`, and with `unnest` a row for each
+    component, child or point of that one.
     It runs on every core, or on `threads` of them, and the values are the same either way.
     Raises `SpecError` for a request that the service would refuse.
     """
     usual = sampling == "independent" and limits is DEFAULT_LIMITS
     known = shortcut.recall(distribution) if usual else None
-    if known and all(option is None for option in (replicates, strata, items, fields, threads)):
+    if known and all(
+        option is None for option in (replicates, strata, items, fields, unnest, threads)
+    ):
         few = shortcut.draw_few(known, 1 if count is None else count, seed, stream, offset)
         if few is not None:
             return few
     drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"distribution": known.spec if known else distribution, "fields": fields, **drawing}
-    job = Job.read("distribution", body, limits)
+    job = Job.read("distribution", body | {"unnest": unnest}, limits)
     if usual and not known:
         shortcut.remember(distribution, job)
     warn_caller(job.meta["warnings"])

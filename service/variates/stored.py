@@ -16,7 +16,7 @@ _MOVED = {
     "core.expressions": [],
     "core.expressions.formula": ["stored"],
     "core.expressions.parser": ["stored"],
-    "core.results": ["results.tables", "results.replies"],
+    "core.results": ["results.tables", "results.nested", "results.replies"],
     "distributions.continuous.beta": ["distributions.continuous.bounded.beta"],
     "distributions.continuous.density": ["distributions.continuous.tables.density"],
     "distributions.continuous.empirical": ["distributions.continuous.tables.empirical"],

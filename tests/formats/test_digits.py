@@ -7,8 +7,8 @@ import numpy as np
 import orjson
 import pytest
 
-from variates.formats import digits
-from variates.formats.template import Column, Template
+from variates.spelling import digits
+from variates.spelling.template import Column, Template
 
 BATCH = 10**5
 RANDOM = {

@@ -1,7 +1,7 @@
 """The shapes of responses. They describe the output in the schema, and never build it."""
 
 from types import new_class
-from typing import NotRequired
+from typing import Any, NotRequired
 
 from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
@@ -9,12 +9,12 @@ from typing_extensions import TypedDict
 from variates.api.problems import Problem
 from variates.results.replies import Meta
 
-Variate = float | str | list[float | str]
+Variate = float | str | list[float | str | dict[str, Any] | None] | dict[str, Any]
 
 
 @with_config(ConfigDict(extra="allow"))
 class Row(TypedDict):
-    """A record's row, which also has each variable: a number, a label, a list or null."""
+    """A record's row, which also has each variable: a number, text, a list, an object or null."""
 
     index: int
 

@@ -14,6 +14,7 @@ from variates.core.limits import Limits
 from variates.distributions import Distribution, Record
 from variates.distributions.base import AnyDistribution
 from variates.distributions.computed.budget import NoTable
+from variates.distributions.records.paths import PathVariable
 from variates.distributions.theory import quadrature
 from variates.drawing.requests import Request
 from variates.processes.base import AnyProcess
@@ -70,6 +71,8 @@ class Description(TypedDict):
 
 def plain(value: Any) -> Any:
     """As JSON holds it: a spec without its unused fields, and None for what is not finite."""
+    if type(value) is not str and hasattr(value, "stands_for"):
+        return plain(value.stands_for)
     if isinstance(value, Model):
         fields = ((name, getattr(value, name)) for name in value.__pydantic_fields__)
         return {name: plain(part) for name, part in fields if part is not None}
@@ -141,13 +144,16 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
 
 def _describe_record(record: Record, request: DescribeRequest, work: Preparation) -> dict[str, Any]:
     """`at` may hold labels for some variables and numbers for others."""
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, law in record.known_laws(work).items():
         suits = [bool(law.domain.labels) or looks_like_number(str(x)) for x in request.at]
         at = tuple(x if fits else 0 for x, fits in zip(request.at, suits, strict=True))
         own = Preparation(work.limits, drawing=False)
         own.cost = work.cost
         path = ("distribution", "variables", name)
+        if isinstance(law, PathVariable):
+            variables[name], work.cost = _describe(law.stands_for, request, path, own), own.cost
+            continue
         told: Any = _describe(
             law, request.model_copy(update={"distribution": law, "at": at}), path, own
         )

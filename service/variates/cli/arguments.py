@@ -35,14 +35,15 @@ def _read_points(text: str) -> list[Any] | None:
     return list(map(_read_point, text.split(","))) if text else None
 
 
-def _drawing(name: str, purpose: str, field: str, columns: str) -> Command:
+def _drawing(name: str, purpose: str, field: str, columns: str, *more: Flag) -> Command:
     fields = Flag("--fields", f"{columns} to give, with commas between")
     about = "an index or a text key; repeatable"
     item = Flag("--item", about, metavar="KEY", repeated=True, sets="items")
-    options = (flags.count_flag(1), *flags.DRAWING, fields, item)
+    options = (flags.count_flag(1), *flags.DRAWING, fields, item, *more)
     return Command(name, purpose, options, "json ndjson csv arrow npy", spec_field=field)
 
 
+_UNNEST = Flag("--unnest", "give a row for each entry of this vector, child rows or path")
 _DESCRIBE = Command(
     "describe",
     "show a spec's defaults and its theory",
@@ -56,7 +57,9 @@ STUDY_COMMANDS = {entry.command.name: entry for entry in STUDIES if entry.comman
 _COMMANDS = {
     command.name: command
     for command in (
-        _drawing("sample", "draw from a distribution", "distribution", "a record's variables"),
+        _drawing(
+            "sample", "draw from a distribution", "distribution", "a record's variables", _UNNEST
+        ),
         _drawing("paths", "simulate a process", "process", "the series and outcomes"),
         *(entry.command for entry in STUDIES if entry.command),
         _DESCRIBE,
@@ -127,6 +130,7 @@ def parser() -> argparse.ArgumentParser:
         _add_format(command, each.formats)
         if name == "sample":
             _keep_abbreviations(command, "--format", "--f")
+            _keep_abbreviations(command, "--url", "--u")
         if name in STUDY_COMMANDS:
             cores = _whole_number(1, MOST_THREADS)
             command.add_argument("--threads", type=cores, help="cores to use here (default: all)")

@@ -42,6 +42,10 @@ class Returning(Drawing, total=False):
     items: Sequence[int | str] | None
 
 
+class Sampled(Returning, total=False):
+    unnest: str | None
+
+
 class Studying(Drawing, total=False):
     confidence: float
 
@@ -139,8 +143,9 @@ def _draw_call(route: str, body: Mapping[str, Any]) -> DrawCall:
     return DrawCall(route, _given(body))
 
 
-def sample_call(distribution: AnySpec, count: int | None, options: Returning) -> DrawCall:
-    return _draw_call("v1/variates", {"distribution": distribution, "count": count, **options})
+def sample_call(distribution: AnySpec, count: int | None, options: Sampled) -> DrawCall:
+    body = {"distribution": distribution, "count": count, **options, "unnest": None}
+    return _draw_call("v1/variates", body)
 
 
 def simulate_call(process: AnySpec, count: int | None, options: Returning) -> DrawCall:

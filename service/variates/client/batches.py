@@ -10,13 +10,15 @@ import numpy as np
 from nanoarrow.ipc import InputStream
 from numpy.typing import NDArray
 
-from variates.core.arrays import keep_freed_memory
-from variates.core.block import Layout
-from variates.core.domain import Domain
+from variates.core.arrays import Ints, keep_freed_memory
+from variates.core.block import Block, Layout
+from variates.core.block import concatenate as concatenate_columns
+from variates.core.domain import Domain, label_texts
+from variates.results.arrow_nesting import from_json
+from variates.results.nested import Ragged
 from variates.results.replies import Meta
-from variates.results.tables import Ragged
 
-Column = NDArray[Any] | Ragged
+Column = NDArray[Any] | Ragged | Block
 
 _PREFIX = 8  # a marker, and the length of the message's header
 # A header is a flatbuffer. These are places in the vtables of a message and of a record batch.
@@ -74,24 +76,63 @@ def _values(array: Any, numbers: dict[str, Any], nullable: bool) -> NDArray[Any]
         return _values(array.child(0), numbers, nullable).reshape(length, array.schema.list_size)
     if kind in (na.Type.STRING, na.Type.LARGE_STRING):
         return np.array([numbers.get(text, text) for text in array.iter_py()], object)
+    if kind in (na.Type.DATE32, na.Type.TIMESTAMP):
+        is_date = kind == na.Type.DATE32
+        whole = np.frombuffer(bytes(array.buffer(1)), np.int32 if is_date else np.int64, length)
+        moments = whole.astype(np.int64).view("<M8[D]" if is_date else "<M8[ms]")
+        return np.where(_nulls(array), np.datetime64("NaT"), moments)
     dtype = np.float64 if kind == na.Type.DOUBLE else np.int64
     stored = np.frombuffer(array.buffer(1), dtype, length) if length else np.empty(0, dtype)
     return np.where(_nulls(array), np.nan, stored) if nullable else stored.copy()
 
 
+def _offsets(lists: Any) -> Ints:
+    stored = np.frombuffer(lists.buffer(1), np.int32) if len(lists) else np.zeros(1)
+    return stored.astype(np.int64)
+
+
+def _nested(array: Any, domain: Domain) -> Any:
+    if not (nesting := domain.nesting):
+        numbers = dict(zip(label_texts(domain.labels), domain.labels, strict=True))
+        return _values(array, numbers, domain.nullable)
+    null = _nulls(array) if domain.nullable else None
+    if nesting.form == "list":
+        return Block.of_lists(
+            _offsets(array), _nested(array.child(0), nesting.series["value"]), null
+        )
+    holder = array.child(0) if nesting.form == "rows" else array
+    fields = {child.schema.name: child for child in holder.iter_children()}
+    lists = [array] if nesting.form == "rows" else [fields[name] for name in nesting.series]
+    series = {
+        name: _nested(fields[name].child(0) if holder is array else fields[name], each)
+        for name, each in nesting.series.items()
+    }
+    outcomes = {name: _nested(fields[name], each) for name, each in nesting.outcomes.items()}
+    offsets = _offsets(lists[0]) if lists else np.zeros(len(array) + 1, np.int64)
+    return Block(offsets, series, outcomes, null=null)
+
+
+def _stated_type(field: Any) -> Domain | None:
+    stated = dict(field.metadata).get(b"type")
+    return from_json(json.loads(stated)) if stated else None
+
+
 def _column(array: Any, points: int | None) -> Column:
+    if (domain := _stated_type(array.schema)) and domain.nesting:
+        return _nested(array, domain)  # type: ignore[no-any-return]
     numbers = json.loads(dict(array.schema.metadata).get(b"numbers", "{}"))
     if array.schema.type != na.Type.LIST:
         return _values(array, numbers, array.schema.nullable)
     values = _values(array.child(0), numbers, array.schema.nullable)
     if points is not None:
         return values.reshape(len(array), points, *values.shape[1:])
-    offsets = np.frombuffer(array.buffer(1), np.int32) if len(array) else np.zeros(1)
-    return Ragged(offsets.astype(np.int64), values)
+    return Ragged(_offsets(array), values)
 
 
 def _domain(field: Any, point: Any) -> Domain:
     """`point` is the field's own type, or for a series that of its entries."""
+    if stated := _stated_type(field):
+        return stated
     width = point.list_size if point.type == na.Type.FIXED_SIZE_LIST else None
     kind = (point if width is None else point.value_type).type
     if kind in (na.Type.DOUBLE, na.Type.INT64):
@@ -102,10 +143,9 @@ def _domain(field: Any, point: Any) -> Domain:
 
 def _layout(schema: Any) -> Layout:
     fields = [field for field in schema.fields if field.name != "index"]
-    return Layout(
-        {f.name: _domain(f, f.value_type) for f in fields if f.type == na.Type.LIST},
-        {f.name: _domain(f, f) for f in fields if f.type != na.Type.LIST},
-    )
+    lists = (field for field in fields if field.type == na.Type.LIST)
+    series = {f.name: d for f in lists if not (d := _domain(f, f.value_type)).nesting}
+    return Layout(series, {f.name: _domain(f, f) for f in fields if f.name not in series})
 
 
 class BatchReader:
@@ -149,6 +189,6 @@ class BatchReader:
 
 def concatenate(parts: Sequence[Any]) -> Column:
     if not isinstance(parts[0], Ragged):
-        return np.concatenate(parts)
+        return concatenate_columns(parts)  # type: ignore[no-any-return]
     lengths = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
     return Ragged(np.cumsum(lengths), np.concatenate([part.values for part in parts]))

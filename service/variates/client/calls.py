@@ -10,10 +10,12 @@ from typing import Any, Generic, TypeVar
 from urllib.parse import unquote
 
 import httpx
+import numpy as np
 
 from variates.client.batches import BatchReader, concatenate
 from variates.client.failures import PassingError, ServiceError, error_of, foreign
 from variates.core.errors import SpecError, VariatesError, quote
+from variates.core.unnesting import Unnesting
 from variates.questions.entry import StudyEntry
 from variates.results.replies import Meta
 from variates.results.reports import shown
@@ -185,13 +187,16 @@ Joined = TypeVar("Joined", bound=Columns)
 
 def join(blocks: list[Joined]) -> Joined:
     meta: Meta = {**blocks[0].meta, "count": sum(map(len, blocks))}
-    names = blocks[0].fields[0 if blocks[0].by_key else 1 :]
-    columns: dict[str, Any] = {name: concatenate([each[name] for each in blocks]) for name in names}
-    return type(blocks[0])(meta, columns, columns.pop("index", None), blocks[0].layout)
+    parts = [each.stored() for each in blocks]
+    columns = {name: concatenate([each[name] for each in parts]) for name in parts[0]}
+    indices = np.concatenate([each["index"] for each in blocks]) if blocks[0].by_key else None
+    return type(blocks[0])(meta, columns, indices, blocks[0].layout)
 
 
-def as_sampled(block: Columns) -> Any:
+def as_sampled(block: Columns, unnest: str | None) -> Any:
     """What `sample` gives: a record's `Table`, or the array of a plain distribution."""
+    if unnest is not None:  # here, as a download can resume only after a whole item
+        return block.unnested(Unnesting(block.layout, unnest))
     return block if isinstance(block, Table) else block["value"]
 
 

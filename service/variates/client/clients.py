@@ -10,7 +10,15 @@ from typing import Any, Self, Unpack
 import httpx
 
 from variates.client import base
-from variates.client.base import AnySpec, Estimating, Optimizing, Returning, Searching, Studying
+from variates.client.base import (
+    AnySpec,
+    Estimating,
+    Optimizing,
+    Returning,
+    Sampled,
+    Searching,
+    Studying,
+)
 from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.errors import warn_caller
@@ -71,11 +79,11 @@ class Client(base.BaseClient[httpx.Client]):
         return description
 
     def sample(
-        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Sampled]
     ) -> Any:
         drawn = join(list(self.run(base.sample_call(distribution, count, options))))
         warn_caller(drawn.meta["warnings"])
-        return as_sampled(drawn)
+        return as_sampled(drawn, options.get("unnest"))
 
     def simulate(
         self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
@@ -126,12 +134,12 @@ class Client(base.BaseClient[httpx.Client]):
         return result
 
     def iter_sample(
-        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Sampled]
     ) -> Iterator[Any]:
         """The draws, in arrays or tables of bounded size."""
         for index, block in enumerate(self.run(base.sample_call(distribution, count, options))):
             warn_caller(() if index else block.meta["warnings"])
-            yield as_sampled(block)
+            yield as_sampled(block, options.get("unnest"))
 
     def iter_simulate(
         self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
@@ -229,11 +237,11 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         return (await self._all(call))[0]
 
     async def sample(
-        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Sampled]
     ) -> Any:
         drawn = join(await self._all(base.sample_call(distribution, count, options)))
         warn_caller(drawn.meta["warnings"])
-        return as_sampled(drawn)
+        return as_sampled(drawn, options.get("unnest"))
 
     async def simulate(
         self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]
@@ -285,13 +293,13 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
         return result
 
     async def iter_sample(
-        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Returning]
+        self, distribution: AnySpec, count: int | None = None, **options: Unpack[Sampled]
     ) -> AsyncIterator[Any]:
         warned = False
         async for block in self._run(base.sample_call(distribution, count, options)):
             warn_caller(() if warned else block.meta["warnings"])
             warned = True
-            yield as_sampled(block)
+            yield as_sampled(block, options.get("unnest"))
 
     def iter_simulate(
         self, process: AnySpec, count: int | None = None, **options: Unpack[Returning]

@@ -51,6 +51,8 @@ class DownloadCall(Call[bytes]):
         self._by_index = output == "csv" and route.endswith("paths")
         if self._by_index and self._by_key:  # a key may be repeated, and its path may have no rows
             self._span = None
+        if body.get("unnest") is not None:  # its rows are not its items
+            self._span = None
         self._items = self._bytes = 0
         self._digest = hashlib.sha256()
         self._doubtful_end: tuple[int, bytes] | None = None

@@ -5,14 +5,14 @@ A path may have both. A record's row has outcomes only, and a plain variate has 
 Columns nest as Arrow's do: a vector of varying length, child rows or a path is a block in a column.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
-from variates.core.domain import Domain, split_name
+from variates.core.domain import Domain, field_names, find_field, split_name
 
 _ZERO = bytes(8)  # every offset of a block of rows; `np.broadcast_to` is slower
 
@@ -28,7 +28,14 @@ class Layout(NamedTuple):
         return {**self.series, **self.outcomes}
 
     def only(self, names: Container[str]) -> "Layout":
-        return Layout(*({n: d for n, d in part.items() if n in names} for part in self))
+        """Those of its columns, and of the fields within them, that are named. Each is a column."""
+        outcomes = {
+            name: find_field(self.outcomes, name)
+            for name in field_names(self.outcomes)
+            if name in names
+        }
+        series = {name: domain for name, domain in self.series.items() if name in names}
+        return Layout(series, {name: domain for name, domain in outcomes.items() if domain})
 
     def numbers(self, points: float) -> float:
         """How many an item holds, if each series has this many points."""
@@ -172,3 +179,46 @@ def among_nulls(column: Any, present: Bools) -> Any:
         null[present] = column.null
     outcomes = {name: among_nulls(values, present) for name, values in column.outcomes.items()}
     return Block(offsets_of(counts), series, outcomes, column.shared, null)
+
+
+def empty_column(domain: Domain) -> Any:
+    if not (nesting := domain.nesting):
+        return np.empty((0, *domain.shape))
+    parts = ({name: empty_column(each) for name, each in part.items()} for part in nesting[1:3])
+    series, outcomes = parts
+    return Block(np.zeros(1, np.int64), series, outcomes)
+
+
+def as_measured(domain: Domain, column: Any) -> Domain:
+    """With the mean lengths that a sample of a nested column shows."""
+    if not (domain.nesting and len(column)):
+        return domain
+    series, outcomes = (
+        {name: as_measured(each, column.field(name)) for name, each in part.items()}
+        for part in domain.nesting[1:3]
+    )
+    points = float(column.offsets[-1] / len(column))
+    changes: Any = {"series": series, "outcomes": outcomes, "expected_points": points}
+    return domain._replace(nesting=domain.nesting._replace(**changes))
+
+
+def numbers_before(domain: Domain, column: Any) -> Ints:
+    """How many numbers a column holds before each of its items, and then in all."""
+    before = np.arange(len(column) + 1)
+    if not (nesting := domain.nesting):
+        return before * domain.size
+    for name, each in nesting.outcomes.items():
+        before = before + numbers_before(each, column.outcomes[name])
+    for name, each in nesting.series.items():
+        inner = numbers_before(each, column.series[name]) if each.nesting else None
+        before = before + (column.offsets * each.size if inner is None else inner[column.offsets])
+    return before
+
+
+def pieces_within(before: Ints, most: float) -> Iterator[slice]:
+    """Runs of items that hold up to so many numbers, or else one item."""
+    start = 0
+    while start < before.size - 1:
+        stop = max(start + 1, int(np.searchsorted(before, before[start] + most, "right")) - 1)
+        yield slice(start, stop)
+        start = stop

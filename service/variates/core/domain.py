@@ -5,7 +5,7 @@ list. They take their own types only on the way out.
 """
 
 import math
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +14,9 @@ from numpy.typing import DTypeLike, NDArray
 from variates.core.arrays import Floats
 
 Label = int | float | str
+Spelling = Literal["", "date", "second", "millisecond", "text"]
+
+_NOT_A_TIME = -(2.0**63)
 
 
 class Nesting(NamedTuple):
@@ -31,6 +34,9 @@ class Nesting(NamedTuple):
     definition: str = ""
     """For a list that holds a computed series, its formula, which formulas use in its place."""
 
+    def __hash__(self) -> int:
+        return hash((self.form, *self.series, *self.outcomes))
+
 
 class Domain(NamedTuple):
     """The type of one variate, of one point of a series or of one outcome."""
@@ -44,10 +50,27 @@ class Domain(NamedTuple):
     holes: bool = False
     """Whether a nullable vector's components are null one by one instead."""
     nesting: Nesting | None = None
+    spelling: Spelling = ""
+    """What its floats are on the way out: days or milliseconds since 1970, or packed text."""
+    words: int = 0
+    """The floats of one text. They hold its UTF-8 and at least one zero byte, so never a NaN."""
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of the floats of one value."""
+        return (*self.vector_shape, self.words) if self.words else self.vector_shape
+
+    @property
+    def vector_shape(self) -> tuple[int, ...]:
         return () if self.width is None else (self.width,)
+
+    @property
+    def is_moment(self) -> bool:
+        return self.spelling not in ("", "text")
+
+    @property
+    def is_number(self) -> bool:
+        return not (self.kind == "label" or self.spelling or self.nesting)
 
     @property
     def size(self) -> int:
@@ -55,15 +78,22 @@ class Domain(NamedTuple):
         if nesting := self.nesting:
             series, outcomes = (sum(d.size for d in part.values()) for part in nesting[1:3])
             return 1 + outcomes + math.ceil(series * nesting.expected_points)
-        return 1 if self.width is None else self.width
+        return (self.width or 1) * (self.words or 1)
 
     @property
     def dtype(self) -> DTypeLike:
+        if self.spelling:
+            return {"text": "O", "date": "<M8[D]"}.get(self.spelling, "<M8[ms]")
         whole = np.float64 if self.nullable else np.int64
         return {"real": np.float64, "integer": whole, "label": object}[self.kind]
 
     def decode(self, values: Floats) -> NDArray[Any]:
-        """The values as users see them. A null is NaN among numbers, and None among labels."""
+        """The values as users see them. A null is NaN, NaT, or None among labels and texts."""
+        if self.words:
+            return _texts_in(values)
+        if self.spelling:
+            whole = np.where(values == values, values, _NOT_A_TIME).astype(np.int64)
+            return whole.view(self.dtype)
         if self.kind == "label":
             return recode(values, np.array(self.labels, dtype=object), None)
         return values.astype(self.dtype, copy=False)
@@ -73,6 +103,20 @@ class Domain(NamedTuple):
         nesting = Nesting("list", {"value": self}, {}, fixed_points, expected_points)
         return Domain("real", nesting=nesting)
 
+    def with_parts(self, change: Callable[["Domain"], "Domain"], **more: Any) -> "Domain":
+        """A nested one, with each of its fields' types changed, and anything `more` replaced."""
+        assert self.nesting
+        series, outcomes = ({n: change(d) for n, d in part.items()} for part in self.nesting[1:3])
+        return self._replace(
+            nesting=self.nesting._replace(series=series, outcomes=outcomes, **more)
+        )
+
+    def for_results(self) -> "Domain":
+        """Without what only formulas need, so that a result holds no spec."""
+        if not self.nesting:
+            return self
+        return self.with_parts(Domain.for_results, process=None, definition="")
+
     def leaves(self) -> Iterator["Domain"]:
         """Itself, or all that it holds at any depth."""
         if not self.nesting:
@@ -80,6 +124,22 @@ class Domain(NamedTuple):
             return
         for part in (*self.nesting.series.values(), *self.nesting.outcomes.values()):
             yield from part.leaves()
+
+
+def bytes_of(texts: Floats) -> NDArray[np.uint8]:
+    """Packed texts, with a row of bytes for each. A null's are all zero."""
+    rows = np.ascontiguousarray(texts).reshape(-1, texts.shape[-1])
+    if (null := np.isnan(rows[:, :1])).any():
+        rows = np.where(null, 0.0, rows)
+    return rows.view(np.uint8)
+
+
+def _texts_in(values: Floats) -> NDArray[Any]:
+    kept = (packed := bytes_of(values)) != 0
+    kept[:, -1] = True
+    texts = np.array(packed[kept].tobytes().decode().split("\0")[:-1], object)
+    texts[np.isnan(values[..., 0]).ravel()] = None
+    return texts.reshape(values.shape[:-1])
 
 
 def split_name(name: str, known: Container[str]) -> tuple[str, str]:

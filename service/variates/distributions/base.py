@@ -10,7 +10,7 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.domain import REAL, Domain
-from variates.core.errors import Path
+from variates.core.errors import Path, SpecError
 from variates.core.memo import memoized
 from variates.distributions.parametric import Parametric
 from variates.distributions.registry import HOMES
@@ -83,6 +83,11 @@ class Distribution(Parametric):
     def domain(self) -> Domain:
         """What a draw's floats stand for: reals, integers or labels, and a vector's width."""
         return REAL
+
+    def check_can_nest(self) -> None:
+        if not self.unresolved and self.opaque and self.domain.nesting:
+            detail = "gives a list or an object, and so can stand only as a variable of a record"
+            raise SpecError(f"{detail}; for one value from it, use formula")
 
     def prepare(self, preparation: Preparation) -> Sampler:
         """Check the limits, and build the sampler of the chosen method."""

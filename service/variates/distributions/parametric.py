@@ -64,6 +64,11 @@ class Parametric(Drawable):
     def may_vary(self, field: str) -> bool:
         return field not in self.fixed
 
+    def _resolved_value(self, field: str, value: Any, context: Context) -> Any:
+        if field in self.fixed_under.get(self.method, ()):
+            context = context._replace(substitutes=True)
+        return super()._resolved_value(field, value, context)
+
     def finish(self, context: Context | None) -> None:
         super().finish(context)
         for place in self.expressions:
@@ -145,14 +150,14 @@ class Parametric(Drawable):
 
         return self._copy_with(subset, np.size(which)) if self.per_row else self
 
-    def _null_rows(self, rows: Rows, with_parts: bool) -> Bools:
+    def null_rows(self, rows: Rows, with_parts: bool) -> Bools:
         null = np.zeros(rows.size, np.bool_)
         for place, each in self.expressions.items():
             if each.expression.domain.nullable:
                 with self.errors_at(*place):
                     null |= np.isnan(each.expression.evaluate(rows))
         for law in self._laws_within() if with_parts else ():
-            null |= law._null_rows(rows, True)
+            null |= law.null_rows(rows, True)
         return null
 
     def fill_rows(
@@ -160,7 +165,7 @@ class Parametric(Drawable):
     ) -> None:
         """Call `fill(law, source, out)` with the law of the source's rows. Some may be null."""
         assert source.rows
-        if not self.nullable or not (null := self._null_rows(source.rows, with_parts)).any():
+        if not self.nullable or not (null := self.null_rows(source.rows, with_parts)).any():
             return fill(self.in_rows(source.rows, with_parts), source, out)
         out[null], present = np.nan, np.flatnonzero(~null)
         if present.size:

@@ -5,6 +5,7 @@ HOMES = {
     "Record": "records.record",
     "FormulaLaw": "records.formula",
     "Switch": "records.switch",
+    "Repeat": "records.repeat",
     "Pert": "continuous.bounded.pert",
     "Triangular": "continuous.bounded.triangular",
     "Trapezoidal": "continuous.bounded.trapezoidal",

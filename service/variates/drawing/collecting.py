@@ -1,18 +1,20 @@
 """Gathering a job's blocks into whole arrays, on every core."""
 
 from collections.abc import Callable
+from datetime import date, datetime
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from variates.core.arrays import BLOCK_SIZE, Floats
-from variates.core.block import Block, offsets_of
+from variates.core.block import Block, Layout, concatenate, empty_column, offsets_of
 from variates.core.threads import Threads
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
-from variates.results.tables import Paths, Ragged, Table
+from variates.results.nested import Ragged, decoded
+from variates.results.tables import Paths, Table
 
 _LONGEST_RUN = 8
 _LEAST_SHARED_COST = 2**19  # about half a millisecond, beside which starting threads is cheap
@@ -47,13 +49,13 @@ def _for_each_block(
 def _variates(job: Job, threads: int | None) -> NDArray[Any]:
     """Numbers are drawn straight into the result."""
     domain = job.layout.outcomes["value"]
-    out = np.empty((job.count, *domain.shape), domain.dtype)
+    out = np.empty((job.count, *domain.vector_shape), domain.dtype)
 
     def store(first: int, count: int) -> None:
         target = out[first - job.first :][:count]
-        values = np.empty(target.shape) if domain.labels else target.view(np.float64)
+        values = target.view(np.float64) if domain.is_number else np.empty((count, *domain.shape))
         job.fill(first, values)
-        if domain.labels:
+        if not domain.is_number:
             target[:] = domain.decode(values)
         elif out.dtype == np.int64:
             _as_integer_bits.in_place(values)
@@ -67,12 +69,16 @@ class _Columns:
 
     def __init__(self, job: Job) -> None:
         self._job, self._points = job, job.sampler.fixed_points
-        self._series, self._outcomes = job.layout.series, job.layout.outcomes
-        shapes = {name: (self._points or 0, *d.shape) for name, d in self._series.items()}
-        shapes |= {name: d.shape for name, d in self._outcomes.items()}
+        self._series, outcomes = job.layout.series, job.layout.outcomes
+        self._outcomes = {name: each for name, each in outcomes.items() if not each.nesting}
+        self._nested = {
+            name: dict[int, Block]() for name in outcomes.keys() - self._outcomes.keys()
+        }
+        shapes = {name: (self._points or 0, *d.vector_shape) for name, d in self._series.items()}
+        shapes |= {name: d.vector_shape for name, d in self._outcomes.items()}
         self._arrays = {
             name: np.empty((job.count, *shapes[name]), domain.dtype)
-            for name, domain in job.layout.domains.items()
+            for name, domain in (*self._series.items(), *self._outcomes.items())
         }
         self._floats = {n: a for n, a in self._arrays.items() if a.dtype == np.float64}
         self._grids: dict[str, NDArray[Any]] = {}
@@ -84,8 +90,10 @@ class _Columns:
         places = {name: array[rows] for name, array in self._floats.items()}
         block = self._job.draw(first, count, places)
         for name, domain in self._outcomes.items():
-            if block.outcomes[name] is not places.get(name):
-                self._arrays[name][rows] = domain.decode(block.outcomes[name])
+            if (values := block.field(name)) is not places.get(name):
+                self._arrays[name][rows] = domain.decode(values)
+        for name, parts in self._nested.items():
+            parts[first] = block.field(name)
         if self._points is None:
             self._lengths[rows] = np.diff(block.offsets)
             self._ragged[first] = {n: d.decode(block.series[n]) for n, d in self._series.items()}
@@ -98,11 +106,11 @@ class _Columns:
                 if not rows.start:  # a copy, as the spec keeps the original
                     self._grids[name] = np.array(domain.decode(block.shared[name]))
             elif name not in places or not np.may_share_memory(block.series[name], places[name]):
-                values = block.series[name].reshape(len(block), *self._arrays[name].shape[1:])
+                values = block.series[name].reshape(len(block), self._points, *domain.shape)
                 if len(block) == self._job.count:
                     self._arrays[name] = domain.decode(values)
                 else:
-                    self._arrays[name][rows] = domain.decode(values) if domain.labels else values
+                    self._arrays[name][rows] = values if domain.is_number else domain.decode(values)
 
     def whole(self) -> dict[str, Any]:
         columns: dict[str, Any] = dict(self._arrays)
@@ -111,15 +119,21 @@ class _Columns:
         if self._points is None:
             offsets, blocks = offsets_of(self._lengths), sorted(self._ragged.items())
             for name, domain in self._series.items():
-                none = np.empty((0, *domain.shape), domain.dtype)
+                none = np.empty((0, *domain.vector_shape), domain.dtype)
                 values = np.concatenate([none, *(block[name] for _, block in blocks)])
                 columns[name] = Ragged(offsets, values)
-        return columns
+        domains = self._job.layout.domains
+        for name, parts in self._nested.items():
+            blocks_in_order = [parts[first] for first in sorted(parts)] or [
+                empty_column(domains[name])
+            ]
+            columns[name] = decoded(domains[name], concatenate(blocks_in_order))
+        return {name: columns[name] for name in domains}
 
 
 def collect(job: Job, threads: int | None = 1) -> Any:
     """Every item as users see it: an array of variates, a `Table` of rows, or `Paths`."""
-    if job.plain:
+    if job.plain and not job.unnesting:
         return _variates(job, threads)
     columns = _Columns(job)
     # Wide rows that go straight into the result need no room, so each variable gets a long run.
@@ -127,12 +141,20 @@ def collect(job: Job, threads: int | None = 1) -> Any:
     _for_each_block(job, columns.store, threads, BLOCK_SIZE * (4 if straight else 1))
     kind = Paths if job.field == "process" else Table
     indices = job.indices(job.first, job.count) if job.by_key else None
-    return kind(job.meta, columns.whole(), indices, job.layout)
+    layout = Layout(*({name: d.for_results() for name, d in part.items()} for part in job.layout))
+    result = kind(job.meta, columns.whole(), indices, layout)
+    if job.unnesting:
+        return result.unnested(job.unnesting)
+    return result["value"] if job.is_bare else result
 
 
 def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="milliseconds" if value.microsecond else "seconds") + "Z"
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
     if isinstance(value, list):

@@ -11,6 +11,7 @@ from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.block import Block, Layout
 from variates.core.errors import Fault
 from variates.core.limits import Limits
+from variates.core.unnesting import Unnesting
 from variates.distributions import Distribution
 from variates.distributions.sampler import Sampler
 from variates.drawing import samplings
@@ -49,6 +50,7 @@ class Job:
     """What expressions see as each item's `index`, if that is not its address."""
     watcher: Callable[[int], None] | None = None
     """It is told how many items come before each block, for showing progress."""
+    unnesting: Unnesting | None = None
 
     @classmethod
     def of(
@@ -87,6 +89,8 @@ class Job:
             job = replace(job, listed=request.indices)
         if request.fields is not None:
             job = job.only(request.fields)
+        if (name := getattr(request, "unnest", None)) is not None:
+            job = replace(job, unnesting=Unnesting(job.layout, name))
         limits.enforce("max_numbers", job.count * job.numbers_each, _SPLIT_IT, job._count_field)
         job.enforce_cost()
         return job
@@ -149,7 +153,19 @@ class Job:
     @property
     def numbers_each(self) -> float:
         """How many numbers of an item are asked for."""
+        if self.unnesting:
+            return max(1, self.unnesting.points * self.columns.numbers(0))
         return max(1, self.layout.numbers(self.sampler.expected_points))
+
+    @property
+    def columns(self) -> Layout:
+        """Those of the reply."""
+        return self.unnesting.layout if self.unnesting else self.layout
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether the reply's items are values with no name and no index."""
+        return self.model.is_bare and not self.unnesting
 
     @property
     def by_key(self) -> bool:
@@ -210,3 +226,12 @@ class Job:
         """Each block, after the number of its first item."""
         for first, count in self.spans(numbers, items):
             yield first, self.draw(first, count)
+
+    def rows(self, numbers: int = BLOCK_SIZE) -> Iterator[tuple[Ints, Block]]:
+        """The reply's `columns`, in blocks, each after the index of every row."""
+        for first, block in self.blocks(numbers):
+            indices = self.indices(first, len(block))
+            if self.unnesting:
+                yield from ((indices[i], rows) for i, rows in self.unnesting.rows(block, numbers))
+            else:
+                yield indices, block

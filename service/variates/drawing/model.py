@@ -9,6 +9,7 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.block import Block, Layout
+from variates.core.domain import field_names
 from variates.core.errors import SpecError, errors_under
 from variates.core.limits import DEFAULT_LIMITS, Limits
 from variates.distributions import DISTRIBUTIONS, Distribution
@@ -51,7 +52,7 @@ class SimulationModel:
     by_inversion: bool
     prepared: Prepared
     plain: Sampler | None
-    """The sampler of a plain variate, which formats write with no name and no index."""
+    """The sampler of a plain variate that fills an array."""
     sampler: BlockSampler
     layout: Layout
     """The columns that were asked for. A block may hold more."""
@@ -68,8 +69,9 @@ class SimulationModel:
             spec = read_spec(field_of(spec), spec, limits)
         field = "process" if isinstance(spec, Process) else "distribution"
         prepared = prepare(spec, (field,), limits, by_inversion)
-        plain = made if isinstance(made := prepared.sampler, Sampler) else None
-        sampler = plain.in_blocks if plain else cast(BlockSampler, made)
+        made = prepared.sampler
+        plain = made if isinstance(made, Sampler) and not made.nested else None
+        sampler = made.in_blocks if isinstance(made, Sampler) else cast(BlockSampler, made)
         layout = sampler.layout
         if sampler.unlisted:
             layout = layout.only(layout.domains.keys() - sampler.unlisted)
@@ -80,15 +82,22 @@ class SimulationModel:
         """With its expressions resolved, and its default methods chosen."""
         return cast(Distribution | Process, self.prepared.spec)
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether an item is one value, which formats write with no name and no index."""
+        return isinstance(self.prepared.sampler, Sampler)
+
     def only(self, fields: Collection[str]) -> Self:
-        """With these columns alone. It draws no more than they need."""
-        if self.plain:
+        """With these columns alone, which may be within others. It draws no more than they need."""
+        if self.is_bare:
             raise SpecError("applies to a record only; leave it out", "fields")
-        known = dict.fromkeys(["index", *self.layout.domains])
+        known, wanted = dict.fromkeys(["index", *field_names(self.layout.domains)]), set[str]()
         for position, name in enumerate(fields):
-            if name not in known:
+            group = [name] if name in known else [n for n in known if n.startswith(f"{name}.")]
+            if not group:
                 raise SpecError(unknown_name("field", name, known), "fields", position)
-        wanted, narrowed = set(fields), self.sampler.narrowed
+            wanted.update(group)
+        narrowed = self.sampler.narrowed
         sampler = narrowed(wanted) if narrowed else self.sampler
         return replace(self, layout=self.layout.only(wanted), sampler=sampler)
 
@@ -126,7 +135,7 @@ class SimulationModel:
                 meter.charge(len(part := items[start : start + size]) * self.sampler.cost)
                 self.evaluate(stream, part)
 
-        if not (self.plain or self.sampler is self.prepared.sampler):
+        if not (self.is_bare or self.sampler is self.prepared.sampler):
             return samplings.trace(draw)
         limits, traced = self.given.remembered.get(
             key := ("trace", self.by_inversion), (None, None)

@@ -133,6 +133,9 @@ class VariatesRequest(ItemsRequest):
     """Draws from a distribution."""
 
     distribution: AnyDistribution
+    unnest: str | None = None
+    """A vector, child rows or a path among the fields. The reply then has a flat row for each of
+    its components, children or points, with the other columns repeated."""
 
 
 class PathsRequest(ItemsRequest):

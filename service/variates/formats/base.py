@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from variates.core.arrays import SMALL_BLOCK
 from variates.core.block import Layout
-from variates.core.errors import Fault
+from variates.core.domain import Domain
+from variates.core.errors import Fault, SpecError
 from variates.drawing.jobs import Job
 from variates.formats.label_sizes import longest_label
 
+_NESTED = {"list": "lists", "rows": "child rows", "path": "paths", "object": "objects"}
 _TEXT_PER_PIECE = 2**22  # bytes of labels, unless one item has more
 _CHUNK_BYTES = 2**19
 _COST_OF_A_PIECE = 2**17  # so that slow, short pieces are not held back for long
@@ -40,7 +42,18 @@ def rows_per_piece(layout: Layout) -> int:
     """How many items' outcomes to turn into text at once. Each column needs a few hundred."""
     columns = min(len(layout.outcomes) + 1, 1024)
     numbers = numbers_per_piece(layout, max(2 * SMALL_BLOCK, 256 * columns))
-    return max(1, int(numbers / (layout.numbers(0) + 1)))
+    flat = sum(domain.size for domain in layout.outcomes.values() if not domain.nesting)
+    return max(1, int(numbers / (flat + 1)))
+
+
+def refuse_nested(columns: Mapping[str, Domain], name_of_format: str, can_unnest: bool) -> None:
+    for name, domain in columns.items():
+        if domain.nesting:
+            kind = _NESTED[domain.nesting.form]
+            remedy = f'"unnest": "{name}" for a row for each entry'
+            remedy = f"or give {remedy}" if can_unnest else f"or use another format, with {remedy}"
+            detail = f"{name} holds {kind}, which {name_of_format} cannot"
+            raise SpecError(f"{detail}; name only single values in fields, {remedy}", "fields")
 
 
 def mark_last(

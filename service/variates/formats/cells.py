@@ -11,12 +11,14 @@ from variates.core.arrays import Floats, Ints, Text
 from variates.core.domain import Domain, Label
 from variates.core.memo import memoized
 from variates.formats.label_sizes import COST_OF_A_LABEL
-from variates.formats.splice import TextRuns, as_text, splice
-from variates.formats.template import Column, Parts, Template
+from variates.spelling.splice import TextRuns, splice
+from variates.spelling.template import Column, Parts, Template
+from variates.spelling.texts import escaped, or_else, plain_runs, runs_ending
 
 MOST_SLOTS = 256
 """Of a vector or a series in a template, which takes a step in Python for each."""
 _FEW = 256  # numbers, which orjson has written before a template has started
+_ESCAPES = {byte: orjson.dumps(chr(byte))[1:-1] for byte in (*range(1, 32), *b'"\\')}
 
 
 def column_of(domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> Column:
@@ -33,19 +35,30 @@ def listed(parts: Parts, times: int) -> Parts:
 
 
 def parts_of(domain: Domain) -> Parts:
-    """One value's share of a template. There is none for a vector that is long or can be null."""
+    """One value's share of a template. There is none for a vector that is long or can be null.
+
+    Nor is there one for a text or a moment.
+    """
+    if domain.spelling:
+        return []
     if domain.width is None:
         return [column_of(domain)]
-    if 0 < domain.width <= MOST_SLOTS and not domain.nullable:
+    if 0 < domain.width <= MOST_SLOTS and (domain.holes or not domain.nullable):
         return [b"[", *listed([column_of(domain)], domain.width), b"]"]
     return []
+
+
+def in_groups(text: Text, starts: Ints, offsets: Ints) -> TextRuns:
+    """From items that are each before a comma, runs of them that have no comma at the end."""
+    bounds = starts[offsets]
+    return TextRuns(text, bounds[:-1], np.maximum(bounds[:-1], bounds[1:] - 1))
 
 
 class Cells:
     """Writes the values of one domain as JSON."""
 
     def __init__(self, domain: Domain) -> None:
-        self._domain = domain
+        self.domain = domain
         self.parts = parts_of(domain)
 
     @memoized
@@ -58,28 +71,31 @@ class Cells:
 
     @memoized
     def _components(self) -> "Cells":
-        return Cells(self._domain._replace(width=None))
+        return Cells(self.domain._replace(width=None))
 
-    def _vectors(self, values: Floats) -> TextRuns:
-        offsets = np.arange(len(values) + 1) * self._domain.size
-        inner = self._components.grouped(values.reshape(-1), offsets)
-        text, stops = splice([b"[", inner, b"]"], len(values))
-        starts, null = np.append(0, stops)[:-1], np.isnan(values[:, :1]).any(axis=1)
-        starts[null], stops[null] = text.size, text.size + len(b"null")
-        return TextRuns(as_text(text.tobytes() + b"null"), starts, stops)
+    def _without_a_template(self, values: Floats) -> TextRuns:
+        domain, rows = self.domain, len(values)
+        if domain.width is None:
+            runs, null = plain_runs(domain, values)
+            inner = escaped(runs, _ESCAPES) if domain.words else runs
+            return or_else(runs_ending(*splice([b'"', inner, b'"'], rows)), null, b"null")
+        components = values.reshape(-1, *values.shape[2:])
+        inner = self._components.grouped(components, np.arange(rows + 1) * domain.width)
+        null = np.isnan(values.reshape(rows, domain.size)[:, 0]) & (not domain.holes)
+        return or_else(runs_ending(*splice([b"[", inner, b"]"], rows)), null, b"null")
 
     def _before_commas(self, values: Floats) -> tuple[Text, Ints]:
         """The items, each before a comma, and where each begins and the text ends."""
         if not self.parts:
-            text, ends = splice([self._vectors(values), b","], len(values))
+            text, ends = splice([self._without_a_template(values), b","], len(values))
         else:
             text = self._with_commas.write(values, ends=(ends := np.empty(len(values), np.int64)))
         return text, np.append(0, ends)
 
     def joined(self, values: Floats) -> memoryview:
         """The items with commas between them, and no brackets around."""
-        if values.size <= _FEW and not (self._domain.labels or self._domain.nullable):
-            numbers = np.ascontiguousarray(self._domain.decode(values))
+        if values.size <= _FEW and self.domain.is_number and not self.domain.nullable:
+            numbers = np.ascontiguousarray(self.domain.decode(values))
             return memoryview(orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY))[1:-1]
         return self.continued(values)[:-1]
 
@@ -93,15 +109,15 @@ class Cells:
         """Each item as a line of NDJSON."""
         if self.parts:
             return self._as_lines.write(values).data
-        return splice([b'{"value":', self._vectors(values), b"}\n"], len(values))[0].data
+        return splice([b'{"value":', self._without_a_template(values), b"}\n"], len(values))[0].data
 
     def grouped(self, values: Floats, offsets: Ints) -> TextRuns:
         """For each i, items `offsets[i]` to `offsets[i + 1]`, as `joined` gives them."""
-        text, starts = self._before_commas(values)
-        bounds = starts[offsets]
-        return TextRuns(text, bounds[:-1], np.maximum(bounds[:-1], bounds[1:] - 1))
+        return in_groups(*self._before_commas(values), offsets)
 
     def each(self, values: Floats) -> TextRuns:
+        if not self.parts:
+            return self._without_a_template(values)
         return self.grouped(values, np.arange(len(values) + 1))
 
 

@@ -2,37 +2,37 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import chain, groupby, islice
 
 import numpy as np
 
-from variates.core.arrays import SMALL_BLOCK, Ints
+from variates.core.arrays import SMALL_BLOCK, Buffer, Floats, Ints
 from variates.core.block import Block, Layout
-from variates.core.domain import INTEGER, Domain, Label
+from variates.core.domain import INTEGER, Domain
 from variates.core.errors import SpecError
+from variates.core.unnesting import without_objects
 from variates.drawing.jobs import Job
-from variates.formats.base import Chunk, Format, mark_last, numbers_per_piece, rows_per_piece
+from variates.formats.base import (
+    Chunk,
+    Format,
+    mark_last,
+    numbers_per_piece,
+    refuse_nested,
+    rows_per_piece,
+)
 from variates.formats.cells import column_of
-from variates.formats.template import Column, Template
-from variates.reading.values import looks_like_number
+from variates.formats.csv_cells import spell_label, spelt_cells
+from variates.spelling.splice import TextRuns, splice
+from variates.spelling.template import Parts, Template
+from variates.spelling.texts import runs_ending
 from variates.streams.source import owners_of
-
-_FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
-
-
-def _spell(label: Label) -> bytes:
-    """Text is quoted, and gets an apostrophe if a spreadsheet would run it."""
-    if not isinstance(label, str):
-        return repr(label).encode()
-    runs = label.lstrip().startswith(_FORMULA_SIGNS) or label.startswith(("\t", "\r", "\n"))
-    guard = "'" if runs and not looks_like_number(label) else ""
-    return ('"' + guard + label.replace('"', '""') + '"').encode()
 
 
 def _header(domains: Mapping[str, Domain]) -> bytes:
     columns = [
         f"{name}_{i}" if domain.width else name
         for name, domain in domains.items()
-        for i in range(domain.size)
+        for i in range(domain.width or 1)
     ]
     if len(set(columns)) < len(columns):
         twice = Counter(columns).most_common(1)[0][0]
@@ -41,18 +41,44 @@ def _header(domains: Mapping[str, Domain]) -> bytes:
     return ",".join(columns).encode() + b"\n"
 
 
-def _template(domains: Mapping[str, Domain]) -> Template:
-    """A null is an empty cell, or one for each component."""
-    parts: list[bytes | Column] = []
-    for domain in domains.values():
-        parts += [b",", column_of(domain, _spell)] * domain.size
-    return Template([*parts[1:], b"\n"], null=b"")
+class _Row:
+    """Writes lines from an array for each column. A null is an empty cell, or one a component."""
+
+    def __init__(self, domains: Mapping[str, Domain]) -> None:
+        self._runs: list[tuple[Template | Domain, int]] = []
+        """Neighbouring columns of numbers and labels share a template."""
+        for is_spelt, group in groupby(domains.values(), lambda each: bool(each.spelling)):
+            if is_spelt:
+                self._runs += [(domain, 1) for domain in group]
+                continue
+            columns: list[Parts] = [
+                [b",", column_of(each, spell_label)] * each.size for each in group
+            ]
+            parts: Parts = list(chain(*columns))[not self._runs :]
+            ending = [b"\n"] * (len(columns) == len(domains))
+            self._runs.append((Template([*parts, *ending], null=b""), len(columns)))
+
+    def write(self, *columns: Floats) -> Buffer:
+        parts: list[bytes | TextRuns] = []
+        rest, rows = iter(columns), len(columns[0])
+        for writer, count in self._runs:
+            own = list(islice(rest, count))
+            if isinstance(writer, Domain):
+                components = own[0].swapaxes(0, 1) if writer.width else own
+                parts += chain(*((b",", spelt_cells(writer, each)) for each in components))
+            elif count == len(columns):
+                return writer.write(*own)
+            else:
+                parts.append(
+                    runs_ending(writer.write(*own, ends=(ends := np.empty(rows, np.int64))), ends)
+                )
+        return splice([*parts, b"\n"], rows)[0]
 
 
 def _lines(
-    row: Template, layout: Layout, indices: Ints, block: Block, step: int
+    row: _Row, layout: Layout, indices: Ints, block: Block, step: int
 ) -> Iterator[memoryview]:
-    of_items = [indices.astype(np.float64), *(block.outcomes[name] for name in layout.outcomes)]
+    of_items = [indices.astype(np.float64), *map(block.field, layout.outcomes)]
     if not layout.series:
         yield row.write(*of_items).data
         return
@@ -72,16 +98,19 @@ def _lines(
 
 
 def _write(job: Job) -> Iterator[Chunk]:
-    domains = {"index": INTEGER, **job.layout.domains}
-    row, step = _template(domains), rows_per_piece(job.layout)
-    points = max(1, numbers_per_piece(job.layout) // int(job.layout.numbers(1) + 1))
+    layout = Layout(job.columns.series, without_objects(job.columns.outcomes))
+    refuse_nested(layout.outcomes, "CSV", can_unnest=not job.unnesting)
+    domains = {"index": INTEGER, **layout.domains}
+    row, step = _Row(domains), rows_per_piece(layout)
+    points = max(1, numbers_per_piece(layout) // int(layout.numbers(1) + 1))
 
     def pieces() -> Iterator[memoryview]:
-        for first, block in job.blocks(SMALL_BLOCK):
+        for indices, block in job.rows(SMALL_BLOCK):
+            if not len(block):
+                yield memoryview(b"")
             for start in range(0, len(block), step):
-                part = block[start : start + step]
-                indices = job.indices(first + start, len(part))
-                yield from _lines(row, job.layout, indices, part, points)
+                some = slice(start, start + step)
+                yield from _lines(row, layout, indices[some], block[some], points)
 
     return mark_last(_header(domains), pieces())
 

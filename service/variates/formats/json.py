@@ -11,7 +11,30 @@ from variates.core.arrays import SMALL_BLOCK
 from variates.drawing.jobs import Job
 from variates.formats.base import Chunk, Format, numbers_per_piece
 from variates.formats.cells import cells_of
-from variates.formats.objects import Objects
+from variates.formats.objects import Objects, outline_of_items, outline_of_values
+
+
+def _objects(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, int]]:
+    terminator, layout = b"\n" if lines else b",", job.columns
+    if job.is_bare:
+        outline = outline_of_values(layout, *((b'{"value":', b"}\n") if lines else (b"", b",")))
+    else:
+        outline = outline_of_items(layout, job.field == "process", terminator)
+    objects = Objects(outline, layout, job.sampler.fixed_points)
+    for indices, block in job.rows(SMALL_BLOCK):
+        yield from objects.write(indices, block) if len(block) else [(b"", 0)]
+
+
+def _of_unknown_count(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
+    """The last comma is held back, until it is known that another row follows."""
+    comma = b""
+    for piece, completed in _objects(job, lines):
+        if lines or not piece:
+            yield piece, False
+        else:
+            yield comma + (piece[:-1] if completed else piece), False
+            comma = b"," * bool(completed)
+    yield b"", True
 
 
 def _items(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
@@ -19,6 +42,8 @@ def _items(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
     left = job.count
     if not left:
         yield b"", True
+    elif job.unnesting:
+        yield from _of_unknown_count(job, lines)
     elif job.plain:
         cells = cells_of(job.plain.domain)
         for first, count in job.spans(numbers_per_piece(job.layout)):
@@ -27,11 +52,9 @@ def _items(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, bool]]:
             write = cells.lines if lines else cells.continued if left else cells.joined
             yield write(values), not left
     else:
-        objects = Objects(job.layout, job.sampler.fixed_points, b"\n" if lines else b",")
-        for first, block in job.blocks(SMALL_BLOCK):
-            for piece, completed in objects.write(job.indices(first, len(block)), block):
-                left -= completed
-                yield piece if left or lines else piece[:-1], not left
+        for piece, completed in _objects(job, lines):
+            left -= completed
+            yield piece if left or lines else piece[:-1], not left
 
 
 def _json(job: Job) -> Iterator[Chunk]:

@@ -14,10 +14,15 @@ COST_OF_A_LABEL = 200
 """To spell one of a field's list."""
 
 
+def _fields(layout: Layout) -> list[tuple[Label, ...]]:
+    return [
+        leaf.labels for each in layout.domains.values() for leaf in each.leaves() if leaf.labels
+    ]
+
+
 def _lists(layout: Layout) -> list[tuple[Label, ...]]:
     """Fields that copy another share its list, which is given once."""
-    lists = {id(each.labels): each.labels for each in layout.domains.values() if each.labels}
-    return list(lists.values())
+    return list({id(labels): labels for labels in _fields(layout)}.values())
 
 
 def longest_label(layout: Layout) -> int:
@@ -27,8 +32,7 @@ def longest_label(layout: Layout) -> int:
 
 def reserve_for_labels(job: Job) -> None:
     """For the text of a block, and for the table that a writer keeps of each field's labels."""
-    fields = [each.labels for each in job.layout.domains.values() if each.labels]
-    if not fields:
+    if not (fields := _fields(job.layout)):
         return
     lists = _lists(job.layout)
     meter.charge(COST_OF_A_LABEL * sum(map(len, lists)))

@@ -12,8 +12,9 @@ import numpy as np
 from variates.core.arrays import Floats, Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import REAL, Domain
-from variates.core.errors import SpecError
+from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import Distribution
+from variates.distributions.parametric import Parametric
 from variates.expressions.checker import Checked
 from variates.expressions.paths.frames import Points
 from variates.expressions.steps import Step
@@ -23,7 +24,7 @@ from variates.specs.exports import Exports
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
-from variates.specs.spec import Drawable
+from variates.specs.varying import Context, Varying, holds_expressions, map_expressions
 from variates.streams.source import Source
 
 PROCESSES: Family["Process"] = Family(
@@ -33,12 +34,16 @@ PROCESSES: Family["Process"] = Family(
 _MOST_DESCRIBED = 10_001
 
 
+def _unless_it_uses_variables(parameter: Varying) -> Any:
+    return parameter if parameter.uses_variables else parameter.resolved(Context({}), False)
+
+
 def _advisers() -> ModuleType:
     """Imported late, as it knows the kinds of process that are built on this one."""
     return import_module("variates.processes.advice")
 
 
-class Process(Drawable):
+class Process(Parametric):
     """A law of paths.
 
     A subclass that declares a `type` is registered. Its `@method` functions take
@@ -67,10 +72,22 @@ class Process(Drawable):
     waiting_times: ClassVar[tuple[str, ...]] = ()
     """Outcomes that are the time of an event, and null if it never happened."""
 
+    takes_positions = True
+
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
         PROCESSES.enrol(cls)
+
+    def may_vary(self, field: str) -> bool:
+        return False
+
+    def _read_constants(self) -> None:
+        """Those with no variable become numbers at once, so that the spec can be checked."""
+        for name, value in self.__dict__.items():
+            if holds_expressions(value):
+                with errors_under(name):
+                    self.__dict__[name] = map_expressions(value, _unless_it_uses_variables)
 
     @property
     @abstractmethod

@@ -7,6 +7,15 @@ from variates.reading.hints import hint_for
 from variates.reading.values import to_name
 
 
+def is_timed(poisson: Mapping[str, Any]) -> bool:
+    """Whether a spec of that type is the process, and not the law."""
+    return (
+        "horizon" in poisson
+        or "arrivals" in poisson
+        or ("rate" in poisson and "mean" not in poisson)
+    )
+
+
 def field_among(spec: Any, distributions: Collection[str], processes: Collection[str]) -> str:
     """The field of a request that holds `spec`. A `poisson` with a rate is a process.
 
@@ -18,7 +27,7 @@ def field_among(spec: Any, distributions: Collection[str], processes: Collection
     name = to_name(spec.get("type"))
     if not isinstance(name, str) or (name not in distributions and name not in processes):
         name = hint_for("type", name, sorted({*distributions, *processes})).name
-    timed = "horizon" in spec or "arrivals" in spec or ("rate" in spec and "mean" not in spec)
+    timed = is_timed(spec)
     if not name:
         return "process" if "horizon" in spec or "steps" in spec else "distribution"
     return (

@@ -10,6 +10,8 @@ from nanoarrow.c_array_stream import CArrayStream
 from numpy.typing import NDArray
 
 from variates.core.domain import Domain, Label, label_texts
+from variates.results.arrow_nesting import moment_array, nested_array
+from variates.results.nested import entry_of
 
 Flat = Mapping[str, tuple[Domain, NDArray[Any]]]
 """Columns of one length, each with its type."""
@@ -22,7 +24,7 @@ def with_codes(domain: Domain, values: NDArray[Any]) -> tuple[Domain, NDArray[An
 
     A label that the domain lacks, because the caller has edited the array, is added to it.
     """
-    if domain.kind != "label":
+    if domain.kind != "label" or domain.nesting:
         return domain, values
     entries = values.ravel().tolist()
     known = dict.fromkeys(domain.labels) | dict.fromkeys(entries)
@@ -34,6 +36,8 @@ def with_codes(domain: Domain, values: NDArray[Any]) -> tuple[Domain, NDArray[An
 
 
 def _nulls(domain: Domain, values: NDArray[Any]) -> NDArray[np.bool_]:
+    if domain.words:
+        return np.asarray(values == None)  # noqa: E711
     return values < 0 if domain.kind == "label" else np.isnan(values)
 
 
@@ -65,15 +69,27 @@ def _texts(domain: Domain, codes: NDArray[Any]) -> Any:
     return na.c_array(texts[codes].tolist(), na.string())
 
 
+def _inner_array(domain: Domain, values: NDArray[Any]) -> Any:
+    """Within a vector or a list, labels are plain text: DuckDB would read categories as codes."""
+    domain, values = with_codes(domain, values) if values.dtype == object else (domain, values)
+    return (_texts if domain.kind == "label" and values.ndim == 1 else _arrow_array)(domain, values)
+
+
 def _arrow_array(domain: Domain, values: NDArray[Any]) -> Any:
+    if domain.nesting:
+        return nested_array(domain, values, _inner_array)
     if values.ndim > 1:
-        # Within a vector, labels are plain text: DuckDB would read categories as their codes.
-        components = (_texts if domain.kind == "label" else _arrow_array)(domain, values.ravel())
+        components = _inner_array(domain, values.ravel())
         kind = na.fixed_size_list(components.schema, values.shape[1])
-        validity = _validity(domain, values[:, 0])
+        validity = None if domain.holes else _validity(domain, values[:, 0])
         return na.c_array_from_buffers(kind, len(values), [validity], children=[components])
     if domain.kind == "label":
         return _categories(domain, values)
+    if domain.words:
+        return na.c_array(values.tolist(), na.string())
+    if domain.is_moment:
+        null = np.isnat(values)
+        return moment_array(domain, np.where(null, 0, values.view(np.int64)), null)
     whole = domain.kind == "integer"
     data = _integers(values) if whole else np.array(values, np.float64, order="C")
     kind = na.int64() if whole else na.float64()
@@ -91,7 +107,7 @@ def arrow_stream(columns: Flat, metadata: Mapping[str, str]) -> object:
 
 def _components(columns: Flat) -> Iterator[tuple[str, Domain, NDArray[Any]]]:
     for name, (domain, values) in columns.items():
-        if values.ndim == 1:
+        if domain.nesting or values.ndim == 1:
             yield name, domain, values
         else:
             yield from ((f"{name}_{i}", domain, part) for i, part in enumerate(values.T))
@@ -120,7 +136,13 @@ def data_frame(columns: Flat, labels_as_text: bool) -> Any:
         if name in frame:
             detail = f"a variable and a vector's component would both be the column {name}"
             raise ValueError(f"{detail}; rename one, or leave one out of the fields")
-        if domain.kind == "label":
+        if domain.nesting:
+            frame[name] = pd.Series(
+                [entry_of(domain, values, i) for i in range(len(values))], dtype=object
+            )
+        elif domain.is_moment:
+            frame[name] = values.astype("<M8[ms]")
+        elif domain.kind == "label":
             labels = label_texts(domain.labels) if labels_as_text else list(domain.labels)
             frame[name] = pd.Categorical.from_codes(values, labels)
         elif domain.kind == "integer" and domain.nullable:

@@ -1,19 +1,19 @@
 """Drawn rows and paths, as the library and the client return them."""
 
 import json
-import operator
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from variates.core.arrays import Ints
-from variates.core.block import Layout
-from variates.core.domain import INTEGER, REAL, Domain
+from variates.core.block import Block, Layout, column_in, concatenate
+from variates.core.domain import INTEGER, REAL, Domain, find_field
 from variates.core.errors import warn_caller
+from variates.core.unnesting import Unnesting, without_objects
 from variates.results.display import GAP, Section, as_html, as_text, cell, ends
+from variates.results.nested import Ragged, entry_of, is_missing, presented
 from variates.results.replies import Meta
 
 if TYPE_CHECKING:
@@ -21,24 +21,6 @@ if TYPE_CHECKING:
 
 _ITEMS_SHOWN = 8
 _FIELDS_SHOWN = 12
-
-
-@dataclass(frozen=True, eq=False)
-class Ragged:
-    """A series of paths that differ in length. Path i is `values[offsets[i] : offsets[i + 1]]`."""
-
-    offsets: Ints
-    values: NDArray[Any]
-
-    def __len__(self) -> int:
-        return self.offsets.size - 1
-
-    def __getitem__(self, path: int) -> NDArray[Any]:
-        path = range(len(self))[operator.index(path)]
-        return self.values[self.offsets[path] : self.offsets[path + 1]]
-
-    def __iter__(self) -> Iterator[NDArray[Any]]:
-        return (self[path] for path in range(len(self)))
 
 
 def _domain_of(column: NDArray[Any] | Ragged) -> Domain:
@@ -56,7 +38,7 @@ class Columns:
     def __init__(
         self,
         meta: Meta,
-        columns: dict[str, NDArray[Any] | Ragged],
+        columns: dict[str, Any],
         indices: Ints | None = None,
         layout: Layout | None = None,
     ) -> None:
@@ -84,7 +66,11 @@ class Columns:
         return ("index", *self._columns)
 
     def __len__(self) -> int:
-        return self.meta["count"]
+        return self.meta["count"] if self._indices is None else len(self._indices)
+
+    def stored(self) -> dict[str, Any]:
+        """Its columns as they are held, in which a nested one is a `Block`."""
+        return dict(self._columns)
 
     @overload
     def __getitem__(self, key: str) -> Any: ...
@@ -100,33 +86,49 @@ class Columns:
         if key == "index":
             listed = self._indices
             return self.meta["offset"] + np.arange(len(self)) if listed is None else listed
-        if key not in self._columns:
+        if key in self._columns and not isinstance(self._columns[key], Block):
+            return self._columns[key]
+        if not (domain := find_field(self.layout.outcomes, key)):
             raise KeyError(f"no field {key!r}; these {self._noun} have {', '.join(self.fields)}")
-        return self._columns[key]
+        return presented(domain, column_in(self._columns, key))
 
     def _record(self, item: int) -> dict[str, Any]:
         index = self.meta["offset"] + item if self._indices is None else int(self._indices[item])
         record: dict[str, Any] = {"index": index}
+        outcomes = self.layout.outcomes
         for name, column in self._columns.items():
-            value = column[item]
-            if isinstance(value, np.generic):
-                value = None if np.isnan(value) else value.item()
-            elif isinstance(self, Table) and isinstance(value, np.ndarray):  # a vector
-                value = None if value[0] is None or value[0] != value[0] else value
-            record[name] = value
+            if isinstance(column, Block) or (isinstance(self, Table) and name in outcomes):
+                record[name] = entry_of(outcomes[name], column, item)
+            elif isinstance(value := column[item], np.generic):
+                record[name] = None if is_missing(value) else value.item()
+            else:
+                record[name] = value
         return record
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return map(self._record, range(len(self)))
 
-    def _flat(self) -> "Flat":
+    def unnested(self, unnesting: Unnesting) -> "Table":
+        block = Block.of_rows(len(self), self._columns)
+        owners, rows = zip(*unnesting.rows(block, np.inf), strict=True)
+        columns = {
+            n: concatenate([each.field(n) for each in rows]) for n in unnesting.layout.outcomes
+        }
+        layout = Layout(
+            {}, {name: each.for_results() for name, each in unnesting.layout.outcomes.items()}
+        )
+        return Table(self.meta, columns, self["index"][np.concatenate(owners)], layout)
+
+    def _flat(self, with_objects: bool = True) -> "Flat":
         """A row for each item or, if there are series, for each point."""
         from variates.results.frames import with_codes
 
         layout, lengths = self.layout, None
         flat = {"index": (INTEGER, self["index"])}
-        for name, domain in layout.domains.items():
-            values = self[name]
+        for name, domain in (
+            layout.domains if with_objects else without_objects(layout.domains)
+        ).items():
+            values = column_in(self._columns, name)
             if isinstance(values, Ragged):
                 lengths, values = np.diff(values.offsets), values.values
             elif name in layout.series:
@@ -148,14 +150,15 @@ class Columns:
         """A DataFrame, with a row for each item or, if there are series, for each point.
 
         Labels are categories, integers that can be null are `Int64`, and a vector `x` is the
-        columns `x_0`, `x_1` and so on. A path with no points has no row.
+        columns `x_0`, `x_1` and so on. A path with no points has no row. A cell holds a whole list,
+        or a whole path of a record: to spread those out, draw with `unnest`.
 
         A number among labels stays a number, which Parquet cannot store beside text, so it draws a
         warning. `labels_as_text` spells it as the Arrow export does if true, and keeps it if false.
         """
         from variates.results.frames import data_frame, parquet_warnings
 
-        flat = self._flat()
+        flat = self._flat(with_objects=False)
         warn_caller(parquet_warnings(flat) if labels_as_text is None else ())
         return data_frame(flat, bool(labels_as_text))
 

@@ -156,6 +156,19 @@ class Family(Generic[Member]):
         return {FAMILY_KEY: self.title}
 
 
+class FamilyNamed:
+    """Metadata for a slot's schema, where its family lies in a package that cannot be imported."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+
+    def __get_pydantic_core_schema__(self, _source: Any, _handler: Any) -> CoreSchema:
+        return _plain_schema(lambda data: family_called(self._title).parse(data))
+
+    def __get_pydantic_json_schema__(self, _schema: Any, _handler: Any) -> dict[str, Any]:
+        return {FAMILY_KEY: self._title}
+
+
 class OneOf:
     """Metadata for a field of several shapes, which `read` tells apart and validates.
 

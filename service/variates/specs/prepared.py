@@ -41,13 +41,20 @@ class working_on:
 
 def _warn_of_slips(given: Spec, resolved: Spec, path: Path, preparation: Preparation) -> None:
     defined, preparation.path = resolved.defined_names(), path
-    for place, text in given.written.items():
+    written = dict(given.written)
+    for at, part in resolved.walk():
+        written |= {(*at, *place): text for place, text in part.written_late.items()}
+    for place, text in written.items():
         found = part_at(resolved, place)
         first = found[0] if isinstance(found, tuple) and found else found  # a vector for a list
         expression: Expression | None = getattr(first, "expression", None)
         reals, used = (expression.reals, expression.names) if expression else ((), frozenset())
         for detail in slips_in(text, reals, defined - used):
             preparation.warn(detail, *place)
+
+
+def root_context(spec: Spec, by_inversion: bool, preparation: Preparation) -> Context:
+    return Context({}, by_inversion, preparation, has_free_positions=not spec.takes_positions)
 
 
 def prepare_tree(
@@ -57,8 +64,8 @@ def prepare_tree(
     given = spec
     if spec.unresolved or by_inversion:
         with errors_under(*path), np.errstate(all="ignore"):
-            spec = spec.resolved(Context({}, by_inversion, preparation))
-    if given.written:
+            spec = spec.resolved(root_context(spec, by_inversion, preparation))
+    if given.written or given.unresolved:
         _warn_of_slips(given, spec, path, preparation)
     with working_on(spec, path):
         for preparation.path, part in spec.walk(path):

@@ -1,6 +1,6 @@
 """What a job draws from."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from variates.core.arrays import Floats
@@ -36,5 +36,5 @@ class BlockSampler:
     """Outcomes that measures may use, but that a reply leaves out, as they never vary."""
     draw_into: Callable[[Source, Places], Block] | None = None
     """`draw`, given arrays that it may use for some of the columns, which saves a copy."""
-    narrowed: Callable[[Container[str]], "BlockSampler"] | None = None
+    narrowed: Callable[[Collection[str]], "BlockSampler"] | None = None
     """Gives a sampler that draws only what some of the columns need, if that saves work."""

@@ -47,6 +47,10 @@ class Spec(Model):
     """Its place in the catalogue. A subclass is another type, so it does not inherit this."""
     unresolved: ClassVar[bool] = False
     """Whether it holds expressions whose names have no meaning yet. `check` waits for them."""
+    takes_positions: ClassVar[bool] = False
+    """Whether it draws at the positions of its addresses, which its parts then cannot."""
+    written_late: ClassVar[Mapping[Path, str]] = {}
+    """Its `written`, if it could be read only once the variables around it were known."""
     family_title: ClassVar[str] = ""
     """The family in which a pickle finds it by its `type`."""
 
@@ -84,18 +88,21 @@ class Spec(Model):
 
     def _resolved_value(self, field: str, value: Any, context: Context) -> Any:
         if isinstance(value, Spec):
-            value.check_can_nest()
-            return value.resolved(context)
+            return value.resolved_as_part(context)
         if isinstance(value, tuple) and value and isinstance(value[0], Spec):
             parts = []
             for index, part in enumerate(value):
                 with errors_under(index):
-                    part.check_can_nest()
-                    parts.append(part.resolved(context))
+                    parts.append(part.resolved_as_part(context))
             return tuple(parts)
         if not holds_expressions(value):
             return value
         return map_expressions(value, lambda each: each.resolved(context, self.may_vary(field)))
+
+    def resolved_as_part(self, context: Context) -> Self:
+        self.check_can_nest()
+        (part := self.resolved(context)).check_can_nest()
+        return part
 
     def check_can_nest(self) -> None:
         """Refuse to be a part of another spec, if it is one that cannot be."""

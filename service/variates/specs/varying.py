@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import Path, SpecError, errors_under, quote
@@ -10,6 +12,13 @@ from variates.expressions.expression import Expression, names_in
 from variates.specs.constraints import Bounds
 from variates.specs.preparation import Preparation
 from variates.streams.rows import Rows
+
+Fixed = float | tuple[float, ...]
+
+CANNOT_VARY = (
+    "fixes a shape or a table, so it cannot vary from row to row; give a number or a variable "
+    "that is one, or choose between laws with switch"
+)
 
 
 class Context(NamedTuple):
@@ -23,12 +32,45 @@ class Context(NamedTuple):
     """The account for work that resolving does, as in solving a `match`."""
     entries: Mapping[str, Any] = {}
     """The laws and expressions that give those variables, where they are known."""
+    fixed: Mapping[str, Fixed] = {}
+    """The values of those that are the same in every row."""
+    substitutes: bool = False
+    """Whether a fixed variable becomes its number even in a parameter that could vary."""
+    has_free_positions: bool = False
+    """Whether nothing around it draws at positions, as a process or a `repeat` does."""
 
-    def expression(self, text: str) -> Expression:
-        return Expression(text, self.scope, self._denominator_of)
+    def naming(self, domains: Mapping[str, Domain]) -> "Context":
+        """With these names, which hide any others that are spelt the same."""
+        scope = {**self.scope, **domains}
+        for name, outer in self.scope.items() if self.scope.keys() & domains.keys() else ():
+            if (nesting := outer.nesting) and nesting.definition and name not in domains:
+                uses = self.entries[name].names if name in self.entries else domains
+                if not domains.keys().isdisjoint(uses):  # its formula would mean another thing here
+                    scope[name] = outer._replace(nesting=nesting._replace(definition=""))
+        entries, fixed = (
+            {name: each for name, each in known.items() if name not in domains}
+            for known in (self.entries, self.fixed)
+        )
+        return self._replace(scope=scope, entries=entries, fixed=fixed)
+
+    def expression(self, source: str | tuple[float, ...]) -> Expression:
+        used = names_in(source) if self.fixed and isinstance(source, str) else ()
+        vectors = {n: v for n in used if isinstance(v := self.fixed.get(n), tuple)}
+        return Expression(source, self.scope, self._denominator_of, vectors)
 
     def _denominator_of(self, name: str) -> int:
         return int(self.entries[name].denominator) if name in self.entries else 0
+
+    def value_of(self, expression: Expression) -> Fixed | None:
+        """That of an expression in fixed variables alone, if it is a number or a list of them."""
+        domain = expression.domain
+        if not expression.names <= self.fixed.keys() or domain.kind == "label" or domain.nesting:
+            return None
+        columns = {name: np.array([self.fixed[name]], np.float64) for name in expression.names}
+        (value,) = expression.evaluate(Rows({"index": np.zeros(1), **columns}, 1))
+        if np.isnan(value).any():
+            return None
+        return tuple(value.tolist()) if domain.width else float(value)
 
 
 class Varying(str):
@@ -68,9 +110,12 @@ class Varying(str):
             raise SpecError(f"{self._not_a_number}; only a law inside a record can use variables")
         expression = context.expression(self)
         domain = expression.domain
-        if expression.names and not may_vary:
-            detail = "fixes a shape or a table, so it cannot vary from row to row"
-            raise SpecError(f"{detail}; give a number, or choose between laws with switch")
+        is_fixed = expression.names <= context.fixed.keys()
+        if not (may_vary or is_fixed):
+            raise SpecError(CANNOT_VARY)
+        if domain.nesting:
+            detail = f"{quote(self)} gives a series or a vector of varying length"
+            raise SpecError(f"{detail}, and {self.wanted} is needed; reduce it, as with sum(...)")
         if domain.labels:
             raise SpecError(f"{quote(self)} gives a label, and a number is needed")
         if self.stands_for_list and domain.width:
@@ -81,6 +126,8 @@ class Varying(str):
             raise SpecError(f"{self._not_a_number}; {remedy}")
         if not expression.names:
             return self.bounds.read(expression.constant())
+        if is_fixed and (context.substitutes or not may_vary):
+            return self.bounds.read(context.value_of(expression))
         copy = Varying(self, self.bounds)
         copy.expression, copy.names = expression, expression.names
         return copy

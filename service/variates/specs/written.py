@@ -20,7 +20,7 @@ def part_at(value: Any, path: Path) -> Any:
         elif isinstance(value, tuple):
             value = value[step] if isinstance(step, int) and step < len(value) else None
         else:
-            value = getattr(value, str(step), None)
+            value = getattr(getattr(value, "stands_for", value), str(step), None)
     return value
 
 

@@ -29,8 +29,10 @@ class Rows(NamedTuple):
 
     def extended(self, columns: dict[str, Any]) -> "Rows":
         """With these columns too, which may hide others, and which may be filled in later."""
-        outer: Any = self.columns if self.which is None else _Gathered(self)
-        return Rows(ChainMap(columns, outer), self.size, None, self.timed)
+        if self.which is not None or isinstance(self.columns, ChainMap):
+            return Rows(ChainMap(columns, _Gathered(self)), self.size, None, self.timed)  # type: ignore[arg-type]
+        columns.update({**self.columns, **columns})
+        return Rows(columns, self.size, None, self.timed)
 
     def take(self, indices: Ints) -> "Rows":
         which = indices if self.which is None else self.which[indices]

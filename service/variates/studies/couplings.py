@@ -13,8 +13,8 @@ from variates.distributions.records.base import RowModel
 from variates.distributions.records.dependence import moving_with
 from variates.distributions.univariate import ClosedForm, Discrete
 from variates.specs.preparation import Preparation
+from variates.specs.prepared import root_context
 from variates.specs.spec import Drawable
-from variates.specs.varying import Context
 
 _INVERSIONS = {"inversion", "fast_inversion"}
 _WITHOUT_REJECTION = {
@@ -23,7 +23,10 @@ _WITHOUT_REJECTION = {
     "kernel_density",
     "mixture",
     "multivariate_normal",
+    "path",
     "permutation",
+    "record",
+    "repeat",
     "stable",
     "sum",
     "switch",
@@ -91,7 +94,7 @@ def inverted(record: Any, given: Any, names: list[str], preparation: Preparation
     wanted = {path[1] for path, law, moving in laws if _inversion_differs(law, moving)}
     if not wanted:
         return record
-    others = given.resolved(Context({}, True, preparation)).variables
+    others = given.resolved(root_context(given, True, preparation)).variables
     return record.replaced({"variables": record.variables | {n: others[n] for n in wanted}})
 
 

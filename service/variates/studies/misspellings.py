@@ -7,6 +7,7 @@ from variates.core.errors import Fault, Path
 from variates.distributions.records.copulas import Copula
 from variates.distributions.records.entries import Computed
 from variates.distributions.records.formula import FormulaLaw
+from variates.distributions.records.postponed import Postponed
 from variates.processes.equations.reactions import Reaction
 from variates.reading.hints import unknown_name
 from variates.specs.model import Model
@@ -20,7 +21,7 @@ def _names_in(value: Any) -> set[str]:
     """Those that a field uses. An entry's use of its own name does not count."""
     if isinstance(value, Copula):
         return set(value.variables)
-    if isinstance(value, Spec | Computed):
+    if isinstance(value, Spec | Computed | Postponed):
         return value.free_names()
     if isinstance(value, Reaction):
         return _names_in((value.rate, value.propensity)).union(*value.sides)

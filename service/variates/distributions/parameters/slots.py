@@ -15,6 +15,8 @@ def require_numbers(law: Distribution, *path: str | int) -> None:
 def require_scalar(law: Distribution, *path: str | int) -> None:
     """A law of single numbers."""
     require_numbers(law, *path)
+    if law.domain.nesting:
+        raise SpecError("gives a list or a path, but a law of single numbers is needed", *path)
     if law.domain.width is not None:
         raise SpecError(f"{law.type} draws vectors, but a law of single numbers is needed", *path)
 

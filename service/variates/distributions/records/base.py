@@ -1,25 +1,27 @@
 """What `record` and `formula` share: variables, their dependence, and a condition on the row."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core.arrays import Bools
+from variates.core.block import as_measured
+from variates.core.domain import REAL, Domain
 from variates.core.errors import Path, SpecError, errors_under
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution
 from variates.distributions.records.close_calls import CloseCalls, warnings_of
 from variates.distributions.records.copulas import Dependence
 from variates.distributions.records.dependence import warn_of_unmet_correlations
-from variates.distributions.records.entries import Computed, RowExpression, Variables
-from variates.distributions.records.graph import (
-    Graph,
-    resolve_variables,
-    rows_of,
-)
+from variates.distributions.records.entries import Computed, RowExpression
+from variates.distributions.records.graph import Graph, rows_of
+from variates.distributions.records.path_warnings import warn_of_paths
 from variates.distributions.records.ranges import is_never_met
+from variates.distributions.records.variables import Variables, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_acceptance, trial_cost
+from variates.expressions.expression import Expression
+from variates.specs.model import Model
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import NO_PLACES, Places
 from variates.specs.varying import Context
@@ -34,6 +36,7 @@ class RowSampler(NamedTuple):
     cost: float
     names: list[str]
     """The variables that it draws."""
+    domains: dict[str, Domain]
 
 
 class _Filter(NamedTuple):
@@ -43,12 +46,24 @@ class _Filter(NamedTuple):
     cost: float
 
 
+def expressions_within(value: Any) -> Iterator[Expression]:
+    """All those of a resolved spec, at any depth."""
+    if isinstance(value, str):
+        yield from [value.expression] if hasattr(value, "expression") else ()
+    elif isinstance(value, Model):
+        yield from expressions_within([value.__dict__[name] for name in value.__pydantic_fields__])
+    elif isinstance(value, Mapping | tuple | list):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from () if type(each) is float else expressions_within(each)
+
+
 class RowModel(Distribution):
     """Variables that are drawn together."""
 
     variables: Variables
-    """A distribution, an expression or a number under each of up to 1,000 names, in any order. Any
-    numeric parameter may be an expression in the other variables, and in the item's `index`."""
+    """A distribution, a process, an expression, a number or a list under each of up to 1,000
+    names, in any order. Any numeric parameter may be an expression in the other variables, and in
+    the item's `index`."""
     dependence: Dependence = ()
     """Groups of variables that a copula ties together."""
     condition: RowExpression | None = None
@@ -65,7 +80,9 @@ class RowModel(Distribution):
         return {"condition": self.condition} if self.condition else {}
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
-        variables, inner = resolve_variables(self.variables, self.dependence, context, "variables")
+        variables, inner = resolve_variables(
+            self.variables, self.dependence, context, "variables", True
+        )
         fields: dict[str, Any] = {"variables": variables}
         for name, text in self.row_expressions.items():
             with errors_under(name):
@@ -80,7 +97,8 @@ class RowModel(Distribution):
         return set(self.variables)
 
     def check(self) -> None:
-        if self.condition and (self.condition.domain.width or self.condition.domain.labels):
+        domain = self.condition.domain if self.condition else REAL
+        if domain.width or domain.labels or domain.nesting:
             raise SpecError("must be true or false for each row; write a comparison", "condition")
 
     @memoized
@@ -90,6 +108,15 @@ class RowModel(Distribution):
     @property
     def cost_is_random(self) -> bool:
         return bool(self.condition) and self.varies
+
+    @property
+    def has_random_cost(self) -> bool:
+        entries = (*self.variables.values(), *self.row_expressions.values())
+        return self.cost_is_random or any(entry.has_random_cost for entry in entries)
+
+    @memoized
+    def _fields_used(self) -> set[str]:
+        return set().union(*(each.fields for each in expressions_within(self)))
 
     @table
     def graph(self, preparation: Preparation) -> Graph:
@@ -132,17 +159,20 @@ class RowModel(Distribution):
             warn_of_unmet_correlations(
                 self.variables, self.dependence, preparation, {"index"}, filtered
             )
-        if preparation.drawing and not self.free_names() - {"index"}:
-            self._warn_of_close_calls(preparation)
-
-    def _warn_of_close_calls(self, preparation: Preparation) -> None:
-        calls, graph = CloseCalls(self.variables), self.graph(preparation)
         entries: dict[Path, Any] = {("variables", n): each for n, each in self.variables.items()}
         entries |= {(field,): each for field, each in self.row_expressions.items()}
+        formulas = {path: each for path, each in entries.items() if isinstance(each, Computed)}
+        can_try = preparation.drawing and not self.free_names() - {"index"}
+        warn_of_paths(formulas, self.graph(preparation) if can_try else None, preparation)
+        if can_try:
+            self._warn_of_close_calls(formulas, preparation)
+
+    def _warn_of_close_calls(
+        self, formulas: dict[Path, Computed], preparation: Preparation
+    ) -> None:
+        calls, graph = CloseCalls(self.variables), self.graph(preparation)
         doubtful = {
-            path: entry
-            for path, entry in entries.items()
-            if isinstance(entry, Computed) and calls.are_possible(entry.expression.steps)
+            p: each for p, each in formulas.items() if calls.are_possible(each.expression.steps)
         }
         names = graph.needed_for(name for entry in doubtful.values() for name in entry.names)
         cost = graph.cost(names)
@@ -151,11 +181,13 @@ class RowModel(Distribution):
                 for warning in warnings_of(entry.expression.steps, entry.expression.shapes, values):
                     preparation.warn(warning, *path)
 
-    def row_samplers(self, preparation: Preparation) -> Callable[[Iterable[str]], RowSampler]:
+    def row_samplers(self, preparation: Preparation) -> Callable[[Collection[str]], RowSampler]:
         """Gives the sampler of any of the variables. What they do not need is not drawn."""
-        graph, rule = self.graph(preparation), self._filter(preparation)
+        whole, rule = self.graph(preparation), self._filter(preparation)
+        can_narrow = any(sampler.narrowed for sampler in whole.samplers.values())
 
-        def sampler_of(wanted: Iterable[str]) -> RowSampler:
+        def sampler_of(wanted: Collection[str]) -> RowSampler:
+            graph = whole.narrowed({*wanted, *self._fields_used}) if can_narrow else whole
             names = graph.needed_for(wanted)
 
             def draw(source: Source, places: Places = NO_PLACES) -> Rows:
@@ -165,15 +197,26 @@ class RowModel(Distribution):
                         source = source.child(first_accepted(source, rule.holds, rule.trials))
                 return graph.draw(source, names, places)
 
-            return RowSampler(draw, graph.cost(names) + (rule.cost if rule else 0), names)
+            domains = {name: graph.samplers[name].domain for name in names}
+            return RowSampler(draw, graph.cost(names) + (rule.cost if rule else 0), names, domains)
 
         return sampler_of
 
-    def measured_cost(self, rows: RowSampler, preparation: Preparation) -> float:
-        """With the work that depends on what is drawn, as that of a compound sum does.
+    def measured(self, rows: RowSampler, preparation: Preparation) -> RowSampler:
+        """With the work and the lengths that depend on what is drawn, as a compound sum's do.
 
         A row that uses outer variables is measured by whatever draws those.
         """
         if self.free_names() - {"index"} or not self.has_random_cost:
-            return rows.cost
-        return rows.cost + trial_cost(rows.draw, rows.cost, preparation)
+            return rows
+        domains = dict(rows.domains)
+
+        def draw(source: Source) -> Rows:
+            drawn = rows.draw(source)
+            domains.update({n: as_measured(d, drawn.columns[n]) for n, d in rows.domains.items()})
+            return drawn
+
+        cost = rows.cost + trial_cost(draw, rows.cost, preparation)
+        if nested := sum(domain.size for domain in domains.values() if domain.nesting):
+            preparation.make_room(nested, "use shorter vectors or paths", "variables")
+        return rows._replace(cost=cost, domains=domains)

@@ -15,7 +15,7 @@ from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.distributions.records.entries import Computed, Entry, domain_of
-from variates.distributions.records.graph import ordered_names
+from variates.distributions.records.variables import ordered_names
 from variates.distributions.sampling.trial_runs import trial_source
 from variates.expressions import rounding
 from variates.expressions.compiler import CompiledExpression

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from variates.distributions.base import Distribution
 from variates.distributions.records.copulas import Copula
 from variates.distributions.records.entries import Entry
-from variates.distributions.records.graph import ordered_names
+from variates.distributions.records.variables import ordered_names
 from variates.specs.preparation import Preparation
 
 _CORRELATIONS = ("correlation", "spearman", "kendall", "pearson")

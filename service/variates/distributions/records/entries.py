@@ -1,11 +1,15 @@
-"""What a variable, or a case of a `switch`, may be: a distribution, an expression or a number."""
+"""What a variable, or a case of a `switch`, may be: a spec, an expression or plain numbers."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Self
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, Self, cast
 
+import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import Floats
+from variates.core.block import Block
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, errors_under, quote
 from variates.distributions.base import DISTRIBUTIONS, AnyDistribution, Distribution
@@ -14,6 +18,7 @@ from variates.expressions.expression import Expression, names_in
 from variates.expressions.formula import FormulaText
 from variates.expressions.parser import KEYWORDS
 from variates.expressions.tokens import is_name
+from variates.reading.values import has_decimal_comma, looks_like_number, to_real
 from variates.specs.family import OneOf
 from variates.specs.preparation import Preparation
 from variates.specs.varying import Context
@@ -61,6 +66,12 @@ class Computed(str):
     def denominator(self) -> int:
         return self.expression.denominator
 
+    @property
+    def has_random_cost(self) -> bool:
+        return any(
+            each.ragged or (each.series and not each.fixed) for each in self.expression.shapes
+        )
+
     def prepare(self, preparation: Preparation) -> Sampler:
         preparation.limits.enforce("max_expression", len(self), "shorten it")
 
@@ -68,7 +79,36 @@ class Computed(str):
             assert source.rows
             self.expression.evaluate(source.rows, out)
 
-        return Sampler(fill, self.expression.cost + 1, self.domain, can_overflow=False)
+        def lists(source: Source) -> Block:
+            assert source.rows
+            return self.expression.lists(source.rows)
+
+        if self.domain.nesting:
+            return Sampler.nesting(lists, self.expression.cost + 1, self.domain)
+        preparation.make_room(self.domain.width or 0, "use shorter vectors")
+        return Sampler(fill, self.expression.cost + self.domain.size, self.domain, False)
+
+
+class _ResolvedList(Computed):
+    stands_for: tuple[float, ...]
+
+
+class NumberList(tuple[float, ...]):
+    """A list of numbers as a variable. It may be far longer than an expression."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (self.tolist(),)
+
+    def tolist(self) -> list[float]:
+        return list(self)
+
+    def free_names(self) -> set[str]:
+        return set()
+
+    def resolved(self, context: Context) -> Computed:
+        entry = _ResolvedList("0")
+        entry.stands_for, entry.expression = self, context.expression(tuple(map(float, self)))
+        return entry
 
 
 Entry = Distribution | Computed
@@ -79,9 +119,12 @@ def domain_of(entry: Entry) -> Domain:
 
 
 def resolved_entry(entry: Entry, context: Context) -> Entry:
+    """For a place that takes numbers, labels or vectors of one length."""
     if isinstance(entry, Distribution):
-        entry.check_can_nest()
-    return entry.resolved(context)
+        return entry.resolved_as_part(context)
+    if (resolved := entry.resolved(context)).domain.nesting:
+        raise SpecError("gives a series or a vector of varying length; reduce it, as with sum(...)")
+    return resolved
 
 
 def read_expression(value: Any) -> Computed:
@@ -90,10 +133,28 @@ def read_expression(value: Any) -> Computed:
     return Computed(value if isinstance(value, str) else repr(value))
 
 
+def _read_list(entries: list[Any]) -> Any:
+    if not entries:
+        raise SpecError("a list needs an entry; give one or more")
+    parts: list[float | str] = []
+    for place, each in enumerate(entries):
+        with errors_under(place):
+            is_formula = isinstance(each, str) and not looks_like_number(each)
+            if is_formula and not has_decimal_comma(each):
+                parts.append(Computed(each))
+            else:
+                parts.append("null" if each is None else to_real(each))
+    if any(isinstance(each, str) for each in parts):
+        return Computed(f"[{', '.join(map(str, parts))}]")
+    return NumberList(cast(list[float], parts))
+
+
 def read_entry(value: Any) -> Entry:
     if value is None or isinstance(value, str):
         return Computed("null" if value is None else str(value))
-    if isinstance(value, bool | list | tuple):
+    if isinstance(value, list | tuple) or np.ndim(value) == 1:
+        return cast(Entry, _read_list(list(value)))
+    if isinstance(value, bool):
         raise SpecError(f"must be a distribution, an expression or a number, not {quote(value)}")
     return DISTRIBUTIONS.parse(value)
 
@@ -106,7 +167,13 @@ def check_name(name: Any) -> str:
     return name
 
 
-def entries_by(read_key: Callable[[Any], str], example: str, least: int = 1) -> OneOf:
+def entries_by(
+    read_key: Callable[[Any], str],
+    example: str,
+    least: int = 1,
+    read_one: Callable[[Any, Mapping[str, Any]], Any] = lambda value, _all: read_entry(value),
+    *other_shapes: Any,
+) -> OneOf:
     """Metadata for a field that maps keys to entries."""
 
     def read(value: Any) -> dict[str, Entry]:
@@ -119,13 +186,13 @@ def entries_by(read_key: Callable[[Any], str], example: str, least: int = 1) -> 
         entries = {}
         for key, each in value.items():
             with errors_under(str(key)):
-                entries[read_key(key)] = read_entry(each)
+                entries[read_key(key)] = read_one(each, value)
         return entries
 
     sizes = Field(min_length=least, max_length=MOST_ENTRIES)
-    return OneOf(read, Annotated[dict[str, AnyDistribution | FormulaText | float], sizes])
+    shapes = reduce(or_, other_shapes, AnyDistribution | FormulaText | float | list[float])
+    return OneOf(read, Annotated[dict[str, shapes], sizes])  # type: ignore[valid-type]
 
 
 AnyEntry = Annotated[Entry, OneOf(read_entry, AnyDistribution, FormulaText)]
 RowExpression = Annotated[Computed, OneOf(read_expression, FormulaText, float)]
-Variables = Annotated[dict[str, Entry], entries_by(check_name, '{"x": {"type": "normal"}}')]

@@ -14,7 +14,8 @@ from variates.distributions.base import AtomTerms, Distribution, Nature
 from variates.distributions.records.base import RowModel
 from variates.distributions.records.copulas.members import member_sampler
 from variates.distributions.records.entries import Computed, Entry, RowExpression
-from variates.distributions.records.graph import nature_of, ordered_names
+from variates.distributions.records.graph import nature_of
+from variates.distributions.records.variables import ordered_names
 from variates.distributions.sampler import Sampler
 from variates.expressions.intervals import ValueBounds
 from variates.expressions.paper import denominator_of, denominators
@@ -54,7 +55,7 @@ class FormulaLaw(RowModel):
 
     def check(self) -> None:
         super().check()
-        if self.value.domain.width:
+        if self.value.domain.width or self.value.domain.nesting:
             raise SpecError(
                 "gives a vector; pick a component, as in p[0], or use sum(...)", "value"
             )
@@ -89,7 +90,7 @@ class FormulaLaw(RowModel):
         def of(entry: Entry) -> int:
             if isinstance(entry, Computed):
                 return denominators(entry.expression.steps, lambda n: found.get(n, 1), 1)[-1]
-            if entry.nature == "mixed" and not entry.varies:
+            if entry.nature == "mixed" and not (entry.varies or entry.domain.nesting):
                 return denominator_of(entry.atom_terms().numbers)
             return entry.denominator
 
@@ -104,7 +105,7 @@ class FormulaLaw(RowModel):
             entry = self.variables[name]
             if isinstance(entry, Computed):
                 ranges[name] = entry.expression.bounds(ranges)
-            elif not (entry.varies or entry.domain.width):
+            elif not (entry.varies or entry.domain.width or entry.domain.nesting):
                 ranges[name] = ValueBounds(*entry.support())
         low, high, _ = self.value.expression.bounds(ranges)
         if self.domain.kind != "real":
@@ -142,10 +143,12 @@ class FormulaLaw(RowModel):
     @prepared_method("rows")
     def _by_rows(self, preparation: Preparation) -> Sampler:
         """Draw a row as `record` does, and compute the value."""
-        rows = self.row_samplers(preparation)(self.value.names)
+        rows = self.measured(
+            self.row_samplers(preparation)(self.value.expression.fields), preparation
+        )
         with errors_under("value"):
             computing = preparation.sampler_of(self.value).cost
-        held = sum(self.variables[name].domain.size for name in rows.names)
+        held = sum(domain.size for domain in rows.domains.values())
         step = math.ceil(_MOST_HELD / max(1, held, rows.cost / 16))
 
         def fill(source: Source, out: Floats) -> None:
@@ -159,5 +162,4 @@ class FormulaLaw(RowModel):
                 with self.errors_at("value"):
                     self.value.expression.evaluate(drawn, out[start : start + step])
 
-        cost = self.measured_cost(rows, preparation) + computing
-        return Sampler(fill, cost, self.domain, can_overflow=False)
+        return Sampler(fill, rows.cost + computing, self.domain, can_overflow=False)

@@ -1,51 +1,26 @@
-"""Named variables that use each other: their order, their types, and drawing them row by row."""
+"""Drawing named variables that use each other, row by row."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.domain import INTEGER, REAL
-from variates.core.errors import SpecError, errors_under, quote
+from variates.core.block import Column
+from variates.core.errors import errors_under
 from variates.distributions.base import Distribution, Nature
 from variates.distributions.records.copulas import Copula, Joint
 from variates.distributions.records.copulas.members import member_sampler
-from variates.distributions.records.entries import Entry, domain_of, resolved_entry
+from variates.distributions.records.entries import Entry
+from variates.distributions.records.variables import in_order, uses_of
 from variates.distributions.sampler import Fill, Sampler
 from variates.numerics.overflow import check_range
-from variates.reading.hints import unknown_name
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import NO_PLACES, Places
 from variates.specs.spec import Spec
-from variates.specs.varying import Context
 from variates.streams.rows import Rows
 from variates.streams.source import Source
-
-
-def _uses(variables: Mapping[str, Entry]) -> dict[str, list[str]]:
-    """By name, and in the order of the names, so that the order of the keys plays no part."""
-    return {
-        name: sorted(variables[name].free_names().intersection(variables))
-        for name in sorted(variables)
-    }
-
-
-def _in_order(uses: Mapping[str, list[str]]) -> list[str]:
-    try:
-        return list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        shown = " uses ".join(cycle if len(cycle) < 12 else [*cycle[:10], "...", cycle[-1]])
-        raise SpecError(
-            f"is in a cycle: {shown}; compute one of them from others", cycle[0]
-        ) from None
-
-
-def ordered_names(variables: Mapping[str, Entry]) -> list[str]:
-    """Each after those that it uses."""
-    return _in_order(_uses(variables))
 
 
 def nature_of(entry: Entry, variables: Mapping[str, Entry]) -> Nature:
@@ -63,39 +38,6 @@ def nature_of(entry: Entry, variables: Mapping[str, Entry]) -> Nature:
         return "discrete"
     flat = any(not isinstance(each, Distribution) and each.expression.can_be_flat for each in used)
     return "continuous" if natures == {"continuous"} and not flat else "mixed"
-
-
-def _check_members(variables: Mapping[str, Entry], dependence: Sequence[Copula]) -> set[str]:
-    members: set[str] = set()
-    for number, group in enumerate(dependence):
-        for place, name in enumerate(group.variables):
-            with errors_under("dependence", number, "variables", place):
-                if name not in variables:
-                    raise SpecError(unknown_name("variable", name, variables))
-                if name in members:
-                    raise SpecError(f"{quote(name)} is in a group already; list it once, in one")
-                if not isinstance(variables[name], Distribution):
-                    raise SpecError(f"{quote(name)} is computed; list the variables that it uses")
-            members.add(name)
-    return members
-
-
-def resolve_variables(
-    variables: Mapping[str, Entry], dependence: Sequence[Copula], context: Context, field: str
-) -> tuple[dict[str, Entry], Context]:
-    """The variables of a spec's `field`, resolved, and the context in which they all have names."""
-    members = _check_members(variables, dependence)
-    scope = {"index": INTEGER, **context.scope, **dict.fromkeys(variables, REAL)}
-    resolved, entries = dict(variables), dict(context.entries)
-    inner = context._replace(scope=scope, entries=entries)
-    with errors_under(field):
-        for name in ordered_names(variables):
-            with errors_under(name):
-                inverts = context.by_inversion or name in members
-                own = inner._replace(by_inversion=inverts)
-                resolved[name] = entries[name] = resolved_entry(variables[name], own)
-            scope[name] = domain_of(resolved[name])
-    return resolved, inner
 
 
 def rows_of(source: Source) -> Rows:
@@ -118,8 +60,8 @@ class Graph:
     ) -> None:
         self._owner, self._field = owner, field
         variables: Mapping[str, Entry] = getattr(owner, field)
-        self._uses, self._groups = _uses(variables), dependence
-        self.order = _in_order(self._uses)
+        self._uses, self._groups = uses_of(variables), dependence
+        self.order = in_order(self._uses)
         """The names, each after those that it uses."""
         self._outer = {
             name: entry.free_names() - variables.keys() for name, entry in variables.items()
@@ -145,8 +87,8 @@ class Graph:
         return quantiles
 
     def needed_for(self, names: Iterable[str]) -> list[str]:
-        """Those of its own among these names, with all that they use, in order."""
-        needed = set(names)
+        """Those of its own among these names or fields, with all that they use, in order."""
+        needed = {name.partition(".")[0] for name in names}
         for name in reversed(self.order):
             needed.update(self._uses[name] if name in needed else ())
         return [name for name in self.order if name in needed]
@@ -167,15 +109,27 @@ class Graph:
         joining = sum(self.joints[group].cost for group in groups)
         return joining + sum(self.samplers[name].cost + 1 for name in names)
 
+    def narrowed(self, fields: Collection[str]) -> "Graph":
+        """One whose paths hold only these fields, as in `day.wait`, unless they are named whole."""
+        graph = copy(self)
+        graph.samplers = dict(self.samplers)
+        for name, sampler in self.samplers.items():
+            if sampler.narrowed and name not in fields:
+                own = (each.partition(".") for each in fields)
+                graph.samplers[name] = sampler.narrowed({rest for n, _, rest in own if n == name})
+        return graph
+
     def draw(self, source: Source, names: Sequence[str], places: Places = NO_PLACES) -> Rows:
         """The source's own rows, with a column for each of `names`, as `needed_for` lists them."""
-        outer = rows_of(source)
-        columns = {name: outer.column(name) for name in outer.columns}
-        source = source._replace(rows=(rows := Rows(columns, source.size, None, outer.timed)))
+        columns: dict[str, Column] = {}
+        source = source._replace(rows=(rows := rows_of(source).extended(columns)))
         uniforms: dict[str, Floats] = {}
         for name in names:
             sampler = self.samplers[name]
             with self._owner.errors_at(self._field, name):
+                if sampler.nested:
+                    columns[name] = sampler.nested(source.role(name))
+                    continue
                 if member := self._members.get(name):
                     if name not in uniforms:
                         group = self._groups[member.group].variables

@@ -67,7 +67,7 @@ def is_never_met(condition: Computed, variables: Mapping[str, Entry], names: Ite
             if isinstance(entry, Computed)
             else _of_law(entry, ranges)
         )
-        if found.low <= found.high and not (entry.nullable or entry.domain.width):
+        if found.low <= found.high and not (entry.nullable or entry.domain.size > 1):
             ranges[name] = found
     low, high, _ = condition.expression.bounds(ranges)
     return bool(low == high == 0)

@@ -1,9 +1,10 @@
 """The record: a row of variables."""
 
-from collections.abc import Container
+from collections.abc import Collection
 from typing import Any, Literal
 
 from variates.core.block import Block, Layout
+from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution
@@ -18,13 +19,23 @@ from variates.streams.source import Source
 _VARIABLES_PER_STAGE = 4
 
 
+def _with_lengths(narrowed: Domain, measured: Domain) -> Domain:
+    assert narrowed.nesting
+    assert measured.nesting
+    series, outcomes = (
+        {n: part[n] for n in kept}
+        for kept, part in zip(narrowed.nesting[1:3], measured.nesting[1:3], strict=True)
+    )
+    return measured._replace(nesting=measured.nesting._replace(series=series, outcomes=outcomes))
+
+
 class Record(RowModel):
     """A row of named variables that may depend on each other.
 
     A variable's draws depend on its own name and on what it uses, so adding, removing or changing
     another leaves them as they were, except under `sobol` sampling. A parameter that comes out of
-    range is an error that names the item, and a null one gives a null. A record does not nest, but
-    may be the `marks` of `poisson`.
+    range is an error that names the item, and a null one gives a null. A record may be repeated,
+    or be the `marks` of `poisson`.
     """
 
     type: Literal["record"] = "record"
@@ -74,7 +85,10 @@ class Record(RowModel):
     ]
 
     def check_can_nest(self) -> None:
-        raise SpecError("a record gives rows, and cannot stand here; for one value, use formula")
+        raise SpecError(
+            "a record gives rows, and cannot stand here; for one value, use formula, and for "
+            "child rows, repeat"
+        )
 
     @memoized
     def layout(self) -> Layout:
@@ -93,23 +107,27 @@ class Record(RowModel):
     def _by_rows(self, preparation: Preparation) -> Any:
         """Each variable is drawn by its own method, after those that it uses."""
         narrow = self.row_samplers(preparation)
-        everything = narrow(self.variables)
-        measured = self.measured_cost(everything, preparation) - everything.cost
+        stated = narrow(self.variables)
+        everything = self.measured(stated, preparation)
 
-        def sampler(wanted: Container[str]) -> BlockSampler:
-            rows = narrow([name for name in self.variables if name in wanted])
+        def sampler(wanted: Collection[str]) -> BlockSampler:
+            rows = narrow(wanted)
+            lengths = everything.domains
 
             def draw(source: Source, places: Places = NO_PLACES) -> Block:
                 columns = rows.draw(source, places).columns
                 return Block.of_rows(source.size, {name: columns[name] for name in rows.names})
 
-            random = any(
-                getattr(self.variables[name], "has_random_cost", False) for name in rows.names
-            )
+            random = self.condition or any(self.variables[n].has_random_cost for n in rows.names)
+            domains = {
+                name: _with_lengths(rows.domains[name], lengths[name]) if domain.nesting else domain
+                for name, domain in self.layout.outcomes.items()
+                if name in rows.domains
+            }
             return BlockSampler(
                 draw,
-                rows.cost + measured * bool(random or self.condition),
-                self.layout.only(set(rows.names)),
+                rows.cost + (everything.cost - stated.cost) * bool(random),
+                Layout({}, domains),
                 can_overflow=False,
                 stages=max(1, len(rows.names) // _VARIABLES_PER_STAGE),
                 draw_into=draw,

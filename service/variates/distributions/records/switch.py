@@ -115,7 +115,7 @@ class Switch(Distribution):
         return np.array(list(values))
 
     def check(self) -> None:
-        if self.on.domain.width:
+        if self.on.domain.width or self.on.domain.nesting:
             raise SpecError("gives a vector; pick a component, as in p[0]", "on")
         _ = self._values
         kinds = {

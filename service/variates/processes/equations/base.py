@@ -21,7 +21,8 @@ from variates.distributions.records.entries import (
     domain_of,
     entries_by,
 )
-from variates.distributions.records.graph import Graph, ordered_names, resolve_variables, rows_of
+from variates.distributions.records.graph import Graph, rows_of
+from variates.distributions.records.variables import ordered_names, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.expressions.expression import fits_on_tape
 from variates.expressions.tape import Tape

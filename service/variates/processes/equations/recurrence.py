@@ -16,7 +16,8 @@ from variates.distributions.records.dependence import (
     warn_of_unused_members,
 )
 from variates.distributions.records.entries import Entry, RowExpression, domain_of, resolved_entry
-from variates.distributions.records.graph import Graph, nature_of, resolve_variables
+from variates.distributions.records.graph import Graph, nature_of
+from variates.distributions.records.variables import resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.equations.base import (
     Entries,

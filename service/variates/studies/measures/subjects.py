@@ -13,6 +13,7 @@ from variates.distributions import Constant, Record
 from variates.distributions.base import Distribution
 from variates.distributions.records.close_calls import CloseCalls, warnings_of
 from variates.distributions.records.graph import nature_of, rows_of
+from variates.distributions.records.paths import PathVariable
 from variates.distributions.theory.quadrature import moments_cost
 from variates.drawing.jobs import Job
 from variates.expressions import rounding
@@ -31,7 +32,7 @@ _ITEMS_TO_COMPARE = 16
 
 
 def _has_theory(law: Distribution) -> bool:
-    return not (law.varies or isinstance(law, Record))
+    return not (law.varies or isinstance(law, Record) or law.domain.nesting)
 
 
 def _size_of(law: Distribution) -> float:
@@ -51,7 +52,7 @@ def _entry_jumps(entry: Any) -> bool:
         (law.has_gaps if _has_theory(law) else law.nature != "continuous")
         or any(map(_entry_jumps, law.expressions.values()))
         for law in laws
-        if not isinstance(law, Constant)
+        if not isinstance(law, Constant | PathVariable)
     )
 
 
@@ -140,7 +141,7 @@ class Subject:
 
     def jumps(self, name: str) -> bool:
         """Whether a field may be a discontinuous function of the uniforms."""
-        if self.process:
+        if self._process_of(name) and (self.process or not self.is_smooth(name)):
             return not self.is_smooth(name)
         names = {self.scope.variable_of(name)} & self._variables.keys()
         for each in (used := list(names)):

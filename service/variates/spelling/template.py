@@ -9,11 +9,11 @@ import numpy as np
 
 from variates.core import meter
 from variates.core.arrays import Buffer, Floats, IntMatrix, Ints, Text
-from variates.formats import digits
-from variates.formats.digits import CELL, LENGTH_MASK, POWER_BIAS, POWER_SHIFT
-from variates.formats.splice import as_text
 from variates.jit.compiler import kernel
 from variates.jit.intrinsics import copy_items
+from variates.spelling import digits
+from variates.spelling.digits import CELL, LENGTH_MASK, POWER_BIAS, POWER_SHIFT
+from variates.spelling.splice import as_text
 
 _SHORT_JOINT = 16  # a copy of a fixed length needs no call
 _SLACK = 64  # for what such copies write past the end
