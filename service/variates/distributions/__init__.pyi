@@ -79,6 +79,7 @@ from variates.distributions.records.copulas import GumbelCopula as GumbelCopula
 from variates.distributions.records.copulas import StudentTCopula as StudentTCopula
 from variates.distributions.records.formula import FormulaLaw as FormulaLaw
 from variates.distributions.records.record import Record as Record
+from variates.distributions.records.repeat import Repeat as Repeat
 from variates.distributions.records.switch import Switch as Switch
 from variates.distributions.vectors.direction import Direction as Direction
 from variates.distributions.vectors.dirichlet import Dirichlet as Dirichlet

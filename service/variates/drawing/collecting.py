@@ -165,7 +165,7 @@ def _plain(value: object) -> object:
 def as_json(job: Job) -> list[object]:
     """A few items, as a JSON response would have them."""
     items = list(map(_plain, collect(job)))
-    if job.renumbered is not None and not job.plain:
+    if job.renumbered is not None and not job.is_bare:
         for item, index in zip(items, job.renumbered.tolist(), strict=True):
             cast(dict[str, object], item)["index"] = int(index)
     return items

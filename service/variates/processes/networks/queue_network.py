@@ -10,7 +10,8 @@ from variates.core.domain import INTEGER, REAL, REAL_OR_NULL, Domain
 from variates.core.errors import Path, SpecError, errors_under
 from variates.core.memo import memoized
 from variates.distributions.records.entries import Entry, check_name, domain_of, entries_by
-from variates.distributions.records.graph import Graph, nature_of, resolve_variables
+from variates.distributions.records.graph import Graph, nature_of
+from variates.distributions.records.variables import resolve_variables
 from variates.processes.base import Process
 from variates.processes.models.schedule import Schedule
 from variates.processes.networks.analysis import Analysis
