@@ -184,5 +184,5 @@ def test_a_parameter_may_be_at_the_end_of_its_range(law, parameters):
 
 def test_a_quantile_that_varies_by_row_is_refused_as_such():
     law = spec("metalog", quantiles={"0.1": "u", "0.9": 3})
-    with pytest.raises(variates.SpecError, match=r"x/quantiles/0\.1: .* cannot use variables"):
+    with pytest.raises(variates.SpecError, match=r"x/quantiles/0\.1: .* cannot vary"):
         variates.sample(spec("record", variables={"u": spec("uniform"), "x": law}))

@@ -243,10 +243,14 @@ def test_an_expression_with_no_variables_is_a_number_anywhere(given, number):
             "/variables/b/low",
             "item 1",
         ),
-        (record(a=1, b=spec("empirical", data=[0, "a"])), "/variables/b/data/1", "cannot vary"),
-        (record(a=3, b=spec("permutation", n="a")), "/variables/b/n", "cannot vary"),
         (
-            record(a=3, b=spec("erlang", shape="a", method="convolution")),
+            record(a="index", b=spec("empirical", data=[0, "a"])),
+            "/variables/b/data/1",
+            "cannot vary",
+        ),
+        (record(a="index", b=spec("permutation", n="a")), "/variables/b/n", "cannot vary"),
+        (
+            record(a="index + 1", b=spec("erlang", shape="a", method="convolution")),
             "/variables/b/shape",
             "cannot vary",
         ),
