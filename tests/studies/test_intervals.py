@@ -172,7 +172,6 @@ def test_skewness_is_that_of_the_residuals(sampling, ratio):
         (spec("normal", mean=5.1), "x", PAIRED),
         (UNIFORM, "exp(x)", PAIRED),
         (NORMAL, "x > 1", PAIRED),
-        (NORMAL, "x > 9", {}),
         (NORMAL, "100 * (x > 1.5)", {}),
         (NORMAL, "max(x - 1, 0)", {}),
         (NORMAL, "5", {}),

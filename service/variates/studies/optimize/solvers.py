@@ -18,7 +18,7 @@ class _AbandonedError(Exception):
     pass
 
 
-class Solver:
+class AskTellSolver:
     """A coroutine. `solve` has a thread of its own, but runs only while the caller waits for it."""
 
     def __init__(self, solve: Callable[[Respond], object]) -> None:
@@ -61,7 +61,7 @@ class Solver:
         self._answers.put(None)
 
 
-def descent(start: Floats, radii: tuple[float, float], constrained: bool) -> Solver:
+def descent(start: Floats, radii: tuple[float, float], constrained: bool) -> AskTellSolver:
     """COBYQA in the unit cube, from the first of these radii of its trust region to the second.
 
     SciPy's copy holds one lock while it runs, for which a request that has the turn might wait.
@@ -81,10 +81,10 @@ def descent(start: Floats, radii: tuple[float, float], constrained: bool) -> Sol
             },
         )
 
-    return Solver(solve)
+    return AskTellSolver(solve)
 
 
-def root(low: float, high: float) -> Solver:
+def root(low: float, high: float) -> AskTellSolver:
     """Brent's method, between ends at which the loss has opposite signs."""
 
     def solve(respond: Respond) -> None:
@@ -92,4 +92,4 @@ def root(low: float, high: float) -> Solver:
             lambda x: respond(np.array([x]))[0], low, high, (), 1e-13, 1e-6, 60, disp=False
         )
 
-    return Solver(solve)
+    return AskTellSolver(solve)
