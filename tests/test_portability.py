@@ -27,8 +27,9 @@ sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", "pinned or orjson", 
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the switches are for x86-64")
-def test_every_pair_on_a_plain_cpu(tmp_path):
-    environment = {**os.environ, **PLAIN_CPU, "NUMBA_CACHE_DIR": str(tmp_path)}
+def test_every_pair_on_a_plain_cpu(cache):
+    """Its kernels are kept from run to run, and compiled again when their code changes."""
+    environment = {**os.environ, **PLAIN_CPU, "NUMBA_CACHE_DIR": str(cache.mkdir("plain-cpu"))}
     files = ["tests/test_every_type.py", "tests/drawing/test_samplings.py", __file__]
     files.append("tests/formats/test_digits.py")
     command = [sys.executable, "-c", CHECK, *files]

@@ -3,7 +3,6 @@
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,6 +21,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
 # Low enough that whatever is accepted is quick, so that a hang would show.
 LOW = {"max_points": 20_000, "max_numbers": 10**5, "max_draws": 2 * 10**9, "max_dense_points": 200}
+SCHEMATHESIS = """
+import gc
+gc.set_threshold(200_000, 50, 100)  # or the collector keeps searching its huge schema
+from schemathesis.cli import schemathesis
+schemathesis()
+"""
 SIZES = [
     5e-324,
     1e-308,
@@ -103,6 +108,7 @@ def test_extreme_parameters_give_numbers_or_a_refusal(cls):
     check()
 
 
+@pytest.mark.exhaustive
 def test_schemathesis_finds_no_failure_and_nothing_outside_the_schema(tmp_path):
     conformances = (
         f"{what}_conformance" for what in ("status_code", "content_type", "response_schema")
@@ -120,7 +126,7 @@ def test_schemathesis_finds_no_failure_and_nothing_outside_the_schema(tmp_path):
     ]
     with serving(**{**LOW, "max_draws": 2 * 10**8}) as http:
         command = [
-            Path(sys.executable).with_name("schemathesis"),
+            *(sys.executable, "-c", SCHEMATHESIS),
             "run",
             f"{http.base_url}/openapi.json",
         ]

@@ -22,6 +22,7 @@ PARAMETERS = {
     "beta": {"alpha": 2, "beta": 5, "low": 1, "high": 4},
     "categorical": {"values": [-1, 2, 4], "probabilities": [0.6, 0.3, 0.1]},
     "von_mises": {"mean": 1, "concentration": 20},  # SciPy wraps its draws into [-π, π]
+    "zipf": {"exponent": 1.2, "n": 40},  # SciPy sums over the ranks for each draw
     "erlang": {"shape": 3},
     "kernel_density": {"data": [1, 2, 2.5, 4, 9], "weights": [1, 1, 3, 1, 2]},
 }

@@ -7,12 +7,27 @@ from scipy import stats
 import variates
 from tests.harness import spec
 from tests.harness.statistics import FALSE_ALARM
+from variates.studies.measures import measured
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
 SEEDS = 400
 SAMPLINGS = ["independent", "sobol", "latin_hypercube"]
 CUBE = variates.distributions.Record(variables=dict.fromkeys("abc", spec("uniform")))
+
+
+@pytest.fixture(autouse=True)
+def _compile_each_measure_once(monkeypatch):
+    """No seed plays a part in that, and it took half of the time."""
+    compile_measure, compiled = measured.Measure, {}
+
+    def once(text, subject, *more):
+        key = text, repr(subject._job.spec), *more
+        if key not in compiled:
+            compiled[key] = compile_measure(text, subject, *more)
+        return compiled[key]
+
+    monkeypatch.setattr(measured, "Measure", once)
 
 
 def corner(p):

@@ -4,13 +4,14 @@ from playwright.sync_api import sync_playwright
 from tests.harness.servers import program
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+NO_GPU = ["--disable-gpu"]  # or Chromium emulates one, at great cost
 
 
 @pytest.fixture(scope="module")  # while Playwright runs, no other event loop can
 def browser():
     path = program("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET + NO_GPU)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.harness.servers import serving
@@ -18,6 +19,7 @@ def opened(page, name):
     return operation
 
 
+@pytest.mark.exhaustive
 def test_every_operation_opens_and_its_example_runs(page, http):
     page.goto(f"{http.base_url}/docs")
     for methods in http.get("/openapi.json").json()["paths"].values():

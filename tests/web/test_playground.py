@@ -15,7 +15,9 @@ MARKED = spec("poisson", rate=1, horizon=5, marks=spec("mixture", components=[sp
 PAINTED = """() => {
   const canvas = document.querySelector("#plot canvas");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  return data.filter((_, i) => i % 4 === 0 && data[i + 2] - data[i] > 90).length;
+  let blue = 0;
+  for (let i = 0; i < data.length; i += 4) blue += data[i + 2] - data[i] > 90;
+  return blue;
 }"""
 KINDS = {
     "normal": "histogram",
@@ -26,6 +28,7 @@ KINDS = {
 }
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("field", "kind"), [("distribution", "distributions"), ("process", "processes")]
 )
