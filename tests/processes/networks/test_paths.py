@@ -55,6 +55,12 @@ CLOSED = spec(
     stations={name: {"service": EXP, "next": ["b", "c"] if name == "a" else "a"} for name in "abc"},
     horizon=300,
 )
+RING = CLOSED | {
+    "sources": {"x": {"population": 30, "to": "a"}, "y": {"rate": 0.05, "to": "b"}},
+    "stations": {
+        name: {"service": EXP, "next": {"a": 0.3, "b": 0.399, "c": 0.3}} for name in "abc"
+    },
+}
 LONE = spec(
     "queue_network",
     sources={"door": {"rate": 0.95, "to": "a"}},
@@ -105,7 +111,7 @@ def test_littles_law_and_the_count_of_customers_hold_on_every_path(model):
                 assert path[f"{name}.{fate}"] == np.count_nonzero(path["fate"][here] == fate)
 
 
-@pytest.mark.parametrize("model", [SHOP, CROWDED, CLOSED, LONE])
+@pytest.mark.parametrize("model", [SHOP, CROWDED, CLOSED, RING, LONE])
 def test_no_value_depends_on_how_much_is_dealt_at_once(model, monkeypatch):
     usual = paths_of(model | {"warmup": 20})
     for name in ("_CARDS_AT_ONCE", "_MOST_CARDS_AT_ONCE"):

@@ -111,7 +111,7 @@ class Analysis:
         rates = np.array([each.rate for each in self.inflows.values()])
         return steady_state(traffics or [traffic], means, exact, rates, is_random, self._work)
 
-    def sizes(self, drains: bool) -> Sizes:
+    def sizes(self, groups: int, drains: bool) -> Sizes:
         """At a fork, either an even split or one by speed may be the nearer."""
         traffic, means = self._traffic, self._means[0]
         in_time = loads.visits_by_the_horizon(traffic, self.counts, means)
@@ -120,4 +120,4 @@ class Analysis:
             in_time = np.maximum(in_time, loads.visits_by_the_horizon(traffic, self.counts, means))
         stays = traffic.visits.sum(axis=1) * traffic.kinds.shares
         in_all = np.bincount(traffic.sources, stays, self.counts.size).astype(np.float64)
-        return Sizes.of(self.plan, self.counts, in_all if drains else in_time, in_all)
+        return Sizes.of(self.plan, groups, self.counts, in_all if drains else in_time, in_all)

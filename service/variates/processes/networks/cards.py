@@ -1,7 +1,7 @@
 """Drawing what is written on the cards.
 
 The draws for a customer's visit k to a station are child k of the customer's address, under a role
-that holds the names of the station, the field and the source.
+that holds the names of the station and the field.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,6 @@ from variates.processes.networks.blueprint import Blueprint
 from variates.processes.networks.durations import Duration, require_values, varies
 from variates.processes.networks.loop.dealing import write_field
 from variates.processes.networks.parts import Station
-from variates.processes.networks.rosters import Roster
 from variates.processes.networks.routes import SLACK, check_total
 from variates.specs.preparation import Preparation
 from variates.streams.addresses import Listed
@@ -50,11 +49,11 @@ class StationDraws:
             isinstance(entry, Computed | Constant) for entry in station.entries.values()
         )
 
-    def fill(self, visits: Source, source_name: str, cards: Structs, places: Ints) -> None:
+    def fill(self, visits: Source, group: tuple[str, ...], cards: Structs, places: Ints) -> None:
         drawn = {}
         for field, draw in self.draws.items():
             with errors_under(field):
-                drawn[field] = draw(visits.role(field, source_name))
+                drawn[field] = draw(visits.role(field, *group))
         if self.priority:
             rows = rows_of(visits)
             columns = {name: rows.column(name) for name in rows.columns}
@@ -70,38 +69,43 @@ class Printer:
     """Writes the draws on the cards of a roster's customers."""
 
     def __init__(
-        self, plan: Blueprint, stations: list[StationDraws], batch: Source, roster: Roster
+        self,
+        plan: Blueprint,
+        stations: list[StationDraws],
+        groups: list[tuple[str, ...]],
+        customers: Source,
+        rows: Rows,
     ) -> None:
-        self._plan, self._stations, self._batch = plan, stations, batch
-        uses_rows = plan.chances or any(station.uses_rows for station in stations)
-        self.rows = roster.rows(batch) if uses_rows else None
+        self._plan, self._stations, self._groups = plan, stations, groups
+        self._customers, self.rows = customers, rows
 
     def fill(self, cards: Structs, ends: Ints, listed: IntMatrix) -> None:
         """`ends` and `listed` are as `sort_cards` leaves them."""
         places, holders, visits, items, positions = listed
-        names, sources = list(self._plan.stations), list(self._plan.sources)
-        starts = np.append(0, ends[:-1])
-        for group in np.flatnonzero(ends > starts).tolist():
-            (number, source), own = divmod(group, len(sources)), slice(starts[group], ends[group])
-            station, who = self._stations[number], holders[own]
-            rows = self.rows.take(who) if self.rows and station.uses_rows else None
-            at = self._batch._replace(addresses=Listed(items[own], positions[own]), rows=rows)
-            is_repeated = station.is_random and self._plan.has_loops and visits[own].any()
-            at = at.child(visits[own]) if is_repeated else at.children(0, 1)
-            with errors_under("stations", names[number]):
-                station.fill(
-                    at.role("stations", names[number]), sources[source], cards, places[own]
-                )
+        names, starts = list(self._plan.stations), np.append(0, ends[:-1])
+        at = self._customers._replace(addresses=Listed(items, positions))
+        is_repeated = self._plan.has_loops and any(each.is_random for each in self._stations)
+        at = at.child(visits) if is_repeated else at.children(0, 1)
+        items, positions = at.addresses.listed()
+        for index in np.flatnonzero(ends > starts).tolist():
+            (number, group), own = (
+                divmod(index, len(self._groups)),
+                slice(starts[index], ends[index]),
+            )
+            station, name = self._stations[number], names[number]
+            rows = self.rows.take(holders[own]) if station.uses_rows else None
+            source = at._replace(addresses=Listed(items[own], positions[own]), rows=rows)
+            with errors_under("stations", name):
+                station.fill(source.role("stations", name), self._groups[group], cards, places[own])
 
 
-def chances_of(plan: Blueprint, rows: Rows | None) -> Matrix:
+def chances_of(plan: Blueprint, rows: Rows) -> Matrix:
     """Each probability that is an expression, for each customer.
 
     One that is undefined is left as NaN, as that is a fault only in a customer who meets it.
     """
-    chances = np.full((len(plan.chances), rows.size if rows else 0), np.nan)
+    chances = np.full((len(plan.chances), rows.size), np.nan)
     for out, chance in zip(chances, plan.chances.values(), strict=True):
-        assert rows
         with suppress(SpecError):
             chance.expression.evaluate(rows, out)
     return chances

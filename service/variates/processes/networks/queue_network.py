@@ -1,7 +1,7 @@
 """The network of queues."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -67,6 +67,9 @@ class QueueNetwork(Process):
     """When the outcomes start to count."""
     drain: Flag = False
     """Whether only arrivals end at the horizon, and those inside go on to finish."""
+
+    spreads_evenly: ClassVar[bool] = False
+    """Whether it was resolved for Sobol points or a Latin hypercube."""
 
     lists_events = True
     waiting_times = ("deadlock_time",)
@@ -187,6 +190,10 @@ class QueueNetwork(Process):
         parts = {"attributes": attributes, "stations": stations, "sources": sources}
         return {**parts, "horizon": horizon, "warmup": warmup}
 
+    def finish(self, context: Context | None) -> None:
+        self.fill_in(spreads_evenly=bool(context and context.by_inversion))
+        super().finish(context)
+
     def check(self) -> None:
         if self.warmup >= self.horizon:
             raise SpecError(f"must be before the horizon ({self.horizon:.16g})", "warmup")
@@ -242,4 +249,6 @@ class QueueNetwork(Process):
     def _by_event_loop(self, preparation: Preparation) -> BlockSampler:
         """Go from event to event, in a time that grows with the log of the number of stations."""
         analysis = self._analysis(preparation)
-        return sampler_of(analysis, self.layout, self.warmup, self.drain, preparation)
+        return sampler_of(
+            analysis, self.layout, self.warmup, self.drain, self.spreads_evenly, preparation
+        )

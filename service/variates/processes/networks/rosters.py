@@ -3,7 +3,7 @@
 Customer j of a source draws at position j, under roles that hold the source's name.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,10 @@ from variates.core.limits import Limits
 from variates.distributions.records.graph import Graph, rows_of
 from variates.processes.arrivals.events import Events
 from variates.processes.networks.inflows import Inflow
+from variates.streams.addresses import Listed
 from variates.streams.rows import Rows
 from variates.streams.source import Source
+from variates.streams.stream import derive_key
 
 ROUTE_KEY = "route key"
 """The column of the uniform from which a customer's routes follow. No variable has such a name."""
@@ -44,6 +46,17 @@ class Roster(NamedTuple):
         return Rows(columns | self.columns, self.paths.size, timed=True)
 
 
+def keys_of(names: Iterable[str]) -> Ints:
+    """A different number of a child for each name, which almost never depends on the others."""
+    keys: dict[int, None] = {}
+    for name in names:
+        key = 1 + derive_key(name)[0] % 2**30
+        while key in keys:
+            key += 1
+        keys[key] = None
+    return np.array(list(keys))
+
+
 class Registrar(NamedTuple):
     """Draws rosters."""
 
@@ -53,6 +66,27 @@ class Registrar(NamedTuple):
     """Those that are wanted, each after those that it uses."""
     has_route_keys: bool
     limits: Limits
+    source_keys: Ints | None
+    """See `addresses`."""
+
+    @property
+    def groups(self) -> list[tuple[str, ...]]:
+        """What the roles of each group of a station's cards end with."""
+        return [(name,) for name in self.inflows] if self.source_keys is None else [()]
+
+    def addresses(self, batch: Source, roster: Roster) -> Source:
+        """For the customers' visits.
+
+        Usually a key from the source's name picks a child, so that a station can draw for all
+        sources at once. Children are not spread evenly, so for such samplings each source has
+        roles of its own.
+        """
+        items, places = batch.addresses.listed()
+        places = places[roster.paths] + roster.columns["number"].astype(np.int64)
+        own = batch._replace(addresses=Listed(items[roster.paths], places), rows=None)
+        if self.source_keys is None:
+            return own
+        return own.child(self.source_keys[roster.columns["source"].astype(np.int64)])
 
     def enrol(self, batch: Source, source: int, events: Events, first: int = 0) -> Roster:
         """One source's customers, who are numbered from `first` in each path."""

@@ -11,7 +11,7 @@ from variates.numerics.units import on_paper
 from variates.processes.networks.analysis import Analysis
 from variates.processes.networks.loop.accounts import STATION_OUTCOMES
 from variates.processes.networks.loop.state import LoopState
-from variates.processes.networks.rosters import Registrar
+from variates.processes.networks.rosters import Registrar, keys_of
 from variates.processes.networks.simulation import COST_OF_A_CARD, Simulation, simulate_lone_server
 from variates.processes.networks.tables import LoopTables, tables_of
 from variates.processes.networks.workspace import Setup, Workspace
@@ -34,7 +34,7 @@ def _rules(analysis: Analysis, tables: LoopTables, warmup: float, drains: bool) 
     run["horizon"], run["warmup"] = (on_paper(t, analysis.unit) for t in (plan.horizon, warmup))
     (run["numerator"], run["denominator"]), run["slack"] = analysis.unit, analysis.slack
     run["drains"], run["has_forks"], run["can_deadlock"] = drains, plan.has_forks, plan.can_deadlock
-    run["sources"], run["has_loops"], desks = len(plan.sources), plan.has_loops, tables.desks[1:]
+    run["has_loops"], desks = plan.has_loops, tables.desks[1:]
     has_schedule = desks["next_shift"] <= desks["last_shift"]
     run["is_plain"] = not (desks["holds"] | desks["has_patience"] | has_schedule).any()
     return run
@@ -69,11 +69,18 @@ def _draw(setup: Setup, layout: Layout, places: dict[str, int], source: Source) 
 
 
 def sampler_of(
-    analysis: Analysis, layout: Layout, warmup: float, drains: bool, preparation: Preparation
+    analysis: Analysis,
+    layout: Layout,
+    warmup: float,
+    drains: bool,
+    spreads_evenly: bool,
+    preparation: Preparation,
 ) -> BlockSampler:
     plan, graph = analysis.plan, analysis.graph
-    tables, sizes = tables_of(plan), analysis.sizes(drains)
+    keys, groups = (None, len(plan.sources)) if spreads_evenly else (keys_of(plan.sources), 1)
+    tables, sizes = tables_of(plan), analysis.sizes(groups * plan.size, drains)
     rules = _rules(analysis, tables, warmup, drains)
+    rules["groups_each"] = groups
     names = [f"{station}.{name}" for station in plan.stations for name in STATION_OUTCOMES]
     names += [name for name in layout.outcomes if "." not in name]
     places = {name: place for place, name in enumerate(names)}
@@ -89,7 +96,7 @@ def sampler_of(
         logged = [name for name in own.series if name == "source" or name in graph.samplers]
         attributes = graph.needed_for({*analysis.used_names, *logged})
         registrar = Registrar(
-            analysis.inflows, graph, attributes, tables.has_random_routes, preparation.limits
+            analysis.inflows, graph, attributes, tables.has_random_routes, preparation.limits, keys
         )
         parts = plan, tables, rules, analysis.stations, registrar, sizes, most_steps
         setup = Setup(*parts, logged if own.series else None)

@@ -14,8 +14,18 @@ from variates.core.errors import LimitError, SpecError, errors_under
 from variates.processes.networks.cards import Printer, chances_of, refuse_route
 from variates.processes.networks.loop import dealing, event_loop
 from variates.processes.networks.loop.lone_server import serve_in_order
-from variates.processes.networks.loop.state import ABSENT, Card, Customer, Hand, Link, Node, Timer
+from variates.processes.networks.loop.state import (
+    ABSENT,
+    EXIT,
+    Card,
+    Customer,
+    Hand,
+    Link,
+    Node,
+    Timer,
+)
 from variates.processes.networks.rosters import ROUTE_KEY, Roster
+from variates.processes.networks.sizes import are_running_low, fitted
 from variates.processes.networks.workspace import Workspace
 
 COST_OF_A_CARD = 50.0
@@ -42,19 +52,18 @@ def _stops_of(roster: Roster, paths: int) -> Ints:
 def simulate_lone_server(space: Workspace) -> None:
     """The network must be `is_lone_server`."""
     setup, run, starts = space.setup, space.run, np.empty(0)
-    (station,), (source,) = setup.plan.stations, setup.plan.sources
+    (station,) = setup.plan.stations
     for roster, run["more_to_come"] in _rosters(space):
         times, stops = roster.columns["t"], _stops_of(roster, space.batch.size)
         meter.charge(COST_OF_A_CARD / 4 * times.size)
         services = times
         if times.size:
-            first = space.batch._replace(rows=None).positions(int(roster.columns["number"][0]), 1)
-            visits = first.points(np.append(0, stops), 0, times.size).children(0, 1)
+            visits = setup.registrar.addresses(space.batch, roster).children(0, 1)
             visits = visits._replace(
                 rows=roster.rows(space.batch) if setup.stations[0].uses_rows else None
             )
             with errors_under("stations", station, "service"):
-                role = visits.role("stations", station, "service", source)
+                role = visits.role("stations", station, "service", *setup.registrar.groups[0])
                 services = setup.stations[0].service.draw(role)
         if run["log_size"] and run["logged"] + times.size > run["log_size"]:
             space.lengthen_log(2 * run["logged"] + times.size)
@@ -78,7 +87,6 @@ class Simulation:
         self._provide_slots(64)
         cards = min(self._sizes.cards_at_once, self._sizes.visits * space.batch.size)
         self._run["deck_size"] = space.provide("cards", Card, int(1.3 * cards) + 64).size
-        self._addresses = np.array(space.batch.addresses.listed())
         self._past = np.zeros((0, self._plan.size), np.uint32)
         """For each slot, the visits to each station that its cards no longer show."""
         self._roster = Roster(np.empty(0, np.int64), {})
@@ -113,7 +121,7 @@ class Simulation:
         return holders
 
     def _deal(self, holders: Ints, rows: Ints, start: int) -> None:
-        progress, space = np.array([0, start]), self._space
+        progress, space = np.array([0, start, 0]), self._space
         arguments = space.address, holders, rows, self._past, self._chances, progress
         while (fault := dealing.deal(*arguments)) == dealing.OUT_OF_CARDS:
             cards = space.provide("cards", Card, 2 * self._run["deck_size"], progress[1])
@@ -123,10 +131,10 @@ class Simulation:
         if fault != dealing.DEALT:
             customer = self._roster.rows(space.batch).take(holders[progress[:1]])
             refuse_route(self._plan, fault, customer, customer.place(0))
-        count = int(progress[1]) - start
+        _, self._deck_end, count = progress.tolist()
         meter.charge(COST_OF_A_CARD * count)
-        ends = np.zeros(self._plan.size * len(self._plan.sources), np.int64)
-        dealing.sort_cards(space.address, start, ends, listed := np.empty((5, count), np.int64))
+        ends = np.zeros(self._plan.size * self._run["groups_each"], np.int64)
+        dealing.sort_cards(space.address, holders, ends, listed := np.empty((5, count), np.int64))
         self._printer.fill(self._arrays["cards"], ends, listed)
 
     def _welcome(self, rosters: Iterator[tuple[Roster, bool]]) -> None:
@@ -145,21 +153,28 @@ class Simulation:
         self._roster = roster = Roster.joined(parts)
         self._stops = np.minimum(_stops_of(roster, space.batch.size), count)
         hands = space.provide("hands", Hand, size := roster.paths.size)
-        times, sources, numbers = (roster.columns[name] for name in ("t", "source", "number"))
+        times, addressed = roster.columns["t"], space.setup.registrar.addresses(space.batch, roster)
         keys = roster.columns.get(ROUTE_KEY, times).view(np.int64)
-        customers = roster.paths, times, sources, numbers, keys
-        dealing.seat(space.address, customers, self._addresses, self._sizes.depths)
+        customers, addresses = (times, roster.columns["source"], keys), addressed.addresses.listed()
+        dealing.seat(space.address, customers, addresses[:], self._sizes.depths)
         if self._plan.has_forks:
             space.provide("tops", Link, size * self._plan.size)
-        self._printer = Printer(self._plan, space.setup.stations, space.batch, roster)
+        self._printer = Printer(
+            self._plan,
+            space.setup.stations,
+            space.setup.registrar.groups,
+            addressed,
+            roster.rows(space.batch),
+        )
         self._chances = chances_of(self._plan, self._printer.rows)
         self._resume_hands(slots, played)
         self._deal(np.arange(size), rows, 0)
         self._spare_from = int(hands["stop"][count - 1]) if count else 0
+        self._visits_before = self._run["visits"]
         self._run["next_hand"] = 0
 
     def _deal_again(self) -> None:
-        """To those who are present. The cards of those yet to come stay as they are."""
+        """To those who are present and running low, or to all of them to tidy the deck."""
         slots, run = self._present(), self._run
         if self._standstill[:2] != (run["path"], run["now"]):
             self._standstill = run["path"], run["now"], run["visits"]
@@ -168,9 +183,21 @@ class Simulation:
             detail = f"is in a loop that takes no time, at t = {run['now']:.10g}"
             remedy = "give a service in it some time, or a way out"
             raise SpecError(f"{detail}; {remedy}", "stations", list(self._plan.stations)[station])
+        hands, start = self._arrays["hands"], self._deck_end
+        holders = self._arrays["customers"]["hand"][slots]
+        was_brief = run["visits"] - self._visits_before < self._sizes.cards_at_once / 2
+        if self._plan.has_forks or start - self._spare_from > 3 * self._sizes.budget(slots.size):
+            start = 0 if run["next_hand"] == self._stops[-1] else self._spare_from
+            self._spare_from, hands["room"][holders] = start, 0
+        else:
+            first, card, stop = (hands[name][holders] for name in ("first", "card", "stop"))
+            has_more = (self._arrays["cards"]["next"][stop - 1] != EXIT) & (stop > first)
+            slots = slots[has_more & are_running_low(card - first, stop - card, was_brief)]
         rows, played = self._recall(slots)
-        start = 0 if run["next_hand"] == self._stops[-1] else self._spare_from
-        self._deal(self._resume_hands(slots, played), rows, start)
+        holders = self._resume_hands(slots, played)
+        hands["depth"][holders] = fitted(hands["depth"][holders], hands["room"][holders], was_brief)
+        self._visits_before = run["visits"]
+        self._deal(holders, rows, start)
 
     def _stop_runaway(self, other_steps: int) -> None:
         self._space.check_log()

@@ -4,14 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints
+from variates.core.arrays import Bools, Floats, Ints
 from variates.processes.networks.blueprint import Blueprint
 
 _CARDS_AT_ONCE = 2**15
-_CARDS_FOR_A_DRAW = 400
-"""Each station draws apart for each source, and that takes as long as this many visits."""
+_CARDS_FOR_A_DRAW = 1000
+"""Each group of cards is drawn apart, and needs about this many to repay that."""
 _MOST_CARDS_AT_ONCE = 2**20
 _CARDS_FOR_ONE_PRESENT = 48
+
+
+def are_running_low(played: Ints, left: Ints, was_brief: bool) -> Bools:
+    """After a brief run between pauses, any short hand that is in use counts too."""
+    return (2 * left <= played) | (was_brief & (played > 1) & (left < _CARDS_FOR_ONE_PRESENT))
+
+
+def fitted(depths: Ints, rooms: Ints, was_brief: bool) -> Ints:
+    """Hands keep to their rooms in the deck, if they have any, unless a run was too brief."""
+    return np.where(rooms > 0, np.minimum(depths, 4 * rooms + 8 if was_brief else rooms), depths)
 
 
 class Sizes(NamedTuple):
@@ -28,10 +38,15 @@ class Sizes(NamedTuple):
     horizon: float
 
     @classmethod
-    def of(cls, plan: Blueprint, counts: Floats, in_time: Floats, in_all: Floats) -> "Sizes":
+    def of(
+        cls, plan: Blueprint, groups: int, counts: Floats, in_time: Floats, in_all: Floats
+    ) -> "Sizes":
         """From each source's customers, and one's visits by the horizon and in a whole stay."""
-        draws = min(plan.size * counts.size, in_time.sum() * counts.size * plan.size)
-        cards = int(np.clip(_CARDS_FOR_A_DRAW * draws, _CARDS_AT_ONCE, _MOST_CARDS_AT_ONCE))
+        cards = int(
+            np.clip(
+                _CARDS_FOR_A_DRAW * (groups + 3 * counts.size), _CARDS_AT_ONCE, _MOST_CARDS_AT_ONCE
+            )
+        )
         spread = plan.size if plan.has_forks else 1
         leaves_soon = in_all < 2 * in_time
         for_those_who_stay = np.minimum(
@@ -48,9 +63,13 @@ class Sizes(NamedTuple):
         paths = int(cards / each) if max(each, visits) <= cards else 0
         return cls(visits, depths.astype(np.int64), cards, spread, paths, customers, plan.horizon)
 
+    def budget(self, present: int) -> int:
+        """The cards for those who are present to hold between them."""
+        return max(self.cards_at_once, _CARDS_FOR_ONE_PRESENT * present)
+
     def further_depths(self, played: Ints, visits: int, now: float) -> Floats:
         """For those present, from the cards that each has `played`, and the path's pace so far."""
-        budget = max(self.cards_at_once, _CARDS_FOR_ONE_PRESENT * played.size) / self.spread
+        budget = self.budget(played.size) / self.spread
         left = (self.horizon - now) / now if 0 < now < self.horizon else 4.0
         budget = min(budget, 1.5 * visits * left + 8 * played.size)
         weights = np.maximum(played, played.sum() / max(1, played.size) + 1e-9)

@@ -82,7 +82,11 @@ def _routes(plan: Blueprint) -> tuple[Structs, Structs, Structs]:
     starts = len(forks) + 1 + np.cumsum([0, *map(len, forks)])
     links = new_structs(Link, starts[-1])
     links["to"] = np.concatenate([starts, *forks])
-    return junctions, np.array(branches, new_structs(Branch, 0).dtype), links
+    table = np.array([(*branch, 0) for branch in branches], new_structs(Branch, 0).dtype)
+    for first, count in zip(junctions["first"], junctions["count"], strict=True):
+        rows, levels = table[first : first + count], np.arange(count) / count * (1 - SLACK)
+        rows["guide"] = np.searchsorted(rows["chance"], levels, side="right").clip(1) - 1
+    return junctions, table, links
 
 
 def tables_of(plan: Blueprint) -> LoopTables:

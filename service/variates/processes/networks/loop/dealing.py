@@ -46,6 +46,8 @@ class Branch(Struct):
     to: Small
     column: Small
     """The row of the customers' chances to use in place of its own, or -1."""
+    guide: Small
+    """For branch j of n, the one at which to start the search for a uniform from j / n on."""
 
 
 junction_at = reader_of(Junction)
@@ -76,10 +78,11 @@ def _follow(run: LoopState, number: int, holder: int, visit: int, chances: Matri
     u = to_uniform(split_mix(hand_at(run.hands, holder).key, junction.salt + visit))
     if junction.varies:
         return _weigh(run, junction, u, chances, holder)
-    while count > 1:
-        half = count >> 1
-        place += half * (branch_at(run.branches, place + half).chance <= u)
-        count -= half
+    place += branch_at(run.branches, place + min(int(u * count), count - 1)).guide
+    last = junction.first + count - 1
+    place += (place < last) & (branch_at(run.branches, min(place + 1, last)).chance <= u)
+    while place < last and branch_at(run.branches, place + 1).chance <= u:
+        place += 1
     return branch_at(run.branches, place).to
 
 
@@ -87,8 +90,8 @@ def _follow(run: LoopState, number: int, holder: int, visit: int, chances: Matri
 def _write_card(run: LoopState, place: int, holder: int, station: int, chances: Matrix) -> int:
     """Gives where it leads."""
     card, visits = card_at(run.cards, place), link_at(run.visits_dealt, station)
-    card.station, card.hand, card.visit, card.later = station, holder, visits.to, -1
-    card.group = station * run.sources + hand_at(run.hands, holder).source
+    card.station, card.visit, card.later = station, visits.to, -1
+    card.group = station * run.groups_each + hand_at(run.hands, holder).group
     card.next = to = _follow(run, station, holder, card.visit, chances)
     visits.to += run.has_loops
     return to
@@ -146,8 +149,8 @@ def deal(
 ) -> int:
     """Deal to some hands. The last few have `rows` of `past` visits by station, and the rest none.
 
-    `progress` is the next holder and the next card. Gives `DEALT`, `OUT_OF_CARDS`, or the number
-    of a route that is invalid for that holder.
+    `progress` is the next holder, the next free place in the deck, and the count of cards dealt.
+    Gives `DEALT`, `OUT_OF_CARDS`, or the number of a route that is invalid for that holder.
     """
     run, newcomers = run_at(address, 0), holders.size - rows.size
     piles, stop = np.zeros((2, run.stations), np.int64), progress[1]
@@ -155,7 +158,8 @@ def deal(
         link_at(run.visits_dealt, station).to = 0
     for i in range(progress[0], holders.size):
         holder, hand = holders[i], hand_at(run.hands, holders[i])
-        hand.first = hand.card = stop
+        is_in_place = hand.depth <= hand.room and not run.has_forks
+        hand.first = hand.card = hand.first if is_in_place else stop
         for station in range(run.stations if i >= newcomers else 0):
             link_at(run.visits_dealt, station).to = past[rows[i - newcomers], station]
         if hand.to == UNCHOSEN:
@@ -169,30 +173,27 @@ def deal(
         if fault != DEALT:
             progress[0], progress[1] = i, stop
             return fault
-        for place in range(stop, hand.stop if run.has_loops else 0):
+        for place in range(hand.first, hand.stop if run.has_loops else 0):
             link_at(run.visits_dealt, card_at(run.cards, place).station).to = 0
-        stop = hand.stop
+        if not is_in_place:
+            stop, hand.room = hand.stop, hand.stop - hand.first
+        progress[2] += hand.stop - hand.first
     progress[1] = stop
     return DEALT
 
 
 @kernel
 def seat(
-    address: int,
-    customers: tuple[Ints, Floats, Floats, Floats, Ints],
-    paths: IntMatrix,
-    depths: Ints,
+    address: int, customers: tuple[Floats, Floats, Ints], addresses: tuple[Ints, Ints], depths: Ints
 ) -> None:
-    """Write a hand for each customer, from their path, time, source, number and route key.
-
-    `paths` has the items and places of the paths' addresses, and `depths` each source's.
-    """
-    run, (owners, times, sources, numbers, keys) = run_at(address, 0), customers
-    for i in range(owners.size):
-        hand = hand_at(run.hands, i)
-        hand.time, hand.source, hand.to = times[i], int(sources[i]), UNCHOSEN
-        hand.item, hand.place = paths[0, owners[i]], paths[1, owners[i]] + int(numbers[i])
-        hand.key, hand.depth = int(split_mix(keys[i], 1)), depths[int(sources[i])]
+    """Write a hand for each customer, from their time, source and route key, and their address."""
+    run, (times, sources, keys), (items, places) = run_at(address, 0), customers, addresses
+    for i in range(times.size):
+        hand, source = hand_at(run.hands, i), int(sources[i])
+        hand.time, hand.item, hand.place = times[i], items[i], places[i]
+        hand.source, hand.group = source, source if run.groups_each > 1 else 0
+        hand.key, hand.depth = int(split_mix(keys[i], 1)), depths[source]
+        hand.to, hand.room = UNCHOSEN, 0
 
 
 @kernel
@@ -218,22 +219,25 @@ def tally(address: int, slots: Ints, past: WordMatrix, played: Ints) -> None:
 
 
 @kernel
-def sort_cards(address: int, start: int, ends: Ints, out: IntMatrix) -> None:
-    """List cards from `start` on by group, in five rows: card, hand, visit, item and place.
+def sort_cards(address: int, holders: Ints, ends: Ints, out: IntMatrix) -> None:
+    """List some hands' cards by group, in five rows: card, hand, visit, item and place.
 
     `ends` arrives as a zero for each group, and becomes where each of them ends.
     """
-    run, stop, total = run_at(address, 0), start + out.shape[1], 0
-    for place in range(start, stop):
-        ends[np.uint32(card_at(run.cards, place).group)] += 1
+    run, total = run_at(address, 0), 0
+    for holder in holders:
+        for place in range(hand_at(run.hands, holder).first, hand_at(run.hands, holder).stop):
+            ends[np.uint32(card_at(run.cards, place).group)] += 1
     for group in range(ends.size):
         ends[group], total = total, total + ends[group]
-    for place in range(start, stop):
-        card = card_at(run.cards, place)
-        at, hand = np.uint64(ends[np.uint32(card.group)]), hand_at(run.hands, card.hand)
-        ends[np.uint32(card.group)] += 1
-        out[0, at], out[1, at], out[2, at] = place, card.hand, card.visit
-        out[3, at], out[4, at] = hand.item, hand.place
+    for holder in holders:
+        hand = hand_at(run.hands, holder)
+        for place in range(hand.first, hand.stop):
+            card = card_at(run.cards, place)
+            at = np.uint64(ends[np.uint32(card.group)])
+            ends[np.uint32(card.group)] += 1
+            out[0, at], out[1, at], out[2, at] = place, holder, card.visit
+            out[3, at], out[4, at] = hand.item, hand.place
 
 
 @kernel

@@ -14,7 +14,6 @@ from variates.processes.networks.loop.disciplines import join, take_next
 from variates.processes.networks.loop.state import (
     IN_SERVICE,
     SHARING,
-    Customer,
     Desk,
     LoopState,
     card_at,
@@ -46,6 +45,18 @@ def share_out(run: LoopState, desk: Desk) -> None:
 
 
 @inline
+def _look_ahead(run: LoopState, desk: Desk) -> None:
+    """In a large network, what a station's next end of service needs has long left the cache."""
+    if run.used_slots > _SLOTS_IN_CACHE:
+        customer = customer_at(run.customers, desk.finishing >> 1)
+        prefetch(customer)
+        prefetch(hand_at(run.hands, customer.hand))
+        prefetch(card_at(run.cards, customer.card + 1))
+        prefetch(customer_at(run.customers, desk.line.first))
+        prefetch(node_at(run.nodes, 2 * desk.line.first))
+
+
+@inline
 def _watch_ends(run: LoopState, desk: Desk, station: int) -> None:
     time = node_at(run.nodes, desk.finishing).key if desk.finishing else math.inf
     if desk.discipline == SHARING:
@@ -54,6 +65,7 @@ def _watch_ends(run: LoopState, desk: Desk, station: int) -> None:
         left = max(plus(run, time, -desk.work_done), 0.0)
         time = plus(run, run.now, left / desk.speed) if desk.speed else math.inf
     set_timer(run, run.end_timers, station, time)
+    _look_ahead(run, desk)
 
 
 @inline
@@ -105,16 +117,6 @@ def _begin_service(run: LoopState, desk: Desk, slot: int, clock: float) -> None:
 
 
 @inline
-def _look_ahead(run: LoopState, desk: Desk, customer: Customer) -> None:
-    """In a large network, what the end of this service needs has long since left the cache."""
-    if run.used_slots > _SLOTS_IN_CACHE:
-        prefetch(hand_at(run.hands, customer.hand))
-        prefetch(card_at(run.cards, customer.card + 1))
-        prefetch(customer_at(run.customers, desk.line.first))
-        prefetch(node_at(run.nodes, 2 * desk.line.first))
-
-
-@inline
 def serve_at_once(run: LoopState, desk: Desk, slot: int) -> None:
     """One who finds a server free, at a station that does not share."""
     _begin_service(run, desk, slot, run.now)
@@ -134,9 +136,7 @@ def start_services(run: LoopState, station: int) -> None:
     while desk.waiting and (
         desk.serving + desk.held < desk.servers or shares or _frees_a_server(run, desk)
     ):
-        slot = take_next(run, desk)
-        _begin_service(run, desk, slot, clock)
-        _look_ahead(run, desk, customer_at(run.customers, slot))
+        _begin_service(run, desk, take_next(run, desk), clock)
         has_changed = True
     if has_changed:
         _watch_ends(run, desk, station)

@@ -25,9 +25,8 @@ class Card(Struct):
     """A uniform, for the random discipline."""
     station: Small
     next: Small
-    hand: Small
     group: Small
-    """Its station's number times the number of sources, plus its source's."""
+    """Cards of one group are drawn together: those of a station, or of a station and a source."""
     visit: Small
     """How often the customer has been to this station before."""
     later: Small
@@ -44,9 +43,12 @@ class Hand(Struct):
     place: int
     """With `item`, their address."""
     source: Small
+    group: Small
     to: Small
     depth: Small
     """The most cards to deal."""
+    room: Small
+    """The places in the deck that are its own, from `first` on."""
     first: Small
     card: Small
     """The next to play, if there are no forks."""
@@ -229,7 +231,8 @@ class LoopState(Struct):
     """With forks, links to each hand's next card at each station, or -1."""
 
     stations: int
-    sources: int
+    groups_each: int
+    """The groups of cards at each station: 1, or one for each source."""
     leaves: int
     horizon: float
     warmup: float
