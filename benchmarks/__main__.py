@@ -16,6 +16,7 @@ GROUPS = {
     "equations": "Equations",
     "networks": "Networks",
     "samplings": "Samplings and estimates",
+    "fitting": "Fitting",
     "scaling": "Scaling",
     "sharing": "Sharing a server's cores",
     "responses": "Responses",

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from variates.library import (
         describe,
         estimate,
+        fit,
         optimize,
         rare_events,
         sample,
@@ -44,6 +45,7 @@ __all__ = [
     "describe",
     "distributions",
     "estimate",
+    "fit",
     "optimize",
     "processes",
     "rare_events",

@@ -1,7 +1,7 @@
 """The core in process: the same values as the service gives, as NumPy arrays."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any, Unpack, cast
 
 from variates.catalogue import description
 from variates.catalogue.description import DescribeRequest, Description
@@ -16,6 +16,8 @@ from variates.drawing.requests import field_of
 from variates.processes import Process
 from variates.questions import table
 from variates.questions.entry import StudyEntry
+from variates.questions.fitting import Candidates, FitOptions
+from variates.results.fits import Fits
 from variates.results.questions import (
     Decisions,
     Derivatives,
@@ -246,6 +248,23 @@ def optimize(
         {} if evaluations is None else {"evaluations": evaluations}
     )
     return cast(Optimum, _answer(table.OPTIMIZE, body, limits, executor, threads))
+
+
+def fit(
+    data: object,
+    candidates: Candidates = None,
+    *,
+    threads: int | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    **options: Unpack[FitOptions],
+) -> Fits:
+    """Laws, a table or a process, fitted by maximum likelihood. The best is the reply's `spec`.
+
+    `data` is an array, a dict of columns, a table of pandas, Polars or Arrow, the text of a CSV
+    file, or its `pathlib.Path`. `candidates` are names of laws, or specs with parameters left out.
+    """
+    body = {"data": data, "candidates": candidates, **options}
+    return cast(Fits, _answer(table.FIT, body, limits, None, threads))
 
 
 def describe(

@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import shlex
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -13,6 +14,7 @@ from variates.cli.spec_files import read_spec_file
 from variates.core.cores import MOST_THREADS
 from variates.core.errors import VariatesError, quote
 from variates.questions import flags
+from variates.questions.fitting import TABLE_SUFFIXES
 from variates.questions.flags import Command, Flag, UsageError
 from variates.questions.table import STUDIES
 from variates.reading.json_input import read_json
@@ -93,7 +95,7 @@ def _keep_abbreviations(command: argparse.ArgumentParser, flag: str, *short: str
 
 def _add_format(command: argparse.ArgumentParser, formats: str) -> None:
     choices = formats.split()
-    usual = "text on a terminal, and otherwise json" if "text" in choices else "json"
+    usual = f"text on a terminal, and otherwise {choices[1]}" if "text" in choices else "json"
     command.add_argument(
         "--format", "-f", type=str.lower, choices=choices, help=f"default: {usual}"
     )
@@ -154,6 +156,11 @@ def _read_spec(argument: str) -> Any:
         return read_json(os.fsencode(argument))
     if re.fullmatch(r"[\w -]+", argument) and not os.path.isfile(argument):
         return {"type": argument}
+    if argument.lower().endswith(TABLE_SUFFIXES):
+        raise UsageError(
+            f"{quote(argument)} holds data, and not a spec; to make a spec from it, run "
+            f"variates fit {shlex.quote(argument)}"
+        )
     try:
         return read_spec_file(Path(argument).read_bytes(), argument)
     except OSError as error:
@@ -162,6 +169,8 @@ def _read_spec(argument: str) -> Any:
 
 def _as_request(spec: Any, command: Command, field_of: Callable[[Any], str]) -> dict[str, Any]:
     """A bare spec in its field, or the part of a whole request that is this command's."""
+    if isinstance(spec, dict) and {"meta", "spec", "fits"} <= spec.keys():
+        spec = spec["spec"]  # the whole reply of a fit
     names = spec.keys() if isinstance(spec, dict) else set()
     if not names & {"distribution", "process"}:
         for name in sorted(names & {"measures", "scenarios", "seed"}):

@@ -47,7 +47,7 @@ def _write(pieces: Iterable["Piece"]) -> None:
 
 
 def _document(reply: Any, body: dict[str, Any], output: str, sections: Sections | None) -> str:
-    as_text = output == "text"
+    as_text, reply = output == "text", reply["spec"] if output == "spec" else reply
     return (repr(shown(reply, body, sections)) if as_text else json.dumps(reply, indent=2)) + "\n"
 
 
@@ -126,7 +126,7 @@ def _run(arguments: argparse.Namespace) -> None:
         raise UsageError("a service chooses its own threads; drop --threads, or give --url ''")
     backend = Remote(arguments.url) if arguments.url else Local(threads)
     as_table = sys.stdout.isatty() and command not in ("sample", "paths")
-    output = arguments.format or ("text" if as_table else "json")
+    output = arguments.format or ("text" if as_table else "spec" if command == "fit" else "json")
     if command == "describe":
         return _write(_description(backend, request_of(arguments, backend.field_of), output))
     if command == "catalog":

@@ -17,6 +17,7 @@ _PASTED = re.compile("\xa0|^```", re.MULTILINE)
 _KEYED_BY_NUMBERS = ("quantiles", "cases")
 _UNQUOTED_IN_TOML = ("Invalid value", "Expected newline", "Unclosed inline", "Unclosed array")
 _NUMBER_KEY = re.compile(r"""(?<![\w"'-])(-?\d+)(\.\d+)?(?=\s*=|\]|\.[A-Za-z_])""")
+_ROWS_OF_DATA = re.compile(r"^([^:\n]*\d[^:\n]*\n){2}", re.MULTILINE)
 _DECIMALS = re.compile(r"\d+([eE]-?\d+)?")
 
 
@@ -152,6 +153,8 @@ def read_spec_file(data: bytes, name: str) -> Any:
         raise SpecFileError(f"{name}: an integer has thousands of digits") from None
     if document is None or document == {}:
         raise SpecFileError(f"{name}: it holds no spec; give at least a type")
+    if isinstance(document, str) and _ROWS_OF_DATA.search(text):
+        raise SpecFileError(f"{name}: it holds data, and not a spec; to make one, run variates fit")
     if isinstance(document, str) and ":" in document:
         detail = "it is one text, with no fields; in YAML, put a space after each colon"
         raise SpecFileError(f"{name}: {detail}{_pasting_hint(text)}")

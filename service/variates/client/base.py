@@ -9,7 +9,10 @@ from typing_extensions import TypedDict
 from variates.client.calls import DocumentCall, DrawCall, RunningCall
 from variates.client.failures import ServiceError
 from variates.client.proxies import open_http
+from variates.core.errors import errors_under
 from variates.questions import table
+from variates.questions.fitting import Candidates, FitOptions
+from variates.reading.data_tables import as_json
 from variates.reading.subjects import field_in_catalog
 from variates.results.questions import (
     Decisions,
@@ -183,3 +186,9 @@ def sensitivity_call(
 ) -> RunningCall:
     body = {"distribution": spec, "measures": measures, "count": count, **options}
     return RunningCall(table.SENSITIVITY, _given(body))
+
+
+def fit_call(data: object, candidates: Candidates, options: FitOptions) -> RunningCall:
+    with errors_under("data"):
+        body = {"data": as_json(data, is_table=True), "candidates": candidates}
+    return RunningCall(table.FIT, _given(body | {name: as_json(x) for name, x in options.items()}))

@@ -22,6 +22,8 @@ from variates.client.base import (
 from variates.client.calls import Call, Result, as_sampled, join
 from variates.client.failures import PassingError, has_problem, refusal_in
 from variates.core.errors import warn_caller
+from variates.questions.fitting import Candidates, FitOptions
+from variates.results.fits import Fits
 from variates.results.questions import Decisions, Measures
 from variates.results.replies import Estimates, Optimum, RareEvent, Sensitivities
 from variates.results.tables import Paths
@@ -130,6 +132,13 @@ class Client(base.BaseClient[httpx.Client]):
         **options: Unpack[Optimizing],
     ) -> Optimum:
         (result,) = deque(self.iter_optimize(spec, decisions, measures, count, **options), 1)
+        warn_caller(result["meta"]["warnings"])
+        return result
+
+    def fit(
+        self, data: object, candidates: Candidates = None, **options: Unpack[FitOptions]
+    ) -> Fits:
+        result: Fits = list(self.run(base.fit_call(data, candidates, options)))[-1]
         warn_caller(result["meta"]["warnings"])
         return result
 
@@ -291,6 +300,14 @@ class AsyncClient(base.BaseClient[httpx.AsyncClient]):
             result = each
         warn_caller(result["meta"]["warnings"])
         return result
+
+    async def fit(
+        self, data: object, candidates: Candidates = None, **options: Unpack[FitOptions]
+    ) -> Fits:
+        call = base.fit_call(data, candidates, options)
+        results: list[Fits] = [each async for each in self._run(call)]
+        warn_caller(results[-1]["meta"]["warnings"])
+        return results[-1]
 
     async def iter_sample(
         self, distribution: AnySpec, count: int | None = None, **options: Unpack[Sampled]

@@ -18,6 +18,7 @@ class Limits(BaseModel):
     max_draws: int = Field(10**11, ge=1, description="expected draws for one request")
     max_quantile_values: int = Field(10**7, ge=1, description="values kept for quantiles")
     max_estimates: int = Field(10**5, ge=1, description="estimates in one response")
+    max_cells: int = Field(10**7, ge=1, description="cells of data to fit")
     max_dimension: int = Field(1_000, ge=1, description="dimensions")
     max_dense_points: int = Field(4_097, ge=1, description="points of a dense Gaussian process")
 

@@ -1,10 +1,10 @@
 """Every study."""
 
 from variates.core.defaults import ESTIMATE_COUNT, EVALUATIONS, EVEN_COUNT, RARE_COUNT
-from variates.questions import flags
+from variates.questions import fitting, flags
 from variates.questions.entry import StudyEntry
 from variates.questions.flags import Command, Flag
-from variates.results import decisions, replies, reports
+from variates.results import decisions, fits, replies, reports
 
 ESTIMATES = StudyEntry(
     route="estimates",
@@ -112,6 +112,20 @@ OPTIMIZE = StudyEntry(
         | flags.NEEDS_A_MEASURE,
     ),
 )
+FIT = StudyEntry(
+    route="fit",
+    operation="fit",
+    summary="Fit a spec to data",
+    home="variates.studies.fitting.study:Fitting",
+    reply=fits.Fits,
+    running="The answer, in one line: a fit has no running replies.",
+    answer="fits",
+    sections=fits.of_fits,
+    command=fitting.COMMAND,
+    progress=lambda _report, _request: "",
+    upload=("text/csv", "data"),
+    tag="Fitting",
+)
 
 STUDIES = (
     ESTIMATES,
@@ -119,4 +133,5 @@ STUDIES = (
     SENSITIVITY,
     RARE_EVENTS,
     OPTIMIZE,
+    FIT,
 )

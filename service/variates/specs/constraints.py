@@ -34,6 +34,8 @@ class Bounds:
         self.whole = whole
         self.low: float = next((end for end in (gt, ge) if end is not None), -math.inf)
         self.high: float = next((end for end in (lt, le) if end is not None), math.inf)
+        self.least = self.low if gt is None else math.nextafter(gt, math.inf)
+        """The least float that is in range."""
         ends = zip(_TESTS, (gt, ge, lt, le), strict=True)
         self._tests = [(*test, end) for test, end in ends if end is not None]
 

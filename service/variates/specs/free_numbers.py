@@ -138,12 +138,14 @@ class FreeNumbers:
             {at: x for at, x in held.items() if at not in free and isinstance(x, int | float)},
         )
 
+    def value_in(self, span: Span, t: float) -> float:
+        return float(bijection_onto(span).value(span, t))
+
     def values_at(self, point: Floats) -> dict[Path, float]:
         """The free numbers at a point. An infinite coordinate gives an end of its range."""
         known = dict(self.held)
         for number, t in zip(self.numbers, point.tolist(), strict=True):
-            span = number.span(known)
-            known[number.path] = float(bijection_onto(span).value(span, t))
+            known[number.path] = self.value_in(number.span(known), t)
         return {path: known[path] for path in self.paths}
 
     def point_of(self, values: Assignment, keep_ends: bool = False) -> Floats:
@@ -153,10 +155,10 @@ class FreeNumbers:
         """
         known, point = dict(self.held), np.zeros(len(self.numbers))
         for index, number in enumerate(self.numbers):
-            bijection = bijection_onto(span := number.span(known))
-            t = bijection.coordinate(span, values[number.path])
+            span = number.span(known)
+            t = bijection_onto(span).coordinate(span, values[number.path])
             point[index] = t if np.isfinite(t) or (keep_ends and np.isinf(t)) else 0.0
-            known[number.path] = float(bijection.value(span, point[index]))
+            known[number.path] = self.value_in(span, point[index])
         return point
 
 

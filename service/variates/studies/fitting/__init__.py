@@ -1,0 +1,1 @@
+"""Data in, spec out: laws, tables and processes by maximum likelihood."""

@@ -1,0 +1,1 @@
+"""Fitting a record to a table."""
