@@ -14,7 +14,7 @@ from variates.studies.fitting.fitted import Findings, Fitted, Json, none_fitted
 from variates.studies.fitting.laws.candidates import default_candidates
 from variates.studies.fitting.laws.contest import Contest, doubts_about
 from variates.studies.fitting.laws.labels import fit_labels
-from variates.studies.fitting.laws.observations import Observations
+from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.laws.templates import LawTemplate, fields_of
 from variates.studies.fitting.request import FitRequest
 from variates.studies.fitting.rows import NO, YES, DataRows
@@ -59,7 +59,7 @@ def read_candidates(request: FitRequest) -> tuple[list[LawTemplate], dict[int, J
     return laws, tables
 
 
-def _of_labels(column: DataColumn, data: Observations, tables: Mapping[int, Json]) -> list[Fitted]:
+def _of_labels(column: DataColumn, data: ObservedRows, tables: Mapping[int, Json]) -> list[Fitted]:
     if not data.measured.is_complete:
         raise SpecError("holds labels, which cannot be censored or truncated", "data")
     x, counts = data.measured.exact
@@ -96,7 +96,7 @@ def _as_numbers(column: DataColumn) -> DataColumn:
     return DataColumn("number", meanings[np.nan_to_num(column.values, nan=-1).astype(np.int64)])
 
 
-def _check_informative(data: Observations, named: bool) -> None:
+def _check_informative(data: ObservedRows, named: bool) -> None:
     evidence = data.measured
     above, below, _ = evidence.censored
     if evidence.censored.size in (above.x.size, below.x.size) and not evidence.exact.x.size:

@@ -12,7 +12,7 @@ from variates.reading.columns import Conventions, DataColumn
 from variates.reading.data_tables import DataTable, values_of
 from variates.reading.spellings import numeral_in
 from variates.studies.fitting.laws.evidence import some_of
-from variates.studies.fitting.laws.observations import Observations
+from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.request import FitRequest
 from variates.studies.fitting.scanner import scan
 
@@ -142,7 +142,7 @@ class DataRows:
             self.warnings.append(f"left out {counted(missing, 'null or empty value')} of the data")
         return present
 
-    def observations(self, column: DataColumn) -> Observations:
+    def observations(self, column: DataColumn) -> ObservedRows:
         x, present = column.values, self.present_in(column)
         self._refuse_any(np.abs(x) > _LARGEST, "data", "is over 1e300 in size; use larger units")
         sides, upper, weights = self._sides(present), self.numbers("upper"), self.weights(present)
@@ -180,4 +180,4 @@ class DataRows:
         low, high, floor, ceiling, weights = (
             some_of(each, rows) for each in (low, high, floor, ceiling, weights)
         )
-        return Observations(x[rows], low, high, floor, ceiling, weights, sides is not None)
+        return ObservedRows(x[rows], low, high, floor, ceiling, weights, sides is not None)

@@ -202,6 +202,13 @@ class Search:
             p for i, p in enumerate(found) if not i or abs(found[i - 1].height - p.height) > 1e-4
         ]
 
+    def beside(self, peak: Peak) -> Assignment | None:
+        """The values at the summit nearest to that of a likelihood much like this one, if any."""
+        if not math.isfinite(height := (f := self.height_on(peak.chart))(peak.point)):
+            return None
+        found = ascend(f, peak.point, peak.spreads, self._noise(height), self.tolerance)
+        return peak._replace(point=found.point).values if found.ending == "level" else None
+
     def roughly(self, tolerance: float) -> Self:
         return replace(self, tolerance=tolerance)
 

@@ -6,19 +6,19 @@ import numpy as np
 
 from variates.core.errors import LimitError
 from variates.distributions.base import Distribution
-from variates.specs.free_numbers import Assignment
 from variates.specs.preparation import Preparation
 from variates.specs.prepared import prepare_tree
 from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream
 from variates.studies.fitting.fitted import Allowance
-from variates.studies.fitting.laws.estimate import Maximiser
+from variates.studies.fitting.laws.estimate import Maximiser, Maximum
 from variates.studies.fitting.laws.evidence import Evidence, Repeats
 from variates.studies.fitting.laws.likelihood import wrapped
 from variates.studies.fitting.laws.templates import LawTemplate
 from variates.studies.fitting.search import Unfittable
 
 REFITS = 999
+_HOPELESS = 5.0
 _DRAWN_AT_ONCE = 2**16
 
 
@@ -48,13 +48,13 @@ def least_cost(law: Distribution, evidence: Evidence) -> float:
 
 
 def p_value(
-    template: LawTemplate, values: Assignment, evidence: Evidence, seed: str, allowance: Allowance
+    template: LawTemplate, found: Maximum, evidence: Evidence, seed: str, allowance: Allowance
 ) -> float | None:
     """The share of samples from the fitted law that fit their own law no better than the data do.
 
     Samples whose likelihood has no maximum are left out, as the data's had one.
     """
-    law, size = template.law(values), max(1, round(evidence.total))
+    law, size = template.law(found.values), max(1, round(evidence.total))
     allowance.foresee(least_cost(law, evidence), "test")
     allowance.limits.enforce("max_points", size, "leave out the test", "test")
     sampler = prepare_tree(law, (), Preparation(allowance.limits))[1]
@@ -67,9 +67,12 @@ def p_value(
         for x in samples:
             drawn = Evidence(Repeats.of(x))
             allowance.charge(1e5 + law.tails_cost * drawn.size)
+            if observed > _HOPELESS and 3 * anderson_darling(law, drawn.exact) + 3 < observed:
+                statistics.append(0.0)  # a refit brings the law nearer, so it could not pass that
+                continue
             try:
                 with suppress(Unfittable, ArithmeticError):
-                    refitted = Maximiser(template, drawn, allowance).refitted(values)
+                    refitted = Maximiser(template, drawn, allowance).refitted(found)
                     if template.name == "von_mises":
                         drawn = Evidence(Repeats.of(wrapped(x, refitted.moments().mean)))
                     statistics.append(anderson_darling(refitted, drawn.exact))

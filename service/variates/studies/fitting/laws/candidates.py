@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from variates.studies.fitting.laws.observations import Observations
+from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.laws.templates import LawTemplate
 
 _COMMON = ("normal", "student_t", "logistic", "laplace", "gumbel", "generalized_extreme_value")
@@ -41,7 +41,7 @@ def _of_counts(least: float, most: float) -> list[LawTemplate]:
 
 
 def default_candidates(
-    data: Observations, in_a_table: bool = False
+    data: ObservedRows, in_a_table: bool = False
 ) -> tuple[list[LawTemplate], list[str]]:
     """The common laws that suit the data, and a warning of anything that was assumed."""
     evidence, warnings = data.measured, []

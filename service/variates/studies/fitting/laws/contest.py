@@ -24,7 +24,7 @@ from variates.studies.fitting.laws.bootstrap import REFITS, p_value
 from variates.studies.fitting.laws.curves import Staircase, staircase_of
 from variates.studies.fitting.laws.estimate import Maximiser, Maximum
 from variates.studies.fitting.laws.evidence import Evidence
-from variates.studies.fitting.laws.observations import Observations
+from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.laws.predictive import predictive_of
 from variates.studies.fitting.laws.templates import LawTemplate
 from variates.studies.fitting.search import Unfittable
@@ -89,7 +89,7 @@ class Contest:
     def _enter(
         self,
         template: LawTemplate,
-        data: Observations,
+        data: ObservedRows,
         evidence: Evidence,
         curve: Staircase,
         allowance: Allowance,
@@ -111,10 +111,10 @@ class Contest:
             return FailedFit(type=template.name, detail=f"its best fit cannot be drawn: {error}")
         fit.distance = curve.distance(law, allowance)
         if self.seed is not None and evidence.is_complete:
-            fit.p_value = p_value(template, found.values, evidence, self.seed, allowance)
+            fit.p_value = p_value(template, found, evidence, self.seed, allowance)
         return Entrant(fit, law, curve)
 
-    def run(self, templates: Sequence[LawTemplate], data: Observations) -> Standings:
+    def run(self, templates: Sequence[LawTemplate], data: ObservedRows) -> Standings:
         """The templates are all of one nature."""
         counting = templates[0].nature == "discrete" and all(
             node.name != "affine" or all(x % 1 == 0 for x in node.held.values())

@@ -35,6 +35,8 @@ class Maximum(NamedTuple):
     limits: list[Path]
     """Those that ran to a limit."""
     log_likelihood: float
+    summit: Peak | None
+    """If it is a smooth one, whose coordinates would suit other data from the same law."""
 
 
 class Maximiser:
@@ -80,6 +82,9 @@ class Maximiser:
     def _search(self, evidence: Evidence) -> Search:
         def is_spike(values: Assignment) -> bool:
             if self._has_no_upper_tail(values):
+                return True
+            # With no limit to tend to, this law can only be closing on the least datum.
+            if self._template.name == "generalized_extreme_value" and values["shape",] > 2:
                 return True
             if self._template.nature == "discrete" or not (x := evidence.exact.x).size:
                 return False
@@ -158,6 +163,10 @@ class Maximiser:
             heights = [search.log_likelihood({**start, **self._held}) for start in starts]
             placed = list({round(h, 1): p for h, p in zip(heights, placed, strict=True)}.values())
         rough = search if first is self._fine else search.roughly(1e-3)
+        if mixes and self._kinks({**starts[0], **self._held}):
+            # Its likelihood jumps as an end passes a datum, so the ends wait for their own search.
+            held = [path for path, _ in self._kinks({**starts[0], **self._held})]
+            placed = [(c.holding({path: s[path] for path in held}), s) for c, s in placed]
         peaks = rough.peaks(placed, _CLIMBS_OF_A_MIXTURE if mixes else _CLIMBS)
         if not peaks:
             raise Unfittable(self._why_not(starts))
@@ -221,23 +230,27 @@ class Maximiser:
         s = (self._given.fine if self._condenses else self._given).sketch
         edges = {n.at(name) for n in self._nodes for name in (n.recipe.floor, n.recipe.ceiling)}
         ended = [path for path in peak.at_ends if path not in edges and path[-1] in _LIMITING]
+        is_smooth = len(peak.chart.paths) == peak.spreads.shape[1] == count
         return Maximum(
             values,
             {path: row * math.sqrt(self._temper) for path, row in search.errors(peak).items()},
             numbers_of(template, s, values, self._given.extent),
             [*peak.stopped, *ended],
             height,
+            peak if is_smooth and not (self._centre or edges.intersection(chart.paths)) else None,
         )
 
-    def refitted(self, near: Assignment) -> Distribution:
-        """The law at the maximum, found quickly for data that were drawn with the `near` values."""
+    def refitted(self, near: Maximum) -> Distribution:
+        """The law at the maximum, found quickly for data that were drawn from the `near` law."""
         if self._is_exact:
             values = self._template.recipe.starts(self._sketch, {})[0]
             found: Assignment = {(name,): values[name] for name in self._template.free}
         else:
-            start = self._moved(near, -self._centre)
             search = self._search(self._evidence.coarse if self._condenses else self._fine)
-            peaks = search.roughly(1e-3).peaks([(self._chart(start), start)])
+            search, start = search.roughly(0.02), self._moved(near.values, -self._centre)
+            if near.summit and not self._centre and (beside := search.beside(near.summit)):
+                return self._template.law(beside)
+            peaks = search.peaks([(self._chart(start), start)])
             found = peaks[0].values if peaks else self._moved(self.maximum().values, -self._centre)
         return self._template.law(self._moved(found, self._centre) | self._stated)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import MAX_INTEGER, Floats
 from variates.core.memo import memoized
 from variates.studies.fitting.laws.evidence import Evidence, Ranges, Repeats, some_of
 from variates.studies.fitting.laws.likelihood import wrapped
@@ -16,7 +16,7 @@ _ROWS_FOR_CORRELATION = 20_000
 
 
 @dataclass(frozen=True)
-class Observations:
+class ObservedRows:
     """None of them is missing, and all their weights are positive."""
 
     x: Floats
@@ -85,18 +85,19 @@ class Observations:
         top = np.floor(self.ceiling) if above else np.ceil(self.ceiling) - 1
         return self._evidence(low, high, floor, top)
 
-    def as_angles(self, centre: float) -> "Observations":
+    def as_angles(self, centre: float) -> "ObservedRows":
         """Each row turned by whole circles, to lie within π of the centre."""
         turns = (x := wrapped(self.x, centre)) - self.x
         low, high, floor, ceiling = (
             None if each is None else np.where(each == self.x, x, each + turns)
             for each in (self.low, self.high, self.floor, self.ceiling)
         )
-        return Observations(x, low, high, floor, ceiling, self.weights)
+        return ObservedRows(x, low, high, floor, ceiling, self.weights)
 
     @memoized
     def is_whole(self) -> bool:
-        return all(bool((x == np.floor(x)).all()) for x in (self.x[:50], self.x))
+        whole = all(bool((x == np.floor(x)).all()) for x in (self.x[:50], self.x))
+        return whole and bool(np.abs(self.x).max() < MAX_INTEGER)
 
     def serial_correlation(self) -> float | None:
         """Of each value with the next, with the tails pulled in, if it is too large for chance."""

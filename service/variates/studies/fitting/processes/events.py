@@ -126,6 +126,8 @@ def fit_hawkes(template: ProcessTemplate, path: ObservedPath) -> list[Fitted]:
 
     def log_likelihood(values: Assignment) -> float:
         rate, branching, decay = (values[name,] for name in _EXCITING)
+        if not decay:
+            return -math.inf
         # What is left at each time of the earlier events is the solution of a bidiagonal system.
         band[1, :-1] = -(kept := np.exp(-decay * gaps))
         left = linalg.lapack.dtbtrs(band, np.append(0.0, kept * counts[:-1]), "L", diag="U")[0]

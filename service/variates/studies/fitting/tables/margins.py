@@ -12,7 +12,7 @@ from variates.studies.fitting.fitted import Findings, Fitted, Json
 from variates.studies.fitting.laws.candidates import default_candidates
 from variates.studies.fitting.laws.contest import Contest, Entrant, doubts_about
 from variates.studies.fitting.laws.labels import fit_labels
-from variates.studies.fitting.laws.observations import Observations
+from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.laws.sketch import Sketch
 
 Entry = Json | str | float
@@ -74,7 +74,7 @@ def margin_of(
     column: DataColumn, x: Floats, weights: Floats | None, contest: Contest, plots: bool
 ) -> Margin:
     """For some of a column's values, none of them null."""
-    data = Observations(x, weights=weights)
+    data = ObservedRows(x, weights=weights)
     s, whole = data.measured.sketch, data.is_whole
     few = s.x.size <= _MOST_LISTED and s.x.size <= s.total / 2
     if s.x.size == 1 and not column.labels:
