@@ -17,6 +17,8 @@ GROUPS = {
     "networks": "Networks",
     "samplings": "Samplings and estimates",
     "fitting": "Fitting",
+    "rare": "Rare events",
+    "decisions": "Decisions",
     "scaling": "Scaling",
     "sharing": "Sharing a server's cores",
     "responses": "Responses",

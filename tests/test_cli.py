@@ -175,3 +175,28 @@ def test_long_work_shows_progress_on_a_terminal():
 def test_a_warning_of_the_format_is_shown(run):
     wide = spec("record", variables={f"variable_{i}": i for i in range(400)})
     assert "max_header_size" in run("sample", json.dumps(wide), "--format", "npy")[2]
+
+
+def test_it_finds_a_rare_events_chance(run, http):
+    asked = {"distribution": spec("normal"), "event": "x > 4", "count": 90_000, "seed": 1}
+    options = ["normal", "--event", "x > 4", "-n", "9e4", "--seed", "1"]
+    assert (
+        json.loads(run("rare-events", *options)[1])
+        == http.post("/v1/rare-events", json=asked).json()
+    )
+    assert (
+        b"threshold" in run("rare-events", *options, "--examples", "2", "-m", "x", "-f", "text")[1]
+    )
+    assert "give an event" in run("rare-events", "normal")[2]
+
+
+def test_it_makes_a_decision_and_gives_a_derivative(run):
+    model = json.dumps(spec("record", variables={"a": 1, "b": 1, "c": 1}))
+    ranges = ["-d", "a=0:9:int", "-d", "b=-1,2.5", "-d", "c=3:3", "-m", "y=a * b + c", "-n", "2"]
+    options = [model, *ranges, "--maximize", "mean(y)", "--subject-to", "a <= 4"]
+    *_, last = map(json.loads, run("optimize", *options, "-f", "ndjson")[1].splitlines())
+    assert (last["decisions"], last["done"]) == ({"a": 4, "b": 2.5, "c": 3}, True)
+    assert b"10 candidates" in run("optimize", *options, "-f", "text")[1]
+    slopes = run("estimate", model, "-m", "y=a^3 + b", "--derivative", "a=1", "--derivative", "b")
+    found = json.loads(slopes[1])["derivatives"]["y"]
+    assert (found["a"]["mean"], found["b"]["mean"]) == pytest.approx((4, 1))

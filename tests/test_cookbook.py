@@ -202,3 +202,29 @@ def test_the_clinic_is_as_in_a_plain_simulation(recipe):
     assert_near(gains["doctor"], stay(1, 4) - base, 0.15)
     assert_near(gains["nurse"], stay(2, 3) - base, 0.2)
     assert [round(gain["mean"]) for gain in gains.values()] == [-5, -11]
+
+
+def test_the_fewest_agents_are_erlangs(recipe):
+    def quick(agents, load=10):
+        blocked = stats.poisson.pmf(agents, load) / stats.poisson.cdf(agents, load)
+        waiting = blocked / (1 - load / agents * (1 - blocked))
+        return 1 - waiting * np.exp(-(agents - load) * 20 / 180)
+
+    found = recipe("How many agents")
+    assert quick(13) < 0.85 < quick(found["decisions"]["agents"]) == quick(14)
+    assert_near(found["constraints"][0], quick(14), 0.002)
+
+
+def test_the_sum_to_save_is_a_lognormal_quantile(recipe):
+    exact = 1e6 / stats.lognorm(0.15 * 20**0.5, scale=np.e).ppf(0.1)
+    assert round(exact, -3) == 869_000
+    assert recipe("How much to save")["decisions"]["saved"] == pytest.approx(exact, rel=0.002)
+
+
+def test_the_failure_is_a_normal_tail(recipe):
+    found, z = recipe("A one-in-a-billion"), 282 / 2200**0.5
+    assert stats.norm.sf(z) == pytest.approx(1e-9, rel=0.1)
+    assert_near(found["probability"], stats.norm.sf(z), 6e-11)
+    assert_near(
+        found["given"]["load"], 200 + 1600 / 2200**0.5 * stats.norm.pdf(z) / stats.norm.sf(z), 1
+    )

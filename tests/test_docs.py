@@ -22,7 +22,17 @@ from variates.streams.stream import PhiloxStream, derive_key
 
 
 @pytest.mark.parametrize(
-    "page", ["drawing", "describing", "estimates", "laws", "records", "networks"]
+    "page",
+    [
+        "drawing",
+        "describing",
+        "estimates",
+        "rare-events",
+        "decisions",
+        "laws",
+        "records",
+        "networks",
+    ],
 )
 def test_a_pages_requests_run(http, page):
     assert curl_replies(http, f"docs/{page}.md")

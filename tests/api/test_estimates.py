@@ -27,6 +27,8 @@ def test_each_question_has_running_answers(http, kind):
     first, *_, last = lines = list(map(json.loads, reply.iter_lines()))
     assert [line.pop("done") for line in lines] == [False] * (len(lines) - 1) + [True]
     assert last == http.post(f"/v1/{route}", json=body).json()
+    if route in ("rare-events", "optimize"):  # what they find first is no smaller request's answer
+        return
     so_far = {name: body[name] for name in body.keys() - {"quantiles", "tolerance"}}
     so_far |= {name: first["meta"].get(name) for name in ("count", "strata")}
     plain = http.post(f"/v1/{route}", json=so_far).json()

@@ -37,6 +37,17 @@ ENDLESS = {
             "count": 2**30,
         },
     ),
+    "a rare event": ("rare-events", {"distribution": NORMAL, "event": "x > 6", "count": 10**9}),
+    "a decision": (
+        "optimize",
+        {
+            "distribution": spec("record", variables={"k": 0, "x": spec("sum", of=NORMAL, n=500)}),
+            "decisions": {"k": {"low": 0, "high": 1}},
+            "measures": {"m": "(x - k)^2"},
+            "minimize": "mean(m)",
+            "count": 200_000,
+        },
+    ),
     "one huge item": (
         "variates",
         {"distribution": spec("sum", of=spec("gamma", shape=2), n=10**9)},

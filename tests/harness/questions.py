@@ -18,6 +18,46 @@ QUESTIONS = {
     "sobol": ("estimates", {**_WALK, "sampling": "sobol", "replicates": 12, "count": 100_008}),
     "strata": ("estimates", {**_WALK, "sampling": "latin_hypercube", "count": 100_000}),
     "tolerance": ("estimates", {**_FAN_AND_PRICE, "tolerance": {"absolute": 0.006}}),
+    "pools and slopes": (
+        "estimates",
+        {
+            "process": spec(
+                "recurrence",
+                constants={"c": 0.5},
+                initial={"x": 0},
+                variables={"e": spec("normal")},
+                next={"x": "c * x + e"},
+                steps=4,
+            ),
+            "measures": {"pool": {"pool": "x", "where": "x > -1"}},
+            "derivatives": ["c"],
+            "quantiles": [0.9],
+            "count": 100_000,
+            "seed": 1,
+        },
+    ),
+    "a rare event": (
+        "rare-events",
+        {
+            "distribution": _SALES,
+            "event": "price * units > 900 or units > 25",
+            "measures": {"p": "price"},
+            "examples": 2,
+            "count": 300_000,
+            "seed": 1,
+        },
+    ),
+    "a decision": (
+        "optimize",
+        {
+            "distribution": spec("record", variables={**_SALES["variables"], "stock": 5}),
+            "decisions": {"stock": {"low": 0, "high": 30}},
+            "measures": {"gain": "price * min(units, stock) - stock"},
+            "maximize": "mean(gain)",
+            "subject_to": ["mean_below(gain, 0.1) > -5"],
+            "seed": 1,
+        },
+    ),
     "indices": (
         "sensitivity",
         {"distribution": _SALES, "measures": {"y": "price * units"}, "count": 2**19, "seed": 1},
@@ -29,4 +69,6 @@ def ask(of, route, body, **more):
     """`of` is the library or a client."""
     options = {**body, **more}
     subject = options.pop("distribution", None) or options.pop("process")
-    return (of.estimate if route == "estimates" else of.sensitivity)(subject, **options)
+    return getattr(of, {"estimates": "estimate"}.get(route, route.replace("-", "_")))(
+        subject, **options
+    )

@@ -172,7 +172,7 @@ class ChainStream:
     ) -> None:
         width = coordinates.size
         self._normals = noise.uniform_rows(width) if width else np.empty((noise.size, 0))
-        normal_quantiles_in_place(self._normals.reshape(-1), 0.0, step)
+        normal_quantiles_in_place(self._normals.reshape(-1), 0.0, step if before else 1.0)
         if before:
             self._normals += math.sqrt(1 - step * step) * before.normals
             if slide:

@@ -167,7 +167,7 @@ class Optimisation(Study[OptimizeRequest, _Task, Trial | Verdict, Optimum]):
             for x in others
             if x.loss * end.loss <= 0
         )
-        return gap <= max(1e-4, 1.5 / axis.gaps)
+        return gap <= max(1e-5 * axis.unit(end.point[0]) + 1e-12, 1.5 / axis.gaps)
 
     def _estimate(self, criterion: Criterion, point: Point) -> RelativeInterval:
         """A lone mean has the interval of its own estimate, which may be Wilson's."""

@@ -76,7 +76,7 @@ class RoundSchedule:
             effort = max(first, done)
             effort = effort if done + 2 * effort <= whole else whole - done
             designs = self._designs(ladders, effort)
-            widest = max(max(d.measured, d.plain // 256, *d.chains) for d in designs)
+            widest = max(max(d.measured, 1 + d.plain // 256, *d.chains) for d in designs)
             repeats = math.ceil(widest / self._chains)
             together = max(1, min(self._in_step // widest, replicates // 2))
             firsts = range(0, replicates, together)
