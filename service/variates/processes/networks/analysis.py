@@ -1,6 +1,6 @@
 """A network made ready: the samplers of its parts, and what its traffic says."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -14,9 +14,11 @@ from variates.distributions.records.graph import Graph
 from variates.processes.networks import loads
 from variates.processes.networks.blueprint import Blueprint
 from variates.processes.networks.cards import StationDraws
-from variates.processes.networks.durations import time_unit
+from variates.processes.networks.durations import Duration, time_unit
 from variates.processes.networks.inflows import Inflow, inflow_of
 from variates.processes.networks.kinds import Kinds, kinds_of
+from variates.processes.networks.parts import CustomerSource
+from variates.processes.networks.row_inflows import GapsByRow, InflowByRow, RateByRow
 from variates.processes.networks.sizes import Sizes
 from variates.processes.networks.steady_state import StationTheory, steady_state
 from variates.processes.networks.traffic import Traffic
@@ -42,11 +44,20 @@ class Analysis:
                 self.stations.append(StationDraws(station, self.unit, preparation))
         for name, source in plan.sources.items():
             with errors_under("sources", name), preparation.within("sources", name):
-                self.inflows[name] = inflow_of(source, plan.horizon, self.unit, owner, preparation)
+                self.inflows[name] = self._inflow(source, owner)
         self.counts: Floats = np.array([float(each.expected) for each in self.inflows.values()])
         self.used_names = set[str]().union(*(entry.free_names() for _, entry in plan.entries()))
         """By the stations and the routes."""
         self._in_routes = set[str]().union(*(chance.names for chance in plan.chances.values()))
+
+    def _inflow(self, source: CustomerSource, owner: Spec) -> Inflow:
+        if isinstance(source.rate, Computed):
+            self._work.sampler_of(source.rate)
+            return RateByRow(source.rate, self.plan.horizon)
+        if source.interarrival and source.interarrival.varies:
+            gaps = Duration(source.interarrival, self.unit, self._work, "interarrival")
+            return GapsByRow(gaps, self.plan.horizon, self.unit)
+        return inflow_of(source, self.plan.horizon, self.unit, owner, self._work)
 
     def _kinds(self, names: Collection[str]) -> Kinds | None:
         with suppress(SpecError):  # that is for a real customer to raise
@@ -81,10 +92,12 @@ class Analysis:
         if traffic.is_exact:
             traffic.check_chances()
         loads.refuse_endless_loops(traffic, self._means[0], drains)
-        keeps_sending = [source.population is None for source in plan.sources.values()]
+        pairs = zip(plan.sources.values(), self.inflows.values(), strict=True)
+        keeps_sending = [s.population is None and not isinstance(i, InflowByRow) for s, i in pairs]
         rates = np.array([each.rate for each in self.inflows.values()])
         rates = np.where(np.isnan(rates), self.counts / plan.horizon, rates) * keeps_sending
-        loads.warn_of_overloads(traffic, rates, self._means[0], work)
+        if traffic.knows_chances:
+            loads.warn_of_overloads(traffic, rates, self._means[0], work)
         reached = traffic.reached.max(axis=0) if traffic.is_exact else plan.reached
         for (name, station), is_reached in zip(plan.stations.items(), reached, strict=True):
             if not is_reached:
@@ -111,8 +124,8 @@ class Analysis:
         rates = np.array([each.rate for each in self.inflows.values()])
         return steady_state(traffics or [traffic], means, exact, rates, is_random, self._work)
 
-    def sizes(self, groups: int, drains: bool) -> Sizes:
-        """At a fork, either an even split or one by speed may be the nearer."""
+    def sizes(self, groups: int, drains: bool) -> Callable[[Floats], Sizes]:
+        """Given each source's customers. At a fork, an even split or one by speed may be nearer."""
         traffic, means = self._traffic, self._means[0]
         in_time = loads.visits_by_the_horizon(traffic, self.counts, means)
         if self.plan.has_forks:
@@ -120,4 +133,6 @@ class Analysis:
             in_time = np.maximum(in_time, loads.visits_by_the_horizon(traffic, self.counts, means))
         stays = traffic.visits.sum(axis=1) * traffic.kinds.shares
         in_all = np.bincount(traffic.sources, stays, self.counts.size).astype(np.float64)
-        return Sizes.of(self.plan, groups, self.counts, in_all if drains else in_time, in_all)
+        return lambda counts: Sizes.of(
+            self.plan, groups, counts, in_all if drains else in_time, in_all
+        )

@@ -54,12 +54,14 @@ class Blueprint:
         """The probabilities that are expressions."""
 
     def entries(self) -> Iterator[tuple[Path, Entry]]:
-        """Every law and expression of the stations and sources, but for rates."""
+        """Every law and expression of the stations and sources, but for rates in t alone."""
         for name, station in self.stations.items():
             yield from ((("stations", name, f), entry) for f, entry in station.entries.items())
         for name, source in self.sources.items():
             if source.interarrival:
                 yield ("sources", name, "interarrival"), source.interarrival
+            if isinstance(source.rate, Computed):
+                yield ("sources", name, "rate"), source.rate
         yield from self.chances.items()
 
     @memoized

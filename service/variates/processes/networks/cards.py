@@ -4,7 +4,7 @@ The draws for a customer's visit k to a station are child k of the customer's ad
 that holds the names of the station and the field.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 
 import numpy as np
@@ -56,9 +56,7 @@ class StationDraws:
                 drawn[field] = draw(visits.role(field, *group))
         if self.priority:
             rows = rows_of(visits)
-            columns = {name: rows.column(name) for name in rows.columns}
-            columns["service"] = drawn["service"]
-            visits = visits._replace(rows=Rows(columns, rows.size, timed=True))
+            visits = visits._replace(rows=rows.extended({"service": drawn["service"]}))
             with errors_under("priority"):
                 drawn["priority"] = require_values(self.priority.draw(visits), visits)
         for field, values in drawn.items():
@@ -99,13 +97,13 @@ class Printer:
                 station.fill(source.role("stations", name), self._groups[group], cards, places[own])
 
 
-def chances_of(plan: Blueprint, rows: Rows) -> Matrix:
+def chances_of(texts: Collection[Computed], rows: Rows) -> Matrix:
     """Each probability that is an expression, for each customer.
 
     One that is undefined is left as NaN, as that is a fault only in a customer who meets it.
     """
-    chances = np.full((len(plan.chances), rows.size), np.nan)
-    for out, chance in zip(chances, plan.chances.values(), strict=True):
+    chances = np.full((len(texts), rows.size), np.nan)
+    for out, chance in zip(chances, texts, strict=True):
         with suppress(SpecError):
             chance.expression.evaluate(rows, out)
     return chances

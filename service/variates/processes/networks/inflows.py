@@ -25,6 +25,12 @@ MOST_CUSTOMERS = 2**31
 """Of one source in one path, as a customer's number is part of an address."""
 
 
+def check_count(expected: float) -> None:
+    if not expected <= MOST_CUSTOMERS:
+        detail = f"would send about {expected:.3g} customers in a path, over the limit"
+        raise LimitError(f"{detail} of {MOST_CUSTOMERS:,}; shorten the horizon")
+
+
 class Inflow:
     """The customers of a source, up to the horizon."""
 
@@ -33,6 +39,10 @@ class Inflow:
     """The work for one path."""
     rate: float
     """Customers for each unit of time, or NaN if theory does not know."""
+
+    def in_rows(self, paths: Source) -> "Inflow":
+        """For these paths, with the variables of any record around them."""
+        return self
 
     def whole(self, paths: Source) -> Events:
         raise NotImplementedError
@@ -73,6 +83,9 @@ class Gaps(Inflow):
         self.positions = end
         """How many gaps a path is expected to need."""
 
+    def _prepared(self, paths: Source) -> Source:
+        return paths
+
     def _as_times(self, window: Source, growth: Growth) -> Growth:
         if not (function := self._function):
             return growth
@@ -97,11 +110,13 @@ class Gaps(Inflow):
     def whole(self, paths: Source) -> Events:
         """These times are not points of the path, so the request's limit does not apply."""
         advance = self._advancing(paths.size)
-        offsets, (times,) = grow_paths(paths, self.positions, DEFAULT_LIMITS, advance)
+        offsets, (times,) = grow_paths(
+            self._prepared(paths), self.positions, DEFAULT_LIMITS, advance
+        )
         return Events(offsets, times)
 
     def pieces(self, path: Source, size: int) -> Iterator[Floats]:
-        advance = self._advancing(1)
+        advance, path = self._advancing(1), self._prepared(path)
         for first in range(0, 2 * MOST_CUSTOMERS - size, size):
             growth = advance(path.positions(first, size), np.zeros(1, np.int64))
             yield growth.columns[0][: growth.counts[0]]
@@ -154,7 +169,5 @@ def inflow_of(
         inflow = _by_law(gaps, horizon, unit, preparation)
     else:
         inflow = _by_rate(source, horizon, owner, preparation)
-    if not inflow.positions <= MOST_CUSTOMERS:
-        detail = f"would send about {inflow.positions:.3g} customers in a path, over the limit"
-        raise LimitError(f"{detail} of {MOST_CUSTOMERS:,}; shorten the horizon")
+    check_count(inflow.positions)
     return inflow

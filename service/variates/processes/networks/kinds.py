@@ -92,8 +92,11 @@ def kinds_of(
     horizon: float,
     preparation: Preparation,
 ) -> Kinds:
-    """With a column for each of these names, and for all that they use."""
-    needed = graph.needed_for(names)
+    """With a column for each of these names and all that they use, but for a record's variables."""
+    known = {"t", "number", "source", "index"}
+    needed = [
+        n for n in graph.needed_for(names) if graph.outer_names(graph.needed_for([n])) <= known
+    ]
     used = graph.outer_names(needed) | set(names) - set(needed)
     counts = [1] * len(inflows)
     if used & {"t", "number"}:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
 from variates.core.domain import REAL
 from variates.core.errors import SpecError, errors_under, quote
@@ -13,6 +13,7 @@ from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
 from variates.distributions.records.entries import (
     MOST_ENTRIES,
+    Computed,
     Entry,
     RowExpression,
     check_name,
@@ -20,16 +21,18 @@ from variates.distributions.records.entries import (
     resolved_entry,
 )
 from variates.expressions.formula import FormulaText
+from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable
 from variates.processes.arrivals.rates import Rate
 from variates.processes.models.schedule import Schedule, Shifts, read_servers
 from variates.processes.networks.routes import WAY_OUT, AnyRoute, resolved_route
-from variates.reading.values import MAX_LABEL_LENGTH
+from variates.reading.values import MAX_LABEL_LENGTH, looks_like_number
 from variates.specs.family import OneOf
 from variates.specs.fields import NAME, Counting, Flag, Items, Natural, NonNegative
 from variates.specs.model import Model
 from variates.specs.varying import Context
 
 INFINITE = "infinite"
+_RATE: TypeAdapter[float | str | RateTable] = TypeAdapter(Rate)
 Time = Annotated[Entry, OneOf(read_entry, AnyDistribution, FormulaText, NonNegative)]
 
 
@@ -37,6 +40,22 @@ def _read_servers(value: Any) -> int | Schedule | str:
     if isinstance(value, str | float) and str(value).strip().lower() in (INFINITE, "inf"):
         return INFINITE
     return read_servers(value)
+
+
+def _read_rate(value: Any) -> float | str | RateTable:
+    """One that uses more than `t` waits to be told the variables of a record."""
+    if isinstance(value, str) and not looks_like_number(value):
+        text = Computed(str(value))
+        if text.names - {"t", "e", "pi"}:
+            return text
+    return _RATE.validate_python(value)
+
+
+def _resolved_rate(text: Computed, context: Context) -> float | str | RateTable:
+    rate = _resolved_number(text, context.naming({"t": REAL}))
+    assert isinstance(rate, Computed)
+    value = None if "t" in rate.names else context.value_of(rate.expression)
+    return rate if value is None else _RATE.validate_python(value)
 
 
 def _resolved_number(entry: Entry, context: Context) -> Entry:
@@ -112,9 +131,9 @@ class Station(_Part):
     def resolved(self, stations: Collection[str], context: Context) -> Self:
         changes: dict[str, object] = {}
         for field, entry in self.entries.items():
-            scope = {**context.scope, "service": REAL} if field == "priority" else context.scope
+            own = context.naming({"service": REAL}) if field == "priority" else context
             with errors_under(field):
-                changes[field] = _resolved_number(entry, context._replace(scope=scope))
+                changes[field] = _resolved_number(entry, own)
         with errors_under("next"):
             changes["next"] = resolved_route(self.next, stations, False, context)
         return self._with(changes)
@@ -123,7 +142,13 @@ class Station(_Part):
 class CustomerSource(_Part):
     """Where customers come from: one of `rate`, `interarrival`, `times` and `population`."""
 
-    rate: Rate | None = None
+    rate: (
+        Annotated[
+            float | str | RateTable,
+            OneOf(_read_rate, NonNegative, FormulaText, Annotated[RateTable, RATE_TABLES]),
+        ]
+        | None
+    ) = None
     """The rate of Poisson customers: a number, an expression in t or a piecewise table."""
     interarrival: AnyDistribution | None = None
     """The law of the time between customers. Up to 1% of it may be negative, and is drawn again."""
@@ -149,6 +174,9 @@ class CustomerSource(_Part):
     def resolved(self, stations: Collection[str], outer: Context, context: Context) -> Self:
         """Its route sees the attributes, and the law of its gaps sees only what is `outer`."""
         changes: dict[str, object] = {}
+        if isinstance(self.rate, Computed):
+            with errors_under("rate"):
+                changes["rate"] = _resolved_rate(self.rate, outer)
         if self.interarrival:
             with errors_under("interarrival"):
                 law = changes["interarrival"] = resolved_entry(self.interarrival, outer)

@@ -147,6 +147,15 @@ class QueueNetwork(Process):
     def own_names(self) -> set[str]:
         return set(self.attributes)
 
+    def free_names(self) -> set[str]:
+        own, names = {*self.attributes, *self._customer_scope}, set[str]()
+        for entry in self.attributes.values():
+            names |= entry.free_names() - own
+        for path, entry in Blueprint(self.stations, self.sources, self.horizon).entries():
+            hidden = {"rate": {"t"}, "interarrival": set(), "priority": {*own, "service"}}
+            names |= entry.free_names() - hidden.get(str(path[2]), own)
+        return names.union(*(each.names for each in self.expressions.values()))
+
     def parts(self) -> Iterator[tuple[Path, Spec]]:
         yield from super().parts()
         for field in ("sources", "stations"):
@@ -170,7 +179,7 @@ class QueueNetwork(Process):
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
         self._check_names()
-        own = context._replace(scope={**context.scope, **self._customer_scope})
+        own = context.naming(self._customer_scope)
         attributes, inner = resolve_variables(self.attributes, (), own, "attributes")
         # In a station, `t` would be taken for the time of the visit.
         inner = inner._replace(

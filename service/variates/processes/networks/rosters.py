@@ -41,9 +41,7 @@ class Roster(NamedTuple):
 
     def rows(self, batch: Source) -> Rows:
         """With the variables of their paths."""
-        outer = rows_of(batch).take(self.paths)
-        columns = {name: outer.column(name) for name in outer.columns}
-        return Rows(columns | self.columns, self.paths.size, timed=True)
+        return rows_of(batch).take(self.paths).extended(dict(self.columns))._replace(timed=True)
 
 
 def keys_of(names: Iterable[str]) -> Ints:

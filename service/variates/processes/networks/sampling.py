@@ -1,18 +1,22 @@
 """The sampler of a network's paths, for whichever of its fields are wanted."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 import numpy as np
 
+from variates.core import meter
 from variates.core.arrays import Floats
 from variates.core.block import Block, Layout, offsets_of
+from variates.core.errors import errors_under
 from variates.jit.structs import Structs, address_of_first, new_structs
 from variates.numerics.units import on_paper
 from variates.processes.networks.analysis import Analysis
 from variates.processes.networks.loop.accounts import STATION_OUTCOMES
 from variates.processes.networks.loop.state import LoopState
 from variates.processes.networks.rosters import Registrar, keys_of
+from variates.processes.networks.row_inflows import InflowByRow
 from variates.processes.networks.simulation import COST_OF_A_CARD, Simulation, simulate_lone_server
+from variates.processes.networks.sizes import Sizes
 from variates.processes.networks.tables import LoopTables, tables_of
 from variates.processes.networks.workspace import Setup, Workspace
 from variates.specs.preparation import Preparation
@@ -38,6 +42,24 @@ def _rules(analysis: Analysis, tables: LoopTables, warmup: float, drains: bool) 
     has_schedule = desks["next_shift"] <= desks["last_shift"]
     run["is_plain"] = not (desks["holds"] | desks["has_patience"] | has_schedule).any()
     return run
+
+
+def _in_rows(setup: Setup, sizes_for: Callable[[Floats], Sizes], paths: Source) -> Setup:
+    """With the sources that use a record's variables made ready for these paths."""
+    if not any(isinstance(each, InflowByRow) for each in setup.registrar.inflows.values()):
+        return setup
+    inflows = {}
+    for name, inflow in setup.registrar.inflows.items():
+        with errors_under("sources", name):
+            inflows[name] = inflow.in_rows(paths)
+    sizes = sizes_for(np.array([float(each.expected) for each in inflows.values()]))
+    meter.announce(work := COST_OF_A_CARD * sizes.visits * paths.size)
+    setup.registrar.limits.enforce("max_draws", work, "lower the rates, or shorten the horizon")
+    registrar, most_steps = (
+        setup.registrar._replace(inflows=inflows),
+        setup.most_steps + 20 * paths.size * sizes.visits,
+    )
+    return setup._replace(registrar=registrar, sizes=sizes, most_steps=most_steps)
 
 
 def _draw(setup: Setup, layout: Layout, places: dict[str, int], source: Source) -> Block:
@@ -78,7 +100,8 @@ def sampler_of(
 ) -> BlockSampler:
     plan, graph = analysis.plan, analysis.graph
     keys, groups = (None, len(plan.sources)) if spreads_evenly else (keys_of(plan.sources), 1)
-    tables, sizes = tables_of(plan), analysis.sizes(groups * plan.size, drains)
+    tables, sizes_for = tables_of(plan), analysis.sizes(groups * plan.size, drains)
+    sizes = sizes_for(analysis.counts)
     rules = _rules(analysis, tables, warmup, drains)
     rules["groups_each"] = groups
     names = [f"{station}.{name}" for station in plan.stations for name in STATION_OUTCOMES]
@@ -102,7 +125,7 @@ def sampler_of(
         setup = Setup(*parts, logged if own.series else None)
         each = len(own.series) * sizes.visits + analysis.counts.sum() * graph.cost(attributes)
         return BlockSampler(
-            lambda source: _draw(setup, own, places, source),
+            lambda source: _draw(_in_rows(setup, sizes_for, source), own, places, source),
             cost + float(each),
             own,
             fixed_points=None,

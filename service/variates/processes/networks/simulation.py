@@ -166,7 +166,7 @@ class Simulation:
             addressed,
             roster.rows(space.batch),
         )
-        self._chances = chances_of(self._plan, self._printer.rows)
+        self._chances = chances_of(self._plan.chances.values(), self._printer.rows)
         self._resume_hands(slots, played)
         self._deal(np.arange(size), rows, 0)
         self._spare_from = int(hands["stop"][count - 1]) if count else 0

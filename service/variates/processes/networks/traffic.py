@@ -15,7 +15,7 @@ from variates.processes.networks.blueprint import Blueprint, reached_from
 from variates.processes.networks.cards import chances_of, refuse_route
 from variates.processes.networks.durations import Duration
 from variates.processes.networks.kinds import Kinds
-from variates.processes.networks.routes import SLACK, WAY_OUT
+from variates.processes.networks.routes import SLACK, WAY_OUT, expressions_of
 from variates.processes.slots import moments_of
 from variates.specs.preparation import Preparation
 from variates.streams.rows import Rows
@@ -62,13 +62,17 @@ class Traffic:
         self.plan, self.kinds, self._weights, self._work = plan, kinds, weights, preparation
         self._routes = list(plan.routes.items())
         self.sources: Ints = kinds.columns["source"].astype(np.int64)
-        self._chances = dict(zip(plan.chances, chances_of(plan, kinds.rows), strict=True))
+        known = {path: c for path, c in plan.chances.items() if c.names <= kinds.columns.keys()}
+        self.knows_chances = len(known) == len(plan.chances)
+        """False if some use a record's variables. Those get a guess, which only sets sizes."""
+        self._chances = {path: np.full(kinds.shares.size, 0.25) for path in plan.chances}
+        self._chances |= zip(known, chances_of(known.values(), kinds.rows), strict=True)
         inner = [chances for path, chances in self._chances.items() if path[0] == "stations"]
         table = np.nan_to_num(np.stack([0 * kinds.shares, *inner], axis=1), nan=-1.0)
         self.routing: Ints = np.unique(table, axis=0, return_inverse=True)[1]
         """Kinds with the same number here have the same chances at every station."""
         each = 1e4 + 100 * plan.size**2 + plan.size**3 / 20
-        self.is_exact = kinds.are_exact
+        self.is_exact = kinds.are_exact and self.knows_chances
         if self.routing.max() * each > _WORK_FOR_ROUTINGS:
             self.routing, self.is_exact = 0 * self.routing, False
         preparation.charge((self.routing.max() + 1) * each + 20 * self.routing.size * plan.size)
@@ -92,7 +96,11 @@ class Traffic:
             weights = weights.clip(1e-4 * weights.max())
             shares[:, targets] = weights / weights.sum()
         totals = shares.sum(axis=1)
-        shares[:, -1] += np.where(totals < 1 - SLACK, 1 - totals, 0.0)
+        if number < self.plan.size:
+            is_guessed = not self.knows_chances and bool(expressions_of(route))
+            shares[:, -1] += np.where(totals < 1 - SLACK, 1 - totals, 0.25 * is_guessed)
+        else:
+            shares[:, -1] = totals == 0
         return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
     @memoized
