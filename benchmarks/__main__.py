@@ -18,6 +18,7 @@ GROUPS = {
     "samplings": "Samplings and estimates",
     "fitting": "Fitting",
     "rare": "Rare events",
+    "coverage": "Coverage of rare events",
     "decisions": "Decisions",
     "scaling": "Scaling",
     "sharing": "Sharing a server's cores",

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 import variates
+from benchmarks import policies
 from benchmarks.measuring import Row, best_times, one_core, race
 
 Json = dict[str, Any]
@@ -87,6 +88,23 @@ def portfolio() -> Row:
     return _loss("A CVaR portfolio, on 65,536", gain, best, model, *asked, 65_536, **aim)
 
 
+def inventory() -> Row:
+    asked = policies.POLICY, policies.POLICIES, policies.WEEKLY_COST, 2000
+    true, best = (lambda policy: policies.weekly_cost(*policy)), policies.least_weekly_cost()
+    return _loss(
+        "An (s, S) policy", true, best, *asked, minimize="mean(cost)", subject_to=["s < S"]
+    )
+
+
+def staffing() -> Row:
+    """By Erlang's C formula, 14 is the fewest."""
+    service = {"type": "exponential", "mean": 180}
+    day = {"type": "queue", "rate": 1 / 18, "service": service, "servers": "n", "horizon": 10**5}
+    agents, quick = {"low": 11, "high": 20, "integer": True}, {"pool": "day.wait <= 20"}
+    asked = record(n=20, day=day), {"n": agents}, {"quick": quick}, 100
+    return _loss("Staffing", sum, 14, *asked, minimize="n", subject_to=["mean(quick) >= 0.85"])
+
+
 def a_candidate() -> Iterator[Row]:
     """A whole search over its candidates, with the verdict's eight counts among them."""
     noise = {f"e{i}": {"type": "normal"} for i in range(40)}
@@ -134,6 +152,8 @@ def pools() -> Iterator[Row]:
 def rows() -> Iterator[Row]:
     warnings.simplefilter("ignore", variates.SpecWarning)
     yield from newsvendors()
+    yield inventory()
+    yield staffing()
     yield replacement()
     yield portfolio()
     with one_core():

@@ -1,8 +1,5 @@
-"""Evaluations on one core, against OpenTURNS's subset sampling; then errors and coverage.
-
-An error is the root mean square over 16 seeds, from 10^6 evaluations. Coverage is that of the 95%
-interval over 400 seeds, from 2 × 10^5.
-"""
+"""Evaluations on one core, against OpenTURNS's subset sampling. Then the relative error from 10^6
+of them, as the root mean square over 12 seeds."""
 
 import math
 import warnings
@@ -11,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import openturns as ot
 from scipy import stats
 
 import variates
@@ -36,6 +32,8 @@ PROBLEMS: dict[str, tuple[dict[str, Any], str, float]] = {
 
 
 def _theirs(size: int, each_level: int) -> int:
+    import openturns as ot
+
     names = [f"x{i}" for i in range(size)]
     total = ot.SymbolicFunction(names, ["+".join(names)])
     output = ot.CompositeRandomVector(total, ot.RandomVector(ot.Normal(size)))
@@ -63,9 +61,6 @@ def rows() -> Iterator[Row]:
     warnings.simplefilter("ignore", variates.SpecWarning)
     for name, (model, event, exact) in PROBLEMS.items():
         run = partial(variates.rare_events, model, event)
-        means = np.array([run(seed=seed)["probability"]["mean"] for seed in range(16)])
+        means = np.array([run(seed=seed)["probability"]["mean"] for seed in range(12)])
         error, floor = math.sqrt(np.mean((means / exact - 1) ** 2)), 6 if exact > 1e-9 else 12
         yield Row(f"{name}, at {exact:.1e}: error", 100 * error, "At most", floor, "%", 1)
-        found = (run(200_000, seed=seed)["probability"] for seed in range(400))
-        missed = np.mean([not each["ci_low"] <= exact <= each["ci_high"] for each in found])
-        yield Row(f"{name}: intervals that miss", 100 * float(missed), "At most", 10, "%", 1)

@@ -8,6 +8,7 @@ from scipy import optimize as solvers
 from scipy import special, stats
 
 import variates
+from benchmarks.policies import POLICIES, POLICY, WEEKLY_COST, least_weekly_cost, weekly_cost
 from tests.harness import spec
 from tests.harness.pages import assert_near
 from tests.harness.servers import wait_until
@@ -203,13 +204,35 @@ def test_a_goal_is_sought():
     }
 
 
-def test_a_law_that_a_decision_shapes_moves_smoothly():
-    model, shapes = record(k=2, x=spec("gamma", shape="k")), {"k": {"values": [2, 2.001, 2.002]}}
-    means = [
-        each["objective"]
-        for each in optimize(model, shapes, {"m": "x"}, 2000, minimize="mean(m)")["trace"]
-    ]
-    assert np.diff(means) == pytest.approx(0.001, rel=0.05)
+GAMMA = spec("gamma", shape="k")
+
+
+@pytest.mark.parametrize(
+    ("variable", "measure"),
+    [
+        (GAMMA, "x"),
+        (spec("gamma", match={"mean": "k", "sd": 1}), "x"),
+        (spec("mixture", components=[GAMMA, GAMMA], weights=[1, 1]), "x"),
+        (spec("repeat", of=GAMMA, n=3), "mean(x)"),
+        (spec("renewal", interarrival=GAMMA, horizon=50), "x.t[0]"),
+    ],
+)
+def test_a_law_that_a_decision_shapes_moves_smoothly(variable, measure):
+    shapes = {"k": {"values": np.linspace(2, 2.4, 9)}}
+    reply = optimize(record(k=2, x=variable), shapes, {"m": measure}, 1000, minimize="mean(m)")
+    slopes = np.diff([each["objective"] for each in reply["trace"]]) / 0.05
+    assert slopes == pytest.approx(1, rel=0.05)
+    assert np.abs(np.diff(slopes, 2)).max() < 1e-3
+    assert "method" not in str(reply["spec"])
+
+
+def test_an_inventory_policy_is_that_of_the_markov_chain():
+    reply = optimize(
+        POLICY, POLICIES, WEEKLY_COST, 500, minimize="mean(cost)", subject_to=["s < S"]
+    )
+    assert weekly_cost(*reply["decisions"].values()) < 1.002 * least_weekly_cost()
+    assert_near(reply["objective"], weekly_cost(*reply["decisions"].values()), 0.1)
+    assert len(reply["trace"]) < 300
 
 
 def test_a_process_has_its_constants_chosen():

@@ -8,8 +8,9 @@ import numpy as np
 
 from variates.core.errors import Fault, SpecError, errors_under, quote
 from variates.drawing.jobs import Job
+from variates.studies.measure_forms import Controlled
 from variates.studies.plain_numbers import PlainNumbers
-from variates.studies.requests import Controlled, EstimateRequest
+from variates.studies.requests import EstimateRequest
 from variates.studies.tallied import VariantTally
 from variates.studies.variants import Variant
 

@@ -2,19 +2,20 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from typing import cast
 
 from variates.core.errors import Path, SpecError, quote
 from variates.core.limits import Limits
 from variates.distributions import Constant, Distribution
 from variates.distributions.records.base import RowModel
 from variates.distributions.records.dependence import moving_with
+from variates.distributions.records.postponed import Postponed
 from variates.drawing.model import SimulationModel, read_spec
 from variates.processes import Process
 from variates.reading.hints import unknown_name
 from variates.reading.values import looks_like_number
 from variates.specs.model import Model
 from variates.specs.spec import Drawable
-from variates.specs.written import part_at
 from variates.streams.stream import PhiloxStream
 from variates.studies import couplings
 from variates.studies.scenarios import given_fields
@@ -29,6 +30,15 @@ def _number_in(entry: object) -> float | None:
     return float(value) if isinstance(value, int | float) else None
 
 
+def _at(node: object, path: Path) -> object:
+    for step in path:
+        if isinstance(node, tuple | list):
+            node = node[step] if isinstance(step, int) and step < len(node) else None
+        else:
+            node = given_fields(node).get(str(step))
+    return node
+
+
 def _with(node: object, path: Path, value: object) -> object:
     """`node`, as data that a request could hold, with another value at `path`."""
     if not path:
@@ -40,8 +50,12 @@ def _with(node: object, path: Path, value: object) -> object:
 
 
 def as_json(node: object, holder: str = "") -> object:
-    """A spec as it was given. A variable that was a bare number is one again."""
-    if isinstance(node, Constant) and holder == "variables" and _number_in(node) is not None:
+    """A spec as it was given. A variable or a constant that was a bare number is one again."""
+    if (
+        isinstance(node, Constant)
+        and holder in ("variables", "constants")
+        and _number_in(node) is not None
+    ):
         return node.value
     if isinstance(node, Model):
         return {name: as_json(each, name) for name, each in given_fields(node).items()}
@@ -92,17 +106,15 @@ class PlainNumbers:
 
     def _methods_of(self, resolved: Distribution | Process) -> Iterator[tuple[Path, str]]:
         spec = self._spec
-        moving = (
-            moving_with(set(self.values), spec.variables)
-            if isinstance(spec, RowModel)
-            else set(self.values)
-        )
-        for path, part in spec.walk():
-            free = isinstance(part, Drawable) and "method" not in part.model_fields_set
-            if path and free and not moving.isdisjoint(part.free_names()):
-                found = part_at(resolved, path)
-                if isinstance(found, Drawable) and found.type == part.type:
-                    yield path, couplings.steady_method(found, moving)
+        moving = moving_with(self.values, getattr(spec, self._holder))
+        for path, part in resolved.walk():
+            written = given_fields(_at(spec, path))
+            if not (path and isinstance(part, Drawable) and written.get("type") == part.type):
+                continue
+            # A number that was put in, as a size or a match is, no longer shows in the part.
+            names = Postponed(cast(dict[str, object], as_json(written))).free_names()
+            if "method" not in written and not moving.isdisjoint(names):
+                yield path, couplings.steady_method(part, moving)
 
     def hold_methods(self, reference: SimulationModel) -> None:
         """Fix the method of each part that the numbers reach, so that its draws move with them.

@@ -10,11 +10,12 @@ from variates.core.arrays import Floats, Ints, Matrix
 from variates.core.errors import Fault, Path, SpecError, errors_under
 from variates.drawing.jobs import Job
 from variates.studies.fans import Fan, as_certain
+from variates.studies.measure_forms import Controlled, Pooled, expressions_of
 from variates.studies.measures.measure import REDUCE_IT, Measure
 from variates.studies.measures.measured import Measured, Values
 from variates.studies.measures.reading import Reading
 from variates.studies.pools import Clusters, Pool, Spread
-from variates.studies.requests import Controlled, EstimateRequest, Pooled, expressions_of
+from variates.studies.requests import EstimateRequest
 from variates.studies.statistics import regression
 from variates.studies.statistics.comoments import Comoments
 from variates.studies.statistics.doubts import Traits, about_a_rare_event

@@ -7,6 +7,7 @@ from variates.core.limits import Limits
 from variates.distributions import Distribution
 from variates.drawing.jobs import Job
 from variates.processes import Process
+from variates.studies.measure_forms import Ratio
 from variates.studies.measures.measure import REDUCE_IT
 from variates.studies.optimize import candidates
 from variates.studies.optimize.candidates import Judge, Known, Verdict
@@ -15,7 +16,7 @@ from variates.studies.optimize.ledger import Trial
 from variates.studies.optimize.request import OptimizeRequest
 from variates.studies.optimize.space import Point, Space, hypercube
 from variates.studies.plain_numbers import PlainNumbers
-from variates.studies.requests import EstimateRequest, Ratio
+from variates.studies.requests import EstimateRequest
 from variates.studies.variants import Variant
 
 FRESH = 4

@@ -14,7 +14,8 @@ from variates.processes.base import AnyProcess, Process
 from variates.specs.family import OneOf
 from variates.specs.fields import Items, Real, SomeItems, whole
 from variates.specs.model import Model
-from variates.studies.requests import AnyMeasures, Expression, StudyRequest
+from variates.studies.measure_forms import AnyMeasures, Expression
+from variates.studies.requests import StudyRequest
 
 MOST_DECISIONS = 20
 MOST_CONSTRAINTS = 64

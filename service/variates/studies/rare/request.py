@@ -12,7 +12,8 @@ from variates.expressions.formula import FormulaText
 from variates.processes.base import AnyProcess, Process
 from variates.specs.family import OneOf
 from variates.specs.fields import real, whole
-from variates.studies.requests import Expression, Tolerance, read_expressions
+from variates.studies.measure_forms import Expression, read_expressions
+from variates.studies.requests import Tolerance
 
 
 class RareEventRequest(Request):

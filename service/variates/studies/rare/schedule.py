@@ -14,7 +14,7 @@ from variates.studies.rare.searches import Design
 
 _ENOUGH_IN_A_LEVEL = 1000
 _FEWEST_REPLICATES = 4
-_MOST_HELD = 2**21  # numbers in the states of one level's chains
+_MOST_HELD = 2**20  # numbers in the states of one level's chains
 _MOST_CHAINS = 2**14
 _SHARED_EQUALLY = 0.25  # of the evaluations, as a pilot's chance may be several times off
 
