@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -34,23 +34,33 @@ def _point(value: Any) -> ValueBounds:
     return ValueBounds(low, high, undefined)
 
 
-def _pointwise_steps(text: str, variables: Sequence[str]) -> Sequence[Step]:
-    steps: Sequence[Step] = parse(text)
+Known = Mapping[str, float | tuple[float, ...]]
+
+
+def _pointwise_steps(text: str, variables: Sequence[str], known: Known) -> Sequence[Step]:
+    steps: Sequence[Step] = parse(text, known)
     for step in steps:
         if step.operation in ("label", "index", "null"):
             detail = "only a measure or a record can hold a label, an index or null; remove it"
             raise fault_at(step.position, detail)
-        if step.operation == "name" and step.value not in variables:
+        if step.operation == "name" and step.value not in (*variables, *known):
             detail = unknown_name("name", step.value, [*variables, "pi", "e"])
             raise fault_at(step.position, detail)
     if not all(is_pointwise(step) for step in steps if step.operands):
-        steps = Checked(text, Scope(dict.fromkeys(variables, REAL))).steps
+        vectors = {name: each for name, each in known.items() if isinstance(each, tuple)}
+        steps = Checked(text, Scope(dict.fromkeys([*variables, *known], REAL), None, vectors)).steps
     for step in steps:
         if step.operands and not is_pointwise(step):
             detail = "a vector can stand here only as a short table in interp or lookup"
             raise fault_at(step.position, f"{detail}; work on single numbers")
-    undefined = Step("number", (), math.nan, 0)  # below the start of a lookup
-    return [undefined if step.operation == "null" else step for step in steps]
+    numbers = {("name", name): value for name, value in known.items()}
+    numbers["null", None] = math.nan  # type: ignore[index]  # below the start of a lookup
+    return [
+        Step("number", (), numbers[key], 0)
+        if (key := (step.operation, step.value)) in numbers
+        else step
+        for step in steps
+    ]
 
 
 class UserFunction(str):
@@ -60,8 +70,9 @@ class UserFunction(str):
     steps: list[Step]
     _program: Program
 
-    def __new__(cls, text: str, *variables: str) -> Self:
-        return cls.of_steps(_pointwise_steps(text, variables), *variables, text=text)
+    def __new__(cls, text: str, *variables: str, known: Known | None = None) -> Self:
+        """`known` has the values of any other names."""
+        return cls.of_steps(_pointwise_steps(text, variables, known or {}), *variables, text=text)
 
     @classmethod
     def of_steps(cls, steps: Sequence[Step], *variables: str, text: str = "") -> Self:
@@ -119,11 +130,11 @@ class UserFunction(str):
         return found
 
 
-def read_formula(value: Any, *variables: str) -> float | UserFunction:
+def read_formula(value: Any, *variables: str, known: Known | None = None) -> float | UserFunction:
     """A number, or an expression in `variables`. One that uses none of them becomes its number."""
     if not isinstance(value, str):
         return to_real(value)
-    formula = UserFunction(str(value), *variables)
+    formula = UserFunction(str(value), *variables, known=known)
     if formula.steps[-1].operation != "number":
         return formula
     constant = float(formula.steps[-1].value or 0.0)

@@ -5,26 +5,25 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from importlib import import_module
 from types import ModuleType
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, cast
 
 import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import REAL, Domain
-from variates.core.errors import SpecError, errors_under
+from variates.core.errors import SpecError
 from variates.distributions.base import Distribution
-from variates.distributions.parametric import Parametric
 from variates.expressions.checker import Checked
 from variates.expressions.paths.frames import Points
 from variates.expressions.steps import Step
 from variates.expressions.values import Value
+from variates.processes.by_row import ByRow
 from variates.processes.registry import HOMES
 from variates.specs.exports import Exports
 from variates.specs.family import Family
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler
-from variates.specs.varying import Context, Varying, holds_expressions, map_expressions
 from variates.streams.source import Source
 
 PROCESSES: Family["Process"] = Family(
@@ -34,16 +33,12 @@ PROCESSES: Family["Process"] = Family(
 _MOST_DESCRIBED = 10_001
 
 
-def _unless_it_uses_variables(parameter: Varying) -> Any:
-    return parameter if parameter.uses_variables else parameter.resolved(Context({}), False)
-
-
 def _advisers() -> ModuleType:
     """Imported late, as it knows the kinds of process that are built on this one."""
     return import_module("variates.processes.advice")
 
 
-class Process(Parametric):
+class Process(ByRow):
     """A law of paths.
 
     A subclass that declares a `type` is registered. Its `@method` functions take
@@ -78,16 +73,6 @@ class Process(Parametric):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         super().__pydantic_init_subclass__(**kwargs)
         PROCESSES.enrol(cls)
-
-    def may_vary(self, field: str) -> bool:
-        return False
-
-    def _read_constants(self) -> None:
-        """Those with no variable become numbers at once, so that the spec can be checked."""
-        for name, value in self.__dict__.items():
-            if holds_expressions(value):
-                with errors_under(name):
-                    self.__dict__[name] = map_expressions(value, _unless_it_uses_variables)
 
     @property
     @abstractmethod
@@ -127,10 +112,6 @@ class Process(Parametric):
         start, end = getattr(self, "start", 0.0), self.window_end
         is_fixed = isinstance(start, float) and isinstance(end, float)
         return self.runs_between_events and is_fixed and start <= time <= (end or 0.0)
-
-    def in_block(self, block: Block) -> Self:
-        """With the parameters that the paths of a block were drawn with."""
-        return self
 
     def is_random(self, name: str) -> bool:
         """False only if a field is the same in every path."""
@@ -173,17 +154,33 @@ class Process(Parametric):
         """The sampler that runs `draw`. Paths of random length need their `expected_points`."""
         points = self.fixed_points if expected_points is None else expected_points
         assert points is not None
-        return BlockSampler(draw, cost, self.layout, self.fixed_points, points)
+        return BlockSampler(draw, cost, self.stated.layout, self.stated.fixed_points, points)
 
     def sampler(self, draw: Callable[..., Block], cost: float) -> BlockSampler:
         return self.paths(partial(draw, self), cost)
 
+    def _by_row(self, preparation: Preparation) -> BlockSampler:
+        """Its cost and its length are only the least: the record measures them on trial rows."""
+        preparation.exact &= self.chosen.exact
+        if self.chosen.reproducible == "rounding":
+            preparation.reproducible = "rounding"
+        self.review(preparation)
+        draw = partial(self.draw_by_row, whole=preparation, path=preparation.path)
+        points = self.fixed_points or 0
+        return BlockSampler(
+            draw, 1 + self.layout.numbers(points), self.layout, self.fixed_points, points
+        )
+
     def prepare(self, preparation: Preparation) -> BlockSampler:
+        if self.per_row:
+            return cast(BlockSampler, self.sampler_by_method(preparation))
         for path, part in self.parts():
             if isinstance(part, Distribution) and path != ("marks",) and part.nullable:
                 raise SpecError(
                     "can be null, and a number is needed; guard it with where(...)", *path
                 )
+        if self.is_by_row and self.varying is not None:
+            return self._by_row(preparation)
         sampler: BlockSampler = super().prepare(preparation)
         return sampler
 
@@ -212,7 +209,8 @@ class FixedTimes(Process):
         return False
 
     def is_random(self, name: str) -> bool:
-        return name != "t" and all(getattr(self, s, 1) != 0 for s in ("volatility", "sd"))
+        has_noise = all(getattr(self, s, 1) != 0 for s in ("volatility", "sd"))
+        return name != "t" and (has_noise or self.is_by_row)
 
     def has_atoms(self, name: str) -> bool:
         return self.has_discrete_law or not self.is_random(name)

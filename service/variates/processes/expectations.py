@@ -6,10 +6,12 @@ and the paths then agree across CPUs to rounding error.
 
 import math
 from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.core.errors import SpecError
 from variates.distributions import (
     Affine,
     Distribution,
@@ -24,6 +26,7 @@ from variates.distributions import (
     ZeroInflated,
 )
 from variates.distributions.counting.finite import Finite
+from variates.distributions.parametric import stacked
 from variates.distributions.theory.atoms import Atoms
 from variates.numerics import panels
 from variates.numerics.maths import exp, power
@@ -32,6 +35,9 @@ from variates.specs.preparation import Preparation
 
 SYMMETRIC = (Normal, StudentT, Laplace, Logistic, Uniform)
 """Laws that are symmetric, and whose moments are the same bits on every CPU."""
+
+WITH_A_FORMULA = (Normal, Exponential, Affine, Mixture)
+"""Laws whose `exponential_moment` allows for parameters that are arrays."""
 
 _ODDS = np.sinh(np.linspace(-7.1, 7.1, 101))  # chances down to 1e-263
 _FAR = np.geomspace(1e3, 1e300, 34)
@@ -94,8 +100,22 @@ def _integrated_exponential(law: Distribution, s: float, work: Preparation) -> f
     return exp(s * median) * (1 + s * (above - below))
 
 
-def exponential_moment(law: Distribution, s: float, work: Preparation) -> float:
+def _by_row(law: Any, s: Any, work: Preparation) -> Any:
+    match law:
+        case Exponential():
+            share = s * (1 / cast(float, law.rate) if law.mean is None else law.mean)
+            return np.where(share < 1 - 1e-15, 1 / (1 - share), math.inf)
+        case Mixture():
+            weights = stacked(law.probabilities or law.weights or (1.0,) * len(law.components))
+            parts = zip(weights / np.cumsum(weights, axis=0)[-1], law.components, strict=True)
+            return sum(np.where(p, p * exponential_moment(of, s, work), 0.0) for p, of in parts)
+    raise SpecError("cannot be scaled by a variable, as E exp(jump) has no formula then", "jump")
+
+
+def exponential_moment(law: Distribution, s: Any, work: Preparation) -> Any:
     """E exp(s X). It is infinite if it diverges or overflows, and NaN if it is unknown."""
+    if (law.per_row or np.ndim(s)) and not isinstance(law, Normal | Affine):
+        return _by_row(law, s, work)
     match law:
         case Normal():
             return exp(s * law.mean + 0.5 * (s * law.sd) * (s * law.sd))

@@ -1,5 +1,6 @@
 """The account that is kept while specs are prepared: limits, warnings and guarantees."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -10,6 +11,7 @@ from variates.core.errors import Fault, Path, SpecError
 from variates.core.limits import Limits
 from variates.numerics import covariance
 from variates.results.replies import Reproducibility
+from variates.streams.rows import Rows
 
 Owner = TypeVar("Owner")
 Table = TypeVar("Table")
@@ -58,6 +60,10 @@ class Preparation:
                 build(owner, self),
             )  # the owner is kept, so its id stays its own
         return cast(Table, self._built[key][1])
+
+    def of_the_whole(self, owner: object, name: str, build: Callable[[], Table]) -> Table:
+        """Something that no row plays a part in. A `BlockPreparation` builds it only once."""
+        return build()
 
     def sampler_of(self, spec: Preparable[Made]) -> Made:
         """What a spec's `prepare` gives. Those nested in the current one are ready already."""
@@ -116,6 +122,37 @@ class Preparation:
         shown = self._warnings[:_MAX_WARNINGS]
         hidden = len(self._warnings) - len(shown)
         return [*shown, Fault((), f"and {hidden:,} more warnings")] if hidden else shown
+
+
+class BlockPreparation(Preparation):
+    """For a process whose parameters vary: it is prepared anew for the `rows` of each block.
+
+    It reads the tables of the whole spec's preparation. Its guarantees and warnings go there too,
+    where they count while that one is still drawing its trial rows.
+    """
+
+    def __init__(self, whole: Preparation, path: Path, rows: Rows) -> None:
+        super().__init__(whole.limits)
+        self.rows, self.path, self._whole = rows, path, whole
+        self._built = ChainMap({}, whole._built)  # type: ignore[assignment]
+
+    def reserve(self, size: float) -> None:
+        """The record reserves for the paths that its trial rows show."""
+
+    def warn(self, detail: str, *path: str | int) -> None:
+        place = (*self.path, *path)
+        if all(each.path != place for each in self._whole._warnings):
+            self._whole._warnings.append(Fault(place, detail))
+
+    def of_the_whole(self, owner: object, name: str, build: Callable[[], Table]) -> Table:
+        if (key := (id(owner), name)) not in self._whole._built:
+            self._whole._built[key] = owner, build()
+        return cast(Table, self._whole._built[key][1])
+
+    def close(self) -> None:
+        self._whole.exact &= self.exact
+        if self.reproducible == "rounding":
+            self._whole.reproducible = "rounding"
 
 
 def table(build: Callable[[Owner, Preparation], Table]) -> Callable[[Owner, Preparation], Table]:

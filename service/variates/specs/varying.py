@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from variates.core.arrays import Floats
-from variates.core.domain import Domain
+from variates.core.domain import REAL, Domain
 from variates.core.errors import Path, SpecError, errors_under, quote
 from variates.expressions.expression import Expression, names_in
+from variates.expressions.formula import UserFunction, read_formula
 from variates.specs.constraints import Bounds
 from variates.specs.preparation import Preparation
 from variates.streams.rows import Rows
@@ -35,7 +36,10 @@ class Context(NamedTuple):
     fixed: Mapping[str, Fixed] = {}
     """The values of those that are the same in every row."""
     substitutes: bool = False
-    """Whether a fixed variable becomes its number even in a parameter that could vary."""
+    """Whether a fixed variable becomes its number even in a parameter that could vary.
+
+    That is so throughout a process that is a variable of a record.
+    """
     has_free_positions: bool = False
     """Whether nothing around it draws at positions, as a process or a `repeat` does."""
 
@@ -82,6 +86,8 @@ class Varying(str):
     wanted: str
     """What the field takes, in the words of a refusal."""
     expression: Expression
+    function_of: tuple[str, ...] = ()
+    """The names that it has for itself, as a rate has `t`. Then it is not one number for a row."""
 
     def __new__(cls, text: str, bounds: Bounds, stands_for_list: bool = False) -> Self:
         varying = super().__new__(cls, text)
@@ -106,6 +112,8 @@ class Varying(str):
 
     def resolved(self, context: Context, may_vary: bool) -> Any:
         """A number if it uses no variable, and a list of entries if it stands for one."""
+        if self.function_of:
+            return self._resolved_function(context, may_vary)
         if not context.scope and self.uses_variables:
             raise SpecError(f"{self._not_a_number}; only a law inside a record can use variables")
         expression = context.expression(self)
@@ -132,6 +140,25 @@ class Varying(str):
         copy.expression, copy.names = expression, expression.names
         return copy
 
+    def _resolved_function(self, context: Context, may_vary: bool) -> Any:
+        """A `UserFunction` or a number, unless it uses a variable that differs from row to row."""
+        if not (used := self.names & context.scope.keys()) - context.fixed.keys():
+            known = {name: context.fixed[name] for name in used}
+            function = read_formula(self, *self.function_of, known=known)
+            return self.bounds.read(function) if isinstance(function, float) else function
+        copy = Varying(self, self.bounds)
+        if copy.names.isdisjoint(self.function_of):
+            return copy.resolved(context, may_vary)
+        if not may_vary:
+            raise SpecError(CANNOT_VARY)
+        copy.function_of = self.function_of
+        copy.expression = context.naming(dict.fromkeys(self.function_of, REAL)).expression(self)
+        copy.names = copy.expression.names.difference(self.function_of)
+        if not copy.expression.is_plain:
+            detail = "must work on single numbers, with no null; compute that part as a variable"
+            raise SpecError(detail)
+        return copy
+
     def evaluate(self, rows: Rows) -> Floats:
         """Its value in each row, with NaN for null. One that is out of range is an error."""
         values = self.expression.evaluate(rows)
@@ -145,6 +172,18 @@ class Varying(str):
                 remedy += "" if rows.timed else ", or add a condition"
                 raise SpecError(f"for {rows.place(row)}, {quote(self)} {error}; {remedy}") from None
         return values
+
+
+def read_function(value: Any, bounds: Bounds, *variables: str) -> float | UserFunction | Varying:
+    """`read_formula`, for a field whose expression may also use the variables of a record."""
+    try:
+        return read_formula(value, *variables)
+    except SpecError:
+        if not (isinstance(value, str) and names_in(value) - {*variables, "e", "pi"}):
+            raise
+    function = Varying(value, bounds)
+    function.function_of, function.names = variables, function.names.difference(variables)
+    return function
 
 
 def holds_expressions(value: Any) -> bool:

@@ -67,10 +67,12 @@ class PathVariable(Distribution):
 
     def _draw(self, paths: BlockSampler, source: Source) -> Block:
         process = self.stands_for
-        if self.nullable and source.rows and (null := process.null_rows(source.rows, True)).any():
+        if self.nullable and source.rows and (null := process.null_paths(source.rows)).any():
             present = np.flatnonzero(~null)
             drawn = self._draw(paths, source.take(present)) if present.size else self._none(paths)
             return cast(Block, among_nulls(drawn, ~null))
+        if not (process.is_by_row or process.reads_rows):
+            source = source._replace(rows=None)
         with process.errors_at():
             block = paths.draw(source if self.has_free_positions else source.children(1, 1))
             columns = {**block.series, **block.outcomes} if paths.can_overflow else {}
@@ -81,10 +83,11 @@ class PathVariable(Distribution):
 
     def _none(self, paths: BlockSampler) -> Block:
         block = empty_column(self._domain(paths.layout, 0))
+        outcomes = block.outcomes | dict.fromkeys(self.stands_for.hidden_outcomes, np.empty(0))
         if (times := self.stands_for.fixed_times) is None:
-            return cast(Block, block)
+            return Block(block.offsets, block.series, outcomes)
         series = {name: each for name, each in block.series.items() if name != "t"}
-        return Block(block.offsets, series, block.outcomes, {"t": times})
+        return Block(block.offsets, series, outcomes, {"t": times})
 
     def _sampler(self, paths: BlockSampler) -> Sampler:
         layout = paths.layout.only(paths.layout.domains.keys() - paths.unlisted)

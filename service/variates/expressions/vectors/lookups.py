@@ -43,7 +43,7 @@ def gathered(call: Application) -> Shape:
     return layout._replace(holes=True, **vector.entry._replace(nullable=nullable).traits)
 
 
-def _passed(keys: Floats, rows: Ints, xs: Value) -> Ints:
+def passed(keys: Floats, rows: Ints, xs: Value) -> Ints:
     """How many of its row's xs are at or below each key, by bisecting all the keys at once."""
     if xs.offsets.size == 2:
         return np.searchsorted(xs.data, keys, side="right")
@@ -57,11 +57,11 @@ def _passed(keys: Floats, rows: Ints, xs: Value) -> Ints:
 
 def _read_table(keys: Value, rows: Ints, xs: Value, ys: Value, straight: bool) -> Value:
     xs, ys = paired([xs, ys])
-    passed, starts, lengths = _passed(keys.data, rows, xs), xs.offsets[rows], xs.lengths[rows]
-    left = starts + np.maximum(passed - 1, 0)
-    found = entry_at(ys, left, lengths == 0 if straight else passed == 0)
+    reached, starts, lengths = passed(keys.data, rows, xs), xs.offsets[rows], xs.lengths[rows]
+    left = starts + np.maximum(reached - 1, 0)
+    found = entry_at(ys, left, lengths == 0 if straight else reached == 0)
     if straight and xs.data.size:
-        right = starts + np.clip(passed, 0, np.maximum(lengths - 1, 0))
+        right = starts + np.clip(reached, 0, np.maximum(lengths - 1, 0))
         x0, x1, y1 = (
             v.data.take(at, mode="clip") for v, at in ((xs, left), (xs, right), (ys, right))
         )

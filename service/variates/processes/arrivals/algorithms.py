@@ -1,11 +1,11 @@
 """The five ways to draw the events of a Poisson process on a window."""
 
 import math
-from functools import partial
+from typing import Any
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints
+from variates.core.arrays import Floats, Ints, Parameter
 from variates.core.block import offsets_of
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
@@ -19,11 +19,13 @@ from variates.processes.arrivals.events import (
     Events,
     at_events,
     events_until,
+    exponential_gaps,
     keep_events,
     keep_in_window,
 )
 from variates.processes.arrivals.piecewise import RateTable
 from variates.processes.arrivals.rates import rate_function
+from variates.processes.by_row import for_each
 from variates.processes.ragged import Growth, accumulate, grow_paths
 from variates.processes.slots import draw_points
 from variates.specs.preparation import Preparation
@@ -35,17 +37,29 @@ _SLACK = 1e-9
 
 
 def usual_method(rate: float | str | RateTable) -> str:
-    if isinstance(rate, UserFunction):
+    if isinstance(rate, UserFunction) or getattr(rate, "function_of", False):
         return "thinning"
     return "inversion" if isinstance(rate, RateTable) else "interarrival"
 
 
 @kernel
-def _scale_to_total(offsets: Ints, last_gaps: Floats, total: float, sums: Floats) -> None:
+def _scale_to_total(offsets: Ints, last_gaps: Floats, totals: Floats, sums: Floats) -> None:
     for path in range(last_gaps.size):
         own = sums[offsets[path] : offsets[path + 1]]
         if own.size:
-            own *= total / (own[-1] + last_gaps[path])
+            own *= totals[path] / (own[-1] + last_gaps[path])
+
+
+def sorted_masses(source: Source, total: Parameter, count: Any, limits: Limits) -> Events:
+    """n sorted uniforms up to `total` are the first n of n + 1 exponential sums, over the last."""
+    if count is None:
+        count = poissons(source.role("count"), total)
+        limits.enforce("max_points", count.max(), "a path grew by chance; shorten the horizon")
+    offsets = offsets_of(np.full(source.size, count, np.int64))
+    masses, totals = draw_points(exponentials, source, offsets), for_each(source.size, total)
+    accumulate(offsets, masses, NO_UNIT, masses)
+    _scale_to_total(offsets, exponentials(source.role("last gap")), totals, masses)
+    return Events(offsets, masses)
 
 
 class Arrivals:
@@ -60,7 +74,7 @@ class Arrivals:
     ) -> None:
         self._rate, (self.start, self.horizon) = rate, window
         self.function = rate_function(rate, *window, owner, preparation)
-        self.expected = self.function.total
+        self.expected = self.longest = self.function.total
         self.cost = self.expected + 2
         """The work of `draw` for one path."""
         if isinstance(rate, UserFunction):
@@ -104,7 +118,7 @@ class Arrivals:
 
     def interarrival(self, source: Source, limits: Limits) -> Events:
         assert isinstance(self._rate, float)
-        gaps = partial(exponentials, mean=1 / self._rate if self._rate else math.inf)
+        gaps, _ = exponential_gaps(self._rate)
         events = events_until(source, gaps, self.horizon - self.start, self.expected, limits)
         if self.start:
             events.times[:] += self.start
@@ -125,16 +139,9 @@ class Arrivals:
         return self._tidied(events_until(source, exponentials, ceiling, ceiling, limits, thin))
 
     def order_statistics(self, source: Source, limits: Limits, count: int | None) -> Events:
-        """n sorted uniforms are the first n of n + 1 exponential sums, over the last."""
-        if count is None:
-            counts = poissons(source.role("count"), self.exact_total).astype(np.int64)
-            limits.enforce("max_points", counts.max(), "a path grew by chance; shorten the horizon")
-        offsets = offsets_of(counts if count is None else np.full(source.size, count))
-        masses = draw_points(exponentials, source, offsets)
-        accumulate(offsets, masses, NO_UNIT, masses)
-        _scale_to_total(offsets, exponentials(source.role("last gap")), self.exact_total, masses)
-        self.function.invert(masses)
-        return self._tidied(Events(offsets, masses))
+        events = sorted_masses(source, self.exact_total, count, limits)
+        self.function.invert(events.times)
+        return self._tidied(events)
 
 
 class BernoulliGrid:

@@ -41,15 +41,19 @@ class CompoundPoisson(Windowed):
     }
     event_series = ("jump",)
     outcomes = {"count": "The number of jumps.", "total": "The sum of the jumps."}
+    varying = ("rate", "start", "horizon")
     listing = Listing(ProcessGroup.ARRIVALS)
     examples = [{"rate": 1, "horizon": 10, "jump": {"type": "gamma", "shape": 7}}]
 
     def check(self) -> None:
-        self.check_window(self.horizon)
+        self.check_method()
         require_scalar(self.jump, "jump")
 
     def review(self, preparation: Preparation) -> None:
-        preparation.make_room(self._arrivals(preparation).expected + 2, TOO_MANY_EVENTS, "horizon")
+        if not self.is_by_row:
+            preparation.make_room(
+                self._arrivals(preparation).expected + 2, TOO_MANY_EVENTS, "horizon"
+            )
 
     @property
     def layout(self) -> Layout:

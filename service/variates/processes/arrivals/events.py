@@ -1,17 +1,21 @@
 """Event times from the gaps between them."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Bools, Floats, Ints, Matrix
+from variates.core.arrays import Bools, Floats, Ints, Matrix, Parameter
 from variates.core.block import offsets_of
 from variates.core.limits import Limits
+from variates.distributions.continuous.positive.exponential import exponentials
 from variates.jit.compiler import kernel
-from variates.numerics.units import NO_UNIT, Unit, add, on_paper
+from variates.numerics.units import NO_UNIT, Unit, add, snap
+from variates.processes.by_row import by_path, for_each
 from variates.processes.ragged import Growth, accumulate, grow_paths
-from variates.processes.slots import Draw, draw_rows
+from variates.processes.slots import Draw, draw_each
 from variates.streams.source import Source
 
 Refine = Callable[[Source, Floats, Growth], Growth]
@@ -28,7 +32,7 @@ class Events(NamedTuple):
 @kernel
 def add_gaps(
     gaps: Matrix,
-    end: float,
+    ends: Floats,
     unit: Unit,
     rows: Ints,
     clocks: Floats,
@@ -36,7 +40,7 @@ def add_gaps(
 ) -> None:
     (counts, finished, out), written = growth, np.uint64(0)
     for i in range(rows.size):
-        clock, before = clocks[rows[i]], written
+        clock, end, before = clocks[rows[i]], ends[rows[i]], written
         for j in range(gaps.shape[1]):  # no early exit: its branch could not be predicted
             clock = add(clock, gaps[i, j], unit)
             out[written] = clock
@@ -49,19 +53,26 @@ def add_gaps(
 def sum_until(
     source: Source,
     gaps: Draw,
-    end: float,
+    end: Parameter,
     expected: float,
     limits: Limits,
     refine: Refine | None,
     unit: Unit = NO_UNIT,
+    scales: Floats | None = None,
 ) -> tuple[Ints, list[Floats]]:
-    """The offsets and running sums of each path's gaps, up to `end`. Gap j has position j."""
-    clocks, end = np.zeros(source.size), on_paper(end, unit)
+    """The offsets and running sums of each path's gaps, up to `end`. Gap j has position j.
+
+    Each path's gaps are multiplied by its entry of any `scales`.
+    """
+    clocks, ends = np.zeros(source.size), snap(for_each(source.size, end), unit)
 
     def advance(window: Source, rows: Ints) -> Growth:
         counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
         drawn, times = gaps(window), np.empty(window.size)
-        add_gaps(drawn.reshape(rows.size, -1), end, unit, rows, clocks, (counts, finished, times))
+        table = drawn.reshape(rows.size, -1)
+        if scales is not None:
+            table *= scales[rows, None]
+        add_gaps(table, ends, unit, rows, clocks, (counts, finished, times))
         growth = Growth(counts, finished, (times,))
         return refine(window, drawn, growth) if refine else growth
 
@@ -71,7 +82,7 @@ def sum_until(
 def events_until(
     source: Source,
     gaps: Draw,
-    end: float,
+    end: Parameter,
     expected: float,
     limits: Limits,
     refine: Refine | None = None,
@@ -81,9 +92,22 @@ def events_until(
     return Events(offsets, times)
 
 
-def first_events(source: Source, gaps: Draw, count: int, unit: Unit = NO_UNIT) -> Events:
+def exponential_gaps(rate: Parameter) -> tuple[Draw, Floats | None]:
+    """Those of a steady rate, and their `scales` if it differs from path to path."""
+    if isinstance(rate, np.ndarray):
+        return exponentials, 1 / (rate + 0.0)
+    return partial(exponentials, mean=1 / rate if rate else math.inf), None
+
+
+def steady_events(source: Source, rate: Parameter, end: Parameter, limits: Limits) -> Events:
+    (gaps, scales), expected = exponential_gaps(rate), float(np.mean(rate * end))
+    offsets, (times,) = sum_until(source, gaps, end, expected, limits, None, NO_UNIT, scales)
+    return Events(offsets, times)
+
+
+def first_events(source: Source, gaps: Draw, count: int | Floats, unit: Unit = NO_UNIT) -> Events:
     """The first `count` running sums of each path's gaps."""
-    offsets, times = np.arange(source.size + 1) * count, draw_rows(gaps, source, count).reshape(-1)
+    offsets, times = draw_each(gaps, source, count)
     accumulate(offsets, times, unit, times)
     return Events(offsets, times)
 
@@ -99,12 +123,19 @@ def keep_events(growth: Growth, times: Floats, kept: Bools) -> Growth:
     return Growth(counts, growth.finished, (times[kept],))
 
 
-@kernel
-def keep_in_window(offsets: Ints, times: Floats, start: float, horizon: float) -> None:
+def at_each_event(parameter: Parameter, offsets: Ints) -> Parameter:
+    return parameter.repeat(np.diff(offsets)) if isinstance(parameter, np.ndarray) else parameter
+
+
+def keep_in_window(offsets: Ints, times: Floats, start: Parameter, horizon: Parameter) -> None:
     """Undo any rounding that has put a time out of order, or outside (start, horizon]."""
-    earliest = np.nextafter(start, horizon)
+    _keep_within(offsets, times, by_path(offsets.size - 1, np.nextafter(start, horizon), horizon))
+
+
+@kernel
+def _keep_within(offsets: Ints, times: Floats, windows: Matrix) -> None:
     for path in range(offsets.size - 1):
-        latest = earliest
+        latest, horizon = windows[path, 0], windows[path, 1]
         for i in range(np.uint64(offsets[path]), np.uint64(offsets[path + 1])):
             latest = max(latest, min(times[i], horizon))
             times[i] = latest

@@ -6,17 +6,20 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import TypeAdapter
 
-from variates.core.arrays import Bools, Floats, Ints, Matrix
+from variates.core.arrays import Bools, Cube, Floats, Ints, Matrix
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.continuous.positive.exponential import exponentials
+from variates.distributions.parametric import stacked
 from variates.jit.compiler import kernel
 from variates.numerics.covariance import check_square
 from variates.numerics.maths import expm1, log1p
+from variates.processes.arrivals.events import exponential_gaps
 from variates.processes.arrivals.excitation import Excitation
 from variates.processes.base import Process
+from variates.processes.by_row import by_path
 from variates.processes.gaussian.given import one_or_list
 from variates.processes.ragged import Growth, counts_of, grow_paths
 from variates.specs.family import OneOf
@@ -40,7 +43,7 @@ def _read_branching(value: Any) -> Any:
 
 @kernel
 def _add_events(
-    model: tuple[Floats, Matrix, float, float],
+    model: tuple[Matrix, Cube, Matrix],
     draws: tuple[Matrix, Matrix, Matrix],
     rows: Ints,
     clocks: Floats,
@@ -52,11 +55,12 @@ def _add_events(
     The next event is the earlier of one from outside, after `gaps`, and one that the past causes,
     which comes once `hurdles` of the pending number have been used up.
     """
-    (rates, caused, decay, horizon), (gaps, hurdles, picks) = model, draws
-    (counts, finished, times, marks), written, total_rate = growth, 0, 0.0
-    for rate in rates:
-        total_rate += rate
+    (all_rates, all_caused, terms), (gaps, hurdles, picks) = model, draws
+    (counts, finished, times, marks), written = growth, 0
     for i in range(rows.size):
+        rates = all_rates[rows[i] * (len(all_rates) > 1)]
+        caused = all_caused[rows[i] * (len(all_caused) > 1)]
+        decay, horizon, total_rate = terms[rows[i], 0], terms[rows[i], 1], terms[rows[i], 2]
         clock, own, before = clocks[rows[i]], pending[rows[i]], written
         for j in range(gaps.shape[1]):
             total = 0.0
@@ -106,6 +110,8 @@ class Hawkes(Process):
     lists_events = True
     series = {"t": "The time of each event.", "mark": "Its kind, from 0, if `rate` is a list."}
     outcomes = {"count": "The number of events."}
+    varying = ("rate", "branching", "decay", "horizon")
+    kept_with_paths = ("horizon",)
     listing = Listing(ProcessGroup.ARRIVALS)
     examples = [
         Example("Self-exciting", {"rate": 1, "branching": 0.7, "decay": 3, "horizon": 20}),
@@ -118,15 +124,18 @@ class Hawkes(Process):
     def check(self) -> None:
         rows = self.branching if isinstance(self.branching, tuple) else ((self.branching,),)
         check_square(rows, "branching")
-        if len(rows) != (kinds := self._rates.size):
+        if len(rows) != (kinds := len(self.rate) if isinstance(self.rate, tuple) else 1):
             detail = f"must be a {kinds} by {kinds} matrix, with a row and a column for each rate"
             raise SpecError(detail, "branching")
-        if sum(self._rates.tolist()) == math.inf:
+        if isinstance(self.branching, tuple):
+            self.refuse_expressions("in a matrix", "branching")
+        if not self.is_an_expression("rate") and sum(self._rates.tolist()) == math.inf:
             raise SpecError("their sum overflows; use a shorter unit of time", "rate")
 
     @memoized
     def _rates(self) -> Floats:
-        return np.array(self.rate, np.float64, ndmin=1)
+        """With a column for each path, if they vary."""
+        return stacked(self.rate if isinstance(self.rate, tuple) else (self.rate,))
 
     @memoized
     def _branching(self) -> Matrix:
@@ -138,6 +147,11 @@ class Hawkes(Process):
         return Excitation(self._rates, self._branching, self.decay, self.horizon, preparation)
 
     def review(self, preparation: Preparation) -> None:
+        if self.is_by_row:
+            preparation.limits.enforce(
+                "max_dimension", np.size(self.rate), "use fewer kinds", "rate"
+            )
+            return
         excitation = self._excitation(preparation)
         field = "horizon" if excitation.is_stable else "branching"
         remedy = "that is the expected count, so lower the branching or shorten the horizon"
@@ -161,22 +175,39 @@ class Hawkes(Process):
             del theory["expected_counts"]
         return theory
 
+    def _rough_count(self, total_rates: Floats, preparation: Preparation) -> float:
+        """The mean over some rows, as if all kinds were one."""
+        is_a_matrix = isinstance(self.branching, tuple)
+        ratio: Any = self._branching.sum(axis=0).mean() if is_a_matrix else self.branching
+        fading = np.clip((1 - ratio) * self.decay * self.horizon, -700, None)
+        share = np.where(np.abs(fading) < 1e-6, 0.5, (fading + np.expm1(-fading)) / fading**2)
+        counts = total_rates * self.horizon * (1 + ratio * self.decay * self.horizon * share)
+        remedy = "that is the expected count, so lower the branching or shorten the horizon"
+        preparation.make_room(np.max(counts), remedy, "horizon")
+        return float(np.mean(counts))
+
     @prepared_method("interarrival")
     def _by_interarrival(self, preparation: Preparation) -> BlockSampler:
         """Draw each gap exactly, as the lesser of two, after Dassios and Zhao (2013).
 
         Nothing is rejected, and the past is one number for each kind, so time is linear in events.
         """
-        expected, limits = self._excitation(preparation).expected_count, preparation.limits
-        kinds, total_rate = self._rates.size, math.fsum(self._rates)
-        model = self._rates, np.ascontiguousarray(self._branching.T), self.decay, self.horizon
-        mean_gap, layout = 1 / total_rate if total_rate else math.inf, self.layout
+        kinds, limits, layout = len(self._rates), preparation.limits, self.layout
+        rates, totals = self._rates.reshape(kinds, -1).T.copy(), np.cumsum(self._rates, axis=0)[-1]
+        caused = self._branching.T.reshape(-1, kinds, kinds).copy()
+        draw_gaps, scales = exponential_gaps(totals if np.ndim(totals) else math.fsum(self._rates))
+        if self.per_row:
+            expected = self._rough_count(totals, preparation)
+        else:
+            expected = self._excitation(preparation).expected_count
 
         def draw(source: Source) -> Block:
             clocks, pending = np.zeros(source.size), np.zeros((source.size, kinds))
+            model = rates, caused, by_path(source.size, self.decay, self.horizon, totals)
 
             def advance(window: Source, rows: Ints) -> Growth:
-                gaps = exponentials(window, mean_gap).reshape(rows.size, -1)
+                gaps = draw_gaps(window).reshape(rows.size, -1)
+                gaps = gaps if scales is None else gaps * scales[rows, None]
                 hurdles = exponentials(window, 1.0, 1).reshape(gaps.shape)
                 picks = window.uniforms(2).reshape(gaps.shape) if kinds > 1 else hurdles
                 counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)

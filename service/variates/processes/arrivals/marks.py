@@ -10,9 +10,8 @@ from variates.distributions.records.graph import rows_of
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.processes.arrivals.events import Events
-from variates.specs.preparation import Preparation
+from variates.specs.preparation import BlockPreparation, Preparation
 from variates.specs.samplers import BlockSampler
-from variates.streams.rows import Rows
 from variates.streams.source import Source
 
 SCOPE = {"t": REAL, "index": INTEGER}
@@ -20,6 +19,10 @@ SCOPE = {"t": REAL, "index": INTEGER}
 
 
 def series_of(marks: Distribution) -> dict[str, Domain]:
+    domains = marks.layout.outcomes if isinstance(marks, Record) else {"": marks.domain}
+    for name in (name for name, domain in domains.items() if domain.nesting):
+        detail = "gives a list or an object, and a mark is a single value; reduce it in a formula"
+        raise SpecError(detail, "marks", *(("variables", name) if name else ()))
     if not isinstance(marks, Record):
         return {"mark": marks.domain._replace(nullable=marks.nullable)}
     for name in marks.variables.keys() & {"t", "count"}:
@@ -42,14 +45,14 @@ class Marks:
             times = window[0] + (window[1] - window[0]) * source.role("time").uniforms()
             return self._sampler.draw(self._at(source, times))
 
-        if "t" in marks.free_names() and marks.has_random_cost:
+        is_by_row = isinstance(preparation, BlockPreparation)  # the record then measures it
+        if "t" in marks.free_names() and marks.has_random_cost and not is_by_row:
             self.cost += trial_cost(at_any_time, self.cost, preparation)
 
     def _at(self, source: Source, times: Floats) -> Source:
         if not self._timed:
             return source
-        columns = {"t": times, "index": rows_of(source).column("index")}
-        return source._replace(rows=Rows(columns, source.size, timed=True))
+        return source._replace(rows=rows_of(source).extended({"t": times})._replace(timed=True))
 
     def draw(self, source: Source, events: Events) -> dict[str, Floats]:
         offsets, times = events

@@ -10,11 +10,16 @@ from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError, errors_under
 from variates.distributions.base import AnyDistribution
-from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.records.graph import nature_of
 from variates.distributions.records.record import Record
-from variates.processes.arrivals.algorithms import BernoulliGrid
-from variates.processes.arrivals.events import Events, first_events, keep_in_window
+from variates.processes.arrivals.algorithms import BernoulliGrid, usual_method
+from variates.processes.arrivals.events import (
+    Events,
+    at_each_event,
+    exponential_gaps,
+    first_events,
+    keep_in_window,
+)
 from variates.processes.arrivals.marks import SCOPE, Marks, series_of
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS, Windowed
 from variates.processes.ragged import counts_of
@@ -49,6 +54,7 @@ class PoissonProcess(Windowed):
     series = {"t": "The time of each event.", "mark": "Each event's mark, if there are `marks`."}
     lists_events = True
     outcomes = {"count": "The number of events."}
+    varying = ("rate", "start", "horizon", "arrivals")
     listing = Listing(ProcessGroup.ARRIVALS)
     examples = [
         Example("Steady rate", {"rate": 2, "horizon": 5}),
@@ -72,7 +78,12 @@ class PoissonProcess(Windowed):
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
         with errors_under("marks"):
-            return {"marks": self.marks and self.marks.resolved(context._replace(scope=SCOPE))}
+            marks = self.marks and self.marks.resolved(context.naming(SCOPE))
+        return {"marks": marks}
+
+    def free_names(self) -> set[str]:
+        of_marks = self.marks.free_names() - {"t"} if self.marks else set()
+        return of_marks.union(*(each.names for each in self.expressions.values()))
 
     def choose_method(self) -> str:
         conditioned = self.arrivals is not None and self.horizon is not None
@@ -80,13 +91,15 @@ class PoissonProcess(Windowed):
 
     def check(self) -> None:
         if self.horizon is not None:
-            self.check_window(self.horizon)
+            self.check_method()
         elif self.arrivals is None:
             raise SpecError("is required: give horizon, arrivals or both", "horizon")
-        elif not isinstance(self.rate, float) or not self.rate:
+        elif usual_method(self.rate) != "interarrival" or not self.rate:
             raise SpecError("must be a positive constant, unless there is a horizon", "rate")
         if self.arrivals is not None and self.method != (suited := self.choose_method()):
             raise SpecError(f"{self.method} cannot fix the arrivals here; use {suited}", "method")
+        if self.method == "bernoulli_grid":
+            self.refuse_expressions("under bernoulli_grid")
         if self.method == "bernoulli_grid" and self.step is None:
             raise SpecError("is required by bernoulli_grid", "step")
         if self.method != "bernoulli_grid" and self.step is not None:
@@ -94,9 +107,9 @@ class PoissonProcess(Windowed):
 
     def review(self, preparation: Preparation) -> None:
         width = max(1, self.layout.numbers(1) - 2)
-        if self.arrivals is not None:
-            preparation.make_room(self.arrivals * width, "ask for fewer", "arrivals")
-        if self.horizon is None:
+        if self.fixed_points is not None:
+            preparation.make_room(self.fixed_points * width, "ask for fewer", "arrivals")
+        if self.horizon is None or self.expressions:
             return
         events = self._arrivals(preparation)
         if self.arrivals is None:
@@ -112,6 +125,10 @@ class PoissonProcess(Windowed):
 
     @property
     def fixed_points(self) -> int | None:
+        return None if self.is_an_expression("arrivals") else self.arrivals
+
+    @property
+    def _events_wanted(self) -> Any:
         return self.arrivals
 
     def has_atoms(self, name: str) -> bool:
@@ -148,16 +165,21 @@ class PoissonProcess(Windowed):
         return self.paths(draw, cost + (count * marks.cost if marks else 0), count)
 
     def _first_events(self, source: Source) -> Events:
-        assert isinstance(self.rate, float)
-        events = first_events(source, partial(exponentials, mean=1 / self.rate), self.arrivals or 0)
-        events.times[:] += self.start
+        gaps, scales = exponential_gaps(cast(float, self.rate))
+        events = first_events(source, gaps, self._events_wanted)
+        if scales is not None:
+            events.times[:] *= at_each_event(scales, events.offsets)
+        events.times[:] += at_each_event(self.start, events.offsets)
         keep_in_window(*events, self.start, np.inf)
         return events
 
-    def _arriving(self, algorithm: Callable[..., Events], preparation: Preparation) -> BlockSampler:
+    def _arriving(self, preparation: Preparation, **options: Any) -> BlockSampler:
         if self.horizon is not None:
-            return super()._arriving(algorithm, preparation)
-        count = self.arrivals or 0
+            return super()._arriving(preparation, **options)
+        preparation.limits.enforce(
+            "max_points", np.max(self._events_wanted), "ask for fewer", "arrivals"
+        )
+        count = float(np.mean(self._events_wanted))
         return self._with_events(self._first_events, count + 2, count, preparation)
 
     @prepared_method("bernoulli_grid", exact=False)

@@ -11,16 +11,17 @@ from variates.core.arrays import Floats
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.expressions.envelope import rate_envelope
-from variates.expressions.formula import FormulaText, UserFunction, read_formula
+from variates.expressions.formula import FormulaText, UserFunction
 from variates.expressions.integral import Integral, integrate
 from variates.expressions.search import SEARCH_EVALUATIONS, non_negative_at
 from variates.jit.compiler import kernel
 from variates.processes.arrivals.intensity import Intensity
 from variates.processes.arrivals.piecewise import RATE_TABLES, RateTable
 from variates.specs.family import OneOf
-from variates.specs.fields import NonNegative
+from variates.specs.fields import NonNegative, real
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Spec
+from variates.specs.varying import read_function
 
 _BYTES_PER_CELL = 2000  # with the pieces of its integral
 
@@ -28,7 +29,7 @@ _BYTES_PER_CELL = 2000  # with the pieces of its integral
 def _read_rate(value: Any) -> float | str | RateTable:
     if isinstance(value, Mapping | Spec):
         return RATE_TABLES.parse(value)
-    rate = read_formula(value, "t")
+    rate = read_function(value, real(ge=0), "t")
     if isinstance(rate, float) and rate < 0:
         raise SpecError(f"a rate cannot be negative, as {rate:g} is")
     return rate

@@ -5,15 +5,16 @@ from typing import Any, Literal
 
 import numpy as np
 
+from variates.core.arrays import Parameter
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
-from variates.processes.arrivals.events import events_until, first_events
+from variates.processes.arrivals.events import at_each_event, events_until, first_events
 from variates.processes.base import Process
 from variates.processes.ragged import counts_of
-from variates.processes.slots import Amount
+from variates.processes.slots import Amount, amount_of
 from variates.processes.ties import unit_of
 from variates.specs.fields import Natural, Positive
 from variates.specs.listing import Listing, ProcessGroup
@@ -23,17 +24,17 @@ from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 
-def expected_renewals(gaps: Amount, horizon: float, preparation: Preparation) -> float:
+def expected_renewals(gaps: Amount, horizon: Parameter, preparation: Preparation) -> float:
     """Roughly, with room made for them."""
     mean = gaps.rough_mean(preparation, horizon)
     if not mean:  # gaps above 0 are too rare for the trial run
-        mean = min(gaps.moments(preparation).mean, horizon / 100)
+        mean = min(gaps.moments(preparation).mean, np.max(horizon) / 100)
     if not mean > 0:
         detail = "is almost always 0, so a path would pass the limit on points; lengthen it"
         raise SpecError(detail, "interarrival")
     remedy = "that is about the expected count, so shorten the horizon"
-    preparation.make_room(horizon / mean, remedy, "horizon")
-    return horizon / mean
+    preparation.make_room(np.max(horizon) / mean, remedy, "horizon")
+    return float(np.mean(horizon)) / mean
 
 
 class Renewal(Process):
@@ -55,6 +56,8 @@ class Renewal(Process):
     series = {"t": "The time of each event."}
     lists_events = True
     outcomes = {"count": "The number of events."}
+    varying = ("horizon", "arrivals")
+    kept_with_paths = ("horizon",)
     listing = Listing(ProcessGroup.ARRIVALS)
     examples = [{"interarrival": {"type": "weibull", "shape": 2}, "horizon": 10}]
 
@@ -63,7 +66,7 @@ class Renewal(Process):
 
     @table
     def _gaps(self, preparation: Preparation) -> Amount:
-        return Amount(self.interarrival, preparation, "interarrival")
+        return amount_of(self.interarrival, preparation, "interarrival")
 
     @property
     def layout(self) -> Layout:
@@ -71,7 +74,7 @@ class Renewal(Process):
 
     @property
     def fixed_points(self) -> int | None:
-        return self.arrivals
+        return None if self.is_an_expression("arrivals") else self.arrivals
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         mean = self._gaps(preparation).moments(preparation).mean
@@ -82,15 +85,16 @@ class Renewal(Process):
     def _by_interarrival(self, preparation: Preparation) -> BlockSampler:
         """Add up the gaps."""
         gaps, unit, limits = self._gaps(preparation), unit_of(self.interarrival), preparation.limits
-        draw_gaps, count = gaps.drawing_in(unit), self.arrivals or 0
-        preparation.make_room(count, "ask for fewer", "arrivals")
-        expected = expected_renewals(gaps, self.horizon, preparation) if self.horizon else count
+        draw_gaps, count = gaps.drawing_in(unit), 0 if self.arrivals is None else self.arrivals
+        preparation.make_room(np.max(count), "ask for fewer", "arrivals")
+        horizon, expected = self.horizon, float(np.mean(count))
+        expected = expected if horizon is None else expected_renewals(gaps, horizon, preparation)
 
         def draw(source: Source) -> Block:
             source = source.role("interarrival")
-            if self.horizon:
-                events = events_until(source, draw_gaps, self.horizon, expected, limits, unit=unit)
-                np.minimum(events.times, self.horizon, out=events.times)
+            if horizon is not None:
+                events = events_until(source, draw_gaps, horizon, expected, limits, unit=unit)
+                np.minimum(events.times, at_each_event(horizon, events.offsets), out=events.times)
             else:
                 events = first_events(source, draw_gaps, count, unit)
             return Block(events.offsets, {"t": events.times}, {"count": counts_of(events.offsets)})

@@ -4,12 +4,17 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from variates.core.errors import SpecError
-from variates.processes.arrivals.algorithms import Arrivals, usual_method
+from variates.processes.arrivals.algorithms import usual_method
 from variates.processes.arrivals.events import Events
 from variates.processes.arrivals.rates import Rate
+from variates.processes.arrivals.varying_rates import arrivals_of
 from variates.processes.base import Process
+from variates.specs.constraints import Rule
 from variates.specs.fields import Real
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import BlockSampler
@@ -17,6 +22,10 @@ from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
 TOO_MANY_EVENTS = "that is the expected count, so lower the rate or shorten the horizon"
+
+
+def _is_a_window(start: Any, end: Any) -> Any:
+    return end is None or (end - start > 0) & (end - start < math.inf)
 
 
 class Windowed(Process):
@@ -27,20 +36,34 @@ class Windowed(Process):
     start: Real = 0.0
     """The start of the window."""
 
+    kept_with_paths = ("horizon",)
+    rules = (
+        Rule(
+            "horizon",
+            lambda process: _is_a_window(process.start, process.window_end),
+            "must be a finite time after start ({law.start:.16g})",
+        ),
+    )
+
     def choose_method(self) -> str:
         return usual_method(self.rate)
 
-    def check_window(self, horizon: float) -> None:
-        if not 0 < horizon - self.start < math.inf:
-            raise SpecError(f"must be a finite time after start ({self.start:.16g})", "horizon")
-        if self.method == "interarrival" and not isinstance(self.rate, float):
+    def check_method(self) -> None:
+        if (
+            self.method not in ("interarrival", "thinning")
+            and usual_method(self.rate) == "thinning"
+        ):
+            self.refuse_expressions(
+                f"with a rate in t, under {self.method}", "rate", "start", "horizon"
+            )
+        if self.method == "interarrival" and usual_method(self.rate) != "interarrival":
             detail = f"interarrival needs a constant rate; use {usual_method(self.rate)}"
             raise SpecError(detail, "method")
 
     @table
-    def _arrivals(self, preparation: Preparation) -> Arrivals:
+    def _arrivals(self, preparation: Preparation) -> Any:
         assert self.window_end is not None
-        arrivals = Arrivals(self.rate, (self.start, self.window_end), self, preparation)
+        arrivals = arrivals_of(self.rate, (self.start, self.window_end), self, preparation)
         integrates = self.method in ("inversion", "order_statistics")
         if integrates and math.isfinite(arrivals.expected) and math.isnan(arrivals.exact_total):
             detail = f"{self.method} cannot integrate so intricate a rate; use thinning"
@@ -57,18 +80,25 @@ class Windowed(Process):
     ) -> BlockSampler:
         """The sampler of paths that have these events, given their cost and expected count."""
 
-    def _arriving(self, algorithm: Callable[..., Events], preparation: Preparation) -> BlockSampler:
-        arrivals = self._arrivals(preparation)
-        count = arrivals.expected if self.fixed_points is None else self.fixed_points
+    @property
+    def _events_wanted(self) -> Any:
+        """The number of events that is asked for, if any."""
+        return None
+
+    def _arriving(self, preparation: Preparation, **options: Any) -> BlockSampler:
+        arrivals, wanted = self._arrivals(preparation), self._events_wanted
+        count = arrivals.expected if wanted is None else float(np.mean(wanted))
+        most = arrivals.longest if wanted is None else np.max(wanted)
+        preparation.limits.enforce("max_points", most, TOO_MANY_EVENTS, "horizon")
         cost = (count + 2) * (1 if self.method == "interarrival" else 8)
         cost = arrivals.thinning_cost if self.method == "thinning" else cost
-        events = partial(algorithm, arrivals, limits=preparation.limits)
+        events = partial(getattr(arrivals, self.method), limits=preparation.limits, **options)
         return self._with_events(events, cost, count, preparation)
 
     @prepared_method("interarrival")
     def _by_interarrival(self, preparation: Preparation) -> BlockSampler:
         """Add up exponential gaps. For a constant rate only, where it is the default."""
-        return self._arriving(Arrivals.interarrival, preparation)
+        return self._arriving(preparation)
 
     @prepared_method("inversion")
     def _by_inversion(self, preparation: Preparation) -> BlockSampler:
@@ -76,7 +106,7 @@ class Windowed(Process):
 
         An expression is integrated numerically, to about 1e-12 of its total.
         """
-        return self._arriving(Arrivals.inversion, preparation)
+        return self._arriving(preparation)
 
     @prepared_method("thinning")
     def _by_thinning(self, preparation: Preparation) -> BlockSampler:
@@ -85,7 +115,7 @@ class Windowed(Process):
         The default for an expression. The steps come from interval arithmetic, so they miss no
         peak.
         """
-        return self._arriving(Arrivals.thinning, preparation)
+        return self._arriving(preparation)
 
     @prepared_method("order_statistics")
     def _by_order_statistics(self, preparation: Preparation) -> BlockSampler:
@@ -93,5 +123,4 @@ class Windowed(Process):
 
         A longer horizon gives another path.
         """
-        algorithm = partial(Arrivals.order_statistics, count=self.fixed_points)
-        return self._arriving(algorithm, preparation)
+        return self._arriving(preparation, count=self._events_wanted)

@@ -15,6 +15,7 @@ from variates.jit.compiler import kernel
 from variates.numerics import probabilities
 from variates.numerics.covariance import check_square
 from variates.numerics.probabilities import ChoiceTable, choose
+from variates.processes.by_row import for_each
 from variates.processes.chains.states import FiniteChain
 from variates.processes.chains.transient import evolve, transition_over
 from variates.processes.ragged import Growth, grow_paths, offsets_with_ends, with_ends
@@ -33,7 +34,7 @@ _DESCRIBED_STEPS = 100
 @kernel
 def _take_jumps(
     table: tuple[Matrix, IntMatrix, Floats],
-    horizon: float,
+    horizons: Floats,
     draws: tuple[Matrix, Matrix],
     state: tuple[Ints, Ints, Floats],
     out: tuple[Ints, Bools, Floats, Floats],
@@ -43,6 +44,7 @@ def _take_jumps(
     written = 0
     for i in range(rows.size):
         current, clock, before = states[rows[i]], clocks[rows[i]], written
+        horizon = horizons[rows[i]]
         for j in range(holds.shape[1]):
             clock += holds[i, j] / exits[current]
             if not clock <= horizon:
@@ -74,6 +76,8 @@ class ContinuousMarkovChain(FiniteChain):
     """The end of the window, which starts at 0."""
 
     series = {"t": "0, the time of each jump, and the horizon.", "x": "The state from then on."}
+    varying = ("horizon",)
+    kept_with_paths = ("horizon",)
     listing = Listing(ProcessGroup.CHAINS)
     examples = [
         {"generator_matrix": [[-0.5, 0.5], [2, -2]], "states": ["up", "down"], "horizon": 20}
@@ -109,9 +113,10 @@ class ContinuousMarkovChain(FiniteChain):
                 preparation.warn(f"row sums to {total:.10g}; its diagonal was corrected", _FIELD, i)
 
     def _expected_jumps(self, preparation: Preparation) -> float:
-        jumps = float(self._exits.max() * self.horizon)
+        horizon = float(np.max(self.horizon))
+        jumps = float(self.stated._exits.max() * horizon)
         if _FEW_JUMPS < jumps < math.inf:
-            by_state = transition_over(self.rates, self.horizon, preparation)[1]
+            by_state = transition_over(self.rates, horizon, preparation)[1]
             jumps = float(np.sum(self.initial_law * by_state))
         remedy = "that is the expected number of jumps, so shorten the horizon"
         preparation.make_room(jumps + 2, remedy, "horizon")
@@ -147,6 +152,7 @@ class ContinuousMarkovChain(FiniteChain):
         def draw(source: Source) -> Block:
             first = start(source)
             states, clocks = first.copy(), np.zeros(source.size)
+            horizons = for_each(source.size, self.horizon)
 
             def advance(window: Source, rows: Ints) -> Growth:
                 holds, picks = exponentials(window), window.uniforms(1)
@@ -154,7 +160,7 @@ class ContinuousMarkovChain(FiniteChain):
                 draws = holds.reshape(rows.size, -1), picks.reshape(rows.size, -1)
                 columns = np.empty(window.size), np.empty(window.size)
                 out = counts, finished, *columns
-                _take_jumps(law, self.horizon, draws, (rows, states, clocks), out)
+                _take_jumps(law, horizons, draws, (rows, states, clocks), out)
                 return Growth(counts, finished, columns)
 
             inner, (times, visited) = grow_paths(source, jumps, limits, advance)

@@ -66,6 +66,7 @@ class MarkovChain(FiniteChain, Stepped):
         "x": "The state at each step.",
         "y": "With `emissions`, a draw from that state's law.",
     }
+    varying = ()
     listing = Listing(ProcessGroup.CHAINS)
     examples = [
         Example(

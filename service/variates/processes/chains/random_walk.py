@@ -6,17 +6,19 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from variates.core.arrays import MAX_INTEGER, Cube
+from variates.core.arrays import Cube, Floats
 from variates.core.block import Block
 from variates.core.domain import Domain
-from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_numbers
+from variates.distributions.parametric import is_whole
 from variates.jit.compiler import kernel
 from variates.numerics.units import Unit, add
+from variates.processes.by_row import column, for_each, stated_numbers
 from variates.processes.slots import moments_of
 from variates.processes.stepped import Stepped
 from variates.processes.ties import drawing_in, unit_of
+from variates.specs.constraints import Rule
 from variates.specs.fields import Real
 from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
@@ -28,8 +30,8 @@ _COIN: Any = {"type": "categorical", "values": [-1, 1]}
 
 
 @kernel
-def _walk(increments: Cube, first: int, floor: float, unit: Unit, x: Cube) -> None:
-    if x.shape[2] == 1 and floor == -math.inf and not unit[0]:  # one addition for each step
+def _walk(increments: Cube, first: int, floors: Floats, unit: Unit, x: Cube) -> None:
+    if x.shape[2] == 1 and floors[0] == -math.inf and not unit[0]:  # one addition for each step
         for path in range(len(x)):
             steps, row = increments[path].reshape(-1), x[path, first:].reshape(-1)
             level = row[0]
@@ -39,7 +41,7 @@ def _walk(increments: Cube, first: int, floor: float, unit: Unit, x: Cube) -> No
         return
     for path in range(len(x)):
         for axis in range(x.shape[2]):
-            level = x[path, first, axis]
+            level, floor = x[path, first, axis], floors[path]
             for j in range(increments.shape[1]):
                 level = add(level, increments[path, j, axis], unit)
                 level = floor if level < floor else level
@@ -62,6 +64,14 @@ class RandomWalk(Stepped):
     floor: Real | None = None
     """A level that the walk is held at or above."""
 
+    varying = ("initial", "floor")
+    rules = (
+        Rule(
+            "initial",
+            lambda walk: walk.floor is None or walk.initial >= walk.floor,
+            "must be at least the floor ({law.floor:.16g})",
+        ),
+    )
     listing = Listing(ProcessGroup.CHAINS)
     examples = [
         Example("Coin tosses", {"steps": 100}),
@@ -73,13 +83,10 @@ class RandomWalk(Stepped):
 
     def check(self) -> None:
         require_numbers(self.increment, "increment")
-        if self.floor is not None and self.initial < self.floor:
-            raise SpecError(f"must be at least the floor ({self.floor:.16g})", "initial")
 
     @property
     def domain(self) -> Domain:
-        levels = (self.initial, self.floor or 0.0)
-        whole = all(level.is_integer() and abs(level) <= MAX_INTEGER for level in levels)
+        whole = all(map(is_whole, (self.stated.initial, self.stated.floor or 0.0)))
         return self.increment.domain if whole else Domain("real", self.increment.domain.width)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
@@ -93,16 +100,18 @@ class RandomWalk(Stepped):
     def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """Add the steps in order."""
         size, floor = self.domain.size, -math.inf if self.floor is None else self.floor
-        unit = unit_of(self.increment, levels=(self.initial, self.floor or 0.0))
+        unit = unit_of(
+            self.increment, levels=stated_numbers(self.stated.initial, self.stated.floor or 0.0)
+        )
         steps = preparation.sampler_of(self.increment)
         draw_steps = drawing_in(unit, self.increment, steps.draw)
 
         def draw(source: Source) -> Block:
             x = np.empty((source.size, self.fixed_points, size))
-            x[:, 0] = self.initial
+            x[:, 0], floors = column(self.initial), for_each(source.size, floor)
             for first, width in source.spans(self.steps, size):
                 increments = draw_steps(source.role("increment").positions(first, width))
-                _walk(increments.reshape(-1, width, size), first, floor, unit, x)
+                _walk(increments.reshape(-1, width, size), first, floors, unit, x)
             return Block.on_grid(self.grid, x.reshape(*x.shape[:2], *self.domain.shape))
 
         return self.paths(draw, self.fixed_points * (steps.cost + size))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -27,6 +27,8 @@ from variates.distributions.sampling.trial_runs import trial_cost
 from variates.expressions.expression import fits_on_tape
 from variates.expressions.tape import Tape
 from variates.processes.base import FixedTimes
+from variates.processes.borrowing import Borrowed, borrowed, names_within
+from variates.processes.by_row import ByRow
 from variates.reading.hints import unknown_name
 from variates.specs.preparation import Preparation
 from variates.specs.samplers import BlockSampler, Places
@@ -87,11 +89,33 @@ class Equations(FixedTimes):
     time: ClassVar[Domain] = REAL
     naming_fields: ClassVar[tuple[str, ...]] = ("constants", "initial")
 
+    lent: ClassVar[Collection[str]] = ()
+    """The constants that a record lends it, and that differ from row to row."""
+    unlisted: ClassVar[Collection[str]] = ()
+
     def waits_for_names(self) -> bool:
         return True
 
     def own_names(self) -> set[str]:
         return {name for field in self.naming_fields for name in getattr(self, field)}
+
+    def free_names(self) -> set[str]:
+        fields = [getattr(self, name) for name in self.__pydantic_fields__]
+        lent = {name.partition(".")[0] for name in self.lent}
+        return names_within(fields) - self.own_names() - {"t"} | lent
+
+    def resolved(self, context: Context) -> Self:
+        """What it uses of a record's variables become constants, which no reply lists."""
+        lent = borrowed(self.free_names(), self.written.values(), context)
+        if not context.scope:
+            return super().resolved(context)
+        own = self.resolved_parameters(context)
+        whole = self.replaced({**own, "constants": {**self.constants, **lent}})
+        whole.fill_in(unresolved=True)
+        copy = ByRow.resolved(whole, context._replace(scope={}, entries={}, fixed={}))
+        varying = {name for name, each in lent.items() if isinstance(each, Borrowed)}
+        copy.fill_in(lent=varying, unlisted=lent.keys(), is_by_row=bool(varying))
+        return copy
 
     def _check_names(self) -> None:
         taken = dict.fromkeys(("t", *self.outcomes), "is a field of every path")
@@ -173,12 +197,11 @@ class Equations(FixedTimes):
         drawn = {field: names for field, names in orders if names}
 
         def start(source: Source) -> Columns:
-            rows = rows_of(source)
             columns = {name: np.full(source.size, number) for name, number in plain.items()}
-            rows = rows._replace(columns={**rows.columns, **columns})
+            rows = rows_of(source).extended(columns)
             for field, names in drawn.items():
                 rows = graphs[field].draw(source.role(field)._replace(rows=rows), names)
-            return dict(rows.columns)
+            return {name: rows.column(name) for name in ("index", *entries)}
 
         cost = sum(graph.cost(graph.order) for graph in graphs.values())
         if any(getattr(entry, "has_random_cost", False) for entry in entries.values()):
@@ -232,7 +255,7 @@ class Equations(FixedTimes):
         self, draw: Callable[[Source], Block], cost: float, expected_points: float | None = None
     ) -> BlockSampler:
         """Each type checks its own numbers, so as to say where they went wrong."""
-        unlisted = frozenset(self.plain_constants)
+        unlisted = frozenset({*self.plain_constants, *self.unlisted})
         return replace(super().paths(draw, cost), can_overflow=False, unlisted=unlisted)
 
 

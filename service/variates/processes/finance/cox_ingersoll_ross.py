@@ -5,14 +5,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.block import Block
-from variates.core.errors import SpecError
 from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.sampling.standard_gamma import gammas
 from variates.distributions.sampling.standard_normal import normals
 from variates.jit.compiler import kernel
-from variates.processes.finance.square_root import Reversion
+from variates.processes.by_row import column
+from variates.processes.finance.square_root import Reversion, by_step, has_a_square
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import NonNegative
 from variates.specs.listing import Listing, ProcessGroup
@@ -27,8 +27,7 @@ _COST_OF_A_STEP = 20.0
 
 @kernel
 def _take_steps(
-    kept: Floats,
-    scales: Floats,
+    table: Cube,
     draws: tuple[Matrix, Matrix, Matrix, Matrix],
     levels: Floats,
     first: int,
@@ -39,10 +38,12 @@ def _take_steps(
     It is `central` alone if what is under the root is negative.
     """
     central, z, hurdle, extra = draws
-    for j in range(kept.size):
-        scale, root = scales[j], math.sqrt(scales[j])
+    for j in range(z.shape[1]):
+        kept, scales, roots = table[0, j], table[1, j], table[2, j]
         for path in range(levels.size):  # paths go innermost, so that their square roots overlap
-            left = kept[j] * levels[path] - scale * hurdle[path, j]
+            own = np.uint64(path * (kept.size > 1))
+            scale, root = scales[own], roots[own]
+            left = kept[own] * levels[path] - scale * hurdle[path, j]
             shifted = math.sqrt(abs(left)) + root * z[path, j]
             noncentral = shifted * shifted + scale * (extra[path, j] * extra[path, j])
             levels[path] = central[path, j] + noncentral * (left >= 0.0)
@@ -66,22 +67,22 @@ class CoxIngersollRoss(ContinuousTime):
     volatility: NonNegative
     """The size of the noise where X is 1."""
 
+    varying = ("initial", "reversion", "mean", "volatility")
+    rules = (has_a_square("volatility"),)
     listing = Listing(ProcessGroup.PRICES)
     examples = [{"initial": 0.08, "reversion": 2, "mean": 0.04, "volatility": 0.3, "steps": 100}]
 
-    def check(self) -> None:
-        super().check()
-        if self.volatility * self.volatility == math.inf:
-            raise SpecError("its square overflows; lower it", "volatility")
-
     @property
-    def _degrees(self) -> float:
+    def _degrees(self) -> Any:
         """The degrees of freedom of each step."""
-        square = self.volatility * self.volatility
-        return 4 * (self.reversion * self.mean / square) if square else math.inf
+        square = np.square(self.volatility)
+        return np.where(
+            square, 4 * (self.reversion * self.mean / np.where(square, square, 1)), np.inf
+        )
 
     def has_atoms(self, name: str) -> bool:
-        return super().has_atoms(name) or not self._degrees  # it is then absorbed at 0
+        # With no degrees of freedom, it is absorbed at 0.
+        return super().has_atoms(name) or self.is_by_row or not self._degrees
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         over = Reversion.over(self.grid[self.described], self.reversion, self.mean)
@@ -91,16 +92,21 @@ class CoxIngersollRoss(ContinuousTime):
         self, window: Source, pull: Floats, scales: Floats
     ) -> tuple[Matrix, Matrix, Matrix, Matrix]:
         """What `_take_steps` needs, none of which depends on the path so far."""
-        degrees, z = self._degrees, normals(window).reshape(-1, pull.size)
+        z = normals(window).reshape(-1, pull.shape[-1])
+        degrees = column(self._degrees) if self._degrees.ndim else self._degrees
         hurdle = extra = central = np.zeros_like(z)
-        if degrees < 1:
-            hurdle = exponentials(window, 2.0, 1).reshape(z.shape)
-            extra = normals(window, 2).reshape(z.shape)
-        if degrees > _MOST_DEGREES:
-            central = central + pull
-        elif rest := degrees - (degrees >= 1):
-            halves = gammas(window.role("central"), rest / 2).values()
-            central = halves.reshape(z.shape) * (2 * scales)
+        if np.any(few := degrees < 1):
+            hurdle = exponentials(window, 2.0, 1).reshape(z.shape) * few
+            extra = normals(window, 2).reshape(z.shape) * few
+        certain, rest = degrees > _MOST_DEGREES, degrees - (degrees >= 1)
+        if np.any(drawn := (rest > 0) & ~certain):
+            shapes = np.where(drawn, rest / 2, 1.0)
+            shapes = np.broadcast_to(shapes, z.shape).ravel() if shapes.ndim else shapes
+            central = gammas(window.role("central"), shapes).values().reshape(z.shape) * (
+                2 * scales
+            )
+        if not np.all(drawn):
+            central = np.where(drawn, central, pull * certain) + np.zeros_like(z)
         return central, z, hurdle, extra
 
     @prepared_method("transitions")
@@ -111,15 +117,16 @@ class CoxIngersollRoss(ContinuousTime):
         fewer it is χ²(d), plus (Z + sqrt(λ - 2E))² + Z'² if λ ≥ 2E for an exponential variate E.
         """
         step = Reversion.over(self.step_lengths, self.reversion, self.mean)
-        scales = 0.25 * self.volatility * self.volatility * step.memory
+        scales = column(0.25 * self.volatility * self.volatility) * step.memory
 
         def draw(source: Source) -> Block:
             x, levels = np.empty((source.size, self.fixed_points)), np.empty(source.size)
             x[:, 0] = levels[:] = self.initial
-            for first, width in source.spans(scales.size):
-                some = slice(first, first + width)
+            for first, width in source.spans(scales.shape[-1]):
+                some = ..., slice(first, first + width)
                 draws = self._draws(source.positions(first, width), step.pull[some], scales[some])
-                _take_steps(step.kept[some], scales[some], draws, levels, first + self.skipped, x)
+                table = by_step(step.kept[some], scales[some], np.sqrt(scales[some]))
+                _take_steps(table, draws, levels, first + self.skipped, x)
             return Block.on_grid(self.grid, x)
 
         return self.paths(draw, _COST_OF_A_STEP * self.fixed_points)

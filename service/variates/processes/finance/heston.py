@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.block import Block, Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
@@ -14,8 +14,9 @@ from variates.jit.compiler import inline, kernel
 from variates.numerics.deferred import special
 from variates.numerics.maths import log
 from variates.numerics.maths.exponential import log_of_positive
+from variates.processes.by_row import by_path, column
 from variates.processes.finance.prices import Price
-from variates.processes.finance.square_root import Reversion
+from variates.processes.finance.square_root import Reversion, by_step, has_a_square
 from variates.specs.fields import Counting, NonNegative, real
 from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
@@ -54,14 +55,13 @@ def _exponential(mean: float, spread: float, sigma: float, leverage: float, u: f
 
 @kernel
 def _take_steps(
-    table: Matrix,
-    sigma: float,
+    table: Cube,
     draws: tuple[Matrix, Matrix, Matrix],
     state: Matrix,
     place: tuple[int, int, int],
     out: tuple[Matrix, Matrix, Matrix],
 ) -> None:
-    """Andersen's steps, from substep `first` on. `table` has a column for each step of the grid.
+    """Andersen's steps, from substep `first` on. `table` is one of `by_step`.
 
     `state` holds each path's variance and its log price, as a sum and a product under a logarithm.
     The product saves a logarithm in most steps, and `out` gets all three at each point.
@@ -69,9 +69,11 @@ def _take_steps(
     (u, z, own), (first, substeps, skipped) = draws, place
     for j in range(u.shape[1]):
         step = (first + j) // substeps
-        kept, pull, memory = table[0, step], table[1, step], table[2, step]
-        leverage, half, point = table[3, step], table[4, step], np.uint64(step + skipped)
+        terms, point = table[:, step], np.uint64(step + skipped)
         for path in range(len(u)):  # paths go innermost, so that their square roots overlap
+            row = np.uint64(path * (table.shape[2] > 1))
+            kept, pull, memory = terms[0, row], terms[1, row], terms[2, row]
+            leverage, half, sigma = terms[3, row], terms[4, row], terms[5, row]
             before, total, product = state[path, 0], state[path, 1], state[path, 2]
             mean, after, gain, factor = kept * before + pull, 0.0, 0.0, 1.0
             spread = memory * (1.0 - 0.5 * pull / mean)  # Var v' / (sigma² mean)
@@ -111,6 +113,16 @@ class Heston(Price):
     """The number of equal steps of the scheme between two points of the grid."""
 
     series = {**Price.series, "x": "The price at each time.", "variance": "Its variance rate, V."}
+    varying = (
+        "initial",
+        "drift",
+        "initial_variance",
+        "reversion",
+        "mean_variance",
+        "variance_volatility",
+        "correlation",
+    )
+    rules = (has_a_square("variance_volatility"),)
     listing = Listing(ProcessGroup.PRICES)
     examples = [
         {
@@ -124,15 +136,14 @@ class Heston(Price):
         }
     ]
 
-    def check(self) -> None:
-        super().check()
-        if self.variance_volatility * self.variance_volatility == math.inf:
-            raise SpecError("its square overflows; lower it", "variance_volatility")
-
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
         preparation.limits.enforce("max_points", self._scheme_steps, "take fewer", "substeps")
-        reach = self.reversion * self.step_lengths.max(initial=0.0)
+        if not self.is_by_row:
+            self._warn_of_long_steps(preparation)
+
+    def _warn_of_long_steps(self, preparation: Preparation) -> None:
+        reach = np.max(self.reversion) * self.step_lengths.max(initial=0.0)
         if reach > self.substeps:
             preparation.warn(
                 f"a step is {reach / self.substeps:.3g} times the variance's memory, 1 / reversion,"
@@ -149,6 +160,8 @@ class Heston(Price):
         return Layout(dict.fromkeys(self.series, REAL))
 
     def is_random(self, name: str) -> bool:
+        if self.is_by_row:
+            return name != "t"
         moves = bool(self.initial_variance or self.reversion * self.mean_variance)
         return moves and (name == "x" or (name == "variance" and self.variance_volatility > 0))
 
@@ -181,12 +194,14 @@ class Heston(Price):
         own = {"mean_of_variance": mean, "variance_of_variance": variance}
         return {**self.price_moments(self._excess(t)), **own}
 
-    def _table(self, preparation: Preparation) -> Matrix:
+    def _table(self, preparation: Preparation) -> Cube:
         """The rows that `_take_steps` reads. `leverage` is Andersen's A times sigma."""
-        sigma, lengths = self.variance_volatility, self.step_lengths / self.substeps
-        rho = self.correlation if sigma else 0.0  # with one noise, there is nothing to correlate
+        sigma, lengths = column(self.variance_volatility), self.step_lengths / self.substeps
+        rho = np.where(sigma, column(self.correlation), 0.0)  # one noise has nothing to correlate
         step = Reversion.over(lengths, self.reversion, self.mean_variance)
-        leverage = rho * (1 + 0.5 * self.reversion * lengths) - 0.25 * sigma * rho * rho * lengths
+        leverage = (
+            rho * (1 + 0.5 * column(self.reversion) * lengths) - 0.25 * sigma * rho * rho * lengths
+        )
         # The exponential branch has a mean of at most (1 + 1 / 1.5) / 2 × sigma² × memory.
         if not (leverage * sigma * step.memory < 1.19).all():
             with preparation.only_for_drawing():
@@ -195,7 +210,7 @@ class Heston(Price):
                     "no mean; take more substeps",
                     "substeps",
                 )
-        return np.array([*step, leverage, 0.5 * (1 - rho * rho) * lengths])
+        return by_step(*step, leverage, 0.5 * (1 - rho * rho) * lengths, sigma)
 
     @prepared_method("quadratic_exponential", exact=False)
     def _by_quadratic_exponential(self, preparation: Preparation) -> BlockSampler:
@@ -205,18 +220,20 @@ class Heston(Price):
         away from 0, the bias of an expectation falls as the square of the step. Otherwise it falls
         less regularly, so compare two numbers of substeps.
         """
-        table, sigma = self._table(preparation), self.variance_volatility
+        table = self._table(preparation)
+        if self.per_row:
+            self._warn_of_long_steps(preparation)
 
         def draw(source: Source) -> Block:
-            state = np.tile([self.initial_variance, 0.0, 1.0], (source.size, 1))
+            state = by_path(source.size, self.initial_variance, 0.0, 1.0)
             variance, x, products = np.empty((3, source.size, self.fixed_points))
-            variance[:, 0], x[:, 0], products[:, 0] = state[0]
+            variance[:, 0], x[:, 0], products[:, 0] = state.T
             for first, width in source.spans(self._scheme_steps, 3):
                 window = source.positions(first, width)
                 u, own = window.uniforms().reshape(-1, width), normals(window, 1).reshape(-1, width)
                 normal_quantiles((z := u.copy()).reshape(-1), 0.0, 1.0)
                 place = first, self.substeps, self.skipped
-                _take_steps(table, sigma, (u, z, own), state, place, (variance, x, products))
+                _take_steps(table, (u, z, own), state, place, (variance, x, products))
             log.in_place(products)
             products *= 0.5
             x += products

@@ -11,15 +11,16 @@ from variates.core.arrays import Cube, Matrix
 from variates.core.block import Block
 from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
-from variates.distributions.continuous.positive.exponential import exponentials
 from variates.distributions.parameters.slots import require_scalar
 from variates.distributions.sampling.standard_normal import normals
-from variates.processes.arrivals.events import events_until
+from variates.processes.arrivals.events import steady_events
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
-from variates.processes.expectations import exponential_moment
+from variates.processes.by_row import column
+from variates.processes.expectations import WITH_A_FORMULA, exponential_moment
 from variates.processes.finance.prices import Price
+from variates.processes.finance.square_root import has_a_square
 from variates.processes.gaussian import wiener
-from variates.processes.slots import draw_points
+from variates.processes.slots import draw_points, law_by_row
 from variates.specs.fields import NonNegative
 from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
@@ -48,6 +49,8 @@ class JumpDiffusion(Price):
     """The law of J, the jump in the logarithm. E exp(J) must be finite."""
 
     series = {**Price.series, "x": "The price at each time."}
+    varying = ("initial", "drift", "volatility", "rate")
+    rules = (has_a_square("volatility"),)
     listing = Listing(ProcessGroup.PRICES)
     examples = [
         {
@@ -62,28 +65,38 @@ class JumpDiffusion(Price):
     def check(self) -> None:
         super().check()
         require_scalar(self.jump, "jump")
-        if self.volatility * self.volatility == math.inf:
-            raise SpecError("its square overflows; lower it", "volatility")
+        for place, law in self.jump.walk(("jump",)) if self.is_by_row else ():
+            if law.free_names() and not isinstance(law, WITH_A_FORMULA):
+                detail = (
+                    "can vary only if it is built of normal and exponential laws, as E exp(jump)"
+                )
+                raise SpecError(f"{detail} is needed for each row; give numbers", *place)
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
-        preparation.make_room(self.rate * self.grid[-1], TOO_MANY_EVENTS, "rate")
+        if not self.is_by_row:
+            preparation.make_room(self.rate * self.grid[-1], TOO_MANY_EVENTS, "rate")
 
     def choose_inverting_method(self) -> str:
         return "bridge"
 
     def is_random(self, name: str) -> bool:
-        return name != "t" and bool(self.volatility or self.rate)
+        return name != "t" and bool(self.volatility or self.rate or self.is_by_row)
 
     def has_atoms(self, name: str) -> bool:
         return name == "t" or not self.volatility
 
     @table
-    def _mean_gain(self, preparation: Preparation) -> float:
+    def _mean_gain(self, preparation: Preparation) -> Any:
         """E exp(J) - 1."""
-        factor = exponential_moment(self.jump, 1.0, preparation)
-        if not self.rate * factor < math.inf:
-            fault = "cannot be computed" if math.isnan(factor) else "is infinite or overflows"
+        moment = partial(exponential_moment, law_by_row(self.jump, preparation), 1.0, preparation)
+        factor = (
+            moment()
+            if self.jump.free_names()
+            else preparation.of_the_whole(self.jump, "exp", moment)
+        )
+        if not np.all(self.rate * factor < math.inf):
+            fault = "cannot be computed" if np.isnan(factor).any() else "is infinite or overflows"
             raise SpecError(
                 f"E exp(jump) {fault}, so no drift can make up for the jumps; use a law with a cdf "
                 'and a lighter upper tail, or wrap it in {"type": "truncated", "high": ...}',
@@ -103,13 +116,13 @@ class JumpDiffusion(Price):
         self, construction: Callable[..., Cube], preparation: Preparation
     ) -> BlockSampler:
         trend = self.drift - 0.5 * self.volatility * self.volatility
-        trend -= self.rate * self._mean_gain(preparation)
+        trend = trend - self.rate * self._mean_gain(preparation)
         sizes, end = preparation.sampler_of(self.jump), float(self.grid[-1])
-        expected, limits = self.rate * end, preparation.limits
+        expected, limits = float(np.mean(self.rate)) * end, preparation.limits
+        limits.enforce("max_points", np.max(self.rate) * end, TOO_MANY_EVENTS, "rate")
 
         def add_jumps(source: Source, x: Matrix) -> None:
-            gaps = partial(exponentials, mean=1 / self.rate)
-            offsets, times = events_until(source.role("interarrival"), gaps, end, expected, limits)
+            offsets, times = steady_events(source.role("interarrival"), self.rate, end, limits)
             places = np.searchsorted(self.grid, times)
             places += np.repeat(np.arange(0, x.size, x.shape[1]), np.diff(offsets))
             jumps = draw_points(sizes.draw, source.role("jump"), offsets)
@@ -117,7 +130,7 @@ class JumpDiffusion(Price):
 
         def draw(source: Source) -> Block:
             x = construction(source, self.grid, 1, normals)[..., 0]
-            x *= self.volatility
+            x *= column(self.volatility)
             if expected:
                 add_jumps(source, x)
             self.grow(x, trend)

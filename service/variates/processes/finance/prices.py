@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Floats, Matrix, Parameter
 from variates.core.errors import SpecError
 from variates.numerics.maths import exp
+from variates.processes.by_row import column
 from variates.processes.gaussian.grid import ContinuousTime
 from variates.specs.fields import Positive, Real
 from variates.specs.preparation import Preparation
@@ -25,6 +26,8 @@ class Price(ContinuousTime):
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
+        if self.is_an_expression("drift", "initial"):
+            return
         if self.drift * self.grid[-1] + max(math.log(self.initial), 0.0) > _LARGEST_EXPONENT:
             with preparation.only_for_drawing():
                 raise SpecError(
@@ -38,8 +41,8 @@ class Price(ContinuousTime):
         mean = self.initial * np.exp(self.drift * self.grid[self.described])
         return self.moments_over_time(mean, mean * mean * np.expm1(excess))
 
-    def grow(self, x: Matrix, trend: float) -> None:
+    def grow(self, x: Matrix, trend: Parameter) -> None:
         """Replace each y by initial exp(y + trend t)."""
-        x += trend * self.grid
+        x += column(trend) * self.grid
         exp.in_place(x)
-        x *= self.initial
+        x *= column(self.initial)

@@ -52,6 +52,7 @@ class Brownian(CorrelatedMotion):
     def check(self) -> None:
         super().check()
         if self.given:
+            self.refuse_expressions("under given points")
             self.given.check_width(self.domain.width)
             if self.method != "increments":
                 raise SpecError(f"{self.method} cannot take given points; use increments", "method")
@@ -72,7 +73,7 @@ class Brownian(CorrelatedMotion):
 
     @property
     def _motion(self) -> Dynamics:
-        initial, volatility = self.each(self.initial)[0], self.each(self.volatility)[0]
+        initial, volatility = self.each(self.initial)[..., :1], self.each(self.volatility)[..., :1]
         return Dynamics(initial, volatility, given=self.given.on(self.grid) if self.given else None)
 
     def _under_given(self, source: Source) -> Source:

@@ -6,10 +6,16 @@ import numpy as np
 
 from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
+from variates.processes.by_row import column
 from variates.processes.gaussian import wiener
 from variates.processes.gaussian.extremes import Dynamics, WithExtremes
 from variates.processes.gaussian.given import Known
-from variates.processes.gaussian.scalar import GaussianPaths, MarkovPaths, ScalarGaussian
+from variates.processes.gaussian.scalar import (
+    GaussianPaths,
+    MarkovPaths,
+    ScalarGaussian,
+    ScaledPaths,
+)
 from variates.specs.fields import NonNegative, Positive, Real
 from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation
@@ -35,6 +41,7 @@ class BrownianBridge(WithExtremes, ScalarGaussian):
     """That of the Brownian motion."""
 
     alternatives = (("steps",), ("times",))
+    varying = ("initial", "final", "volatility")
     listing = Listing(ProcessGroup.GAUSSIAN)
     examples = [{"initial": 0, "final": 1, "steps": 100}]
 
@@ -49,13 +56,16 @@ class BrownianBridge(WithExtremes, ScalarGaussian):
 
     @property
     def _motion(self) -> Dynamics:
-        return Dynamics(self.initial, self.volatility)
+        return Dynamics(column(self.initial), column(self.volatility))
 
     def _mean(self, times: Floats) -> Matrix:
         share = times[:, None] / (self.horizon or 1.0)
         return np.where(share < 1, self.initial + (self.final - self.initial) * share, self.final)
 
     def _build_law(self, preparation: Preparation) -> GaussianPaths:
+        if self.per_row:
+            standard = self._standard_law(preparation, initial=0.0, final=0.0, volatility=1.0)
+            return ScaledPaths(standard, self._mean(self.grid).T, self.volatility)
         end = Known(np.array([self.horizon]), np.array([[self.final]]))
         return MarkovPaths(
             self.grid, self._mean, wiener.transition, self.volatility, end, preparation

@@ -27,25 +27,30 @@ def account(half: int, each: float, preparation: Preparation) -> None:
 
 
 @kernel
-def _scale(z: Matrix, scales: Floats, first: int, spectrum: Matrix) -> None:
+def _scale(z: Matrix, all_scales: Matrix, first: int, spectrum: Matrix) -> None:
     """Position p is entry p + 1 of the interleaved real and imaginary parts."""
     for path in range(len(z)):
         row, out = z[path], spectrum[path, first + 1 :]
+        scales = all_scales[path * (len(all_scales) > 1)]
         for j in range(row.size):
             out[j] = row[j] * scales[np.uint64((first + 1 + j) >> 1)]
 
 
 class Embedding:
-    """`valid` is false if the matrix is indefinite beyond rounding error."""
+    """`valid` is false if the matrix is indefinite beyond rounding error.
+
+    `covariances` may have a row for each path.
+    """
 
     def __init__(self, covariances: Floats) -> None:
-        unit, self._order = covariances[0] or 1.0, 2 * (covariances.size - 1)
-        row = np.concatenate([covariances, covariances[-2:0:-1]]) / unit
+        rows = np.atleast_2d(covariances)
+        unit, self._order = rows[0, 0] or 1.0, 2 * (rows.shape[1] - 1)
+        row = np.hstack([rows, rows[:, -2:0:-1]]) / unit
         eigenvalues = np.fft.rfft(row).real
         self.valid = bool(eigenvalues.min() >= -_ROUNDING * eigenvalues.max())
         shares = np.maximum(eigenvalues, 0.0) * (0.5 / self._order)
-        shares[[0, -1]] *= 2  # these two frequencies have no imaginary part
-        self._scales = np.sqrt(shares) * np.sqrt(unit)
+        shares[:, [0, -1]] *= 2  # these two frequencies have no imaginary part
+        self._scales = np.ascontiguousarray(np.sqrt(shares) * np.sqrt(unit))
         self.cost = 12.0 * self._order
 
     def draw(self, source: Source) -> Matrix:

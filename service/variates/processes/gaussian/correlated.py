@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from variates.core.domain import Domain
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.parameters.correlations import repaired_factor
+from variates.distributions.parametric import stacked
 from variates.distributions.sampling.standard_normal import normal_rows, normals
 from variates.jit.compiler import kernel
 from variates.numerics import covariance
@@ -32,18 +33,27 @@ _LISTABLE = ("initial", "drift", "volatility", "correlation")
 
 
 @kernel
-def add_trend(times: Floats, initial: Floats, trend: Floats, volatility: Floats, w: Cube) -> None:
-    """Turn W into initial + trend t + volatility W."""
+def _add_trend(times: Floats, terms: Cube, w: Cube) -> None:
+    initial, trend, volatility, by_row = terms[0], terms[1], terms[2], terms.shape[1] > 1
     if w.shape[2] == 1:  # the same, in a loop that vectorises
-        start, slope, scale = initial[0], trend[0], volatility[0]
-        for row in w.reshape(w.shape[:2]):
+        for path, row in enumerate(w.reshape(w.shape[:2])):
+            own = np.uint64(path * by_row)
+            start, slope, scale = initial[own, 0], trend[own, 0], volatility[own, 0]
             for j in range(times.size):
                 row[j] = (start + slope * times[j]) + scale * row[j]
         return
     for path in range(len(w)):
+        own = np.uint64(path * by_row)
         for j in range(times.size):
             for k in range(w.shape[2]):
-                w[path, j, k] = (initial[k] + trend[k] * times[j]) + volatility[k] * w[path, j, k]
+                level = initial[own, k] + trend[own, k] * times[j]
+                w[path, j, k] = level + volatility[own, k] * w[path, j, k]
+
+
+def add_trend(times: Floats, initial: Floats, trend: Floats, volatility: Floats, w: Cube) -> None:
+    """Turn W into initial + trend t + volatility W, from what `each` gives."""
+    terms = np.array(np.broadcast_arrays(initial, trend, volatility))
+    _add_trend(times, terms.reshape(3, -1, w.shape[2]), w)
 
 
 @dataclass(frozen=True)
@@ -84,6 +94,7 @@ class CorrelatedMotion(WithExtremes):
     """Whether an indefinite matrix is replaced by the nearest valid one, with a warning."""
 
     default_method = "increments"
+    varying = ("initial", "drift", "volatility")
 
     def choose_inverting_method(self) -> str:
         return "bridge"
@@ -113,19 +124,28 @@ class CorrelatedMotion(WithExtremes):
             preparation.make_room_for_factor(
                 self.dimension, "correlation", repair=bool(self.repair)
             )
+        if self.is_by_row:
+            self.noise(preparation)  # a trial row's refusal would not be seen
 
     @memoized
     def domain(self) -> Domain:
         return Domain("real", self.dimension if self._lengths or self.dimension > 1 else None)
 
-    def each(self, value: float | tuple[float, ...]) -> Floats:
-        """A field's value for every dimension."""
+    def each(self, value: Any) -> Floats:
+        """A field's value for every dimension, in a row for each path if it varies."""
+        entries = value if isinstance(value, tuple) else (value,)
+        if np.ndarray in set(map(type, entries)):
+            return np.ones(self.dimension) * stacked(entries).T
         return np.full(self.dimension, value)
 
     @table
     def noise(self, preparation: Preparation) -> CorrelatedNoise:
         if not self.correlation:
             return CorrelatedNoise(self.dimension, None)
+        if self.per_row:
+            return preparation.of_the_whole(
+                self.stated, "noise", lambda: self.stated.noise(preparation)
+            )
         factored = repaired_factor(np.array(self.correlation), bool(self.repair), "correlation")
         factored.report(preparation, "correlation")
         return CorrelatedNoise(self.dimension, LinearMap(factored.factor))
@@ -173,8 +193,11 @@ class CorrelatedMotion(WithExtremes):
         """
         if self.grid[-1] == 0:
             return self._built_by(wiener.by_increments, preparation)
-        parts = self.grid, self.each(self.volatility), self.noise(preparation).factor
-        components = PrincipalComponents(*parts, preparation, self.grid_field)
+        volatility = self.each(1.0 if self.is_an_expression("volatility") else self.volatility)
+        parts = self.grid, volatility, self.noise(preparation).factor, preparation, self.grid_field
+        components = preparation.of_the_whole(
+            self.stated, "axes", lambda: PrincipalComponents(*parts)
+        )
         return self.motion(
             lambda source: self._from_standard(components.draw(source)),
             preparation,

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Floats, Matrix, Parameter
 from variates.core.block import Block, Layout
 from variates.core.domain import REAL
 from variates.core.errors import SpecError
@@ -33,8 +33,9 @@ _COST_OF_A_STEP = 25.0
 class Dynamics(NamedTuple):
     """What the extremes need to know of a process, beside a path's points."""
 
-    initial: float
-    volatility: float
+    initial: Parameter
+    volatility: Parameter
+    """Each is a number, or a column with a row for each path."""
     geometric: bool = False
     """Whether it is the logarithm that is Brownian."""
     given: Known | None = None
@@ -55,8 +56,8 @@ class _Bridges:
         given = motion.given or Known(np.empty(0), np.empty((0, 1)))
         inside = given.times < grid[-1]
         times = np.unique(np.concatenate([[0.0], grid, given.times[inside]]))
-        self._known = np.full(times.size, motion.initial)
-        self._known[np.searchsorted(times, given.times[inside])] = given.values[inside, 0]
+        self._known = np.ones(times.size) * motion.initial
+        self._known[..., np.searchsorted(times, given.times[inside])] = given.values[inside, 0]
         self._points = np.searchsorted(times, grid)
         self._spreads = motion.volatility * np.sqrt(np.diff(times))
         self._geometric = motion.geometric
@@ -64,13 +65,13 @@ class _Bridges:
     def draw(self, source: Source, x: Matrix) -> tuple[Matrix, Matrix]:
         """The highs and lows. Each is at least as extreme as both ends of its step, exactly."""
         knots, points = x, self._points
-        if more_knots := self._known.size > points.size:
-            knots = np.tile(self._known, (len(x), 1))
+        if more_knots := self._known.shape[-1] > points.size:
+            knots = np.ones((len(x), 1)) * self._known
             knots[:, points] = x
         rises = np.diff(log(knots) if self._geometric else knots)
         sides = []
         for name, sign, outer in (("high", 1.0, np.maximum), ("low", -1.0, np.minimum)):
-            excess = draw_rows(exponentials, source.role(name), self._spreads.size)
+            excess = draw_rows(exponentials, source.role(name), self._spreads.shape[-1])
             _excess.in_place(excess, rises, self._spreads)
             excess *= sign
             side = knots.copy()
@@ -137,7 +138,7 @@ class WithExtremes(ContinuousTime):
 
     def prepare(self, preparation: Preparation) -> BlockSampler:
         plain = super().prepare(preparation)
-        if not self.extremes:
+        if not self.extremes or (self.is_by_row and not self.per_row):
             return plain
         bridges, shape = _Bridges(self.grid, motion := self._motion), self.domain.shape
 

@@ -4,15 +4,16 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Floats, Matrix, Parameter
 from variates.core.errors import SpecError
-from variates.jit.compiler import kernel
+from variates.jit.compiler import inline, kernel
 from variates.numerics.maths import power
 from variates.numerics.maths.exponential import exp, expm1, log1p, log_of_positive
+from variates.processes.by_row import for_each
 from variates.processes.gaussian import circulant
 from variates.processes.gaussian.dense import DensePaths
 from variates.processes.gaussian.grid import even_spacing
-from variates.processes.gaussian.scalar import Conditionable, GaussianPaths
+from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, ScaledPaths
 from variates.specs.fields import NonNegative, real
 from variates.specs.listing import Example, Listing, ProcessGroup
 from variates.specs.preparation import Preparation
@@ -24,8 +25,8 @@ _SERIES_FROM = 64
 _LONGEST_LEAD = 16  # the path before the first time is drawn too
 
 
-@kernel
-def noise_covariances(hurst: float, out: Floats) -> None:
+@inline
+def _covariances(hurst: float, out: Floats) -> None:
     """½ ((k + 1)^2H - 2 k^2H + (k - 1)^2H) at each lag k, without its cancellation.
 
     From lag 64 it is the binomial series k^2H Σ C(2H, 2j) k^-2j, whose terms all have one sign.
@@ -47,10 +48,23 @@ def noise_covariances(hurst: float, out: Floats) -> None:
 
 
 @kernel
-def _sum_rows(noise: Matrix, scale: float, first: int, x: Matrix) -> None:
+def _covariances_by_row(hursts: Floats, out: Matrix) -> None:
+    for row in range(len(out)):
+        _covariances(hursts[row], out[row])
+
+
+def noise_covariances(hurst: Parameter, lags: int) -> Matrix:
+    """A row for each Hurst index."""
+    hursts = np.array(hurst, np.float64, ndmin=1)
+    _covariances_by_row(hursts, out := np.empty((hursts.size, lags)))
+    return out
+
+
+@kernel
+def _sum_rows(noise: Matrix, scales: Floats, first: int, x: Matrix) -> None:
     """Write the running sums from that of `first` terms on."""
     for path in range(len(x)):
-        total = 0.0
+        total, scale = 0.0, scales[path]
         for j in range(first):
             total += noise[path, j]
         x[path, 0], rest = scale * total, noise[path, first:]
@@ -65,16 +79,14 @@ class _CirculantPaths:
         self._hurst, self._volatility = spec.hurst, spec.volatility
         half = circulant.fast_length(self._first + self._grid.size - 1)
         circulant.account(half, 4, preparation)
-        covariances = np.empty(half + 1)
-        noise_covariances(spec.hurst, covariances)
-        self._noise = circulant.Embedding(
-            covariances
-        )  # it is definite at every H (Craigmile, 2003)
-        self._scale, self.cost = spec.volatility * power(step, spec.hurst), self._noise.cost
+        # It is definite at every H (Craigmile, 2003).
+        self._noise = circulant.Embedding(noise_covariances(spec.hurst, half + 1))
+        steps = np.full(spec.hurst.size, step) if isinstance(spec.hurst, np.ndarray) else step
+        self._scale, self.cost = spec.volatility * power(steps, spec.hurst), self._noise.cost
 
     def draw(self, source: Source) -> Floats:
         x = np.empty((source.size, self._grid.size))
-        _sum_rows(self._noise.draw(source), self._scale, self._first, x)
+        _sum_rows(self._noise.draw(source), for_each(source.size, self._scale), self._first, x)
         return x
 
     def moments(self) -> tuple[Floats, Floats]:
@@ -94,6 +106,7 @@ class FractionalBrownian(Conditionable):
     volatility: NonNegative = 1.0
     """The standard deviation at time 1."""
 
+    varying = ("hurst", "volatility")
     listing = Listing(ProcessGroup.GAUSSIAN)
     examples = [
         Example("Smooth", {"hurst": 0.8, "steps": 256}),
@@ -116,6 +129,8 @@ class FractionalBrownian(Conditionable):
 
     def check(self) -> None:
         super().check()
+        if self.method != "circulant":
+            self.refuse_expressions("under cholesky, whose matrix it fixes", "hurst")
         if self.method == "circulant" and not self._step:
             raise SpecError(
                 "circulant needs consecutive multiples of one step, from near 0; use cholesky",
@@ -130,6 +145,10 @@ class FractionalBrownian(Conditionable):
         return np.where(early > 0, 0.5 * self.volatility * self.volatility * both, 0.0)
 
     def _build_law(self, preparation: Preparation) -> GaussianPaths:
+        if self.per_row and not self.is_an_expression("hurst"):
+            return ScaledPaths(
+                self._standard_law(preparation, volatility=1.0), 0.0, self.volatility
+            )
         if self.method == "circulant":
             return _CirculantPaths(self, self._step or 0.0, preparation)
         if not np.isfinite(self._covariance(self.grid[-1:], self.grid[-1:])).all():
@@ -138,8 +157,7 @@ class FractionalBrownian(Conditionable):
         return DensePaths(self.grid, np.zeros_like, self._covariance, self.known, preparation)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
-        lags = np.empty(min(self.fixed_points, 1001))
-        noise_covariances(self.hurst, lags)
+        (lags,) = noise_covariances(self.hurst, min(self.fixed_points, 1001))
         free = self._step and not self.given
         return {**super().theory(preparation), "increment_autocorrelation": lags if free else None}
 

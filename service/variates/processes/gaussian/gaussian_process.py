@@ -8,18 +8,26 @@ import numpy as np
 
 from variates.core.arrays import Floats
 from variates.core.errors import SpecError
-from variates.expressions.formula import FormulaText, UserFunction, read_formula
+from variates.expressions.formula import FormulaText, UserFunction
+from variates.processes.by_row import column
 from variates.processes.gaussian import structured
 from variates.processes.gaussian.covariances import COVARIANCES, StationaryCovariance
 from variates.processes.gaussian.dense import DensePaths, at_times
 from variates.processes.gaussian.grid import even_spacing
-from variates.processes.gaussian.scalar import Conditionable, GaussianPaths, MarkovPaths
+from variates.processes.gaussian.scalar import (
+    Conditionable,
+    GaussianPaths,
+    MarkovPaths,
+    ScaledPaths,
+)
 from variates.specs.family import OneOf
-from variates.specs.fields import NonNegative, Real
+from variates.specs.fields import NonNegative, Real, real
 from variates.specs.listing import Example, Listing, ProcessGroup
-from variates.specs.preparation import Preparation
+from variates.specs.preparation import BlockPreparation, Preparation
 from variates.specs.samplers import BlockSampler
 from variates.specs.spec import Spec, prepared_method
+from variates.specs.varying import Varying, read_function
+from variates.streams.rows import Rows
 
 _KERNEL_COST = 15.0
 
@@ -29,7 +37,16 @@ def _read_covariance(value: Any) -> float | str | StationaryCovariance:
         return COVARIANCES.parse(value)
     if value in COVARIANCES:
         return COVARIANCES.parse({"type": value})
-    return read_formula(value, "s", "t")
+    return read_function(value, real(), "s", "t")
+
+
+def over_time(mean: Any, times: Floats, rows: Rows, owner: Spec) -> Floats:
+    """A row for each path, of a mean that varies with the record's variables."""
+    if not isinstance(mean, Varying):
+        return np.asarray(column(mean))
+    points = rows.repeat(times.size).extended({"t": np.tile(times, rows.size)})
+    with owner.errors_at("mean"):
+        return mean.evaluate(points._replace(timed=True)).reshape(rows.size, times.size)
 
 
 class GaussianProcess(Conditionable):
@@ -42,7 +59,7 @@ class GaussianProcess(Conditionable):
 
     type: Literal["gaussian_process"] = "gaussian_process"
     mean: Annotated[
-        float | str, OneOf(lambda value: read_formula(value, "t"), Real, FormulaText)
+        float | str, OneOf(lambda value: read_function(value, real(), "t"), Real, FormulaText)
     ] = 0.0
     """A number, or an expression in t."""
     covariance: Annotated[
@@ -53,6 +70,7 @@ class GaussianProcess(Conditionable):
     ]
     """A kernel, or an expression in s and t."""
 
+    varying = ("mean",)
     listing = Listing(ProcessGroup.GAUSSIAN)
     examples = [
         Example(
@@ -99,6 +117,9 @@ class GaussianProcess(Conditionable):
         )
 
     def _build_law(self, preparation: Preparation) -> GaussianPaths:
+        if isinstance(preparation, BlockPreparation) and self.per_row:
+            mean = over_time(self.mean, self.grid, preparation.rows, self)
+            return ScaledPaths(self._standard_law(preparation, mean=0.0), mean, 1.0)
         if isinstance(self.mean, UserFunction):
             preparation.charge(self.fixed_points * self.mean.cost, "mean")
         if self.method == "circulant":

@@ -65,10 +65,14 @@ class GeometricBrownian(CorrelatedMotion):
 
     @property
     def _motion(self) -> Dynamics:
-        return Dynamics(self.each(self.initial)[0], self.each(self.volatility)[0], geometric=True)
+        return Dynamics(
+            self.each(self.initial)[..., :1], self.each(self.volatility)[..., :1], geometric=True
+        )
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
+        if self.is_by_row:
+            return
         trend = self._exponent[1]
         if np.isinf(trend).any():
             raise SpecError("its square overflows; lower it", "volatility")
@@ -90,9 +94,9 @@ class GeometricBrownian(CorrelatedMotion):
     def _from_standard(self, w: Cube) -> Cube:
         add_trend(self.grid, *self._exponent, w)
         initial = self.each(self.initial)
-        _grown.in_place(w, initial[0] if initial.size == 1 else 1.0)
-        if initial.size > 1:
-            w *= initial
+        _grown.in_place(w, initial[0] if (is_one := initial.shape == (1,)) else 1.0)
+        if not is_one:
+            w *= initial[..., None, :]
         return w
 
     @prepared_method("increments")

@@ -5,10 +5,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Parameter
 from variates.core.block import Block
 from variates.core.errors import SpecError
 from variates.distributions.sampling.standard_normal import normals
+from variates.processes.by_row import column
 from variates.processes.gaussian.gauss_markov import SETUP_COST, GaussMarkov, Mean, Transition
 from variates.processes.gaussian.given import GivenPoints, Known, under_given
 from variates.processes.gaussian.grid import ContinuousTime
@@ -52,6 +53,24 @@ class MarkovPaths:
         return mean[:, 0], variance[:, 0]
 
 
+class ScaledPaths:
+    """mean + scale × a `standard` law's paths, where the mean and the scale may differ by path."""
+
+    def __init__(self, standard: GaussianPaths, mean: Parameter, scale: Parameter) -> None:
+        self._standard, self._mean, self._scale = standard, mean, scale
+        self.cost = standard.cost
+
+    def draw(self, source: Source) -> Floats:
+        x = self._standard.draw(source)
+        x *= column(self._scale)
+        x += self._mean
+        return x
+
+    def moments(self) -> tuple[Floats, Floats]:
+        mean, variance = self._standard.moments()
+        return self._mean + self._scale * mean, self._scale * self._scale * variance
+
+
 class ScalarGaussian(ContinuousTime):
     """A Gaussian process in one dimension. Each method returns `self._paths(preparation)`."""
 
@@ -62,6 +81,13 @@ class ScalarGaussian(ContinuousTime):
     @table
     def _law(self, preparation: Preparation) -> GaussianPaths:
         return self._build_law(preparation)
+
+    def _standard_law(self, preparation: Preparation, **numbers: float) -> GaussianPaths:
+        """That with these numbers in place of the parameters that vary."""
+        standard = self.stated.replaced(numbers)
+        return preparation.of_the_whole(
+            self.stated, "law", lambda: standard._build_law(preparation)
+        )
 
     def _own(self, source: Source) -> Source:
         """The source that the paths' normal variates come from."""
@@ -85,6 +111,7 @@ class Conditionable(ScalarGaussian):
     def check(self) -> None:
         super().check()
         if self.given:
+            self.refuse_expressions("under given points")
             self.given.check_width(None)
             if self.method == "circulant":
                 raise SpecError("circulant cannot take given points; use cholesky", "method")

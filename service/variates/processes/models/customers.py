@@ -1,22 +1,20 @@
 """When a queue's customers arrive."""
 
-import math
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints
+from variates.core.arrays import Floats, Ints, Parameter
 from variates.distributions import Distribution
-from variates.distributions.continuous.positive.exponential import exponentials
 from variates.numerics.units import NO_UNIT
 from variates.processes.arrivals.algorithms import Arrivals
-from variates.processes.arrivals.events import at_events, sum_until
+from variates.processes.arrivals.events import at_each_event, at_events, exponential_gaps, sum_until
 from variates.processes.arrivals.piecewise import RateTable
 from variates.processes.arrivals.renewal import expected_renewals
+from variates.processes.arrivals.varying_rates import ArrivalsByRow, arrivals_of
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
 from variates.processes.ragged import Growth, accumulate
-from variates.processes.slots import Amount, Draw, draw_rows
+from variates.processes.slots import Amount, Draw, amount_of, draw_each
 from variates.processes.ties import unit_of
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Spec
@@ -40,40 +38,42 @@ class Customers:
 
     def __init__(
         self,
-        pace: Distribution | float | str | RateTable,
-        count: int | None,
-        horizon: float | None,
+        pace: Distribution | Parameter | str | RateTable,
+        count: int | Floats | None,
+        horizon: Parameter | None,
         owner: Spec,
         preparation: Preparation,
     ) -> None:
-        self._count, self._horizon, self._limits = count or 0, horizon, preparation.limits
+        self._count, self._horizon = 0 if count is None else count, horizon
+        self._limits, self._unit = preparation.limits, NO_UNIT
         self.gaps: Amount | None = None
-        self.varying: Arrivals | None = None
-        self._unit = NO_UNIT
+        self.varying: Arrivals | ArrivalsByRow | None = None
+        self._scales: Floats | None = None
         self._draw_gaps: Draw
+        self.rate: Any
         if isinstance(pace, Distribution):
-            self.gaps, self._unit = Amount(pace, preparation, "interarrival"), unit_of(pace)
+            self.gaps, self._unit = amount_of(pace, preparation, "interarrival"), unit_of(pace)
             self.rate = float(1 / np.float64(self.gaps.usable_mean(preparation)))
             self._draw_gaps = self.gaps.drawing_in(self._unit)
-        elif isinstance(pace, float):
-            self.rate = pace
-            self._draw_gaps = partial(exponentials, mean=1 / pace if pace else math.inf)
+        elif isinstance(pace, float | np.ndarray):
+            self.rate, (self._draw_gaps, self._scales) = pace, exponential_gaps(pace)
         else:
-            assert horizon
-            self.varying = Arrivals(pace, (0.0, horizon), owner, preparation)
-            self.rate = self.varying.expected / horizon
+            assert horizon is not None
+            self.varying = arrivals_of(pace, (0.0, horizon), owner, preparation)
+            self.rate = self.varying.expected / np.mean(horizon)
         self.expected = self._make_room(preparation)
         self.cost = (self.expected + 2) * (self.gaps.cost if self.gaps else 1)
         self.cost += self.varying.cost if self.varying else 0
 
     def _make_room(self, preparation: Preparation) -> float:
-        if not self._horizon:
-            preparation.make_room(self._count, "ask for fewer", "customers")
-            return self._count
+        if self._horizon is None:
+            preparation.make_room(np.max(self._count), "ask for fewer", "customers")
+            return float(np.mean(self._count))
         if self.gaps:
             return expected_renewals(self.gaps, self._horizon, preparation)
-        preparation.make_room(self.rate * self._horizon, TOO_MANY_EVENTS, "horizon")
-        return self.rate * self._horizon
+        most = self.varying.longest if self.varying else np.max(self.rate * self._horizon)
+        preparation.make_room(most, TOO_MANY_EVENTS, "horizon")
+        return float(np.mean(self.rate * self._horizon))
 
     def draw(self, source: Source, with_times: bool) -> Arrived:
         if self.varying:
@@ -81,12 +81,14 @@ class Customers:
             gaps, firsts = np.diff(times, prepend=0.0), offsets[:-1][np.diff(offsets) > 0]
             gaps[firsts] = times[firsts]
             return Arrived(offsets, times, gaps)
-        if self._horizon:
-            until = self._horizon, self.expected, self._limits, _keep_gaps, self._unit
+        if self._horizon is not None:
+            until = self._horizon, self.expected, self._limits, _keep_gaps, self._unit, self._scales
             offsets, (times, gaps) = sum_until(source, self._draw_gaps, *until)
-            return Arrived(offsets, np.minimum(times, self._horizon, out=times), gaps)
-        gaps = draw_rows(self._draw_gaps, source, self._count).reshape(-1)
-        offsets = np.arange(source.size + 1) * self._count
+            np.minimum(times, at_each_event(self._horizon, offsets), out=times)
+            return Arrived(offsets, times, gaps)
+        offsets, gaps = draw_each(self._draw_gaps, source, self._count)
+        if self._scales is not None:
+            gaps *= at_each_event(self._scales, offsets)
         if self._unit == NO_UNIT and not with_times:
             return Arrived(offsets, None, gaps)
         accumulate(offsets, gaps, self._unit, times := np.empty_like(gaps))

@@ -1,7 +1,9 @@
 """The base of models that are driven by Poisson events up to a horizon."""
 
-from variates.processes.arrivals.algorithms import Arrivals
+from typing import Any
+
 from variates.processes.arrivals.rates import Rate
+from variates.processes.arrivals.varying_rates import arrivals_of
 from variates.processes.base import Process
 from variates.specs.fields import Positive
 from variates.specs.preparation import Preparation, table
@@ -16,5 +18,5 @@ class Driven(Process):
     """The end of the window, which starts at 0."""
 
     @table
-    def _arrivals(self, preparation: Preparation) -> Arrivals:
-        return Arrivals(self.rate, (0.0, self.horizon), self, preparation)
+    def _arrivals(self, preparation: Preparation) -> Any:
+        return arrivals_of(self.rate, (0.0, self.horizon), self, preparation)

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.arrays import Floats, Ints, Matrix, Parameter
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
 from variates.distributions import Exponential
@@ -13,9 +13,11 @@ from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
 from variates.jit.compiler import kernel
 from variates.numerics.units import NO_UNIT, Unit, add
+from variates.processes.arrivals.events import at_each_event
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
+from variates.processes.by_row import by_path, stated_numbers
 from variates.processes.models.driven import Driven
-from variates.processes.slots import Amount, draw_points
+from variates.processes.slots import Amount, amount_of, draw_points
 from variates.processes.ties import unit_of
 from variates.specs.fields import NonNegative
 from variates.specs.listing import Listing, ProcessGroup
@@ -27,21 +29,17 @@ from variates.streams.source import Source
 
 @kernel
 def _pay_claims(
-    terms: tuple[float, float, float],
+    terms: Matrix,
     unit: Unit,
     claims: tuple[Ints, Floats, Floats],
     offsets: Ints,
     series: Matrix,
     outcomes: Matrix,
 ) -> None:
-    (reserve, premium_rate, horizon), (starts, times, sizes), t, x = (
-        terms,
-        claims,
-        series[0],
-        series[1],
-    )
+    (starts, times, sizes), t, x = claims, series[0], series[1]
     at = 0
     for path in range(starts.size - 1):
+        reserve, premium_rate, horizon = terms[path, 0], terms[path, 1], terms[path, 2]
         t[at], x[at], paid, ruined = 0.0, reserve, 0.0, False
         for i in range(starts[path], starts[path + 1]):
             at, paid = at + 1, add(paid, sizes[i], unit)
@@ -84,6 +82,8 @@ class InsuranceRisk(Driven):
         "deficit": "How far below 0 the reserve fell at ruin, or null.",
     }
     waiting_times = ("ruin_time",)
+    varying = ("rate", "horizon", "reserve", "premium_rate")
+    kept_with_paths = ("horizon", "premium_rate")
     listing = Listing(ProcessGroup.OPERATIONS)
     examples = [
         {
@@ -100,15 +100,15 @@ class InsuranceRisk(Driven):
 
     @table
     def _claims(self, preparation: Preparation) -> Amount:
-        return Amount(self.claim, preparation, "claim")
+        return amount_of(self.claim, preparation, "claim")
 
     @property
     def layout(self) -> Layout:
         outcomes = {"ruined": INTEGER, "ruin_time": REAL_OR_NULL, "deficit": REAL_OR_NULL}
         return Layout({"t": REAL, "x": REAL}, outcomes)
 
-    def slope(self, name: str, block: Block) -> float:
-        return self.premium_rate
+    def slope(self, name: str, block: Block) -> Parameter:
+        return at_each_event(self.premium_rate, block.offsets)
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         """Ultimate ruin is certain without a positive loading, and known for exponential claims."""
@@ -135,20 +135,19 @@ class InsuranceRisk(Driven):
     def _by_event_loop(self, preparation: Preparation) -> BlockSampler:
         """Pay the claims in turn."""
         arrivals, limits = self._arrivals(preparation), preparation.limits
-        preparation.make_room(points := arrivals.expected + 2, TOO_MANY_EVENTS, "horizon")
+        preparation.make_room(arrivals.longest + 2, TOO_MANY_EVENTS, "horizon")
+        points, levels = arrivals.expected + 2, stated_numbers(self.stated.reserve)
         # With premiums, the reserve at a claim has a density, and is never exactly 0.
-        unit = NO_UNIT if self.premium_rate else unit_of(self.claim, levels=(self.reserve,))
+        unit = NO_UNIT if self.stated.premium_rate else unit_of(self.claim, levels=levels)
         claims = self._claims(preparation)
-        draw_claims, terms = (
-            claims.drawing_in(unit),
-            (self.reserve, self.premium_rate, self.horizon),
-        )
+        draw_claims = claims.drawing_in(unit)
 
         def draw(source: Source) -> Block:
             starts, times = arrivals.draw(source.role("arrivals"), limits)
             sizes = draw_points(draw_claims, source.role("claim"), starts)
             offsets, series = np.zeros_like(starts), np.empty((2, times.size + 2 * source.size))
             outcomes = np.empty((3, source.size))
+            terms = by_path(source.size, self.reserve, self.premium_rate, self.horizon)
             _pay_claims(terms, unit, (starts, times, sizes), offsets, series, outcomes)
             return self.layout.block(offsets, series, outcomes)
 

@@ -5,18 +5,21 @@ from typing import Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import MAX_INTEGER, Floats, Ints, Matrix
+from variates.core.arrays import Floats, Ints, Matrix
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL, REAL_OR_NULL
-from variates.core.errors import SpecError
 from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
+from variates.distributions.parametric import is_whole
 from variates.jit.compiler import kernel
-from variates.numerics.units import NO_UNIT, Unit, add, on_paper
+from variates.numerics.units import NO_UNIT, Unit, add, snap
+from variates.processes.arrivals.events import at_each_event
 from variates.processes.arrivals.windowed import TOO_MANY_EVENTS
+from variates.processes.by_row import by_path, stated_numbers
 from variates.processes.models.driven import Driven
-from variates.processes.slots import Amount, draw_points
+from variates.processes.slots import Amount, amount_of, draw_points
 from variates.processes.ties import unit_of
+from variates.specs.constraints import Rule
 from variates.specs.fields import NonNegative
 from variates.specs.listing import Listing, ProcessGroup
 from variates.specs.preparation import Preparation, table
@@ -24,24 +27,23 @@ from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
 from variates.streams.source import Source
 
-Four = tuple[float, float, float, float]
-
 
 @kernel
 def _trade(
-    policy: Four,
-    prices: Four,
+    policy: Matrix,
+    prices: Matrix,
     units: tuple[Unit, Unit, Unit],
     draws: tuple[Ints, Floats, Floats, Floats],
     offsets: Ints,
     series: Matrix,
     outcomes: Matrix,
 ) -> None:
-    (reorder_point, up_to, initial, horizon), (starts, times, demands, leads) = policy, draws
-    price, holding_cost, order_cost, unit_cost = prices
+    starts, times, demands, leads = draws
     stock_unit, policy_unit, time_unit = units
     at = 0
     for path in range(starts.size - 1):
+        reorder_point, up_to, initial, horizon = policy[path]
+        price, holding_cost, order_cost, unit_cost = prices[path]
         customer, placed, delivered, ended = starts[path], 0, 0, False
         now, level, ordered_at, due = 0.0, initial, 0.0, math.inf
         sold = wanted = ordering = holding = 0.0
@@ -121,6 +123,25 @@ class Inventory(Driven):
         "fill_rate": "Units sold over units demanded, or null with no demand.",
         "orders": "The number of deliveries.",
     }
+    varying = (
+        "rate",
+        "horizon",
+        "reorder_point",
+        "order_up_to",
+        "initial",
+        "price",
+        "holding_cost",
+        "order_cost",
+        "unit_cost",
+    )
+    kept_with_paths = ("horizon", "holding_cost")
+    rules = (
+        Rule(
+            "order_up_to",
+            lambda shop: shop.order_up_to >= shop.reorder_point,
+            "must be at least the reorder_point ({law.reorder_point:.16g})",
+        ),
+    )
     listing = Listing(ProcessGroup.OPERATIONS)
     examples = [
         {
@@ -140,43 +161,42 @@ class Inventory(Driven):
     def check(self) -> None:
         require_scalar(self.demand, "demand")
         require_scalar(self.lead_time, "lead_time")
-        if self.order_up_to < self.reorder_point:
-            detail = f"must be at least the reorder_point ({self.reorder_point:.16g})"
-            raise SpecError(detail, "order_up_to")
-        self.fill_in(initial=self.order_up_to if self.initial is None else self.initial)
+        if self.initial is None and not self.is_an_expression("order_up_to"):
+            self.fill_in(initial=self.order_up_to)
 
     @table
     def _demands(self, preparation: Preparation) -> Amount:
-        return Amount(self.demand, preparation, "demand")
+        return amount_of(self.demand, preparation, "demand")
 
     def _expected_points(self, preparation: Preparation) -> float:
         """Of customers and deliveries, with room made for them."""
-        customers, margin = (
-            self._arrivals(preparation).expected,
-            self.order_up_to - self.reorder_point,
-        )
+        arrivals = self._arrivals(preparation)
+        margin = float(np.mean(self.order_up_to - self.reorder_point))
         demands = self._demands(preparation)
         orders_each = demands.rough_mean(preparation, margin) / margin if margin else 1.0
-        preparation.make_room(
-            points := customers * (1 + orders_each) + 2, TOO_MANY_EVENTS, "horizon"
-        )
+        preparation.make_room(arrivals.longest * (1 + orders_each) + 2, TOO_MANY_EVENTS, "horizon")
+        points: float = arrivals.expected * (1 + orders_each) + 2
         preparation.reserve(80 * points)  # for the running totals
         return points
 
     @property
     def _levels(self) -> tuple[float, float, float]:
-        return self.reorder_point, self.order_up_to, self.initial or 0.0
+        initial = self.order_up_to if self.initial is None else self.initial
+        return self.reorder_point, self.order_up_to, initial
 
     @property
     def layout(self) -> Layout:
-        levels = (self.order_up_to, self.initial or 0.0)
-        whole = all(level.is_integer() and level <= MAX_INTEGER for level in levels)
+        whole = all(map(is_whole, self.stated._levels[1:]))
         series = {**dict.fromkeys(self.series, REAL), "x": self.demand.domain if whole else REAL}
         return Layout(series, {"profit_rate": REAL, "fill_rate": REAL_OR_NULL, "orders": INTEGER})
 
     def slope(self, name: str, block: Block) -> Floats | float:
         sign = {"holding": 1, "profit": -1}.get(name)
-        return sign * self.holding_cost * block.series["x"] if sign else 0.0
+        return (
+            sign * at_each_event(self.holding_cost, block.offsets) * block.series["x"]
+            if sign
+            else 0.0
+        )
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         customers = self._arrivals(preparation).exact_total
@@ -188,14 +208,14 @@ class Inventory(Driven):
         """Take customers and deliveries in order of time."""
         points, limits = self._expected_points(preparation), preparation.limits
         arrivals, demands = self._arrivals(preparation), self._demands(preparation)
-        leads = Amount(self.lead_time, preparation, "lead_time")
-        stock_unit = unit_of(self.demand, levels=self._levels)
-        policy_unit = unit_of(levels=self._levels) if stock_unit == NO_UNIT else stock_unit
+        leads = amount_of(self.lead_time, preparation, "lead_time")
+        levels = stated_numbers(*self.stated._levels)
+        stock_unit = unit_of(self.demand, levels=levels)
+        policy_unit = unit_of(levels=levels) if stock_unit == NO_UNIT else stock_unit
         units = stock_unit, policy_unit, unit_of(self.lead_time)
         draw_demands, draw_leads = demands.drawing_in(stock_unit), leads.drawing_in(units[2])
-        low, high, initial = (on_paper(level, policy_unit) for level in self._levels)
-        policy = low, high, initial, self.horizon
-        prices = self.price, self.holding_cost, self.order_cost, self.unit_cost
+        on_paper = [snap(np.array(level, np.float64), policy_unit) for level in self._levels]
+        costs = self.price, self.holding_cost, self.order_cost, self.unit_cost
 
         def draw(source: Source) -> Block:
             starts, times = arrivals.draw(source.role("arrivals"), limits)
@@ -205,6 +225,10 @@ class Inventory(Driven):
             waits = draw_points(draw_leads, source.role("lead_time"), most_orders)
             offsets, outcomes = np.zeros_like(starts), np.empty((3, source.size))
             series = np.empty((6, times.size + waits.size + 2 * source.size))
+            policy, prices = (
+                by_path(source.size, *on_paper, self.horizon),
+                by_path(source.size, *costs),
+            )
             _trade(policy, prices, units, (starts, times, wanted, waits), offsets, series, outcomes)
             return self.layout.block(offsets, series, outcomes)
 

@@ -62,20 +62,22 @@ def serve(
     offsets: Ints,
     line: tuple[Floats, Floats, Floats, Floats, Floats],
     rota: Rota,
-    capacity: float,
+    sizes: Matrix,
     unit: Unit,
     outcomes: Matrix,
 ) -> None:
     """`line` is `t`, `wait`, `service`, `sojourn` and `fate`. `wait` arrives holding the patience.
 
+    `sizes` has each path's capacity, and a number that multiplies the rota's counts.
     At one instant, departures come first, then the schedule, then services start, then the
     impatient leave, and then arrivals come.
     """
     (t, wait, service, sojourn, fate), (times, counts, period) = line, rota
-    finishing, leaving, most = np.empty(t.size), np.empty(t.size), 0.0
+    finishing, leaving, peak = np.empty(t.size), np.empty(t.size), 0.0
     for count in counts:
-        most = max(most, count)
+        peak = max(peak, count)
     for path in range(offsets.size - 1):
+        capacity, teams, most = sizes[path, 0], sizes[path, 1], sizes[path, 1] * peak
         busy = present = shift = 0
         turn = shift_end = cycle = waits = sojourns = 0.0
         outcomes[3, path] = outcomes[4, path] = outcomes[5, path] = 0.0
@@ -91,7 +93,7 @@ def serve(
                     if lost:
                         cycle, shift = _shift_at(turn, rota, unit)
                     shift_end = add(cycle * period, times[shift + 1], unit)
-                    if busy < counts[shift]:
+                    if busy < teams * counts[shift]:
                         break
                     if busy and (busy >= most or finishing[0] < shift_end):
                         turn, lost = finishing[0], finishing[0] >= shift_end

@@ -14,12 +14,14 @@ from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
 from variates.numerics.units import NO_UNIT
+from variates.processes.arrivals.algorithms import usual_method
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process
+from variates.processes.by_row import by_path
 from variates.processes.models import erlang, losses, waiting_line
 from variates.processes.models.customers import Customers
 from variates.processes.models.schedule import Schedule, Servers, Shifts
-from variates.processes.slots import Amount, Draw, draw_points, draw_rows
+from variates.processes.slots import Amount, Draw, amount_of, draw_points, draw_rows
 from variates.processes.ties import unit_of
 from variates.specs.fields import Counting, Natural, Positive
 from variates.specs.listing import Example, Listing, ProcessGroup
@@ -77,6 +79,8 @@ class Queue(Process):
         "blocked": "The number who find the system full, likewise.",
         "abandoned": "The number who run out of patience, likewise.",
     }
+    varying = ("rate", "servers", "capacity", "customers", "horizon")
+    kept_with_paths = ("horizon",)
     listing = Listing(ProcessGroup.OPERATIONS)
     examples = [
         Example("One server", {"rate": 0.8, "service": {"type": "exponential"}, "customers": 100}),
@@ -108,7 +112,8 @@ class Queue(Process):
                 require_scalar(law, field)
         if self.customers is None and self.horizon is None:
             raise SpecError("is required: give either customers, or horizon", "customers")
-        if not (self.horizon or self.interarrival or (isinstance(self.rate, float) and self.rate)):
+        is_steady = usual_method(self.rate or 0.0) == "interarrival"
+        if not (self.horizon or self.interarrival or (self.rate and is_steady)):
             raise SpecError("must be a positive constant, unless there is a horizon", "rate")
         if isinstance(self.servers, Schedule) and not (
             self.patience or self._shifts.long_run_count
@@ -122,12 +127,13 @@ class Queue(Process):
 
     @memoized
     def _shifts(self) -> Shifts:
-        servers = self.servers
+        """If the number of servers varies, it multiplies these."""
+        servers = 1 if self.is_an_expression("servers") else self.servers
         return servers.shifts if isinstance(servers, Schedule) else Shifts.constant(servers)
 
     @property
     def _loses_customers(self) -> bool:
-        return bool(self.capacity or self.patience)
+        return self.capacity is not None or self.patience is not None
 
     @property
     def _has_fates(self) -> bool:
@@ -135,14 +141,17 @@ class Queue(Process):
 
     @table
     def _customers(self, preparation: Preparation) -> Customers:
-        pace = self.interarrival or self.rate or 0.0
+        pace = self.interarrival or (0.0 if self.rate is None else self.rate)
         return Customers(pace, self.customers, self.horizon, self, preparation)
 
     @table
     def _services(self, preparation: Preparation) -> Amount:
-        return Amount(self.service, preparation, "service")
+        return amount_of(self.service, preparation, "service")
 
     def review(self, preparation: Preparation) -> None:
+        if self.is_by_row:
+            preparation.make_room(self.fixed_points or 0, "ask for fewer", "customers")
+            return
         rate, services = self._customers(preparation).rate, self._services(preparation)
         if self.capacity and self.capacity < self._shifts.counts.max():
             detail = "counts those in service too, so some servers are never used"
@@ -156,7 +165,7 @@ class Queue(Process):
 
     @property
     def layout(self) -> Layout:
-        mean = REAL if self.customers and not self._loses_customers else REAL_OR_NULL
+        mean = REAL if self.fixed_points and not self._loses_customers else REAL_OR_NULL
         series = dict.fromkeys(("t", "wait", "service", "sojourn"), REAL)
         outcomes = {"count": INTEGER, "mean_wait": mean, "mean_sojourn": mean}
         if self._has_fates:
@@ -166,7 +175,7 @@ class Queue(Process):
 
     @property
     def fixed_points(self) -> int | None:
-        return self.customers
+        return None if self.is_an_expression("customers") else self.customers
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         customers = self._customers(preparation)
@@ -194,14 +203,16 @@ class Queue(Process):
         return {"expected_count": expected, **state._asdict()}
 
     def _for_each(self, draw: Draw, source: Source, offsets: Ints) -> Floats:
-        if self.customers is None:
+        if self.fixed_points is None:
             return draw_points(draw, source, offsets)
-        return draw_rows(draw, source, self.customers).reshape(-1)
+        return draw_rows(draw, source, self.fixed_points).reshape(-1)
 
     def _with_fates(self, preparation: Preparation) -> BlockSampler:
         customers, services = self._customers(preparation), self._services(preparation)
-        patience = Amount(self.patience, preparation, "patience") if self.patience else None
-        shifts, capacity, layout = self._shifts, float(self.capacity or math.inf), self.layout
+        patience = amount_of(self.patience, preparation, "patience") if self.patience else None
+        shifts, layout = self._shifts, self.layout
+        teams = self.servers if self.is_an_expression("servers") else 1
+        sizes = math.inf if self.capacity is None else self.capacity, teams
         # Some times can tie even if others are continuous, as when fixed services fill a shift.
         laws = (self.interarrival, self.service, self.patience)
         levels = (*shifts.times[: shifts.counts.size].tolist(), shifts.period)
@@ -221,13 +232,13 @@ class Queue(Process):
                 waits = np.full_like(work, math.inf)
             line = times, waits, work, np.empty_like(work), np.empty_like(work)
             outcomes = np.empty((len(layout.outcomes), source.size))
-            losses.serve(offsets, line, shifts[:], capacity, unit, outcomes)
+            losses.serve(offsets, line, shifts[:], by_path(source.size, *sizes), unit, outcomes)
             return layout.block(offsets, line, outcomes)
 
         each = services.cost + (patience.cost if patience else 0) + 20
         each += 4 * math.log2(1 + shifts.counts.max())
         if shifts.period:  # a customer may wait through every shift of a period
-            span = services.usable_mean(preparation) + 1 / np.float64(customers.rate)
+            span = services.usable_mean(preparation) + 1 / np.mean(customers.rate)
             each += 4 * shifts.counts.size * min(1.0, span / shifts.period)
         preparation.reserve(40 * customers.expected)
         return self.paths(
@@ -239,7 +250,8 @@ class Queue(Process):
         """Lindley's recursion on one server; on several, a heap of the times when each is free."""
         if self._has_fates:
             return self._with_fates(preparation)
-        servers = int(self._shifts.counts[0])
+        servers: Any = self.servers  # a number, or one for each path
+        most = int(np.max(servers))
         customers, services = self._customers(preparation), self._services(preparation)
         unit = unit_of(self.interarrival, self.service) if self.interarrival else NO_UNIT
         draw_services = services.drawing_in(unit)
@@ -249,15 +261,16 @@ class Queue(Process):
             work = self._for_each(draw_services, source.role("service"), offsets)
             line = np.empty_like(gaps) if times is None else times, gaps, work, np.empty_like(gaps)
             outcomes, timed = np.empty((3, source.size)), times is not None
+            counts = np.full(source.size, servers, np.int64)
             if unit != NO_UNIT:
-                waiting_line.serve_with_ties(offsets, line, unit, servers, outcomes)
-            elif servers == 1:
+                waiting_line.serve_with_ties(offsets, line, unit, counts, outcomes)
+            elif most == 1 and not self.is_an_expression("servers"):
                 waiting_line.serve_singly(offsets, line, timed, outcomes)
             else:
-                waiting_line.serve_jointly(offsets, line, timed, servers, outcomes)
+                waiting_line.serve_jointly(offsets, line, timed, counts, outcomes)
             return self.layout.block(offsets, line, outcomes)
 
-        each = services.cost + 2 + 2 * math.log2(servers)
+        each = services.cost + 2 + 2 * math.log2(most)
         return self.paths(
             draw, customers.cost + (customers.expected + 2) * each, customers.expected
         )

@@ -50,13 +50,13 @@ def _replace_least(heap: Floats, value: float) -> None:
 
 
 @kernel
-def serve_jointly(offsets: Ints, line: Line, timed: bool, servers: int, outcomes: Matrix) -> None:
+def serve_jointly(offsets: Ints, line: Line, timed: bool, servers: Ints, outcomes: Matrix) -> None:
     """Each customer takes the server that is free first. Otherwise as `serve_singly`."""
     t, wait, service, sojourn = line
-    room = np.empty(min(servers, t.size))
+    room = np.empty(min(servers.max(), t.size))
     for path in range(offsets.size - 1):
         count = offsets[path + 1] - offsets[path]
-        free = room[:count]
+        free = room[: min(count, servers[path])]
         free[:] = 0.0
         clock = waits = sojourns = 0.0
         for i in range(offsets[path], offsets[path + 1]):
@@ -69,17 +69,17 @@ def serve_jointly(offsets: Ints, line: Line, timed: bool, servers: int, outcomes
 
 
 @kernel
-def serve_with_ties(offsets: Ints, line: Line, unit: Unit, servers: int, outcomes: Matrix) -> None:
+def serve_with_ties(offsets: Ints, line: Line, unit: Unit, servers: Ints, outcomes: Matrix) -> None:
     """`serve_jointly` for when a customer can arrive just as a server comes free. `t` is given.
 
     The clock starts again after as many customers as there are servers, and keeps what each sum
     loses, so that a wait is as precise late in a path as early.
     """
     t, wait, service, sojourn = line
-    room = np.empty(min(servers, t.size))
+    room = np.empty(min(servers.max(), t.size))
     for path in range(offsets.size - 1):
         count = offsets[path + 1] - offsets[path]
-        free = room[:count]
+        free = room[: min(count, servers[path])]
         free[:] = 0.0
         clock = lost = waits = sojourns = 0.0
         since_restart = 0
@@ -90,7 +90,7 @@ def serve_with_ties(offsets: Ints, line: Line, unit: Unit, servers: int, outcome
             since_restart += 1
             wait[i] = max(add(free[0], -now, unit), 0.0)
             sojourn[i] = add(wait[i], service[i], unit)
-            if since_restart == servers:
+            if since_restart == servers[path]:
                 for server in range(free.size):
                     free[server] = max(add(free[server], -now, unit), 0.0)
                 clock, lost, now, since_restart = 0.0, 0.0, 0.0, 0

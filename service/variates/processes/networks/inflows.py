@@ -97,12 +97,12 @@ class Gaps(Inflow):
         return keep_events(growth, masses, tests < function.at(masses))
 
     def _advancing(self, paths: int) -> Advance:
-        clocks = np.zeros(paths)
+        clocks, ends = np.zeros(paths), np.full(paths, self._end)
 
         def advance(window: Source, rows: Ints) -> Growth:
             counts, finished = np.empty(rows.size, np.int64), np.empty(rows.size, np.bool_)
             gaps, sums = self._gaps(window).reshape(rows.size, -1), np.empty(window.size)
-            add_gaps(gaps, self._end, self._unit, rows, clocks, (counts, finished, sums))
+            add_gaps(gaps, ends, self._unit, rows, clocks, (counts, finished, sums))
             return self._as_times(window, Growth(counts, finished, (sums,)))
 
         return advance

@@ -12,6 +12,7 @@ from variates.distributions import Constant, Distribution, Normal
 from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
 from variates.distributions.sampling.standard_normal import normals
+from variates.processes.by_row import column
 from variates.processes.series import autoregression
 from variates.processes.series.autoregression import Autoregression
 from variates.processes.slots import Draw, draw_rows, moments_of
@@ -45,6 +46,7 @@ class Arma(Stepped):
     """The law of ε, in place of `sd`."""
 
     alternatives = (("sd",), ("noise",))
+    varying = ("mean", "sd")
     listing = Listing(ProcessGroup.SERIES)
     examples = [
         Example("ARMA(2, 1)", {"ar": [1.2, -0.3], "ma": [0.4], "steps": 100}),
@@ -65,8 +67,14 @@ class Arma(Stepped):
         for field in ("ar", "ma"):
             limits.enforce("max_dimension", len(getattr(self, field)), "lower the order", field)
         preparation.charge(autoregression.setup_cost(len(self.ar)), "ar")
+        if self.is_by_row:
+            self._burn_in(preparation)  # a trial row's refusal would not be seen
 
     def _burn_in(self, preparation: Preparation) -> int:
+        if self.per_row:
+            return preparation.of_the_whole(
+                self.stated, "past", lambda: self.stated._burn_in(preparation)
+            )
         recursion, burn_in, limits = self._recursion, 0, preparation.limits
         if self.noise and not isinstance(self.noise, Normal):
             preparation.charge(limits.max_points * len(self.ar), "ar")
@@ -82,7 +90,9 @@ class Arma(Stepped):
 
     @memoized
     def _noise(self) -> Distribution:
-        return self.noise or (Normal(sd=self.sd) if self.sd else Constant(value=0.0))
+        """If `sd` varies, it scales the whole path afterwards."""
+        sd = 1.0 if self.is_an_expression("sd") else self.sd
+        return self.noise or (Normal(sd=sd) if sd else Constant(value=0.0))
 
     @property
     def _held(self) -> int:
@@ -105,14 +115,17 @@ class Arma(Stepped):
         ar, ma = self._recursion.ar, np.array(self.ma, np.float64)
         for first, width in source.spans(length):
             noise = draw(source.positions(first, width)).reshape(-1, width)
-            autoregression.run(ar, ma, self.mean, noise, past, first, x)
+            autoregression.run(ar, ma, 0.0 if self.per_row else self.mean, noise, past, first, x)
 
     def _past(self, draw: Draw, source: Source, burn_in: int) -> Matrix:
         """The last values of W before step 0."""
         if isinstance(noise := self._noise, Normal):
             past = draw_rows(normals, source, self._held)
             self._recursion.make_stationary(past)
-            return past * noise.sd + noise.mean / (1 - math.fsum(self.ar))
+            noise = noise.in_rows(source.rows, True) if noise.varies and source.rows else noise
+            return np.asarray(
+                past * column(noise.sd) + column(noise.mean) / (1 - math.fsum(self.ar))
+            )
         past = np.zeros((source.size, self._held))
         self._run(draw, source, burn_in + self._held, past, np.empty((0, 0)))
         return past
@@ -126,6 +139,9 @@ class Arma(Stepped):
             x = np.empty((source.size, self.fixed_points))
             past = self._past(noise.draw, source.role("past"), burn_in)
             self._run(noise.draw, source.role("noise"), self.fixed_points, past, x)
+            if self.per_row:
+                x *= column(self.sd) if self.is_an_expression("sd") else 1.0
+                x += column(self.mean)
             return Block.on_grid(self.grid, x)
 
         each = noise.cost + 1 + len(self.ar) + len(self.ma) / 4

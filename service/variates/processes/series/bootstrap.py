@@ -14,8 +14,10 @@ from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.jit.compiler import kernel
 from variates.numerics.deferred import fft
+from variates.processes.by_row import column, for_each
 from variates.processes.slots import draw_rows
 from variates.processes.stepped import Stepped
+from variates.specs.constraints import Rule
 from variates.specs.family import OneOf
 from variates.specs.fields import NAME, Natural, Real, RealMatrix, SomeItems, real
 from variates.specs.listing import Example, Listing, ProcessGroup
@@ -39,12 +41,12 @@ def _read_data(value: Any) -> Any:
 
 
 @kernel
-def _follow(u: Matrix, length: float, size: int, places: IntMatrix) -> None:
+def _follow(u: Matrix, lengths: Floats, size: int, places: IntMatrix) -> None:
     """A uniform below 1 / length starts a block, and says where. The first always does."""
     for path in range(len(u)):
         place = places[path, 0] = int(u[path, 0] * size)
         for j in range(1, u.shape[1]):
-            share = u[path, j] * length
+            share = u[path, j] * lengths[path]
             # Arithmetic in place of a branch, which could not be predicted.
             place = (place + 1) * (place + 1 < size)
             place += (int(min(share, 1.0) * size) - place) * (share < 1.0)
@@ -72,6 +74,14 @@ class Bootstrap(Stepped):
     """`stationary` blocks have geometric lengths, and `circular` ones a fixed length."""
 
     series = {**Stepped.series, "x": "An entry of the data: an integer, if they all are."}
+    rules = (
+        Rule(
+            "block_length",
+            lambda series: series.blocks != "circular" or series.block_length % 1 == 0,
+            "must be a whole number for circular blocks",
+        ),
+    )
+    varying = ("block_length",)
     listing = Listing(ProcessGroup.SERIES)
     examples = [
         Example(
@@ -96,8 +106,6 @@ class Bootstrap(Stepped):
             if length != lengths[0]:
                 detail = f"row has length {length}, but the first has {lengths[0]}; make them agree"
                 raise SpecError(detail, "data", index)
-        if self.blocks == "circular" and not self.block_length.is_integer():
-            raise SpecError("must be a whole number for circular blocks", "block_length")
 
     def review(self, preparation: Preparation) -> None:
         preparation.limits.enforce("max_dimension", self.domain.size, "use fewer columns", "data")
@@ -132,10 +140,21 @@ class Bootstrap(Stepped):
 
     def _stationary(self, source: Source) -> Floats:
         u = draw_rows(Source.uniforms, source, self.fixed_points)
-        _follow(u, self.block_length, len(self._data), places := np.empty(u.shape, np.int64))
+        places = np.empty(u.shape, np.int64)
+        _follow(u, for_each(len(u), self.block_length), len(self._data), places)
         return self._data.take(places, axis=0)
 
+    def _circular_by_row(self, source: Source) -> Floats:
+        size, points = len(self._data), self.fixed_points
+        lengths = np.minimum(self.block_length, points).astype(np.int64)
+        starts = draw_rows(Source.uniforms, source, -(-points // int(lengths.min()))) * size
+        blocks, within = np.divmod(np.arange(points), column(lengths))
+        places = np.take_along_axis(starts.astype(np.int64), blocks, axis=1) + within
+        return np.asarray(self._data.take(places, axis=0, mode="wrap"))
+
     def _circular(self) -> Callable[[Source], Floats]:
+        if self.per_row:
+            return self._circular_by_row
         size, points = len(self._data), self.fixed_points
         length = int(min(self.block_length, points))
         twice, within = np.concatenate([self._data, self._data]), np.arange(points) % length % size

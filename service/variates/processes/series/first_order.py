@@ -1,6 +1,5 @@
 """First-order series with a chosen marginal law: `ar1` and `ear1`."""
 
-import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -17,6 +16,7 @@ from variates.distributions.sampling import standard_normal
 from variates.jit.compiler import kernel
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.exponential import log_of_positive
+from variates.processes.by_row import by_path, column
 from variates.processes.slots import draw_rows, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import Positive, real
@@ -29,10 +29,10 @@ _STANDARD_NORMAL: Any = {"type": "normal"}
 
 
 @kernel
-def _recur(phi: float, scale: float, y: Matrix) -> None:
+def _recur(terms: Matrix, y: Matrix) -> None:
     """Y(i) = phi Y(i - 1) + scale ε(i), in place of ε, from Y(0) = ε(0)."""
-    for row in y:
-        level = row[0]
+    for path, row in enumerate(y):
+        phi, scale, level = terms[path, 0], terms[path, 1], row[0]
         for i in range(1, row.size):
             level = phi * level + scale * row[i]
             row[i] = level
@@ -52,6 +52,7 @@ class Ar1(Stepped):
     marginal: AnyDistribution = Field(_STANDARD_NORMAL, validate_default=True)
     """The law of every point. It needs a quantile function."""
 
+    varying = ("phi",)
     listing = Listing(ProcessGroup.SERIES)
     examples = [
         Example("Normal values", {"phi": 0.8, "steps": 100}),
@@ -94,13 +95,19 @@ class Ar1(Stepped):
     def _by_recursion(self, source: Source) -> Block:
         """Y(0) = Z, and Y(i) = phi Y(i - 1) + sqrt(1 - phi²) Z."""
         y = draw_rows(standard_normal.normals, source, self.fixed_points)
-        _recur(self.phi, math.sqrt((1 - self.phi) * (1 + self.phi)), y)
-        if isinstance(self.marginal, Normal):
-            y *= self.marginal.sd
-            y += self.marginal.mean
-        else:
-            for piece in np.array_split(y.reshape(-1), 1 + y.size // SMALL_BLOCK):
-                piece[:] = self.marginal.invert(standard_normal.tails(piece))
+        _recur(by_path(len(y), self.phi, np.sqrt((1 - self.phi) * (1 + self.phi))), y)
+        rows = source.rows if self.per_row and self.marginal.varies else None
+        law = self.marginal.in_rows(rows, True) if rows else self.marginal
+        if isinstance(law, Normal):
+            y *= column(law.sd)
+            y += column(law.mean)
+            return Block.on_grid(self.grid, y)
+        for start in range(0, y.size, SMALL_BLOCK):
+            piece = y.reshape(-1)[start : start + SMALL_BLOCK]
+            own = (
+                law.take(np.arange(start, start + piece.size) // self.fixed_points) if rows else law
+            )
+            piece[:] = own.invert(standard_normal.tails(piece))
         return Block.on_grid(self.grid, y)
 
 
@@ -123,6 +130,7 @@ class Ear1(Stepped):
     rate: Positive = 1.0
     """The rate of the exponential marginal."""
 
+    varying = ("phi", "rate")
     listing = Listing(ProcessGroup.SERIES)
     examples = [{"phi": 0.8, "steps": 100}]
 
@@ -139,7 +147,7 @@ class Ear1(Stepped):
         """Y(0) is exponential, and each step inverts the law of what it adds at one uniform."""
         y = draw_rows(Source.uniforms, source, self.fixed_points)
         first = exponential_quantile(y[:, 0], 1 / self.rate)
-        _innovation.in_place(y, self.phi)
+        _innovation.in_place(y, column(self.phi))
         y[:, 0] = first
-        _recur(self.phi, 1 / self.rate, y)
+        _recur(by_path(len(y), self.phi, 1 / self.rate), y)
         return Block.on_grid(self.grid, y)

@@ -1,23 +1,28 @@
 """The GARCH series, with Glosten, Jagannathan and Runkle's asymmetry."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple
+from functools import partial
+from typing import Annotated, Any, Literal, NamedTuple, NoReturn
 
 import numpy as np
 from pydantic import Field
 
-from variates.core.arrays import Floats, Matrix
+from variates.core.arrays import Cube, Floats, Matrix, Parameter
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, REAL
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
+from variates.distributions import StudentT
 from variates.distributions.base import AnyDistribution
 from variates.distributions.counting.finite import Finite
 from variates.distributions.parameters.slots import require_scalar
+from variates.distributions.parametric import stacked
+from variates.distributions.records.graph import rows_of
 from variates.jit.compiler import kernel
+from variates.processes.by_row import by_path, column
 from variates.processes.expectations import SYMMETRIC, downside_share
 from variates.processes.gaussian.given import Point, one_or_list
-from variates.processes.slots import draw_rows, moments_of
+from variates.processes.slots import draw_rows, law_by_row, moments_of
 from variates.processes.stepped import Stepped
 from variates.specs.fields import NonNegative, Real
 from variates.specs.listing import Example, Listing, ProcessGroup
@@ -33,13 +38,14 @@ _UNIT_ROOT = 1e-12  # weights that sum to 1 on paper may fall this far short
 
 
 @kernel
-def _recur(weights: Matrix, omega: float, initial: float, z: Matrix, variance: Matrix) -> int:
+def _recur(tables: Cube, terms: Matrix, z: Matrix, variance: Matrix) -> int:
     """Fill in the variances, and give the place of the first that overflows, or -1.
 
-    `weights` has the rows of `Garch._weights`, and then each lag's expected weight, which stands
-    for the steps before 0. As e² = variance × z², no square root holds up the next step.
+    A path's table has the rows of `Garch._weights`, and then each lag's expected weight, which
+    stands for the steps before 0. As e² = variance × z², no square root holds up the next step.
     """
     for path in range(len(z)):
+        weights, omega, initial = tables[path * (len(tables) > 1)], terms[path, 0], terms[path, 1]
         variance[path, 0] = initial
         for t in range(1, z.shape[1]):
             level = omega
@@ -57,12 +63,12 @@ def _recur(weights: Matrix, omega: float, initial: float, z: Matrix, variance: M
 
 
 class _Start(NamedTuple):
-    noise_mean: float
-    noise_sd: float
+    noise_mean: Parameter
+    noise_sd: Parameter
     expected_weights: Floats
     """Of each earlier variance in the next. NaN if the noise's downside is unknown."""
-    long_run: float
-    initial: float
+    long_run: Parameter
+    initial: Parameter
 
 
 class Garch(Stepped):
@@ -90,6 +96,7 @@ class Garch(Stepped):
     """The variance at step 0. The default is the long-run variance, if there is one."""
 
     series = {**Stepped.series, "variance": "The variance of x, given the earlier steps."}
+    varying = ("omega", "alpha", "beta", "gamma", "mean", "initial_variance")
     listing = Listing(ProcessGroup.SERIES)
     examples = [
         Example("GARCH(1, 1)", {"omega": 0.05, "alpha": 0.1, "beta": 0.85, "steps": 250}),
@@ -112,7 +119,14 @@ class Garch(Stepped):
 
     def check(self) -> None:
         require_scalar(self.noise, "noise")
-        for lag in np.flatnonzero(self._weights[1] < 0)[:1].tolist():
+        if self.is_by_row and self.noise.free_names() and not isinstance(self.noise, StudentT):
+            detail = "can vary only if it is a student_t, as its variance is needed for each row"
+            raise SpecError(f"{detail}; give numbers", "noise")
+        if not self.is_an_expression("alpha", "beta", "gamma"):
+            self._check_asymmetry()
+
+    def _check_asymmetry(self) -> None:
+        for lag in np.nonzero(self._weights[1] < 0)[0][:1].tolist():
             detail = "must be at least -alpha, or the variance could be negative"
             raise SpecError(detail, "gamma", *[lag] * isinstance(self.gamma, tuple))
 
@@ -121,48 +135,86 @@ class Garch(Stepped):
         for field in ("alpha", "beta", "gamma"):
             lags = np.size(getattr(self, field))
             preparation.limits.enforce("max_dimension", lags, "use fewer lags", field)
-        if (persistence := self._start(preparation).expected_weights.sum()) > 1 + _UNIT_ROOT:
+        if not self.is_by_row:
+            self._warn_of_persistence(preparation)
+
+    def _warn_of_persistence(self, preparation: Preparation) -> None:
+        if (
+            persistence := self._start(preparation).expected_weights.sum(axis=0).max()
+        ) > 1 + _UNIT_ROOT:
             detail = f"the persistence is {persistence:.6g}, so the expected variance has no bound"
             preparation.warn(detail, "beta")
 
     @memoized
     def _weights(self) -> Matrix:
-        """At each lag, those of a rise's square, a fall's square and the variance."""
-        lists = [np.atleast_1d(each) for each in (self.alpha, self.gamma, self.beta)]
-        alpha, gamma, beta = (np.pad(w, (0, max(map(len, lists)) - len(w))) for w in lists)
+        """At each lag, those of a rise's square, a fall's square and the variance.
+
+        In a record, there is a last axis with an entry for each path, or one for all.
+        """
+        lists = [
+            each if isinstance(each, tuple) else (each,)
+            for each in (self.alpha, self.gamma, self.beta)
+        ]
+        lags = max(map(len, lists))
+        table = stacked(tuple(x for each in lists for x in (*each, *[0.0] * (lags - len(each)))))
+        alpha, gamma, beta = table.reshape(3, lags, *table.shape[1:] or (1,) * self.is_by_row)
         return np.array([alpha, alpha + gamma, beta], np.float64)
+
+    def _noise_moments(self, preparation: Preparation) -> tuple[Any, Any]:
+        if isinstance(law := law_by_row(self.noise, preparation), StudentT) and law.per_row:
+            return law.location, np.where(
+                law.df > 2, law.scale * law.scale * law.df / (law.df - 2), 0
+            )
+        return preparation.of_the_whole(law, "moments", lambda: moments_of(law, preparation))
+
+    def _refuse_start(self, persistence: float, long_run: float) -> NoReturn:
+        reason = f"the persistence is {persistence:.6g}, so there is no long-run variance"
+        if math.isnan(long_run):
+            reason = "the long-run variance cannot be computed for this noise"
+        elif persistence <= 1 - _UNIT_ROOT and long_run:
+            reason = "the long-run variance overflows the largest float"
+        elif not long_run:
+            reason = "omega is 0, and so is the long-run variance"
+        raise SpecError(f"is required, as {reason}", "initial_variance")
 
     @table
     def _start(self, preparation: Preparation) -> _Start:
-        mean, variance = moments_of(self.noise, preparation)
-        if not 0 < variance < math.inf:
+        mean, variance = self._noise_moments(preparation)
+        if not np.all((variance > 0) & (variance < math.inf)):
             detail = "needs a known, finite and positive variance, to be standardised"
             raise SpecError(f"{detail}; use another law, such as student_t with df over 2", "noise")
         if not isinstance(self.noise, (*SYMMETRIC, Finite)):
             preparation.reproducible = "rounding"
         rise, fall, beta = self._weights
-        share = downside_share(self.noise, mean, variance, preparation) if any(fall - rise) else 0
+        downside = partial(downside_share, self.noise, mean, variance, preparation)
+        share = (
+            preparation.of_the_whole(self.noise, "downside", downside) if (fall - rise).any() else 0
+        )
         expected = rise + np.where(fall == rise, 0.0, share * (fall - rise)) + beta
-        persistence = float(np.cumsum(expected)[-1])
-        long_run = math.inf if persistence > 1 - _UNIT_ROOT else self.omega / (1 - persistence)
-        if self.initial_variance is None and not 0 < long_run < math.inf:
-            reason = f"the persistence is {persistence:.6g}, so there is no long-run variance"
-            if math.isnan(long_run):
-                reason = "the long-run variance cannot be computed for this noise"
-            elif persistence <= 1 - _UNIT_ROOT and long_run:
-                reason = "the long-run variance overflows the largest float"
-            elif not long_run:
-                reason = "omega is 0, and so is the long-run variance"
-            raise SpecError(f"is required, as {reason}", "initial_variance")
+        persistence = np.cumsum(expected, axis=0)[-1]
+        long_run = np.where(persistence > 1 - _UNIT_ROOT, math.inf, self.omega / (1 - persistence))[
+            ()
+        ]
+        if self.initial_variance is None and np.any(
+            wrong := ~((long_run > 0) & (long_run < math.inf))
+        ):
+            self._refuse_start(
+                *(
+                    np.broadcast_to(x, wrong.shape).flat[wrong.argmax()]
+                    for x in (persistence, long_run)
+                )
+            )
         initial = long_run if self.initial_variance is None else self.initial_variance
-        return _Start(mean, math.sqrt(variance), expected, long_run, initial)
+        return _Start(mean, np.sqrt(variance), expected, long_run, initial)
 
     @property
     def layout(self) -> Layout:
         return Layout({"t": INTEGER, "x": REAL, "variance": REAL})
 
     def is_random(self, name: str) -> bool:
-        return name == "x" or (name == "variance" and bool(self._weights[:2].any()))
+        return name == "x" or (
+            name == "variance" and bool(self.is_by_row or self._weights[:2].any())
+        )
 
     def theory(self, preparation: Preparation) -> dict[str, Any]:
         start = self._start(preparation)
@@ -170,7 +222,11 @@ class Garch(Stepped):
         if self.initial_variance is not None:  # the same recursion, with each shock at its mean
             preparation.charge(self.fixed_points * weights.size)
             certain = np.array([0 * weights, 0 * weights, weights, weights])
-            if (end := _recur(certain, self.omega, start.initial, 0 * variance, variance)) >= 0:
+            if (
+                end := _recur(
+                    certain[None], by_path(1, self.omega, start.initial), 0 * variance, variance
+                )
+            ) >= 0:
                 variance[0, end:] = math.nan
         moments = self.moments_over_time(self.mean, variance[0, self.described])
         return {**moments, "persistence": weights.sum(), "long_run_variance": start.long_run}
@@ -182,22 +238,27 @@ class Garch(Stepped):
         rise, fall, beta = self._weights
         unknown = np.isnan(start.expected_weights)
         earlier = np.where(unknown, (rise + fall) / 2 + beta, start.expected_weights)
-        weights = np.vstack([self._weights, earlier])
+        weights = np.array(np.broadcast_arrays(rise, fall, beta, earlier))
+        tables = np.ascontiguousarray(weights.reshape(4, len(beta), -1).transpose(2, 0, 1))
+        if self.per_row:
+            self._check_asymmetry()
+            self._warn_of_persistence(preparation)
 
         def draw(source: Source) -> Block:
             x = draw_rows(noise.draw, source.role("noise"), self.fixed_points)
-            if (start.noise_mean, start.noise_sd) != (0, 1):
-                x = (x - start.noise_mean) / start.noise_sd
-            if (end := _recur(weights, self.omega, start.initial, x, v := np.empty_like(x))) >= 0:
+            if np.any(start.noise_mean) or np.any(start.noise_sd != 1):
+                x = (x - column(start.noise_mean)) / column(start.noise_sd)
+            terms = by_path(source.size, self.omega, start.initial)
+            if (end := _recur(tables, terms, x, v := np.empty_like(x))) >= 0:
                 row, t = divmod(end, self.fixed_points)
-                path = source.addresses.listed().items[row]
+                path = int(rows_of(source).column("index")[row])
                 raise SpecError(
                     f"the variance of path {path} explodes past the largest float at t = {t}; "
                     "lower alpha, beta or gamma, or take fewer steps",
                     "beta",
                 )
             x *= np.sqrt(v)
-            x += self.mean
+            x += column(self.mean)
             return Block.on_grid(self.grid, x, variance=v)
 
-        return self.paths(draw, self.fixed_points * (noise.cost + 4 + 2 * beta.size))
+        return self.paths(draw, self.fixed_points * (noise.cost + 4 + 2 * len(beta)))
