@@ -65,8 +65,7 @@ def test_a_bridge_ends_exactly_at_its_final_value():
 
 @pytest.mark.parametrize("hurst", [0.01, 0.3, 0.5000001, 0.99])
 def test_fractional_noise_has_its_covariance_at_every_lag(hurst):
-    ours = np.empty(2**20 + 1)
-    noise_covariances(hurst, ours)
+    (ours,) = noise_covariances(hurst, 2**20 + 1)
     with mpmath.workdps(60):
         for lag in (1, 2, 63, 64, 65, 1000, 2**20):
             less, same, more = (mpmath.mpf(lag + k) ** (2 * mpmath.mpf(hurst)) for k in (-1, 0, 1))
