@@ -67,3 +67,10 @@ def test_a_volatility_given_as_a_percentage_is_caught(http):
     )
     assert refused["errors"][0]["pointer"] == "/volatility"
     assert any("too rare" in warning for warning in doubted["meta"]["warnings"])
+
+
+def test_a_decision_leaves_the_cached_spec_as_it_was_sent(http):
+    model = {"type": "record", "variables": {"kept": 3}}
+    asked = {"decisions": {"kept": {"low": 7, "high": 9}}, "minimize": "mean(m)", "count": 2}
+    http.post("/v1/optimize", json={"distribution": model, "measures": {"m": "kept"}, **asked})
+    assert http.post("/v1/variates", json={"distribution": model}).json()["values"][0]["kept"] == 3

@@ -92,7 +92,7 @@ class Handlers:
         body, key, entry = self._look_up(body, field)
         study = kind.read(body, self._settings)
         job = study.job
-        if job and job.field == field and not entry:
+        if job and job.model.given is getattr(study.request, field, None) and not entry:
             self.cache.put(key, job)
         headers = headers_of(job.meta, job.seeded) if job else {}
 
