@@ -24,8 +24,8 @@ REAL = "norm t logistic laplace gumbel_r genextreme uniform"
 rng = np.random.default_rng(1)
 
 
-def _race(name: str, ours: Work, peers: dict[str, Work], target: float) -> Row:
-    mine, *theirs = (1e3 * each for each in best_times(ours, *peers.values(), rounds=5))
+def _race(name: str, ours: Work, peers: dict[str, Work], target: float, rounds: int = 5) -> Row:
+    mine, *theirs = (1e3 * each for each in best_times(ours, *peers.values(), rounds=rounds))
     fastest, peer = min(zip(theirs, peers, strict=True))
     return Row(name, mine, peer, fastest, "ms", target)
 
@@ -42,7 +42,8 @@ def _ranked_by_scipy(x: np.ndarray) -> list[tuple[float, str]]:
 def _ranking(power: int, target: float) -> Row:
     x = rng.gamma(2, 3, 10**power)
     name = f"Fit and rank the 17 default laws, 10^{power} points"
-    return _race(name, lambda: variates.fit(x), {"SciPy": lambda: _ranked_by_scipy(x)}, target)
+    peers = {"SciPy": lambda: _ranked_by_scipy(x)}
+    return _race(name, lambda: variates.fit(x, threads=1), peers, target, 5 if power < 5 else 1)
 
 
 def _censored() -> Row:

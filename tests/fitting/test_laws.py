@@ -192,6 +192,14 @@ def test_a_mixture_is_found_with_its_chances():
     assert "kernel_density" in " ".join(variates.fit(x)["meta"]["warnings"])
 
 
+def test_angles_are_taken_modulo_a_turn():
+    x = np.append(rng().vonmises(3, 5, 200), rng(2).vonmises(0, 8, 100))
+    turned = x + 2 * np.pi * rng(3).integers(-2, 3, 300)
+    mean = best(turned[:200], "von_mises")["spec"]["mean"]
+    assert mean % (2 * np.pi) == pytest.approx(stats.circmean(x[:200]))
+    assert best(turned, spec("mixture", components=["von_mises"] * 2))["distance"] < 0.06
+
+
 def test_rain_is_a_share_of_zeros_and_a_law_of_the_rest():
     x = rng().exponential(4, 500) * (wet := rng(2).random(500) < 0.4)
     found = variates.fit(x)["spec"]

@@ -166,6 +166,7 @@ class CsvFile:
         meter.charge(2.0 * len(content))
         text = (content if isinstance(content, str) else decode(content)).lstrip("\ufeff")
         text = re.sub(r"\r+\n?", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
+        text = text.rstrip().removesuffix("```") if text.startswith("```") else text
         self._text, self._limits = text.rstrip("\x1a\x00"), limits
         self._start, self._first_line = 0, 1
         if "\x00" in self._text:

@@ -31,6 +31,7 @@ _UNDER = {
     for mark, other in _GROUPED_BY.items()
 }
 _NOT_DIGITS = {mark: re.compile(rf"[^\d{mark}]") for mark in _UNDER}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LONGEST = 400
 
 
@@ -55,7 +56,9 @@ class Numeral(NamedTuple):
 
 def numeral_in(cell: str) -> Numeral | None:
     """It may have a currency, groups of digits, brackets for a minus, or a percent sign."""
-    found = len(cell) <= _LONGEST and _DRESSED.fullmatch(" ".join(cell.split()).removeprefix("'"))
+    found = len(cell) <= _LONGEST and _DRESSED.fullmatch(
+        " ".join(cell.translate(_FULL_WIDTH).split()).removeprefix("'")
+    )
     if not found or bool(found["open"]) != bool(found["close"]):
         return None
     signs = [sign for sign in found.group("before", "sign", "after", "open") if sign]

@@ -24,8 +24,10 @@ from variates.studies.fitting.laws.bootstrap import REFITS, p_value
 from variates.studies.fitting.laws.curves import Staircase, staircase_of
 from variates.studies.fitting.laws.estimate import Maximiser, Maximum
 from variates.studies.fitting.laws.evidence import Evidence
+from variates.studies.fitting.laws.likelihood import is_circular_mixture
 from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.laws.predictive import predictive_of
+from variates.studies.fitting.laws.recipes import RECIPES
 from variates.studies.fitting.laws.templates import LawTemplate
 from variates.studies.fitting.search import Unfittable
 
@@ -95,8 +97,8 @@ class Contest:
         allowance: Allowance,
     ) -> Entrant | FailedFit:
         try:
-            if template.name == "von_mises":
-                centre = template.recipe.starts(evidence.sketch, {})[0]["mean"]
+            if any(node.name == "von_mises" for node in template.walk()):
+                centre = RECIPES["von_mises"].starts(evidence.sketch, {})[0]["mean"]
                 evidence = data.as_angles(template.held.get("mean", centre)).measured
                 curve = staircase_of(evidence, allowance)
             found = Maximiser(template, evidence, allowance).maximum()
@@ -110,7 +112,7 @@ class Contest:
         except SpecError as error:
             return FailedFit(type=template.name, detail=f"its best fit cannot be drawn: {error}")
         fit.distance = curve.distance(law, allowance)
-        if self.seed is not None and evidence.is_complete:
+        if self.seed is not None and evidence.is_complete and not is_circular_mixture(law):
             fit.p_value = p_value(template, found, evidence, self.seed, allowance)
         return Entrant(fit, law, curve)
 

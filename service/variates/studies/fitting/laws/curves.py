@@ -11,11 +11,12 @@ from variates.distributions.base import Distribution
 from variates.results.fits import CdfPlot
 from variates.studies.fitting.fitted import Allowance
 from variates.studies.fitting.laws.evidence import Brackets, Evidence, Repeats
+from variates.studies.fitting.laws.likelihood import is_circular_mixture
 
 _PLOTTED = 200
 _BRANCHES = 12
 _RARELY = 1.7  # of Kolmogorov's statistic, which the right family seldom passes
-_PLAINLY = 0.02
+_PLAINLY, _TALLEST = 0.02, 0.2
 _MOST_SWEEPS, _SETTLED = 600, 1e-8
 
 
@@ -32,6 +33,14 @@ class Staircase(NamedTuple):
     """At some steps, a gap from the true cdf that chance rarely makes."""
 
     def _fitted(self, law: Distribution, x: Floats) -> Floats:
+        if is_circular_mixture(law):  # each component's own turn starts elsewhere
+            low, high = law.support()
+            turns = (
+                2 * math.pi * np.arange(-3 - (high - low) // math.pi, 4 + (high - low) // math.pi)
+            )
+            turns += 2 * math.pi * round((low - self.highs[0]) / (2 * math.pi))
+            start = law.tails(self.highs[0] + turns).p.sum() - self.heights[0]
+            return np.asarray(sum(law.tails(x + turn).p for turn in turns) - start)
         if self.window == (-math.inf, math.inf):
             return law.tails(x).p
         low, high = (law.tails(np.array([end])) for end in self.window)
@@ -74,7 +83,8 @@ class Staircase(NamedTuple):
         below, before, above, after = self._sides(law, at := self._spread_out)
         gaps = np.maximum(np.abs(below - before), np.abs(above - after))
         if self.lows is None:  # a rounded value's step is as tall as all that it stands for
-            gaps = np.where(before == after, np.maximum(below - after, after - above), gaps)
+            outside = np.maximum(below - after, after - above)
+            gaps = np.where(before == after, np.maximum(outside, gaps - _TALLEST), gaps)
         return bool((gaps > np.maximum(self.noise(at), _PLAINLY)).any())
 
     def plot(self, law: Distribution) -> CdfPlot:

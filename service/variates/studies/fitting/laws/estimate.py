@@ -229,7 +229,8 @@ class Maximiser:
             )
         s = (self._given.fine if self._condenses else self._given).sketch
         edges = {n.at(name) for n in self._nodes for name in (n.recipe.floor, n.recipe.ceiling)}
-        ended = [path for path in peak.at_ends if path not in edges and path[-1] in _LIMITING]
+        points = {path for node in self._nodes for path in node.points}
+        ended = [path for path in peak.at_ends if path not in edges and path not in points]
         is_smooth = len(peak.chart.paths) == peak.spreads.shape[1] == count
         return Maximum(
             values,
@@ -253,9 +254,6 @@ class Maximiser:
             peaks = search.peaks([(self._chart(start), start)])
             found = peaks[0].values if peaks else self._moved(self.maximum().values, -self._centre)
         return self._template.law(self._moved(found, self._centre) | self._stated)
-
-
-_LIMITING = ("dispersion", "noncentrality", "distance", "p", "df", "weight", "concentration", 0, 1)
 
 
 def _cannot_hold(

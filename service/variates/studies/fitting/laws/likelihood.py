@@ -22,6 +22,10 @@ def wrapped(x: Floats, centre: float) -> Floats:
     return np.clip(turned, centre - math.pi, centre + math.pi)
 
 
+def is_circular_mixture(law: Distribution) -> bool:
+    return type(law) is Mixture and any(type(part) is VonMises for part in law.components)
+
+
 def _atoms_and_density(law: Distribution, x: Floats) -> Floats:
     """The log of the mass at each x, and under it the log of the density."""
     both: Floats
@@ -56,7 +60,7 @@ def log_density(law: Distribution, x: Floats, nature: Nature) -> Floats:
         return np.asarray(np.where(mass > -np.inf, mass, density))
     if type(law) is VonMises:
         return law.log_pdf(wrapped(x, law.mean))
-    if type(law) is Mixture and any(type(part) is VonMises for part in law.components):
+    if is_circular_mixture(law):
         return np.asarray(_atoms_and_density(law, x)[1])
     return law.log_pdf(x)
 

@@ -126,8 +126,6 @@ def fit_hawkes(template: ProcessTemplate, path: ObservedPath) -> list[Fitted]:
 
     def log_likelihood(values: Assignment) -> float:
         rate, branching, decay = (values[name,] for name in _EXCITING)
-        if not decay:
-            return -math.inf
         # What is left at each time of the earlier events is the solution of a bidiagonal system.
         band[1, :-1] = -(kept := np.exp(-decay * gaps))
         left = linalg.lapack.dtbtrs(band, np.append(0.0, kept * counts[:-1]), "L", diag="U")[0]
@@ -136,13 +134,14 @@ def fit_hawkes(template: ProcessTemplate, path: ObservedPath) -> list[Fitted]:
             float(counts @ np.log(rate + branching * decay * left)) - rate * (end - start) - caused
         )
 
-    decays = usual * np.geomspace(min(0.1, 10 / every.size), 1e3, 9)
+    decays = usual * np.geomspace(min(0.5, 10 / every.size), 1e3, 9)
     starts: list[Assignment] = [
         {("rate",): (1 - share) * usual, ("branching",): share, ("decay",): decay}
         for decay, share in zip(decays.tolist() * 2, [0.5] * 9 + [0.05] * 9, strict=True)
     ]
-    units = zip(_EXCITING, (usual, 1.0, usual), strict=True)
-    numbers = [FreeNumber((name,), (Limit(0.0),), frame=(0.0, unit)) for name, unit in units]
+    # An effect that outlasts the window is only a trend, with a branching that has no bound.
+    ranges = zip(_EXCITING, (0.0, 0.0, 1 / (end - start)), (usual, 1.0, usual), strict=True)
+    numbers = [FreeNumber((name,), (Limit(low),), frame=(0.0, unit)) for name, low, unit in ranges]
     search = template.search(log_likelihood, every.size, 40.0 * times.size)
     values, fit = template.maximum(search, numbers, template.held(*_EXCITING), starts, 5)
     fit.spec = template.spec({name: values[name,] for name in _EXCITING}, horizon=end - start)
