@@ -20,7 +20,7 @@ from variates.reading.values import looks_like_number
 
 Row = list[str]
 Columns = list[Floats | TextCells]
-Scanner = Callable[[bytes, int, str, list[bool]], Columns | None]
+Scanner = Callable[[memoryview, int, str, list[bool]], Columns | None]
 """A quicker reader for clean rows, which gives None if they are not. It is compiled, and so lives
 in a higher layer. It takes them, their count, the delimiter, and which columns are numbers."""
 
@@ -193,7 +193,9 @@ class CsvFile:
         self._start, self._first_line = (self._start, line) if line else (len(self._text), 0)
         shown = mark_shown_by(numeral_in(cell) for row in body for cell in row)
         self.conventions = conventions._replace(shown=shown, delimiter=self._delimiter)
-        quickly = self._read_plainly(body, scan) if scan and len(text) > _LONG_FILE else None
+        quickly = (
+            self._read_plainly(content, body, scan) if scan and len(text) > _LONG_FILE else None
+        )
         self.columns = quickly or self._read_as_text()
         self._refuse_a_total()
 
@@ -226,7 +228,7 @@ class CsvFile:
     def line_of(self, row: int) -> int:
         return next(islice(self._body(), row, None))[0]
 
-    def _read_plainly(self, sample: list[Row], scan: Scanner) -> Columns | None:
+    def _read_plainly(self, given: bytes | str, sample: list[Row], scan: Scanner) -> Columns | None:
         """If the first rows are whole, and their numbers are written as a program writes them."""
         if not (self.conventions.has_plain_points and self._delimiter.isascii()):
             return None
@@ -237,10 +239,14 @@ class CsvFile:
             and not are_codes(cells)
             for cells in zip(*sample, strict=True)
         ]
-        content = self._text[self._start :].encode(errors="replace")
-        content += b"" if content.endswith(b"\n") else b"\n"
-        rows = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
-        if rows * self._width > self._limits.max_cells:
+        same = isinstance(given, bytes) and len(given) == len(self._text) and self._text.isascii()
+        if isinstance(given, bytes) and same and given.endswith(b"\n") and b"\r" not in given:
+            content = memoryview(given)[self._start :]  # which saves copying it twice
+        else:
+            content = memoryview(f"{self._text[self._start :]}\n".encode(errors="replace"))
+        parts = np.array_split(np.frombuffer(content, np.uint8), 1 + len(content) // 2**18)
+        rows = sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
+        if (rows - 1) * self._width > self._limits.max_cells:
             return None  # many may be blank
         meter.reserve(8.0 * rows * self._width)
         return scan(content, rows, self._delimiter, plain)

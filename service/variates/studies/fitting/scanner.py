@@ -31,27 +31,32 @@ def _is_digit(byte: int) -> bool:
 
 
 @inline
-def _number(text: Text, at: int, powers: Matrix) -> tuple[float, int]:
+def _digits(text: Text, first: int, before: int) -> tuple[int, int, int]:
+    """A number with these digits after it, how many of them it had room for, and their end."""
+    number, kept = before, 0
+    for at in range(first, text.size):
+        byte = text[np.uint64(at)]
+        if not _is_digit(byte):
+            return number, kept, at
+        if number < _MOST_DIGITS:
+            number = 10 * number + (byte - _ZERO)
+            kept += 1
+    return number, kept, text.size - 1
+
+
+@inline
+def _number(text: Text, start: int, powers: Matrix) -> tuple[float, int]:
     """Correctly rounded, with the place after it. Infinite if there is none, or it is in doubt."""
-    sign = -1.0 if text[at] == _MINUS else 1.0
-    at += text[at] == _MINUS
-    first, digits, power, points = at, 0, 0, 0
-    while _is_digit(text[at]) or text[at] == _POINT:
-        if text[at] == _POINT:
-            points += 1
-        elif digits < _MOST_DIGITS:
-            digits, power = 10 * digits + text[at] - _ZERO, power - points
-        else:
-            power += 1 - points
-        at += 1
-    valid = points < 2 and at - first > points
-    if text[at] | 32 == _E:
-        way = -1 if text[at + 1] == _MINUS else 1
-        first = at = at + 1 + (text[at + 1] == _MINUS or text[at + 1] == _PLUS)
-        stated = 0
-        while _is_digit(text[at]) and stated < 1000:
-            stated, at = 10 * stated + text[at] - _ZERO, at + 1
-        valid, power = valid and at > first, power + way * stated
+    minus = 1 if text[start] == _MINUS else 0
+    whole, kept, middle = _digits(text, start + minus, 0)
+    point = 1 if text[middle] == _POINT else 0
+    digits, decimals, end = _digits(text, middle + point, whole)
+    marked = 1 if text[end] | 32 == _E else 0
+    falls = marked if text[end + marked] == _MINUS else 0
+    signed = marked if text[end + marked] == _PLUS else falls
+    stated, length, at = _digits(text, end + marked + signed, 0)
+    power = middle - start - minus - kept - decimals + (1 - 2 * falls) * stated
+    valid, sign = (end - start > minus + point) & (length >= marked), 1.0 - 2 * minus
     if not valid or abs(power) > _FARTHEST_POWER:
         return math.inf, at
     high, row = float(digits), power + _FARTHEST_POWER
@@ -127,7 +132,7 @@ def _number_cells(text: Text, cells: Floats, slots: Ints, firsts: Ints, out: Int
     return count
 
 
-def _distinct(content: bytes, cells: Floats) -> tuple[list[str], Ints]:
+def _distinct(content: memoryview, cells: Floats) -> tuple[list[str], Ints]:
     slots, firsts, rows = (
         np.full(2**16, -1),
         np.empty(2**14, np.int64),
@@ -140,12 +145,12 @@ def _distinct(content: bytes, cells: Floats) -> tuple[list[str], Ints]:
     for start in range(0, count, 2**14):
         meter.charge(300.0 * min(count, 2**14))
         places = (divmod(cell, _LONGEST_CELL) for cell in firsts[:count][start:][: 2**14].tolist())
-        words += [content[first : first + length].decode() for first, length in places]
+        words += [str(content[first : first + length], "utf-8") for first, length in places]
     return words, rows
 
 
 def scan(
-    content: bytes, rows: int, delimiter: str, plain: list[bool]
+    content: memoryview, rows: int, delimiter: str, plain: list[bool]
 ) -> list[Floats | TextCells] | None:
     """The columns of up to so many rows, which end in a newline. The `plain` ones are numbers."""
     meter.charge(3.0 * len(content))

@@ -34,11 +34,13 @@ class Staircase(NamedTuple):
 
     def _fitted(self, law: Distribution, x: Floats) -> Floats:
         if is_circular_mixture(law):  # each component's own turn starts elsewhere
-            low, high = law.support()
+            least, most = law.support()
             turns = (
-                2 * math.pi * np.arange(-3 - (high - low) // math.pi, 4 + (high - low) // math.pi)
+                2
+                * math.pi
+                * np.arange(-3 - (most - least) // math.pi, 4 + (most - least) // math.pi)
             )
-            turns += 2 * math.pi * round((low - self.highs[0]) / (2 * math.pi))
+            turns += 2 * math.pi * round((least - self.highs[0]) / (2 * math.pi))
             start = law.tails(self.highs[0] + turns).p.sum() - self.heights[0]
             return np.asarray(sum(law.tails(x + turn).p for turn in turns) - start)
         if self.window == (-math.inf, math.inf):

@@ -12,7 +12,7 @@ from variates.studies.fitting.fitted import Json
 from variates.studies.fitting.laws.estimate import Maximum
 from variates.studies.fitting.laws.templates import LawTemplate
 
-_NEGLIGIBLE = 1e-99
+_NEGLIGIBLE, _LARGEST = 1e-99, 1e300
 _FARTHEST_DRAW = 9.0  # standard deviations
 
 
@@ -43,6 +43,7 @@ def predictive_of(template: LawTemplate, found: Maximum) -> Json:
     means: list[float] = []
     rows: list[Floats] = []
     drawn: dict[Path, Floats] = {}
+    is_vague = False
     for number in found.numbers:
         x, theta = values[path := number.path], f"theta[{len(means)}]"
         sides = [_nearest(limits, known, x) for limits in (number.lows, number.highs)]
@@ -73,6 +74,7 @@ def predictive_of(template: LawTemplate, found: Maximum) -> Json:
             text = f"{low}{' + ' * bool(low)}exp({theta})"
         else:
             text = f"{high or 0} - exp({theta})" if logs else theta
+        is_vague |= len(logs) == 1 and math.hypot(*row) > 1  # so some tails would overflow
         variables[_name_of(path)], drawn[path] = text, errors[path]
         means.append(mean)
         rows.append(row)
@@ -83,7 +85,10 @@ def predictive_of(template: LawTemplate, found: Maximum) -> Json:
             left = 1 - sum(filter(None, node.shares))
             stated[node.free_shares[-1]] = f"max(0, {left!r} - {taken})"
     head = {"theta": _jointly_normal(means, rows)} if means else {}
-    variables = {**head, **variables, "x": template.spec(stated)}
+    law = template.spec(stated)
+    if is_vague and template.nature == "continuous" and not template.parts:
+        law = {"type": "truncated", "of": law, "low": -_LARGEST, "high": _LARGEST}
+    variables = {**head, **variables, "x": law}
     return {"type": "formula", "variables": variables, "value": "x"}
 
 
