@@ -153,7 +153,10 @@ class SimulationModel:
             )
         if not self.given.unresolved:
             return source
-        index = source.addresses.listed().items.astype(float) if index is None else index
+        if index is None and isinstance(items, range):
+            index = np.arange(float(len(items))) * items.step + items.start
+        elif index is None:
+            index = np.asarray(items, float)
         return source._replace(rows=Rows({"index": index}, len(items)))
 
     def evaluate(

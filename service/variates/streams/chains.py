@@ -14,7 +14,9 @@ import numpy as np
 from variates.core import meter
 from variates.core.arrays import Bools, Floats, Ints, Matrix
 from variates.jit.compiler import kernel
+from variates.jit.elementwise import elementwise
 from variates.numerics.maths import normal_cdf, normal_quantiles_in_place
+from variates.numerics.maths.error import quick_normal_cdf
 from variates.numerics.products import multiply
 from variates.streams import philox
 from variates.streams.addresses import Addresses, Listed
@@ -121,8 +123,14 @@ def _keys_of(role: str, items: Ints, places: Ints) -> Ints:
     return keys | (items & _CHAIN) << _KEY_BITS
 
 
-def _uniforms_of(normals: Floats) -> Floats:
-    return to_the_grid(normal_cdf(normals))
+@elementwise
+def _plus_a_share(x: float, other: float, share: float) -> float:
+    return x + share * other
+
+
+@elementwise
+def _uniform_of(_out: float, normal: float) -> float:
+    return to_the_grid(quick_normal_cdf(normal))
 
 
 class _Extras:
@@ -146,7 +154,7 @@ class _Extras:
             np.copyto(normals, moved, where=before.keys[found] == keys)
         self._keys.append(keys)
         self._values.append(normals)
-        out[:] = _uniforms_of(normals)
+        _uniform_of.in_place(out, normals)
 
     def used(self) -> tuple[Ints, Floats]:
         if len(self._keys) == 1:
@@ -174,12 +182,13 @@ class ChainStream:
         self._normals = noise.uniform_rows(width) if width else np.empty((noise.size, 0))
         normal_quantiles_in_place(self._normals.reshape(-1), 0.0, step if before else 1.0)
         if before:
-            self._normals += math.sqrt(1 - step * step) * before.normals
+            _plus_a_share.in_place(self._normals, before.normals, math.sqrt(1 - step * step))
             if slide:
                 slide.apply(before.normals, self._normals, noise.role("slide").uniforms())
         meter.checkpoint()
         self._extras = _Extras(before, step, noise)
-        self._given = GivenStream(_uniforms_of(self._normals), coordinates, self._extras)
+        _uniform_of.in_place(uniforms := np.empty_like(self._normals), self._normals)
+        self._given = GivenStream(uniforms, coordinates, self._extras)
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
         self._given.fill(role, addresses, draw, out)

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from variates.core.arrays import Floats, Ints, Matrix
+from variates.jit.elementwise import elementwise
 from variates.streams.addresses import Addresses, Consecutive, Listed
 from variates.streams.philox import CHILD_MARK, DRAW_STRIDE, LARGEST_UNIFORM, SMALLEST_UNIFORM
 from variates.streams.plan import UNPLANNED, Extent
 from variates.streams.stream import Stream
 
+_LAST = 1 - 2 * SMALLEST_UNIFORM
 
-def to_the_grid(uniforms: Floats) -> Floats:
-    """Each number of [0, 1] as a stream would give it: (k + ½) / 2^52, so that 1 - u is exact."""
-    grid = np.minimum(uniforms, 1 - 2 * SMALLEST_UNIFORM)
-    grid += 1.0  # which rounds it to a multiple of 2^-52
-    grid -= LARGEST_UNIFORM
-    return grid
+
+@elementwise
+def to_the_grid(u: float) -> float:
+    """A number of [0, 1] as a stream would give it: (k + ½) / 2^52, so that 1 - u is exact."""
+    return ((u if u < _LAST else _LAST) + 1.0) - LARGEST_UNIFORM  # adding 1 rounds it
 
 
 class Coordinates:

@@ -46,7 +46,7 @@ class Study(ABC, Generic[Asked, Task, Outcome, Answer]):
     """Requests for the schema, by their titles."""
 
     job: Job | None = None
-    """If it draws. The server keeps the model for later requests, if that is of the spec as sent."""
+    """If it draws. The server keeps its model for later requests, if it is the spec as sent."""
     finished = False
     """Whether `report` gives the answer, and not a running one."""
     run_memory = 0.0

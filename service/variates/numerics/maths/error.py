@@ -6,7 +6,7 @@ from variates.jit.compiler import inline
 from variates.jit.elementwise import elementwise
 from variates.numerics.maths.bits import polynomial
 from variates.numerics.maths.exact import two_product
-from variates.numerics.maths.exponential import exp_of_sum
+from variates.numerics.maths.exponential import exp, exp_of_sum
 
 _ROOT_TWO = math.sqrt(2)
 _ERF_SERIES = tuple(
@@ -50,6 +50,14 @@ def normal_cdf(z: float) -> float:
     """Φ(z), with no branch."""
     size = _size(z)
     tail = _bell(size, 0.5) * _scaled_tail(size)
+    return 1.0 - tail if z > 0.0 else tail
+
+
+@inline
+def quick_normal_cdf(z: float) -> float:
+    """The same without the square's rounding error, so the tail is only good to z² last places."""
+    size = _size(z)
+    tail = exp(-0.5 * size * size) * _scaled_tail(size)
     return 1.0 - tail if z > 0.0 else tail
 
 

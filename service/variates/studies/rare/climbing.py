@@ -15,6 +15,8 @@ from variates.studies.rare.scores import Goal, Scored, Scorer, Sides
 MOVES = 9
 """Those of one chain. With its start it has ten states, of which about one reaches the next cut."""
 
+_TICKET_BITS, _ROW_BITS = 30, 22
+
 
 class Climber:
     """One search's evaluations of the model, which it counts. `name` sets its draws apart."""
@@ -106,7 +108,9 @@ class Survivors:
                 self._climber.noise(self._unticketed).uniforms(),
             )
             tickets = np.concatenate([self._tickets, fresh])
-            order = (kept.teams + 0.5 * tickets).argsort(kind="stable")
+            # One key holds the team, the ticket and the row, as values sort far faster.
+            keys = kept.teams << _TICKET_BITS | (tickets * 2**_TICKET_BITS).astype(np.int64)
+            order = np.sort(keys << _ROW_BITS | np.arange(keys.size)) & (2**_ROW_BITS - 1)
             sizes = np.bincount(kept.teams)
             order = order[
                 np.arange(order.size) - (sizes.cumsum() - sizes).repeat(sizes) < self._room

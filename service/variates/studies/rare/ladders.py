@@ -13,15 +13,15 @@ import numpy as np
 from variates.core.arrays import Floats, Matrix
 from variates.numerics.maths import exp
 from variates.streams.chains import Slide
-from variates.studies.rare.climbing import MOVES, Climber, Survivors
+from variates.studies.rare.climbing import Climber, Survivors
 from variates.studies.rare.scores import Goal, Scored
 
 _KEPT, _MOST_KEPT, _ENOUGH_HITS = 0.1, 0.5, 0.05
 _ENOUGH_PAST_A_TIE = 10
 _ACCEPTANCE, _GAIN, _FIRST_STEP = 0.44, 2.0, 0.6
-_MOST_LEVELS = 60
+_MOVES, _MOST_LEVELS = 8, 60
 _CORRELATION_TIME = 3.5
-_LEAST_SHARE = 1e-4
+_LEAST_SHARE, _FAIR_SIZE = 1e-4, 200
 _CLEAR_OF_NOISE, _FARTHEST_SLIDE, _WORTH_A_SLIDE = 30.0, 20.0, 1.2
 
 
@@ -46,7 +46,7 @@ class Ladder(NamedTuple):
     last_share: float
     """About how much of the last level is in the event. It is 0 if the pilot never got there."""
     spent: bool = False
-    """Whether the pilot was still climbing when its evaluations ran out."""
+    """Whether the pilot fell short for want of evaluations."""
 
     @property
     def chance(self) -> float:
@@ -93,7 +93,7 @@ class Pilot:
 
     def __init__(self, climber: Climber, branch: int, size: int, allowance: int) -> None:
         self._climber, self._size, self._allowance = climber, size, allowance
-        self._width, self._step = max(1, size // (MOVES + 1)), _FIRST_STEP
+        self._width, self._step = max(1, size // _MOVES), _FIRST_STEP
         self._chains: Scored | None = None
         self._slide: Slide | None = None
         self._mixed = [0.0, 0.0]
@@ -109,7 +109,7 @@ class Pilot:
         if self._chains is None:
             yield from self._climber.plain(self._goal, self._size)
             return
-        for number in range(MOVES + 1):
+        for number in range(_MOVES):
             before, slide = self._chains, self._slide if number % 2 else None
             self._chains, moved = self._climber.move(
                 self._goal, before, self._cut, self._step, slide
@@ -163,7 +163,8 @@ class Pilot:
                 rungs[-1] = rungs[-1]._replace(step=self._step, slide=slide)
             hits = np.count_nonzero(best.scores == math.inf)
             if hits >= _MOST_KEPT * best.scores.size:
-                return Ladder(self._goal, tuple(rungs), share * hits / max(1, best.scores.size))
+                last = share * hits / max(1, best.scores.size)
+                return Ladder(self._goal, tuple(rungs), last, not last and self._size < _FAIR_SIZE)
             self._cut = threshold = float(best.scores.min())
             if self._strict and left_out > -math.inf:
                 self._cut, threshold = math.nextafter(left_out, math.inf), left_out

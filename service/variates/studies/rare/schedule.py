@@ -15,7 +15,8 @@ from variates.studies.rare.searches import Design
 _ENOUGH_IN_A_LEVEL = 1000
 _FEWEST_REPLICATES = 4
 _MOST_HELD = 2**20  # numbers in the states of one level's chains
-_MOST_CHAINS = 2**14
+_MOST_CHAINS = 20_000
+_WORTH_SHARING = 2**28
 _SHARED_EQUALLY = 0.25  # of the evaluations, as a pilot's chance may be several times off
 
 
@@ -52,6 +53,7 @@ class RoundSchedule:
         self._count, self._replicates, self._measures = count, replicates, bool(scorer.given)
         self._chains = int(min(_MOST_CHAINS, max(100, _MOST_HELD / scorer.numbers)))
         """The most that a search runs at once."""
+        self._cost = scorer.cost
         self._in_step = min(self._chains, int(BLOCK_SIZE / scorer.numbers))
         self.memory = 8.0 * 12 * scorer.numbers * min(self._chains, count / MOVES)
         each = count // len(scorer.branches)
@@ -78,7 +80,8 @@ class RoundSchedule:
             designs = self._designs(ladders, effort)
             widest = max(max(d.measured, 1 + d.plain // 256, *d.chains) for d in designs)
             repeats = math.ceil(widest / self._chains)
-            together = max(1, min(self._in_step // widest, replicates // 2))
+            shared = replicates * effort * self._cost > _WORTH_SHARING
+            together = max(1, min(self._in_step // widest, replicates // (1 + shared)))
             firsts = range(0, replicates, together)
             teams = [slice(at, min(at + together, replicates)) for at in firsts]
             yield Round(self._designs(ladders, effort // repeats), teams * repeats)

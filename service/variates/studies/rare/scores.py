@@ -23,7 +23,7 @@ from variates.studies.measures.measure import REDUCE_IT
 from variates.studies.measures.measured import Measured, Values
 from variates.studies.rare.events import Branch, Comparison, branches_of, with_hidden_branches
 
-_EVENT = ("event",)
+_EVENT: Path = ("event",)
 _COST_OF_A_MOVE = 14
 _COST_OF_AN_EXTRA = 60
 _COST_OF_A_STATE = 40
@@ -94,8 +94,13 @@ class Scorer:
             wholes = list(dict.fromkeys(each.whole or each for each in parts))
             self._written = {text for each in wholes for text in each[:2]}
             texts = dict.fromkeys(text for each in parts + wholes for text in each[:2])
-            self._paths = {text: (*_EVENT, place) for place, text in enumerate(texts)}
-            self._sides = _single_numbers(job, {path: t for t, path in self._paths.items()})
+            self._paths: dict[str, Path] = {
+                text: (*_EVENT, place) for place, text in enumerate(texts)
+            }
+            self.constants = self._constants()
+            """The value of each side that is one."""
+            varying = {path: t for t, path in self._paths.items() if t not in self.constants}
+            self._sides = _single_numbers(job, varying or {_EVENT: "0"})
         self.comparisons = list(dict.fromkeys(parts))
         self.only = wholes[0] if len(wholes) == 1 else None
         """The event's one comparison, if it has no other. A score is then a value of its side."""
@@ -105,6 +110,22 @@ class Scorer:
         names = job.spec.free_names().union(*(m.names for u in used for m in u.measures.values()))
         self.uses_index = "index" in names
         self._lay_out()
+
+    def _constants(self) -> dict[str, float]:
+        every = Measured(self._job, {path: text for text, path in self._paths.items()})
+        fixed = {path: text for text, path in self._paths.items() if not every.measures[path].names}
+        if not fixed:
+            return {}
+        measured = Measured(self._job, fixed)
+        values = measured.values(range(1), measured.new_notes(), [(0, Block.of_rows(1, {}))])
+        return {text: float(values[path][0, 0]) for path, text in fixed.items()}
+
+    def threshold(self, comparison: Comparison) -> tuple[float, float]:
+        """The sign that turns a score into a value of the side that varies, and the event's own."""
+        for sign, side in ((1.0, comparison.low), (-1.0, comparison.high)):
+            if side in self.constants:
+                return sign, self.constants[side]
+        return 1.0, 0.0
 
     def _is_usable(self, text: str) -> bool:
         try:
@@ -175,10 +196,8 @@ class Scorer:
     def sides(self, stream: ChainStream, count: int, notes: Mapping[Path, Notes]) -> "Sides":
         with _pointing_at_the_event():
             values = self.values(self._sides, stream, count, notes)
-        return Sides(self, {text: values[path][0] for text, path in self._paths.items()})
-
-    def is_constant(self, side: str) -> bool:
-        return not self._sides.measures[self._paths[side]].names
+        sides = {text: values[path][0] for text, path in self._paths.items() if path in values}
+        return Sides(self, sides | {text: np.full(count, x) for text, x in self.constants.items()})
 
 
 class Sides:
@@ -193,17 +212,10 @@ class Sides:
 
     def _nearness(self, comparison: Comparison) -> Floats:
         """The margin, without a side that is a constant, so that no digit is lost beside it."""
-        if self._scorer.is_constant(comparison.low):
+        if comparison.low in self._scorer.constants:
             return self._values[comparison.high]
-        fixed = self._scorer.is_constant(comparison.high)
+        fixed = comparison.high in self._scorer.constants
         return -self._values[comparison.low] if fixed else self.margin(comparison)
-
-    def threshold(self, comparison: Comparison) -> tuple[float, float]:
-        """The sign that turns a score into a value of the side that varies, and the event's own."""
-        for sign, side in ((1.0, comparison.low), (-1.0, comparison.high)):
-            if self._scorer.is_constant(side):
-                return sign, float(self._values[side][0])
-        return 1.0, 0.0
 
     def _holds(self, comparison: Comparison) -> Bools:
         high, low, strict, whole = comparison

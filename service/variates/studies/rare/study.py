@@ -112,9 +112,7 @@ class RareEventStudy(Study[RareEventRequest, int | _SearchTask, _Climbed, RareEv
         least = _LEAST_FOR_A_BRANCH * len(scorer.branches) + 2 * request.examples
         if self._count < least:
             raise SpecError(f"must be at least {least:,} for this event and its examples", "count")
-        self._schedule = RoundSchedule(
-            self._count - request.examples - 1, scorer, request.replicates
-        )
+        self._schedule = RoundSchedule(self._count - request.examples, scorer, request.replicates)
         self.run_memory = (
             self._schedule.memory + scorer.memory + 32.0 * request.examples * scorer.numbers
         )
@@ -140,9 +138,7 @@ class RareEventStudy(Study[RareEventRequest, int | _SearchTask, _Climbed, RareEv
     def _cuts_of_the_curve(self, leading: Ladder) -> tuple[float, ...]:
         if not (only := self._scorer.only):
             return (math.inf,)
-        climber = Climber(self._scorer, self.job.stream, "threshold")
-        sign, own = climber.sides(1).threshold(only)
-        self._evaluations += climber.evaluations
+        sign, own = self._scorer.threshold(only)
         rungs = [rung for rung in leading.rungs if rung.threshold != sign * own]
         self._thresholds = [*(sign * rung.threshold + 0.0 for rung in rungs), own]
         return *(rung.cut for rung in rungs), math.inf
