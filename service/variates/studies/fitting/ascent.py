@@ -18,6 +18,7 @@ Height = Callable[[Floats], float]
 _LONGEST_AXIS = 0.02
 _MOST_STEPS, _MOST_RETREATS, _MOST_SHRINKS = 200, 14, 14
 _LONGEST_STEP = 2.5
+_PROBE, _SOFT = 0.3, 0.2
 _FARTHEST_WALK = 60.0
 _CRAWL_STEPS, _CRAWL_GAIN = 8, 100.0
 
@@ -77,6 +78,17 @@ def _back_onto_ridge(f: Height, point: Floats, here: float, stiff: Matrix) -> tu
     return point, here
 
 
+def _along_ridge(f: Height, point: Floats, axes: Matrix, flattest: int) -> tuple[Floats, float]:
+    """The higher of the crests some way to each side. A bend in a ridge can pass for a summit."""
+    way, found = axes[:, flattest] / np.linalg.norm(axes[:, flattest]), []
+    for side in (_PROBE, -_PROBE):
+        there = f(moved := point + side * way)
+        for _ in range(3 if math.isfinite(there) else 0):
+            moved, there = _back_onto_ridge(f, moved, there, np.delete(axes, flattest, 1))
+        found.append((moved, there if there < math.inf else -math.inf))
+    return max(found, key=lambda pair: pair[1])
+
+
 def _stride(
     f: Height, point: Floats, here: float, axes: Matrix, steps: Floats, reach: float, hope: float
 ) -> tuple[Floats, float] | None:
@@ -132,6 +144,15 @@ def ascend(f: Height, point: Floats, axes: Matrix, noise: float, tolerance: floa
             firm = bends > 0.5 * target
             if (there := f(moved := point + axes @ (steps * firm))) >= here - noise:
                 point, here = (moved, there) if there < math.inf else (point, here)
+            curvatures = bends / (axes * axes).sum(0)
+            if point.size > 1 and tolerance < 1e-5 and curvatures.min() < _SOFT:
+                moved, there = _along_ridge(f, point, axes, flattest := int(curvatures.argmin()))
+                if there > here + tolerance:
+                    point, here = moved, there
+                    heights.append(here)
+                    continue
+                if there > here - 0.01 * _PROBE**2 * curvatures[flattest]:
+                    bends[flattest] = 0.0
             if bends.min() > -max(0.01 * target, 100 * noise):
                 return ended("level")
             steps = 1e6 * (bends == bends.min())  # off a saddle
