@@ -10,7 +10,8 @@ from variates import stored
 
 if TYPE_CHECKING:
     from variates import distributions, processes
-    from variates.client.clients import AsyncClient, Client
+    from variates.client.async_client import AsyncClient
+    from variates.client.clients import Client
     from variates.client.failures import ServiceError
     from variates.core.errors import LimitError, SpecError, SpecWarning
     from variates.core.limits import Limits
@@ -59,7 +60,7 @@ _HOMES = {
     "LimitError": "core.errors",
     "SpecError": "core.errors",
     "SpecWarning": "core.errors",
-    "AsyncClient": "client.clients",
+    "AsyncClient": "client.async_client",
     "Client": "client.clients",
     "ServiceError": "client.failures",
     "Limits": "core.limits",

@@ -254,6 +254,7 @@ def test_a_process_has_its_constants_chosen():
         ),
         ({"solve": "mean(profit) == 1000"}, False, "do not cross"),
         ({"solve": "mean(profit) == 300"}, True, "several places"),
+        ({"solve": "floor(order / 50) == 1.5"}, True, "jump past each other"),
         ({"evaluations": 8}, True, "/evaluations: ran out at 8"),
         ({"minimize": "sqrt(order - 50) - mean(profit)"}, True, "the model refused"),
         ({"minimize": "log(99 - order) - mean(profit)"}, True, "has no improvement"),

@@ -72,3 +72,7 @@ def refusal_in(reply: httpx.Response) -> Exception:
     if isinstance(error, PassingError):
         error.seconds = _seconds_in(reply.headers.get("retry-after", ""))
     return error
+
+
+FAILURES = (httpx.RequestError, httpx.InvalidURL, PassingError)
+"""Those after which a call decides whether to try again."""

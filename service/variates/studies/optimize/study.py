@@ -214,6 +214,12 @@ class Optimisation(Study[OptimizeRequest, _Task, Trial | Verdict, Optimum]):
             low, high = min(found).point[0], max(found).point[0]
             detail = f"it is met in several places, from {low:.6g} to {high:.6g}"
             yield Fault(("solve",), f"{detail}; to choose one, narrow the decision's range")
+        trial = trials[point]
+        if problem.equation and reply["feasible"] and problem.space.continuous.all():
+            scale = max(abs(trial.objective), np.median([abs(x.loss) for x in self._ledger.usable]))
+            if abs(trial.loss) > max(2 * trial.error, 1e-3 * scale):
+                detail = f"its sides jump past each other there, and differ by {trial.loss:.3g}"
+                yield Fault(("solve",), f"{detail}; check that this is the crossing you meant")
         for place, each in enumerate(reply["constraints"] if reply["feasible"] else ()):
             if each["status"] == "unmet":
                 detail = "was met on the search's draws, but not on fresh ones; raise the count"
