@@ -13,7 +13,16 @@ from variates.streams.stream import PhiloxStream
 FAR_UNIFORMS = np.array([2.0**-53, 2.0**-40, 2.0**-30, 2.0**-20, 2.0**-10, 0.1875, 0.4375])
 
 
-class ScriptedStream:
+class _OwnPlain:
+    @property
+    def plain(self):
+        return self
+
+    def named(self, name):
+        return PhiloxStream("other", name)
+
+
+class ScriptedStream(_OwnPlain):
     """Hands out the given uniforms in the order that they are asked for, and then 1/2.
 
     Give a list for the spec's own role, and keywords for other roles.
@@ -29,7 +38,7 @@ class ScriptedStream:
         out[: len(given)] = given
 
 
-class ItemStream:
+class ItemStream(_OwnPlain):
     """Gives item i the uniform `uniforms[i]`, whatever the role and place."""
 
     def __init__(self, uniforms):
@@ -39,7 +48,7 @@ class ItemStream:
         out[:] = self.uniforms[addresses.listed().items]
 
 
-class BasisStream:
+class BasisStream(_OwnPlain):
     """Makes each normal of item 0 zero, and gives item i + 1 a normal of 1 at the i-th place.
 
     The items of a Gaussian sampler are then its mean, and its mean plus each column of its factor.
@@ -55,7 +64,7 @@ class BasisStream:
         out[:] = np.where(items == 1 + np.array(numbers, int)[which], special.ndtr(1), 0.5)
 
 
-class RecordingStream:
+class RecordingStream(_OwnPlain):
     """A Philox stream that notes every address that it is asked for."""
 
     def __init__(self):

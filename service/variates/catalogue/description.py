@@ -24,6 +24,7 @@ from variates.specs.fields import Items, Probability, Value
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation
 from variates.specs.prepared import prepare_tree, working_on
+from variates.spelling.moments import iso_bytes
 
 MOST_POINTS = 10_000
 _BISECTIONS = 64
@@ -132,7 +133,12 @@ def _theory_of_law(law: Distribution, x: Floats, p: Floats, work: Preparation) -
     except NoTable as error:
         work.warn(error.faults[0].detail)
         at_points = {"pdf": np.nan * x, "cdf": np.nan * x, "quantiles": np.nan * p}
-    support = domain.labels or _values(np.array(law.support()), domain)
+    support = domain.labels or _values(ends := np.array(law.support()), domain)
+    if domain.spelling:
+        is_known = domain.is_moment and np.isfinite(ends).all()
+        spelt = iso_bytes(ends, domain.spelling) if is_known else ()
+        mean, variance = np.nan * np.array([mean, variance])
+        support = [each.tobytes().decode() for each in spelt] or [None, None]
     return {
         "mean": mean,
         "variance": variance,

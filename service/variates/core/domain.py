@@ -14,8 +14,12 @@ from numpy.typing import DTypeLike, NDArray
 from variates.core.arrays import Floats
 
 Label = int | float | str
-Spelling = Literal["", "date", "second", "millisecond", "text"]
+Spelling = Literal["", "date", "second", "millisecond", "text", "uuid"]
 
+MOMENTS: tuple[Spelling, ...] = ("date", "second", "millisecond")
+"""From the coarsest."""
+DAY = 86_400_000
+"""In milliseconds."""
 _NOT_A_TIME = -(2.0**63)
 
 
@@ -66,7 +70,7 @@ class Domain(NamedTuple):
 
     @property
     def is_moment(self) -> bool:
-        return self.spelling not in ("", "text")
+        return self.spelling in MOMENTS
 
     @property
     def is_number(self) -> bool:
@@ -83,7 +87,7 @@ class Domain(NamedTuple):
     @property
     def dtype(self) -> DTypeLike:
         if self.spelling:
-            return {"text": "O", "date": "<M8[D]"}.get(self.spelling, "<M8[ms]")
+            return "O" if self.words else "<M8[D]" if self.spelling == "date" else "<M8[ms]"
         whole = np.float64 if self.nullable else np.int64
         return {"real": np.float64, "integer": whole, "label": object}[self.kind]
 
@@ -170,6 +174,14 @@ def field_names(domains: Mapping[str, Domain], prefix: str = "") -> Iterator[str
         yield prefix + name
         if (nesting := domain.nesting) and nesting.form != "list":
             yield from field_names({**nesting.series, **nesting.outcomes}, f"{prefix}{name}.")
+
+
+def moments_in(spelling: Spelling, nullable: bool = False) -> Domain:
+    return Domain("integer", nullable=nullable, spelling=spelling)
+
+
+def texts_of(most_bytes: int, nullable: bool = False) -> Domain:
+    return Domain("real", nullable=nullable, spelling="text", words=most_bytes // 8 + 1)
 
 
 REAL = Domain("real")

@@ -81,6 +81,13 @@ from variates.distributions.records.formula import FormulaLaw as FormulaLaw
 from variates.distributions.records.record import Record as Record
 from variates.distributions.records.repeat import Repeat as Repeat
 from variates.distributions.records.switch import Switch as Switch
+from variates.distributions.tabular.moments import Date as Date
+from variates.distributions.tabular.moments import Datetime as Datetime
+from variates.distributions.tabular.pattern import Pattern as Pattern
+from variates.distributions.tabular.row import ForeignRow as ForeignRow
+from variates.distributions.tabular.text import Text as Text
+from variates.distributions.tabular.unique import Unique as Unique
+from variates.distributions.tabular.uuid import Uuid as Uuid
 from variates.distributions.vectors.direction import Direction as Direction
 from variates.distributions.vectors.dirichlet import Dirichlet as Dirichlet
 from variates.distributions.vectors.multinomial import Multinomial as Multinomial

@@ -71,6 +71,8 @@ class Distribution(Parametric):
     `support`, `tails` and `invert` must allow for parameters that are arrays.
     """
 
+    is_drawn: ClassVar[bool] = True
+    """False if it has no randomness of its own in a row, and so is no input of a sensitivity."""
     evaluations_by_row: ClassVar[int] = EVALUATIONS_WITHOUT_TABLE
     """How often `invert_rows` evaluates the cdf for one probability."""
 

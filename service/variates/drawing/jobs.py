@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
 from variates.core.block import Block, Layout
-from variates.core.errors import Fault
+from variates.core.errors import Fault, SpecError
 from variates.core.limits import Limits
 from variates.core.unnesting import Unnesting
 from variates.distributions import Distribution
@@ -17,10 +17,10 @@ from variates.distributions.sampler import Sampler
 from variates.drawing import samplings
 from variates.drawing.model import SimulationModel
 from variates.drawing.requests import DrawRequest, ItemsRequest, PathsRequest, VariatesRequest
-from variates.drawing.seeds import fresh_seed
 from variates.processes import Process
 from variates.results.replies import Meta
 from variates.specs.samplers import BlockSampler, Places
+from variates.specs.seeds import fresh_seed
 from variates.streams.stream import Stream
 
 REQUESTS: Mapping[str, type[ItemsRequest]] = {
@@ -91,9 +91,26 @@ class Job:
             job = job.only(request.fields)
         if (name := getattr(request, "unnest", None)) is not None:
             job = replace(job, unnesting=Unnesting(job.layout, name))
+        job._check_unique_numbers()
         limits.enforce("max_numbers", job.count * job.numbers_each, _SPLIT_IT, job._count_field)
         job.enforce_cost()
         return job
+
+    def _check_unique_numbers(self) -> None:
+        """Before any is sent. Those within other laws are checked as they are drawn."""
+        variables = getattr(self.spec, "variables", None) or {}
+        laws: Any = {
+            ("variables", n): law
+            for n, law in variables.items()
+            if n in self.sampler.layout.outcomes
+        }
+        for path, law in {(): self.spec, **laws}.items():
+            if getattr(law, "type", "") == "unique" and self.count:
+                last = (
+                    self.first + self.count - 1 if self.listed is None else int(self.listed.max())
+                )
+                if last >= law.most_items:
+                    raise SpecError(law.too_few(last), self.field, *path)
 
     def only(self, fields: Collection[str]) -> Self:
         """With these columns alone."""

@@ -11,7 +11,6 @@ from variates.core.errors import SpecError
 from variates.core.limits import Limits
 from variates.distributions.base import DISTRIBUTIONS, AnyDistribution
 from variates.drawing.keys import Keys
-from variates.drawing.seeds import Seed, StreamName
 from variates.processes.base import PROCESSES, AnyProcess
 from variates.reading.subjects import field_among
 from variates.results.replies import Sampling
@@ -19,6 +18,7 @@ from variates.specs.fields import NAME, Items, Natural, whole
 from variates.specs.model import Model
 from variates.specs.nesting import enforce_nesting
 from variates.specs.prepared import was_prepared
+from variates.specs.seeds import Seed, StreamName
 from variates.specs.spec import Spec
 from variates.streams.latin_hypercube import MAX_STRATA
 from variates.streams.sobol import MAX_POINTS

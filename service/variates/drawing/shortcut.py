@@ -11,8 +11,8 @@ from variates.core.limits import Limits
 from variates.distributions import Distribution
 from variates.distributions.sampler import Sampler
 from variates.drawing.jobs import Job
-from variates.drawing.seeds import fresh_seed
 from variates.numerics.overflow import check_range
+from variates.specs.seeds import fresh_seed
 from variates.streams.addresses import Consecutive
 from variates.streams.source import Source
 from variates.streams.stream import PhiloxStream

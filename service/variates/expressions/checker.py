@@ -5,8 +5,9 @@ import numpy as np
 from variates.core.arrays import MAX_INTEGER
 from variates.expressions import labels, type_rules
 from variates.expressions.draft import Draft
-from variates.expressions.entries import Operation, Reduction, Transform
+from variates.expressions.entries import Operation, Reduction, Shorthand, Transform
 from variates.expressions.guards import Guards
+from variates.expressions.moments import MomentTyping
 from variates.expressions.operations import function_of, reduces
 from variates.expressions.parser import parse
 from variates.expressions.scope import Scope, field_of
@@ -98,7 +99,11 @@ class Checked(Draft):
             if name not in self._defined:
                 self._defined[name] = self._add_text(nesting.definition, step.position)
             return self._defined[name]
-        if shape := scope.shape(name):
+        if (shape := scope.shape(name)) and next(domain.leaves()).words:
+            template = f'{{"type": "text", "template": "{{{name}}}"}}'
+            detail = f"{name} is text, which a formula cannot use; to copy it, write {template}"
+            raise fault_at(step.position, detail)
+        if shape:
             return self._append_guarded(step, shape)
         assert nesting
         if only_counted and nesting.form in ("list", "rows"):
@@ -127,6 +132,10 @@ class Checked(Draft):
         return step
 
     def add(self, step: Step) -> int:
+        if isinstance(rules := function_of(step), Shorthand):
+            return MomentTyping(self, step).written_out(rules)
+        if any(self.shapes[each].spelling for each in step.operands):
+            return MomentTyping(self, step).lowered()
         step = self._respelt(step) if step.operands else step
         if (rules := function_of(step)) is None:
             return self.append(step, _shape_of_constant(step))
@@ -134,6 +143,7 @@ class Checked(Draft):
             return self._add_transform(step, rules)
         if isinstance(rules, Reduction):
             return self._add_reduction(step, rules)
+        assert isinstance(rules, Operation)
         return self._append_guarded(step, self._shape_of_operation(step, rules))
 
     def _call(self, step: Step, takes_labels: bool) -> Application:

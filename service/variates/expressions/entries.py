@@ -1,4 +1,4 @@
-"""The three kinds of entry in the table of functions."""
+"""The kinds of entry in the table of functions."""
 
 import inspect
 from collections.abc import Callable
@@ -85,4 +85,16 @@ class Transform(NamedTuple):
     is_called: bool = True
 
 
-Function = Operation | Reduction | Transform
+class Shorthand(NamedTuple):
+    """A function of one argument, `a`, that the checker writes out in terms of the others."""
+
+    formula: str
+    of_a_moment: bool = False
+    """If so, it may use `days` since 1970, and `clock`, the milliseconds since midnight."""
+    arity: int = 1
+    is_called: bool = True
+    jumps: bool = False
+    cost: float = 0.0
+
+
+Function = Operation | Reduction | Transform | Shorthand

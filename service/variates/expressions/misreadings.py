@@ -60,8 +60,8 @@ def _dates_and_ranges(text: str, tokens: Sequence[Token]) -> Iterator[Misreading
     for date in _DATE.finditer(text):
         if date.start() + 1 in numbers:
             detail = (
-                f"{quote(date[0])} looks like a date, but is arithmetic; give a number, such as "
-                "the days since a start, or put spaces around the signs if it is arithmetic"
+                f"{quote(date[0])} looks like a date, but is arithmetic; write date('2026-01-05'), "
+                "or put spaces around the signs if it is arithmetic"
             )
             yield Misreading(date.start() + 1, detail, bool(_PADDED.search(date[0])))
     if (ends := _RANGE.fullmatch(text)) and float(ends[1]) < float(ends[2]):

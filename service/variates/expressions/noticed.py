@@ -7,6 +7,7 @@ from variates.expressions import rounding
 from variates.expressions.checker import Checked
 from variates.expressions.compiler import CompiledExpression
 from variates.expressions.evaluation import DECIDED, NEARLY_DECIDED, UNBOUNDED, Notes
+from variates.expressions.moments import OUT_OF_RANGE
 from variates.expressions.operations import function_of
 
 Placed = tuple[int, str]
@@ -43,4 +44,5 @@ def in_words(found: list[Placed]) -> list[str]:
 def why_undefined(compiled: CompiledExpression) -> str:
     """What the functions in an expression need, to follow the remedy for an undefined value."""
     needs = (getattr(function_of(step), "undefined", "") for step in compiled.steps)
-    return "".join(f"; {each}" for each in dict.fromkeys(filter(None, needs)))
+    of_moments = [OUT_OF_RANGE] if any(shape.spelling for shape in compiled.shapes) else []
+    return "".join(f"; {each}" for each in dict.fromkeys(filter(None, [*needs, *of_moments])))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from variates.expressions import arithmetic, intervals, slopes
-from variates.expressions.entries import Function, Operation, Reduction, Transform
+from variates.expressions.entries import Function, Operation, Reduction, Shorthand, Transform
 from variates.expressions.intervals import Rule, ValueBounds, monotone
 from variates.expressions.steps import Step
 from variates.expressions.vectors import cash_flows, lookups, summaries, transforms
@@ -64,6 +64,13 @@ def _table(kernel: Any, **rules: Any) -> Transform:
 def _plain(value: Any) -> Operation:
     return Operation(value, lambda *_: ValueBounds(-np.inf, np.inf), cost=1.0)
 
+
+# The calendar counts from 1 March of year 0, so that a leap day ends its year.
+_QUARTER_DAYS = "(4 * (days + 719468) + 3)"
+_OF_CENTURY = f"(4 * floor({_QUARTER_DAYS} % 146097 / 4) + 3)"
+_YEAR = f"100 * floor({_QUARTER_DAYS} / 146097) + floor({_OF_CENTURY} / 1461)"
+_OF_YEAR = f"floor({_OF_CENTURY} % 1461 / 4)"
+_MONTH = f"floor((5 * {_OF_YEAR} + 2) / 153)"
 
 _WITHIN = "an index must be whole, and within the vector's length"
 _SIGNS: dict[str, Any] = {"takes_labels": True, "is_called": False}
@@ -189,6 +196,19 @@ FUNCTIONS: dict[str, Function] = {
     "keep": Transform(transforms.keep, transforms.some_components, 2, takes_labels=True, cost=12.0),
     "interp": _table(lookups.interpolate),
     "lookup": _table(lookups.look_up, jumps=True),
+    # Moments. `date` and `datetime` also read one that is written in quotes.
+    "date": Shorthand("days", True),
+    "datetime": Shorthand("days * 86400000 + clock", True),
+    "year": Shorthand(f"{_YEAR} + ({_MONTH} > 9)", True),
+    "month": Shorthand(f"({_MONTH} + 2) % 12 + 1", True),
+    "day": Shorthand(f"{_OF_YEAR} - floor((153 * {_MONTH} + 2) / 5) + 1", True),
+    "weekday": Shorthand("(days + 3) % 7 + 1", True),
+    "hour": Shorthand("floor(clock / 3600000)", True),
+    "minute": Shorthand("floor(clock / 60000) % 60", True),
+    "second": Shorthand("floor(clock / 1000) % 60", True),
+    "hours": Shorthand("a / 24"),
+    "minutes": Shorthand("a / 1440"),
+    "seconds": Shorthand("a / 86400"),
     # Brackets spell these: x[2] of a vector and of a series, x[k], x[a:b] and [a, b].
     "index": _pick(takes="vector", is_called=False),
     "point": _pick(takes="series", is_called=False),

@@ -20,7 +20,19 @@ from variates.numerics import units
 _LARGEST = 10**15
 _LARGEST_OF_A_RESULT = 10**9  # with more digits, a number may be near a multiple by chance
 _ADDING = ("+", "-", "%", "sum")
-_PICKING = ("negate", "abs", "min", "max", "clip", "if exact", "index", "first", "last", "list")
+_PICKING = (
+    "negate",
+    "abs",
+    "min",
+    "max",
+    "clip",
+    "if exact",
+    "take a copy",
+    "index",
+    "first",
+    "last",
+    "list",
+)
 
 
 def denominator_of(numbers: Floats) -> int:

@@ -116,7 +116,8 @@ class _Parser:
         if not self._accept(":"):
             self.expect("]")
             return self._emit("gather", token, vector, start)
-        stop = self._end_of_a_slice("]", MAX_INTEGER - 1, depth)
+        ending = ":" if self._tokens[-1].text == ":" else "]"
+        stop = self._end_of_a_slice(ending, MAX_INTEGER - 1, depth)
         if (token := self._tokens[-1]).text == ":":
             raise fault_at(token.position, "a slice has no step; list the places, as in v[[0, 2]]")
         self.expect("]")

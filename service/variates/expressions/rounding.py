@@ -27,7 +27,7 @@ DECISIONS = (*COMPARISONS, "floor", "ceil", "%")
 NULL_VALUE = NULL._replace(error=EXACT)
 
 _ALWAYS_WHOLE = (*COMPARISONS, "floor", "ceil", "and", "or", "not")
-_KEEP_WHOLE = ("+", "-", "*", "%", "negate", "abs")
+_KEEP_WHOLE = ("+", "-", "*", "%", "negate", "abs", "take a copy")
 _PICKS = ("index", "point", "at", "first", "last", "recode")
 _A_LITTLE_MORE = 16
 _POWERS = np.array([float(f"1e{k}") for k in range(-12, 300)])

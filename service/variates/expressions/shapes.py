@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from variates.core.domain import Domain, Label
+from variates.core.domain import Domain, Label, Spelling
 from variates.core.errors import SpecError
 from variates.expressions.steps import Step
 from variates.expressions.tokens import fault_at
+
+_TRAITS = ("labels", "counts", "whole", "nullable", "spelling")
 
 
 class Shape(NamedTuple):
@@ -37,11 +39,15 @@ class Shape(NamedTuple):
     """The least that this length can be."""
     fixed: bool = False
     """Whether a series always has just that many points."""
+    spelling: Spelling = ""
+    """For a date, whose numbers are days since 1970, or a moment, whose are milliseconds."""
 
     @classmethod
     def of(cls, domain: Domain, series: bool = False) -> "Shape":
         whole, (_, width, labels, nullable, holes, *_) = domain.kind == "integer", domain
-        return cls(series, width, labels, whole, whole, nullable, holes=holes)
+        return cls(
+            series, width, labels, whole, whole, nullable, holes=holes, spelling=domain.spelling
+        )
 
     @property
     def is_vector(self) -> bool:
@@ -60,7 +66,7 @@ class Shape(NamedTuple):
     @property
     def traits(self) -> dict[str, Any]:
         """What its entries are, however they are laid out."""
-        return {name: getattr(self, name) for name in ("labels", "counts", "whole", "nullable")}
+        return {name: getattr(self, name) for name in _TRAITS}
 
     @property
     def entry(self) -> "Shape":
@@ -81,7 +87,7 @@ class Shape(NamedTuple):
         """That of a variable which holds it. A series is held as a list."""
         kind: Any = "label" if self.labels else "integer" if self.whole else "real"
         holes = self.holes and self.nullable and self.width is not None
-        domain = Domain(kind, self.width, self.labels, self.nullable, holes)
+        domain = Domain(kind, self.width, self.labels, self.nullable, holes, spelling=self.spelling)
         if not (self.ragged or self.series):
             return domain
         lists = domain.listed(self.fewest if self.fixed else None, self.expected)

@@ -77,7 +77,7 @@ class Cells:
         domain, rows = self.domain, len(values)
         if domain.width is None:
             runs, null = plain_runs(domain, values)
-            inner = escaped(runs, _ESCAPES) if domain.words else runs
+            inner = escaped(runs, _ESCAPES) if domain.spelling == "text" else runs
             return or_else(runs_ending(*splice([b'"', inner, b'"'], rows)), null, b"null")
         components = values.reshape(-1, *values.shape[2:])
         inner = self._components.grouped(components, np.arange(rows + 1) * domain.width)

@@ -50,9 +50,9 @@ def _need_a_guard(domain: Domain, texts: Floats) -> Bools:
 
 
 def spelt_cells(domain: Domain, values: Floats) -> TextRuns:
-    """Of single texts or moments. A null is empty."""
+    """Of single texts or moments. A null is empty, and a uuid needs no quotes."""
     runs, null = plain_runs(domain, values)
-    if domain.words:
+    if domain.spelling == "text":
         which = _need_a_guard(domain, values).astype(np.int64)
         opening = TextRuns(_OPENINGS.text, _OPENINGS.starts[which], _OPENINGS.stops[which])
         runs = runs_ending(*splice([opening, escaped(runs, {ord('"'): b'""'}), b'"'], len(values)))

@@ -20,6 +20,7 @@ class LawGroup(Enum):
     STATISTICS = "Test statistics and priors"
     COUNTS = "Counts and choices"
     VECTORS = "Vectors"
+    TEST_DATA = "Dates, ids and text"
     COMBINED = "Laws made of laws"
     OTHER = "Other"
 

@@ -34,9 +34,8 @@ class _Generator(GenerateJsonSchema):
             properties["method"] = {**properties.pop("method"), "enum": list(cls.methods)}
             del properties["method"]["default"]
         match = properties.pop("match", None)
-        for name, field in properties.items():
-            if name not in getattr(cls, "fixed", (name,)) and name not in ("type", "method"):
-                field[VARIES_KEY] = True
+        for field in properties.values() if issubclass(cls, Drawable) else ():
+            field[VARIES_KEY] = True  # a plain number's name may stand even where nothing can vary
         if match and cls.can_match():
             properties["match"] = match
             properties["method"] = properties.pop("method")

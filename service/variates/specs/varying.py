@@ -68,7 +68,7 @@ class Context(NamedTuple):
     def value_of(self, expression: Expression) -> Fixed | None:
         """That of an expression in fixed variables alone, if it is a number or a list of them."""
         domain = expression.domain
-        if not expression.names <= self.fixed.keys() or domain.kind == "label" or domain.nesting:
+        if not expression.names <= self.fixed.keys() or not domain.is_number:
             return None
         columns = {name: np.array([self.fixed[name]], np.float64) for name in expression.names}
         (value,) = expression.evaluate(Rows({"index": np.zeros(1), **columns}, 1))
@@ -83,6 +83,8 @@ class Varying(str):
     bounds: Bounds
     names: frozenset[str]
     stands_for_list: bool
+    may_be_list = False
+    """Whether the field takes one number or a list of them."""
     wanted: str
     """What the field takes, in the words of a refusal."""
     expression: Expression
@@ -124,9 +126,12 @@ class Varying(str):
         if domain.nesting:
             detail = f"{quote(self)} gives a series or a vector of varying length"
             raise SpecError(f"{detail}, and {self.wanted} is needed; reduce it, as with sum(...)")
+        if domain.spelling:
+            detail = f"{quote(self)} gives a moment, and a number is needed"
+            raise SpecError(f"{detail}; subtract another moment to get days")
         if domain.labels:
             raise SpecError(f"{quote(self)} gives a label, and a number is needed")
-        if self.stands_for_list and domain.width:
+        if (self.stands_for_list or self.may_be_list) and domain.width:
             entries = (Varying(f"({self})[{i}]", self.bounds) for i in range(domain.width))
             return tuple(entry.resolved(context, may_vary) for entry in entries)
         if self.stands_for_list or domain.width:

@@ -28,7 +28,7 @@ def expressions_in(given: Any, read: Any, path: Path = ()) -> Iterator[tuple[Pat
     """The texts in `given` that were read as expressions. A label or a name stays a plain `str`."""
     if isinstance(given, str):
         if type(read) not in (str, bool) and not looks_like_number(given):
-            yield path, str(given)
+            yield path, str(getattr(read, "formula", given))  # a bare moment stands for a formula
     elif (written := getattr(read, "written", None)) is not None:
         yield from (((*path, *place), text) for place, text in written.items())
     elif isinstance(given, Mapping):

@@ -3,10 +3,9 @@
 import numpy as np
 
 from variates.core.arrays import Buffer, Floats
-from variates.core.domain import Spelling
+from variates.core.domain import DAY, Spelling
 from variates.jit.compiler import inline, kernel
 
-DAY = 86_400_000
 _FORMS = {
     "date": b"0000-00-00",
     "second": b"0000-00-00T00:00:00Z",

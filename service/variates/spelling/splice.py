@@ -53,3 +53,10 @@ def splice(parts: Sequence[bytes | TextRuns], records: int) -> tuple[Buffer, Int
     for column in columns:
         _append(*column, cursors, out)
     return out, ends
+
+
+def splice_into(parts: Sequence[bytes | TextRuns], rows: Buffer) -> None:
+    """Join the parts for each record in its own row of bytes, which has room for them."""
+    cursors = np.arange(len(rows)) * rows.shape[1]
+    for part in parts:
+        _append(*(_literal(part) if isinstance(part, bytes) else part), cursors, rows.reshape(-1))

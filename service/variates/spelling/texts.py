@@ -21,7 +21,7 @@ def runs_ending(text: Buffer, ends: Ints) -> TextRuns:
     return TextRuns(_readonly(text), np.append(0, ends[:-1])[: ends.size], ends)
 
 
-def runs_of_rows(rows: Buffer, lengths: Ints | None = None) -> TextRuns:
+def runs_of_rows(rows: Buffer, lengths: Ints | int | None = None) -> TextRuns:
     """Each row of bytes, or so many of its first."""
     starts = np.arange(len(rows)) * rows.shape[1]
     stops = starts + (rows.shape[1] if lengths is None else lengths)
@@ -32,8 +32,8 @@ def plain_runs(domain: Domain, values: Floats) -> tuple[TextRuns, Bools]:
     """Single texts or moments with no quotes, and which are null."""
     if not domain.words:
         return runs_of_rows(iso_bytes(values, domain.spelling)), np.isnan(values)
-    rows = bytes_of(values)
-    lengths = np.strings.str_len(rows.view(f"S{rows.shape[1]}")[:, 0])
+    rows, is_uuid = bytes_of(values), domain.spelling == "uuid"
+    lengths = 36 if is_uuid else np.strings.str_len(rows.view(f"S{rows.shape[1]}")[:, 0])
     return runs_of_rows(rows, lengths), np.isnan(values[:, 0])
 
 

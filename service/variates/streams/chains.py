@@ -138,7 +138,7 @@ class _Extras:
 
     def __init__(self, before: ChainStates | None, step: float, noise: Source) -> None:
         self._before, self._step, self._noise = before, step, noise
-        self._keys, self._values = [_NO_KEYS], [_NO_VALUES]
+        self._keys, self._values, self.plain = [_NO_KEYS], [_NO_VALUES], noise.stream.plain
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
         items, places = addresses.listed()
@@ -178,7 +178,7 @@ class ChainStream:
         step: float = 1.0,
         slide: Slide | None = None,
     ) -> None:
-        width = coordinates.size
+        width, self.plain = coordinates.size, noise.stream.plain
         self._normals = noise.uniform_rows(width) if width else np.empty((noise.size, 0))
         normal_quantiles_in_place(self._normals.reshape(-1), 0.0, step if before else 1.0)
         if before:

@@ -10,7 +10,7 @@ from variates.jit.elementwise import elementwise
 from variates.streams.addresses import Addresses, Consecutive, Listed
 from variates.streams.philox import CHILD_MARK, DRAW_STRIDE, LARGEST_UNIFORM, SMALLEST_UNIFORM
 from variates.streams.plan import UNPLANNED, Extent
-from variates.streams.stream import Stream
+from variates.streams.stream import PhiloxStream, Stream
 
 _LAST = 1 - 2 * SMALLEST_UNIFORM
 
@@ -75,6 +75,10 @@ class GivenStream:
     coordinates: Coordinates
     rest: Stream
     """It serves what has no coordinate, such as a rejection's later attempts."""
+
+    @property
+    def plain(self) -> PhiloxStream:
+        return self.rest.plain
 
     def __post_init__(self) -> None:
         if self.uniforms.shape[1:] != (size := self.coordinates.size,):

@@ -10,7 +10,7 @@ from variates.jit.compiler import kernel
 from variates.streams.addresses import Addresses
 from variates.streams.direction_numbers import DIMENSIONS
 from variates.streams.philox import CHILD_MARK, DRAW_STRIDE
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import TRACING_STREAM
 
 UNPLANNED = -1
 AFTERWARDS = "+"
@@ -85,6 +85,8 @@ class Plan:
 class TracingStream:
     """A fixed ordinary stream, which notes what it is asked for."""
 
+    plain = TRACING_STREAM
+
     def __init__(self) -> None:
         self.extents: dict[str, Extent] = {}
         self.uniforms = 0
@@ -92,7 +94,7 @@ class TracingStream:
         """Whether any address was a child other than the first."""
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
-        PhiloxStream("plan").fill(role, addresses, draw, out)
+        self.plain.fill(role, addresses, draw, out)
         self.uniforms += out.size
         items, places = addresses.listed()
         places = places[items < CHILD_MARK]

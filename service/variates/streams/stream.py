@@ -16,6 +16,10 @@ from variates.streams.philox import DRAW_STRIDE, Key
 class Stream(Protocol):
     """Where every sampler's randomness comes from."""
 
+    @property
+    def plain(self) -> "PhiloxStream":
+        """The independent uniforms of the same seed, for what no sampling may change."""
+
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
         """Write uniform number `draw` of each address, strictly inside (0, 1), into `out`."""
 
@@ -35,6 +39,14 @@ class PhiloxStream(NamedTuple):
     seed: str
     name: str = ""
 
+    @property
+    def plain(self) -> "PhiloxStream":
+        return self
+
+    def named(self, name: str) -> "PhiloxStream":
+        """Another stream of the same seed."""
+        return self._replace(name=name)
+
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
         addresses.fill(derive_key(self.seed, self.name, role), draw * DRAW_STRIDE, out)
 
@@ -43,10 +55,14 @@ class PhiloxStream(NamedTuple):
 class AntitheticStream:
     """Item 2k + 1 gets 1 - u wherever item 2k gets u from the `plain` stream."""
 
-    plain: Stream
+    plain: PhiloxStream
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
         items, places = addresses.listed()
         self.plain.fill(role, Listed(items & ~1, places), draw, out)
         out -= items & 1
         np.abs(out, out=out)
+
+
+TRIAL_STREAM, TRACING_STREAM = PhiloxStream("pilot"), PhiloxStream("plan")
+"""Fixed ones, for draws that measure a model and are never shown."""

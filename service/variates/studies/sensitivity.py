@@ -67,7 +67,7 @@ def _inputs_of(record: Any) -> dict[str, Sequence[str]]:
     for name, entry in record.variables.items():
         if name in groups:
             inputs[groups[name].name] = groups[name].variables
-        elif isinstance(entry, Distribution) and not isinstance(entry, Constant):
+        elif isinstance(entry, Distribution) and entry.is_drawn and not isinstance(entry, Constant):
             inputs[name] = (name,)
     return inputs
 

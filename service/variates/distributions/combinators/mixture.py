@@ -16,7 +16,7 @@ from variates.distributions.combinators.base import Combinator, common_width
 from variates.distributions.parameters import slots
 from variates.distributions.parameters.weighted import Weighted
 from variates.distributions.sampler import Sampler
-from variates.distributions.sampling.branches import Branches, common_domain
+from variates.distributions.sampling.branches import Branches, common_domain, kind_of
 from variates.numerics.tails import Tails
 from variates.specs.fields import SomeItems
 from variates.specs.listing import LawGroup, Listing
@@ -50,10 +50,11 @@ class Mixture(Weighted, Combinator):
     def _check_components(self) -> None:
         self.check_weights(len(self.components), "components")
         common_width(self.components, "components")
-        labelled = [law.domain.kind == "label" for law in self.components]
-        if any(labelled) and not all(labelled):
-            detail = "labels and numbers cannot be mixed; list both in one categorical"
-            raise SpecError(detail, "components", labelled.index(not labelled[0]))
+        first, *others = (kind_of(law.domain) for law in self.components)
+        for place, kind in enumerate(others, 1):
+            if kind != first:
+                detail = f"{' and '.join(sorted((first, kind)))} cannot be mixed"
+                raise SpecError(f"{detail}; list both in one categorical", "components", place)
 
     def check(self) -> None:
         self._check_components()
@@ -67,7 +68,7 @@ class Mixture(Weighted, Combinator):
 
     def choose_inverting_method(self) -> str:
         self._check_components()  # the choice rests on the weights, and comes before `check`
-        return "composition" if self.domain.labels else super().choose_inverting_method()
+        return "composition" if not self.domain.is_number else super().choose_inverting_method()
 
     @prepared_method("composition")
     def _by_composition(self, preparation: Preparation) -> Sampler:

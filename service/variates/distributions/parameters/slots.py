@@ -10,6 +10,11 @@ INVERSIONS = ("inversion", "fast_inversion")
 def require_numbers(law: Distribution, *path: str | int) -> None:
     if law.domain.kind == "label":
         raise SpecError("draws text labels, but numbers are needed here; remove the quotes", *path)
+    if law.domain.spelling:
+        detail = "draws moments or texts, but numbers are needed here"
+        raise SpecError(
+            f"{detail}; draw a number of days, and add it to a date in a formula", *path
+        )
 
 
 def require_scalar(law: Distribution, *path: str | int) -> None:

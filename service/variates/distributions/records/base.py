@@ -98,7 +98,7 @@ class RowModel(Distribution):
 
     def check(self) -> None:
         domain = self.condition.domain if self.condition else REAL
-        if domain.width or domain.labels or domain.nesting:
+        if domain.width or not domain.is_number:
             raise SpecError("must be true or false for each row; write a comparison", "condition")
 
     @memoized
@@ -116,7 +116,8 @@ class RowModel(Distribution):
 
     @memoized
     def _fields_used(self) -> set[str]:
-        return set().union(*(each.fields for each in expressions_within(self)))
+        in_templates = (getattr(part, "fields_read", ()) for _, part in self.walk())
+        return set().union(*in_templates, *(each.fields for each in expressions_within(self)))
 
     @table
     def graph(self, preparation: Preparation) -> Graph:

@@ -48,6 +48,8 @@ def _refused_text(node: Any, path: Path) -> tuple[Any, set[str]]:
         if (key := _key(node, step)) is None or step in ("type", "method"):
             return None, hidden
         if isinstance(node, Mapping):
+            if step == "of" and node.get("type") == "row":  # which sees no outer variable
+                return None, hidden
             own = (node.get(field) for field in _NAMING_FIELDS)
             hidden.update(*(each for each in own if isinstance(each, Mapping)))
             hidden.update(_texts(node.get("counter")) if step == "of" else ())

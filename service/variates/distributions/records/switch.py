@@ -23,7 +23,7 @@ from variates.distributions.records.entries import (
 )
 from variates.distributions.records.graph import rows_of
 from variates.distributions.sampler import Fill, Sampler
-from variates.distributions.sampling.branches import Branches, common_domain
+from variates.distributions.sampling.branches import Branches, common_domain, kind_of
 from variates.numerics.units import ROUNDING
 from variates.reading.hints import unknown_name
 from variates.reading.values import MAX_LABEL_LENGTH, looks_like_number, to_real, to_text
@@ -117,15 +117,17 @@ class Switch(Distribution):
     def check(self) -> None:
         if self.on.domain.width or self.on.domain.nesting:
             raise SpecError("gives a vector; pick a component, as in p[0]", "on")
+        if self.on.domain.spelling:
+            raise SpecError("gives a moment; take a part of it, as in weekday(...)", "on")
         _ = self._values
         kinds = {
-            place: (entry.domain.width, bool(entry.domain.labels))
+            place: (entry.domain.width, kind_of(entry.domain))
             for place, entry in self._entries.items()
             if not _is_null(entry)
         }
         for place, kind in kinds.items():
             if kind != next(iter(kinds.values())):
-                detail = "the cases must all give numbers, or all labels, or vectors of one length"
+                detail = "the cases must all give numbers, labels, moments, texts or equal vectors"
                 raise SpecError(f"{detail}; a label in an expression goes in quotes", *place)
 
     @memoized

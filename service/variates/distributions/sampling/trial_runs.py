@@ -13,7 +13,7 @@ from variates.distributions.sampler import Sampler
 from variates.specs.preparation import Preparation
 from variates.streams.rejection import MAX_TRIALS, check_acceptance
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import TRIAL_STREAM
 
 _BUDGET = 2e7
 _FEWEST_DRAWS = 16
@@ -24,7 +24,7 @@ _ROWS_FOR_A_COST = 4096
 
 
 def trial_source(first: int, count: int) -> Source:
-    return Source.of_items(PhiloxStream("pilot"), first, count)
+    return Source.of_items(TRIAL_STREAM, first, count)
 
 
 def trial_draws(

@@ -55,11 +55,11 @@ def _last_root(flows: Floats, top: int, stride: int, terms: int, floor: float) -
         f, slope = side * f / size, side * slope / size
         root = math.sqrt(slope * slope + 2 * f * max((size_bend - side * bend) / size, 0.0))
         step = 2 * f / (slope + root) if slope + root > 0 else math.inf
-        if v - step <= floor:
+        if v - step <= floor - 8 * _EPSILON * v:
             return 0.0
         if step <= _EPSILON * v:
             return v
-        v -= step
+        v = max(v - step, v * 2.0**-40)  # a root far below v is lost in the subtraction
     return math.nan
 
 

@@ -9,7 +9,7 @@ from variates.core.arrays import Floats, Matrix
 from variates.core.errors import SpecError
 from variates.distributions import Distribution
 from variates.distributions.combinators.base import common_width
-from variates.distributions.sampling.branches import Branches, common_domain
+from variates.distributions.sampling.branches import Branches, common_domain, kind_of
 from variates.processes.slots import moments_of
 from variates.specs.preparation import Preparation
 from variates.streams.source import Source
@@ -20,10 +20,11 @@ def check_emissions(laws: Sequence[Distribution], states: int) -> None:
         detail = f"has length {len(laws)}; give a distribution for each of {states} states"
         raise SpecError(detail, "emissions")
     common_width(laws, "emissions")
-    labelled = [law.domain.kind == "label" for law in laws]
-    if any(labelled) and not all(labelled):
-        detail = "labels and numbers cannot be mixed; make every state emit one or the other"
-        raise SpecError(detail, "emissions", labelled.index(not labelled[0]))
+    first, *others = (kind_of(law.domain) for law in laws)
+    for place, kind in enumerate(others, 1):
+        if kind != first:
+            detail = f"{' and '.join(sorted((first, kind)))} cannot be mixed"
+            raise SpecError(f"{detail}; make every state emit one or the other", "emissions", place)
 
 
 def emission_moments(

@@ -54,6 +54,8 @@ def plain_number(entry: Entry) -> float | None:
 def require_number(entry: Entry) -> None:
     if entry.domain.width:
         raise SpecError("gives a vector, and a number is needed; pick a component, as in z[0]")
+    if entry.domain.spelling:
+        raise SpecError("gives a moment or a text, and a number is needed; count in days")
     if entry.domain.labels:
         raise SpecError("gives a label, and a number is needed; number the cases with where(...)")
     if entry.nullable:

@@ -12,6 +12,7 @@ from variates.numerics.units import SAME_TIME
 from variates.specs.family import OneOf
 from variates.specs.fields import NonNegative, Real, SomeItems, check_increasing
 from variates.specs.model import Model
+from variates.specs.varying import Varying
 from variates.streams.source import Source
 
 
@@ -22,7 +23,10 @@ def one_or_list(entry: Any) -> OneOf:
 
     def read(value: Any) -> Any:
         listed = isinstance(value, list | tuple) or np.ndim(value) == 1
-        return (several if listed else single).validate_python(value)
+        read = (several if listed else single).validate_python(value)
+        if isinstance(read, Varying):
+            read.may_be_list = True
+        return read
 
     return OneOf(read, entry, SomeItems[entry])
 

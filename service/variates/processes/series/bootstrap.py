@@ -36,7 +36,8 @@ def _read_data(value: Any) -> Any:
         return _NUMBERS.validate_python(value)
     if set(map(type, value)) == {float} and math.isfinite(sum(value)):  # a long series, quickly
         return tuple(value)
-    rows = isinstance(value[0], list | tuple | np.ndarray)
+    telling = value[-1] if isinstance(value[0], str) else value[0]  # a name may stand for a row
+    rows = isinstance(telling, list | tuple | np.ndarray)
     return (_ROWS if rows else _NUMBERS).validate_python(value)
 
 

@@ -8,10 +8,10 @@ from variates.core.defaults import CONFIDENCE
 from variates.core.errors import Path, SpecError, quote
 from variates.core.limits import Limits
 from variates.drawing.requests import Request
-from variates.drawing.seeds import Seed
 from variates.specs.family import OneOf
 from variates.specs.fields import NAME, Flag, Positive, Real, real
 from variates.specs.nesting import enforce_nesting
+from variates.specs.seeds import Seed
 from variates.specs.spec import Spec
 
 MOST_CANDIDATES = 100

@@ -63,6 +63,10 @@ class Measure:
             raise SpecError(f"gives a series, whose times differ from path to path; {REDUCE_IT}")
         if result.is_vector and (result.series or not self.pooled):
             raise SpecError("gives a vector; pick a component, as in x[0], or use sum(...)")
+        if result.spelling:
+            raise SpecError(
+                "gives a moment; subtract another to get days, as in x - date('2026-01-05')"
+            )
         if result.labels:
             raise SpecError(f"gives a label; compare it with one, as in == {result.labels[0]!r}")
 

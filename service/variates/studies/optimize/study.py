@@ -9,8 +9,8 @@ import numpy as np
 
 from variates.core.errors import Fault, SpecError
 from variates.core.limits import Limits
-from variates.drawing.seeds import fresh_seed
 from variates.results.replies import Candidate, ConstraintEstimate, Optimum, RelativeInterval
+from variates.specs.seeds import fresh_seed
 from variates.studies.optimize import candidates
 from variates.studies.optimize.candidates import Verdict
 from variates.studies.optimize.formulas import Criterion, Relation

@@ -7,11 +7,11 @@ from variates.core.defaults import CONFIDENCE, RARE_COUNT, TOLERANCE_COUNT
 from variates.distributions import Distribution
 from variates.distributions.base import AnyDistribution
 from variates.drawing.requests import Request
-from variates.drawing.seeds import Seed, StreamName
 from variates.expressions.formula import FormulaText
 from variates.processes.base import AnyProcess, Process
 from variates.specs.family import OneOf
 from variates.specs.fields import real, whole
+from variates.specs.seeds import Seed, StreamName
 from variates.studies.measure_forms import Expression, read_expressions
 from variates.studies.requests import Tolerance
 
