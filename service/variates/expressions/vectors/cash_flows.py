@@ -52,9 +52,10 @@ def _last_root(flows: Floats, top: int, stride: int, terms: int, floor: float) -
             break
         if side * f <= 2 * _EPSILON * size:
             return v
-        f, slope = side * f / size, side * slope / size
-        root = math.sqrt(slope * slope + 2 * f * max((size_bend - side * bend) / size, 0.0))
-        step = 2 * f / (slope + root) if slope + root > 0 else math.inf
+        f, slope = side * f / size, side * slope * v / size  # in units of v, which may be tiny
+        bend = max((size_bend - side * bend) * v / size * v, 0.0)
+        root = math.sqrt(slope * slope + 2 * f * bend)
+        step = 2 * f / (slope + root) * v if slope + root > 0 else math.inf
         if v - step <= floor - 8 * _EPSILON * v:
             return 0.0
         if step <= _EPSILON * v:
