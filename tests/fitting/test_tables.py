@@ -96,3 +96,20 @@ def test_dependence_that_is_lost_gets_a_warning():
     warnings = " ".join(variates.fit(table)["meta"]["warnings"])
     assert "y depends on b as well as on a" in warnings
     assert "x and bowl do not simply rise" in warnings
+
+
+def test_dates_stay_dates_and_keep_their_dependence():
+    rng = np.random.default_rng(1)
+    days = rng.integers(0, 700, 400)
+    joined = np.datetime64("2023-01-01") + days
+    seen = joined + rng.integers(0, 10**7, 400).astype("timedelta64[s]")
+    table = pd.DataFrame(
+        {"joined": joined.astype(str), "seen": seen, "spend": days + rng.gamma(2, 50, 400)}
+    )
+    table.loc[::10, "joined"] = ""
+    rows = variates.sample(variates.fit(table.to_csv(index=False))["spec"], 5000, seed=1)
+    drawn = rows["joined"]
+    assert (drawn.dtype, rows["seen"].dtype) == ("datetime64[D]", "datetime64[ms]")
+    assert np.isnat(drawn).mean() == pytest.approx(0.1, abs=0.025)
+    assert joined.min() <= np.nanmin(drawn) < np.nanmax(drawn) <= joined.max()
+    assert stats.spearmanr(rows["seen"].astype(float), rows["spend"]).statistic > 0.8

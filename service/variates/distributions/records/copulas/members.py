@@ -21,9 +21,10 @@ def member_sampler(law: Distribution, name: str, preparation: Preparation) -> Sa
     """A sampler of the variable `name` that has `quantiles`. A refusal points into the law."""
     if (sampler := preparation.sampler_of(law)).quantiles:
         return sampler
-    slots.require_scalar(law)
-    if isinstance(law, HandsOn):
+    # It may give a date, so long as the law that takes the uniform gives numbers.
+    if isinstance(law, HandsOn) and not (law.domain.width or law.domain.labels):
         return replace(law.as_member(name, preparation), can_overflow=True)
+    slots.require_scalar(law)
     slots.require_cdf(law, "a copula", "choose a law that has them")
     slots.prepare_quantiles(law, preparation)
     preparation.reproducible = "rounding"

@@ -8,7 +8,6 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.core.errors import SpecError, quote
-from variates.distributions.base import DISTRIBUTIONS
 from variates.distributions.records.entries import check_name
 from variates.reading.columns import DataColumn
 from variates.reading.values import MAX_LABEL_LENGTH
@@ -56,8 +55,6 @@ def _why_left_out(column: DataColumn) -> str:
     mostly = count >= _ENOUGH_ROWS and len(labels) > _MOSTLY_DISTINCT * count
     if labels and ((len(labels) == count > 1) or mostly or len(labels) > MOST_LABELS):
         return "its labels are distinct, so it is taken for an id"
-    if column.kind in ("date", "datetime") and "date" not in DISTRIBUTIONS:
-        return "it holds dates"
     return "it holds long text" * any(len(label) > MAX_LABEL_LENGTH for label in labels)
 
 
