@@ -2,7 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from variates.core.arrays import Floats
+import numpy as np
+
+from variates.core.arrays import Cube, Floats
 from variates.studies.requests import Tolerance
 from variates.studies.statistics.doubts import Doubt
 from variates.studies.statistics.intervals import Finding, interval
@@ -21,15 +23,20 @@ class Fan(NamedTuple):
     points: list[Finding]
     grid: Floats | None
     """None if the measure is no series."""
+    tails: Cube | None = None
+    """Points by `KEYS` by probabilities, with NaN for null."""
 
     def numbers(self) -> dict[str, Any]:
-        first = self.points[0].numbers
+        first, tails = self.points[0].numbers, {}
+        if self.tails is not None:
+            found = self.tails[0] if self.grid is None else self.tails.transpose(1, 2, 0)
+            listed = found.astype(object)
+            listed[np.isnan(found)] = None
+            tails = dict(zip(KEYS, listed.tolist(), strict=True))
         if self.grid is None:
-            return first
-        lists: dict[str, Any] = {key: [each.numbers[key] for each in self.points] for key in first}
-        for key in lists.keys() & KEYS:
-            lists[key] = list(map(list, zip(*lists[key], strict=True)))
-        return {"t": self.grid.tolist(), **lists}
+            return first | tails
+        lists = {key: [each.numbers[key] for each in self.points] for key in first}
+        return {"t": self.grid.tolist(), **lists, **tails}
 
     def warnings(self) -> list[str]:
         """One for each kind, however many points have it."""

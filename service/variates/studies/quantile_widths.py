@@ -13,13 +13,13 @@ def _widths(
     fan: Fan, wanted: Sequence[float], tolerance: Tolerance
 ) -> Iterator[tuple[float, float]]:
     """Each half-width as a multiple of the tolerance, with its probability."""
-    for numbers in (point.numbers for point in fan.points if point.varied):
-        lists = (numbers[key] for key in ("quantiles", "quantile_low", "quantile_high"))
-        for p, quantile, low, high in zip(wanted, *lists, strict=True):
-            if quantile is None or p in (0, 1):  # the extremes never have both ends
+    assert fan.tails is not None
+    for (numbers, varied, *_), tails in zip(fan.points, fan.tails, strict=True):
+        for p, quantile, low, high in zip(wanted, *tails[:3].tolist(), strict=True):
+            if not varied or math.isnan(quantile) or p in (0, 1):  # extremes never have both ends
                 continue
             bound = max(tolerance.bound(quantile), tolerance.bound(numbers["mean"] or 0.0))
-            if low is None or high is None:
+            if math.isnan(low + high):
                 yield math.inf, p
             elif bound:
                 yield max(high - quantile, quantile - low) / bound, p

@@ -1,12 +1,12 @@
 """A request's measures on one spec, the base or a scenario: what is tallied, and what it shows."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from variates.core import meter
-from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.arrays import Cube, Floats, Ints, Matrix
 from variates.core.errors import Fault, Path, SpecError, errors_under
 from variates.drawing.jobs import Job
 from variates.studies.fans import Fan, as_certain
@@ -203,7 +203,7 @@ class Variant:
             controls.append(ControlVerdict.of(sample, found, stated))
         return controls
 
-    def _tails(self, name: str, tally: MeasureTally) -> Iterator[Mapping[str, object]]:
+    def _tails(self, name: str, tally: MeasureTally) -> Cube:
         asked = self._request.quantiles, self.grouping, self._request.confidence
         if tally.kept:
             return (
@@ -211,13 +211,13 @@ class Variant:
                 if tally.points
                 else tails_of(tally.kept, *asked)
             )
-        return ({key: [None] * len(asked[0]) for key in KEYS} for _ in range(self.rows(name)))
+        return np.full((self.rows(name), len(KEYS), len(asked[0])), np.nan)
 
     def estimates(self, name: str, own: VariantTally, in_base: VariantTally, tails: bool) -> Fan:
         confidence, traits, tally = self._request.confidence, self._traits(name), own.measures[name]
         samples, controls = tally.means.samples(), self._controls(name, in_base)
         joints = tally.joint.joints() if tally.joint else []
-        points: list[Finding] = []
+        points, grid = list[Finding](), self.grid(name)
         for row, sample in enumerate(samples):
             meter.checkpoint()
             found = estimate_of(sample, traits, confidence)
@@ -229,14 +229,12 @@ class Variant:
                 found.numbers["variance_ratio"] = 1.0
             elif tally.spread:
                 found = tally.spread.applied_to(found, int(sample.items.sum_b))
-            if self.grid(name) is None and (remark := about_a_rare_event(sample, traits)):
+            if grid is None and (remark := about_a_rare_event(sample, traits)):
                 found = found._replace(remarks=(*found.remarks, remark))
             points.append(found)
         if not points[0].varied and self._has_fixed_start(name):
             points[0] = as_certain(points[0])
-        for found, lists in zip(points, self._tails(name, tally), strict=True) if tails else ():
-            found.numbers.update(lists)
-        return Fan(points, self.grid(name))
+        return Fan(points, grid, self._tails(name, tally) if tails else None)
 
     def differences(
         self, name: str, tally: VariantTally, in_base: VariantTally, own: Fan, base: Fan

@@ -1,7 +1,7 @@
 """Quantiles with their intervals, and the mean on each side of them with its error."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -24,8 +24,6 @@ KEYS = (
     "mean_above_error",
     "mean_below_error",
 )
-
-Lists = dict[str, list[float | None]]
 
 _FEWEST_IN_A_TAIL = 1.5  # one value tells nothing of a spread
 _FREEDOM_OF_A_CARRIER = 1.0
@@ -178,28 +176,23 @@ def _tails_of_equally_many(
     return found.transpose(1, 0, 2) + 0.0
 
 
-def _listed(found: Cube) -> Iterator[Lists]:
-    listed = found.astype(object)
-    listed[np.isnan(found)] = None
-    return (dict(zip(KEYS, lists, strict=True)) for lists in listed.tolist())
-
-
 def tails_of(
     parts: Sequence[Matrix], wanted: Sequence[float], grouping: Grouping, confidence: float
-) -> Iterator[Lists]:
-    """For each row, the lists called `KEYS`. The parts hold its values in order, NaN for null."""
+) -> Cube:
+    """Rows by `KEYS` by probabilities. The parts hold a row's values in order, NaN for null."""
     step = max(1, BLOCK_SIZE // (sum(part.shape[1] for part in parts) + len(wanted)))
+    every = np.full((len(parts[0]), len(KEYS), len(wanted)), np.nan)
     for first in range(0, len(parts[0]), step):
         meter.checkpoint()
         values = np.concatenate([part[first : first + step] for part in parts], axis=1)
         ordered, counts = np.sort(values), np.count_nonzero(values == values, axis=1)
-        found = np.full((len(values), len(KEYS), len(wanted)), np.nan)
+        found = every[first : first + step]
         for n in np.unique(counts[counts > 0]):
             rows = slice(None) if (counts == n).all() else counts == n
             found[rows] = _tails_of_equally_many(
                 values[rows], ordered[rows, :n], wanted, _Sampled(grouping), confidence
             )
-        yield from _listed(found)
+    return every
 
 
 def pooled_tails(
@@ -208,10 +201,10 @@ def pooled_tails(
     wanted: Sequence[float],
     grouping: Grouping,
     confidence: float,
-) -> Iterator[Lists]:
+) -> Cube:
     """The same for one pool, from its points and the number that each item has."""
     values, (sizes,) = np.concatenate(points)[None], np.concatenate(counts, axis=1)
     if not values.size:
-        return _listed(np.full((1, len(KEYS), len(wanted)), np.nan))
+        return np.full((1, len(KEYS), len(wanted)), np.nan)
     sampled = _Sampled(grouping, sizes, np.arange(sizes.size).repeat(sizes.astype(np.int64)))
-    return _listed(_tails_of_equally_many(values, np.sort(values), wanted, sampled, confidence))
+    return _tails_of_equally_many(values, np.sort(values), wanted, sampled, confidence)
