@@ -1,4 +1,7 @@
-"""How much worse than the true optimum a choice is, what the search costs, and pools' speed."""
+"""How much worse than the true optimum a choice is, what the search costs, and pools' speed.
+
+A gap is the mean over eight seeds, and one of 0 is shown as 0.0001%.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -20,7 +23,6 @@ def record(**variables: object) -> Json:
 
 
 def _loss(name: str, true: Callable[[Any], float], best: float, *asked: Any, **aim: Any) -> Row:
-    """The mean over eight seeds."""
     choices = (variates.optimize(*asked, seed=seed, **aim)["decisions"] for seed in range(8))
     gaps = [abs(true(np.array(list(each.values()))) / best - 1) for each in choices]
     return Row(
