@@ -52,7 +52,7 @@ def recall(spec: Any) -> _Known | None:
 def remember(spec: Any, job: Job) -> None:
     """`job` must have the default limits and sampling."""
     plain, prepared, given = job.plain, job.model.prepared, job.model.given
-    if not plain or plain.domain.labels or given.unresolved or prepared.warnings:
+    if not plain or not plain.domain.is_number or given.unresolved or prepared.warnings:
         return
     if prepared.memory <= _MOST_MEMORY and prepared.setup_cost < job.limits.max_draws / 1e5:
         if len(_by_text) >= _MOST_KEPT:

@@ -28,6 +28,7 @@ from variates.specs.fields import SomeItems, whole
 from variates.specs.listing import Example, LawGroup, Listing
 from variates.specs.preparation import Preparation
 from variates.specs.spec import prepared_method
+from variates.specs.varying import Context
 from variates.streams.source import Source
 
 _MOST_ROLES = 16
@@ -66,6 +67,10 @@ class Sum(Combinator):
     @property
     def _copies(self) -> int:
         return 1 if self.n is None else self.n
+
+    def resolved_fields(self, context: Context) -> dict[str, Any]:
+        is_free = context.has_free_positions and not self.of
+        return super().resolved_fields(context._replace(has_free_positions=is_free))
 
     def check(self) -> None:
         common_width(self._laws, "terms")

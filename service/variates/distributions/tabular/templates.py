@@ -75,6 +75,11 @@ def _field(text: str, position: int) -> list[str | Slot]:
     )
 
 
+def _end_of_field(text: str, start: int) -> int:
+    end = text.find("}", start)
+    return -1 if "{" in text[start + 1 : end] else end
+
+
 def parse_template(text: str) -> list[str | Slot]:
     """Its literal texts and its slots, in order."""
     pieces: list[str | Slot] = []
@@ -83,7 +88,7 @@ def parse_template(text: str) -> list[str | Slot]:
         found: list[str | Slot] = [character := text[at]]
         if text.startswith(("{{", "}}"), at):
             at += 1
-        elif character == "}" or (character == "{" and (end := text.find("}", at)) < 0):
+        elif character == "}" or (character == "{" and (end := _end_of_field(text, at)) < 0):
             raise fault_at(at + 1, f"this {character} has no partner; for the sign, write it twice")
         elif character == "{":
             found, at = _field(text[at + 1 : end], at + 1), end
