@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import integrate, signal, stats
+from scipy import integrate, optimize, signal, stats
 
 from tests.harness.pages import assert_near, blocks, curl_replies
 from tests.harness.statistics import assert_law, assert_mean
@@ -228,3 +228,55 @@ def test_the_failure_is_a_normal_tail(recipe):
     assert_near(
         found["given"]["load"], 200 + 1600 / 2200**0.5 * stats.norm.pdf(z) / stats.norm.sf(z), 1
     )
+
+
+def test_a_layer_costs_the_integral_of_the_claims_tail(recipe):
+    found, claim = recipe("A reinsurance layer")["estimates"], stats.lomax(3, scale=100)
+    ceded = 3 * integrate.quad(claim.sf, 100, 500)[0]
+    assert (round(ceded), 3 * claim.mean()) == (33, 150)
+    assert_near(found["ceded"], ceded, 0.1)
+    assert_near(found["net"], 150 - ceded, 0.2)
+    assert_near(found["untouched"], np.exp(-3 * claim.sf(100)), 0.001)
+
+
+def test_a_projects_value_is_as_in_a_plain_simulation(recipe):
+    rng, years = np.random.default_rng(1), np.arange(1, 11)
+    mean = 75 * (1 + rng.normal(0.03, 0.02, (400_000, 1))) ** (years - 1)
+    spread = np.log1p((15 / mean) ** 2)
+    income = rng.lognormal(np.log(mean) - spread / 2, np.sqrt(spread))
+    value = income @ 1.08**-years - 500
+    rate = optimize.newton(
+        lambda r: np.polynomial.polynomial.polyval(1 / (1 + r), income.T, False) / (1 + r) - 500,
+        np.full(len(income), 0.1),
+    )
+    found = recipe("A project's NPV")["estimates"]
+    assert_near(found["npv"], value.mean(), 0.3)
+    assert_near(found["irr"], rate.mean(), 1e-4)
+    assert_near(found["loss"], np.mean(value < 0), 0.002)
+
+
+def test_three_pumps_out_of_five_are_a_binomial_tail(recipe):
+    def works(time):
+        def at_site(site):
+            return stats.binom.sf(2, 5, np.exp(-((time / site) ** 2))) / 4
+
+        return integrate.fixed_quad(at_site, 8, 12, n=20)[0]
+
+    found = recipe("Three pumps")["estimates"]
+    assert_near(found["lasts_5_years"], works(5), 0.001)
+    assert_near(found["life"], integrate.quad(works, 0, 50)[0], 0.01)
+
+
+def test_the_customers_percentile_is_that_of_lindleys_recursion(recipe):
+    rng, days = np.random.default_rng(1), 40_000
+    rate, waits = rng.gamma(49, 1 / 70, days), []
+    time, wait = rng.exponential(1 / rate), np.zeros(days)
+    while time.size:
+        rate, time, wait = (each[time <= 480] for each in (rate, time, wait))
+        waits.append(wait)
+        gap = rng.exponential(1 / rate)
+        time, wait = time + gap, np.maximum(wait + rng.exponential(size=gap.size) - gap, 0)
+    pooled, found = np.concatenate(waits), recipe("A queue under")["estimates"]["wait"]
+    assert_near(found, pooled.mean(), 0.05)
+    (shown,), (low,), (high,) = (found[k] for k in ("quantiles", "quantile_low", "quantile_high"))
+    assert abs(shown - np.quantile(pooled, 0.9)) < 1.5 * (high - low) < 1

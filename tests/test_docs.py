@@ -31,6 +31,8 @@ from variates.streams.stream import PhiloxStream, derive_key
         "decisions",
         "laws",
         "records",
+        "vectors",
+        "test-data",
         "networks",
     ],
 )
@@ -65,6 +67,9 @@ def test_the_study_and_the_model_of_the_architecture_page_are_real():
     study, entry = blocks("docs/architecture.md", "py", "Adding a study")
     assert study in (ROOT / "service/variates/studies/options.py").read_text()
     assert entry in (ROOT / "service/variates/questions/table.py").read_text()
+    function, kernel = blocks("docs/architecture.md", "py", "Adding a function")
+    assert function in (ROOT / "service/variates/expressions/operations.py").read_text()
+    assert kernel in (ROOT / "service/variates/expressions/vectors/summaries.py").read_text()
     exec(*blocks("docs/architecture.md", "python", "A model on given uniforms"), {})
 
 

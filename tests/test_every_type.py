@@ -44,7 +44,10 @@ def test_every_type_is_documented_and_its_examples_run(cls):
     draw = variates.simulate if issubclass(cls, variates.processes.Process) else variates.sample
     for example in examples_of(cls):
         jsonschema.validate(example, schema)
-        assert len(draw(example, 3, seed=1)) == 3
+        first = draw(example, 3, seed=1)
+        assert len(first) == 3
+        if isinstance(first, np.ndarray):  # a second call may take the library's shortcut
+            np.testing.assert_array_equal(draw(example, 3, seed=1), first, strict=True)
         has_exact = any(method.exact for method in cls.methods.values())
         assert cls.methods[cls.parse(example).choose_method()].exact == has_exact
 

@@ -40,7 +40,7 @@ def test_the_catalogue_names_every_field_that_a_path_has(http):
         for example in entry["examples"]:
             path = http.post("/v1/paths", json={"process": example}).json()["paths"][0]
             own = [*example["initial"], *example.get("constants", ())] if names_states else []
-            own += [*example.get("stations", ()), *example.get("sources", ())]
+            own += [*example.get("stations", ()), *example.get("attributes", ())]
             assert set(path) <= {"index", *entry["series"], *entry["outcomes"], *own}
 
 
