@@ -11,6 +11,8 @@ GROUPS = {
     "counting": "More counting and vector laws",
     "inversion": "Inversion",
     "records": "Records",
+    "vectors": "Vectors and paths in a record",
+    "tables": "Test data",
     "processes": "Processes",
     "named": "Named processes",
     "equations": "Equations",
