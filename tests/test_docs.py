@@ -17,8 +17,9 @@ import variates
 from tests.harness.pages import PAGES, ROOT, assert_near, blocks, curl_replies
 from tests.harness.servers import program
 from variates.streams.addresses import Listed
+from variates.streams.generators import derive_key
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream, derive_key
+from variates.streams.stream import CounterStream
 
 
 @pytest.mark.parametrize(
@@ -96,9 +97,10 @@ assert variates.describe(CASES[0].spec)["variance"][-1] == law.var()
 
 
 @pytest.mark.parametrize(("seed", "stream", "offset"), [("42", "", 0), ("Zürich", "a", 10**15 + 1)])
-def test_the_javascript_stream_is_the_services(http, seed, stream, offset):
-    command = [program("node"), ROOT / "docs/stream.mjs", seed, stream, str(offset), "500"]
-    query = {"seed": seed, "stream": stream, "offset": offset, "count": 500}
+@pytest.mark.parametrize(("generator", "script"), [("philox", "stream.mjs"), ("aes", "aes.mjs")])
+def test_the_javascript_stream_is_the_services(http, seed, stream, offset, generator, script):
+    command = [program("node"), ROOT / "docs" / script, seed, stream, str(offset), "500"]
+    query = {"seed": seed, "stream": stream, "generator": generator, "offset": offset, "count": 500}
     served = http.get("/v1/variates/uniform", params=query).json()["values"]
     assert json.loads(subprocess.check_output(command)) == served
 
@@ -116,7 +118,7 @@ def test_the_streams_test_vectors():
             seed, stream, role, key, item, position, draw, u = row
             assert derive_key(seed, stream, role) == tuple(int(word, 16) for word in key.split())
             place = Listed(np.array([int(item)]), np.array([int(position)]))
-            assert Source(PhiloxStream(seed, stream), place, role).uniforms(int(draw)) == float(u)
+            assert Source(CounterStream(seed, stream), place, role).uniforms(int(draw)) == float(u)
         else:
             depth, item, position, child, *expected = map(int, row)
             parent = Source(None, Listed(np.array([item]), np.array([position])), "", depth)

@@ -21,7 +21,7 @@ from tests.harness.streams import (
 from variates.distributions import DISTRIBUTIONS
 from variates.processes import PROCESSES
 from variates.specs.schemas import examples_of, standalone_schema
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
@@ -124,7 +124,7 @@ def test_a_gaussian_path_has_exactly_its_mean_and_covariance(case):
 )
 def test_values_do_not_depend_on_the_blocks(case, offset, sizes):
     sizes = [min(size, 2) for size in sizes] if case.prepared.sampler.cost > 20_000 else sizes
-    stream, firsts = PhiloxStream("blocks"), offset + np.cumsum([0, *sizes[:-1]])
+    stream, firsts = CounterStream("blocks"), offset + np.cumsum([0, *sizes[:-1]])
     whole = draw_through(stream, case.given, sum(sizes), offset)
     for first, size in zip(firsts.tolist(), sizes, strict=True):
         part = arrays_of(draw_through(stream, case.given, size, first))

@@ -22,7 +22,8 @@ CHECK = """
 import numba.core.registry, numpy._core._multiarray_umath as umath, pytest, sys
 assert numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[1:] == ("generic", "")
 assert not umath.__cpu_features__["X86_V3"]
-sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", "pinned or orjson", *sys.argv[1:]]))
+chosen = "pinned or orjson or openssl"
+sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "-k", chosen, *sys.argv[1:]]))
 """
 
 
@@ -31,7 +32,7 @@ def test_every_pair_on_a_plain_cpu(cache):
     """Its kernels are kept from run to run, and compiled again when their code changes."""
     environment = {**os.environ, **PLAIN_CPU, "NUMBA_CACHE_DIR": str(cache.mkdir("plain-cpu"))}
     files = ["tests/test_every_type.py", "tests/drawing/test_samplings.py", __file__]
-    files.append("tests/formats/test_digits.py")
+    files += ["tests/formats/test_digits.py", "tests/streams/test_aes.py"]
     command = [sys.executable, "-c", CHECK, *files]
     root = Path(__file__).parents[1]
     ended = subprocess.run(command, env=environment, cwd=root, capture_output=True, text=True)

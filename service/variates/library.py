@@ -25,7 +25,14 @@ from variates.results.questions import (
     Scenarios,
     ToleranceArgument,
 )
-from variates.results.replies import Estimates, Optimum, RareEvent, Sampling, Sensitivities
+from variates.results.replies import (
+    Estimates,
+    Generator,
+    Optimum,
+    RareEvent,
+    Sampling,
+    Sensitivities,
+)
 from variates.results.reports import shown
 from variates.results.tables import Paths
 from variates.studies.runners import Executor, run_study
@@ -43,6 +50,7 @@ def sample(
     *,
     seed: int | str | None = None,
     stream: int | str = "",
+    generator: Generator = "philox",
     offset: int = 0,
     sampling: Sampling = "independent",
     replicates: int | None = None,
@@ -62,14 +70,19 @@ def sample(
     Raises `SpecError` for a request that the service would refuse.
     """
     usual = sampling == "independent" and limits is DEFAULT_LIMITS
-    known = shortcut.recall(distribution) if usual else None
+    known = shortcut.recall(distribution, generator) if usual else None
     if known and all(
         option is None for option in (replicates, strata, items, fields, unnest, threads)
     ):
         few = shortcut.draw_few(known, 1 if count is None else count, seed, stream, offset)
         if few is not None:
             return few
-    drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
+    drawing = {
+        "seed": seed,
+        "stream": stream,
+        "generator": generator,
+        **_which(count, offset, items),
+    }
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"distribution": known.spec if known else distribution, "fields": fields, **drawing}
     job = Job.read("distribution", body | {"unnest": unnest}, limits)
@@ -85,6 +98,7 @@ def simulate(
     *,
     seed: int | str | None = None,
     stream: int | str = "",
+    generator: Generator = "philox",
     offset: int = 0,
     sampling: Sampling = "independent",
     replicates: int | None = None,
@@ -99,7 +113,12 @@ def simulate(
     It runs on every core, or on `threads` of them, and the values are the same either way.
     Raises `SpecError` for a request that the service would refuse.
     """
-    drawing = {"seed": seed, "stream": stream, **_which(count, offset, items)}
+    drawing = {
+        "seed": seed,
+        "stream": stream,
+        "generator": generator,
+        **_which(count, offset, items),
+    }
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"process": process, "fields": fields, **drawing}
     job = Job.read("process", body, limits)
@@ -127,6 +146,7 @@ def estimate(
     *,
     seed: int | str | None = None,
     stream: int | str = "",
+    generator: Generator = "philox",
     offset: int = 0,
     sampling: Sampling = "independent",
     replicates: int | None = None,
@@ -146,7 +166,12 @@ def estimate(
     most to draw. It runs on every core, on `threads` of them, or on `executor`: a Dask client, or
     anything else with `submit`. The answer is the same every way.
     """
-    drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
+    drawing = {
+        "seed": seed,
+        "stream": stream,
+        "generator": generator,
+        **_which(count, offset, None),
+    }
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     summary = {"measures": measures, "confidence": confidence, "quantiles": quantiles}
     body = {
@@ -167,6 +192,7 @@ def sensitivity(
     *,
     seed: int | str | None = None,
     stream: int | str = "",
+    generator: Generator = "philox",
     offset: int = 0,
     sampling: Sampling = "sobol",
     replicates: int | None = None,
@@ -180,7 +206,12 @@ def sensitivity(
 
     It runs as `estimate` does.
     """
-    drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
+    drawing = {
+        "seed": seed,
+        "stream": stream,
+        "generator": generator,
+        **_which(count, offset, None),
+    }
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     body = {"distribution": spec, "measures": measures, "confidence": confidence, **drawing}
     return cast(Sensitivities, _answer(table.SENSITIVITY, body, limits, executor, threads))
@@ -195,6 +226,7 @@ def rare_events(
     examples: int = 0,
     seed: int | str | None = None,
     stream: int | str = "",
+    generator: Generator = "philox",
     replicates: int = 16,
     confidence: float = CONFIDENCE,
     tolerance: ToleranceArgument | None = None,
@@ -208,7 +240,13 @@ def rare_events(
     `estimate` does.
     """
     asked = {"event": event, "measures": measures, "examples": examples, "tolerance": tolerance}
-    drawing = {"seed": seed, "stream": stream, "replicates": replicates, **_which(count, 0, None)}
+    drawing = {
+        "seed": seed,
+        "stream": stream,
+        "generator": generator,
+        "replicates": replicates,
+        **_which(count, 0, None),
+    }
     body = {field_of(spec): spec, "confidence": confidence, **asked, **drawing}
     return cast(RareEvent, _answer(table.RARE_EVENTS, body, limits, executor, threads))
 
@@ -226,6 +264,7 @@ def optimize(
     evaluations: int | None = None,
     seed: int | str | None = None,
     stream: int | str = "",
+    generator: Generator = "philox",
     offset: int = 0,
     sampling: Sampling = "independent",
     replicates: int | None = None,
@@ -240,7 +279,12 @@ def optimize(
     Each of at most `evaluations` (1,000) candidates gets the same `count` (16,384) items, and the
     choice is judged on fresh ones. It runs as `estimate` does.
     """
-    drawing = {"seed": seed, "stream": stream, **_which(count, offset, None)}
+    drawing = {
+        "seed": seed,
+        "stream": stream,
+        "generator": generator,
+        **_which(count, offset, None),
+    }
     drawing |= {"sampling": sampling, "replicates": replicates, "strata": strata}
     aims = {"minimize": minimize, "maximize": maximize, "solve": solve, "subject_to": subject_to}
     body = {field_of(spec): spec, "decisions": decisions, "measures": measures, **aims, **drawing}

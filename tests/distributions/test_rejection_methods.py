@@ -19,7 +19,7 @@ from variates.distributions.sampling.transformed_rejection import (
     propose,
 )
 from variates.streams import rejection
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 
 def cheng_trials(k):
@@ -54,7 +54,7 @@ def test_trials_per_draw(monkeypatch, distribution, trials):
         return original(values, places)
 
     monkeypatch.setattr(rejection, "_find_rejected", find_rejected)
-    draw_through(PhiloxStream("trials"), DISTRIBUTIONS.parse(distribution), 2_000_000)
+    draw_through(CounterStream("trials"), DISTRIBUTIONS.parse(distribution), 2_000_000)
     assert_law(~rejected[-1], stats.bernoulli(1 / trials))
 
 

@@ -13,7 +13,7 @@ from tests.harness.pins import arrays_of
 from tests.harness.registry import every_case
 from tests.harness.streams import draw_through
 from variates.numerics import incomplete
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 PROBABILITIES = np.array([1e-9, 1e-3, 0.11, 0.53, 0.91, 1 - 1e-3, 1 - 1e-9])
 NORMAL = spec("normal")
@@ -52,7 +52,7 @@ def test_theory_agrees_with_the_reference(case):
 def test_the_described_spec_is_the_same_spec(case):
     described = variates.describe(case.spec)["spec"]
     assert variates.describe(described)["spec"] == described
-    again, stream = type(case.given).parse(described), PhiloxStream("described")
+    again, stream = type(case.given).parse(described), CounterStream("described")
     ours, theirs = (arrays_of(draw_through(stream, each, 2)) for each in (again, case.given))
     np.testing.assert_equal(ours, theirs)
 

@@ -11,7 +11,7 @@ from tests.harness import spec
 from variates.drawing.model import SimulationModel
 from variates.streams.given import Coordinates, GivenStream, to_the_grid
 from variates.streams.plan import Extent
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 ROWS = spec(
     "record",
@@ -22,7 +22,7 @@ UNIFORMS = to_the_grid(np.random.default_rng(1).random((50, 8)))
 
 def given(model, most=None):
     coordinates = Coordinates(model.trace().extents, most)
-    return GivenStream(UNIFORMS[:, : coordinates.size].copy(), coordinates, PhiloxStream("1"))
+    return GivenStream(UNIFORMS[:, : coordinates.size].copy(), coordinates, CounterStream("1"))
 
 
 @pytest.mark.parametrize("items", [range(7, 20), range(3, 40, 5), np.array([9, 2, 2, 49])])
@@ -41,7 +41,7 @@ def test_uniforms_beyond_the_coordinates_come_from_the_other_stream():
 
 
 def test_a_seeds_stream_gives_the_seeds_items():
-    rows = SimulationModel.of(ROWS).only(["c"]).evaluate(PhiloxStream("7"), range(5, 9))
+    rows = SimulationModel.of(ROWS).only(["c"]).evaluate(CounterStream("7"), range(5, 9))
     assert rows.outcomes["c"].tolist() == variates.sample(ROWS, 4, seed=7, offset=5)["c"].tolist()
 
 
@@ -57,4 +57,4 @@ def test_coordinates_leave_no_gap():
     assert coordinates.of_roles == {"a": range(1), "b": range(1, 7)}
     assert coordinates.at("b", np.arange(4), 1).tolist() == [2, 4, 6, -1]
     with pytest.raises(ValueError, match=r"\(items, 7\)"):
-        GivenStream(UNIFORMS, coordinates, PhiloxStream("1"))
+        GivenStream(UNIFORMS, coordinates, CounterStream("1"))

@@ -16,7 +16,7 @@ import numpy as np
 
 from tests.harness.registry import CASES
 from tests.harness.streams import FAR_UNIFORMS, ItemStream, draw_through
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 ROOT = Path(__file__).parents[1] / "pins"
 TOLERANCE = 1e-6
@@ -50,7 +50,7 @@ def pin_of(case):
 
 
 def measure(case, count, digest):
-    arrays = arrays_of(draw_through(PhiloxStream("pins"), case.given, count))
+    arrays = arrays_of(draw_through(CounterStream("pins"), case.given, count))
     if digest:
         if case.law and case.monotone and case.parsed.method == "inversion":  # no run gets this far
             ends = np.concatenate([FAR_UNIFORMS, 1 - FAR_UNIFORMS])

@@ -8,7 +8,7 @@ from variates.specs.prepared import prepare
 from variates.streams.philox import DRAW_STRIDE
 from variates.streams.rows import Rows
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 FAR_UNIFORMS = np.array([2.0**-53, 2.0**-40, 2.0**-30, 2.0**-20, 2.0**-10, 0.1875, 0.4375])
 
@@ -19,7 +19,7 @@ class _OwnPlain:
         return self
 
     def named(self, name):
-        return PhiloxStream("other", name)
+        return CounterStream("other", name)
 
 
 class ScriptedStream(_OwnPlain):
@@ -68,7 +68,7 @@ class RecordingStream(_OwnPlain):
     """A Philox stream that notes every address that it is asked for."""
 
     def __init__(self):
-        self._plain = PhiloxStream("recorded")
+        self._plain = CounterStream("recorded")
         self._asked = {}
 
     def fill(self, role, addresses, draw, out):

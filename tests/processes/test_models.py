@@ -14,7 +14,7 @@ from variates.processes.arrivals.algorithms import Arrivals
 from variates.processes.arrivals.events import Events
 from variates.specs.prepared import prepare
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
@@ -23,7 +23,7 @@ WHOLE = spec("discrete_uniform", low=0, high=3)
 
 
 def draws(law, role, path, count=400):
-    source = Source.of_items(PhiloxStream("1"), path, 1).role(role).positions(0, count)
+    source = Source.of_items(CounterStream("1"), path, 1).role(role).positions(0, count)
     return prepare(DISTRIBUTIONS.parse(law), (), DEFAULT_LIMITS).sampler.draw(source).tolist()
 
 

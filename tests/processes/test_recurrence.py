@@ -11,7 +11,7 @@ from tests.harness.refusals import refuses_process
 from tests.harness.statistics import assert_law, assert_mean
 from tests.harness.streams import draw_through
 from variates.processes import PROCESSES
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 NORMAL = spec("normal")
 
@@ -160,7 +160,7 @@ class CountingStream:
 
     def fill(self, *arguments):
         self.calls += 1
-        PhiloxStream("calls").fill(*arguments)
+        CounterStream("calls").fill(*arguments)
 
 
 @pytest.mark.parametrize(

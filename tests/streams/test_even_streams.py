@@ -19,9 +19,9 @@ from variates.streams.latin_hypercube import LatinHypercubeStream
 from variates.streams.plan import UNPLANNED, Extent, Plan
 from variates.streams.sobol import SobolStream, coordinate, coordinate_table
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
-PLAIN = PhiloxStream("s", "n")
+PLAIN = CounterStream("s", "n")
 ONE_A_POSITION = Plan({"": Extent(1, 2)})
 REPLICATES = st.sampled_from([1, 2, 3, 16, 700])
 

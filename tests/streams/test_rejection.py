@@ -4,9 +4,9 @@ import pytest
 from variates import LimitError
 from variates.streams.rejection import fill_by_rejection
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
-SOURCE = Source.of_items(PhiloxStream("1"), 3, 500)
+SOURCE = Source.of_items(CounterStream("1"), 3, 500)
 
 
 def keep_small(source, out):

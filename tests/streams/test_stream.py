@@ -12,8 +12,9 @@ from tests.harness.plain_streams import plain_philox, plain_uniform
 from tests.harness.streams import RecordingStream
 from variates.streams import philox
 from variates.streams.addresses import Consecutive
+from variates.streams.generators import derive_key
 from variates.streams.source import Source
-from variates.streams.stream import AntitheticStream, PhiloxStream, derive_key
+from variates.streams.stream import AntitheticStream, CounterStream
 
 KNOWN_ANSWERS = [
     ("0 0 0 0", "0 0", "6627e8d5 e169c58d bc57ac4c 9b00dbd8"),
@@ -59,8 +60,8 @@ def test_a_key_hashes_length_prefixed_parts():
 def test_every_loop_gives_the_uniform_of_the_definition(first, rows, width, position, draw):
     grid, key = Consecutive(first, rows, position, width, 1), derive_key("s", "n", "r")
     by_grid, by_list = np.empty((2, rows * width))
-    PhiloxStream("s", "n").fill("r", grid, draw, by_grid)
-    PhiloxStream("s", "n").fill("r", grid.listed(), draw, by_list)
+    CounterStream("s", "n").fill("r", grid, draw, by_grid)
+    CounterStream("s", "n").fill("r", grid.listed(), draw, by_list)
     assert (by_grid == by_list).all()
     for index in (0, grid.size // 2, grid.size - 1):
         row, column = divmod(index, width)
@@ -81,7 +82,7 @@ def test_nested_children_have_addresses_of_their_own():
 
 
 def test_antithetic_pairs_mirror_each_other_in_their_children_too():
-    stream = AntitheticStream(PhiloxStream("1"))
+    stream = AntitheticStream(CounterStream("1"))
     u = Source.of_items(stream, 4, 6).positions(0, 3).children(0, 4).uniforms(2).reshape(6, -1)
     assert (u[::2] + u[1::2] == 1).all()
     assert np.unique(u).size == u.size

@@ -11,7 +11,7 @@ from variates.streams.chains import ChainStream, Slide
 from variates.streams.given import Coordinates
 from variates.streams.plan import Extent
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 pytestmark = pytest.mark.filterwarnings("ignore::variates.SpecWarning")
 
@@ -92,7 +92,7 @@ def test_moves_keep_the_law_of_every_uniform():
     coordinates, size = Coordinates({"": Extent(2, 1)}), 20_000
     slide, states, before = Slide(np.array([0.6, 0.8]), 0.3), None, None
     for move in range(4):
-        noise = Source.of_items(PhiloxStream("1"), 0, size).role(move)
+        noise = Source.of_items(CounterStream("1"), 0, size).role(move)
         source = Source.of_items(
             stream := ChainStream(coordinates, noise, states, 0.3, slide), 0, size
         )

@@ -21,7 +21,7 @@ from variates.results.questions import (
     Scenarios,
     ToleranceArgument,
 )
-from variates.results.replies import Sampling
+from variates.results.replies import Generator, Sampling
 
 _CONNECT_SECONDS = 10
 
@@ -34,6 +34,7 @@ AnySpec = Any
 class Drawing(TypedDict, total=False):
     seed: int | str | None
     stream: int | str
+    generator: Generator
     offset: int
     sampling: Sampling
     replicates: int | None
@@ -73,6 +74,7 @@ class Searching(TypedDict, total=False):
     examples: int
     seed: int | str | None
     stream: int | str
+    generator: Generator
     replicates: int
     confidence: float
     tolerance: ToleranceArgument | None

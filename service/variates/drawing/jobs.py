@@ -60,10 +60,9 @@ class Job:
         limits: Limits,
         traced: samplings.Trace | None = None,
     ) -> Self:
-        """With the methods that suit the request's sampling."""
-        return cls.of_model(
-            SimulationModel.of(spec, limits, request.spreads_evenly), request, traced
-        )
+        """With the methods that suit the request's sampling and generator."""
+        model = SimulationModel.of(spec, limits, request.spreads_evenly, request.fastest)
+        return cls.of_model(model, request, traced)
 
     @classmethod
     def of_model(
@@ -133,6 +132,8 @@ class Job:
             reproducible=prepared.reproducible,
             warnings=list(map(str, self.warnings)),
         )
+        if request.generator != "philox":
+            meta["generator"] = request.generator
         if request.spreads_evenly:
             meta["replicates"] = request.replicates or 1
             if request.strata:

@@ -22,6 +22,7 @@ from variates.reading.hints import unknown_name
 from variates.specs.nesting import enforce_nesting
 from variates.specs.prepared import Prepared, prepare, working_on
 from variates.specs.samplers import BlockSampler, Places
+from variates.specs.varying import Fastest
 from variates.streams.addresses import Listed
 from variates.streams.rows import Rows
 from variates.streams.source import Source
@@ -50,6 +51,7 @@ class SimulationModel:
     """Where the spec stands in a request, and so in the pointer of an error."""
     limits: Limits
     by_inversion: bool
+    fastest: Fastest
     prepared: Prepared
     plain: Sampler | None
     """The sampler of a plain variate that fills an array."""
@@ -63,19 +65,20 @@ class SimulationModel:
         spec: Distribution | Process | Mapping[str, Any],
         limits: Limits = DEFAULT_LIMITS,
         by_inversion: bool = False,
+        fastest: Fastest = "nowhere",
     ) -> Self:
         """`by_inversion` makes each default method one whose draws follow its uniforms smoothly."""
         if isinstance(spec, Mapping):
             spec = read_spec(field_of(spec), spec, limits)
         field = "process" if isinstance(spec, Process) else "distribution"
-        prepared = prepare(spec, (field,), limits, by_inversion)
+        prepared = prepare(spec, (field,), limits, by_inversion, fastest)
         made = prepared.sampler
         plain = made if isinstance(made, Sampler) and not made.nested else None
         sampler = made.in_blocks if isinstance(made, Sampler) else cast(BlockSampler, made)
         layout = sampler.layout
         if sampler.unlisted:
             layout = layout.only(layout.domains.keys() - sampler.unlisted)
-        return cls(spec, field, limits, by_inversion, prepared, plain, sampler, layout)
+        return cls(spec, field, limits, by_inversion, fastest, prepared, plain, sampler, layout)
 
     @property
     def spec(self) -> Distribution | Process:
@@ -138,7 +141,7 @@ class SimulationModel:
         if not (self.is_bare or self.sampler is self.prepared.sampler):
             return samplings.trace(draw)
         limits, traced = self.given.remembered.get(
-            key := ("trace", self.by_inversion), (None, None)
+            key := ("trace", self.by_inversion, self.fastest), (None, None)
         )
         if limits is not self.limits:
             self.given.remembered[key] = self.limits, (traced := samplings.trace(draw))

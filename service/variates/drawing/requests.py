@@ -13,15 +13,18 @@ from variates.distributions.base import DISTRIBUTIONS, AnyDistribution
 from variates.drawing.keys import Keys
 from variates.processes.base import PROCESSES, AnyProcess
 from variates.reading.subjects import field_among
-from variates.results.replies import Sampling
+from variates.results.replies import Generator, Sampling
 from variates.specs.fields import NAME, Items, Natural, whole
 from variates.specs.model import Model
 from variates.specs.nesting import enforce_nesting
 from variates.specs.prepared import was_prepared
 from variates.specs.seeds import Seed, StreamName
 from variates.specs.spec import Spec
+from variates.specs.varying import Fastest
 from variates.streams.latin_hypercube import MAX_STRATA
 from variates.streams.sobol import MAX_POINTS
+
+GeneratorName = Annotated[Generator, NAME]
 
 
 def field_of(spec: Any) -> str:
@@ -51,6 +54,9 @@ class DrawRequest(Request):
     """A non-negative integer of up to 128 bits, or any text. The default is a fresh one."""
     stream: StreamName = ""
     """A name or integer that selects an independent stream of the seed."""
+    generator: GeneratorName = "philox"
+    """The source of uniforms. Under aes, which is faster, a spec that names no method also gets its
+    fastest exact one. The two give unrelated values."""
     offset: Natural = 0
     """The index of the first item. Any index costs the same."""
     sampling: Annotated[Sampling, NAME] = "independent"
@@ -62,6 +68,15 @@ class DrawRequest(Request):
     """For latin_hypercube, the points in each hypercube. The default is count / replicates."""
 
     default_replicates: ClassVar[int] = 1
+    couples_draws: ClassVar[bool] = False
+    """Whether its answer needs draws that rise with their uniforms, as a ziggurat's do not."""
+
+    @property
+    def fastest(self) -> Fastest:
+        if self.generator == "philox":
+            return "nowhere"
+        is_free = self.sampling == "independent" and not self.couples_draws
+        return "everywhere" if is_free else "other_streams"
 
     @property
     def spreads_evenly(self) -> bool:

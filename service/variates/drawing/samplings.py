@@ -10,10 +10,11 @@ from variates.distributions.records.copulas import Copula
 from variates.drawing.requests import DrawRequest
 from variates.specs.spec import Spec
 from variates.streams.direction_numbers import DIMENSIONS
+from variates.streams.generators import GENERATORS
 from variates.streams.latin_hypercube import LatinHypercubeStream
 from variates.streams.plan import Extent, Plan, TracingStream
 from variates.streams.sobol import SobolStream
-from variates.streams.stream import AntitheticStream, PhiloxStream, Stream
+from variates.streams.stream import AntitheticStream, CounterStream, Stream
 
 _GROWTH = 32
 _MOST_TRACED_UNIFORMS = 2**20
@@ -63,7 +64,7 @@ def trace(draw: Callable[[Stream, range, bool], None]) -> Trace:
 
 def stream_of(request: DrawRequest, seed: int | str, traced: Trace | None) -> Stream:
     """A request that `spreads_evenly` needs its spec's trace."""
-    plain = PhiloxStream(str(seed), str(request.stream))
+    plain = CounterStream(str(seed), str(request.stream), GENERATORS[request.generator])
     if not (traced and request.replicates):
         return AntitheticStream(plain) if request.sampling == "antithetic" else plain
     if request.strata:

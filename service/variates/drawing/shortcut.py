@@ -14,8 +14,9 @@ from variates.drawing.jobs import Job
 from variates.numerics.overflow import check_range
 from variates.specs.seeds import fresh_seed
 from variates.streams.addresses import Consecutive
+from variates.streams.generators import GENERATORS, Cipher
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 
 _SCALARS = {str, int, float}
 _MOST_KEPT = 256
@@ -26,6 +27,7 @@ _LONGEST_NAME = 64
 class _Known(NamedTuple):
     spec: Distribution
     sampler: Sampler
+    generator: Cipher
     most: int
     """A count that is within the default limits, and takes one block."""
 
@@ -34,16 +36,19 @@ _by_text: dict[str, tuple[Limits, _Known]] = {}
 """In the form of a spec object's own `remembered`."""
 
 
-def _shelf_and_key(spec: Any) -> tuple[dict[Any, Any], str]:
+def _shelf_and_key(spec: Any, generator: str) -> tuple[dict[Any, Any], str]:
     """Only an object, or a dict with nothing nested in it, is kept."""
     if type(spec) is dict:
-        return (_by_text, repr(spec)) if _SCALARS.issuperset(map(type, spec.values())) else ({}, "")
-    return spec.remembered if isinstance(spec, Distribution) else {}, "shortcut"
+        is_flat = _SCALARS.issuperset(map(type, spec.values()))
+        return (_by_text, f"{generator} {spec!r}") if is_flat else ({}, "")
+    return spec.remembered if isinstance(spec, Distribution) else {}, f"shortcut {generator}"
 
 
-def recall(spec: Any) -> _Known | None:
+def recall(spec: Any, generator: str) -> _Known | None:
+    if type(generator) is not str:
+        return None
     try:
-        shelf, key = _shelf_and_key(spec)
+        shelf, key = _shelf_and_key(spec, generator)
     except ValueError:  # an integer that is too long to print
         return None
     return found[1] if (found := shelf.get(key)) else None
@@ -57,10 +62,10 @@ def remember(spec: Any, job: Job) -> None:
     if prepared.memory <= _MOST_MEMORY and prepared.setup_cost < job.limits.max_draws / 1e5:
         if len(_by_text) >= _MOST_KEPT:
             _by_text.clear()
-        shelf, key = _shelf_and_key(spec)
+        shelf, key = _shelf_and_key(spec, generator := job.request.generator)
         assert isinstance(given, Distribution)
         most = job.block_size() if plain.cost < 1e6 else 0
-        shelf[key] = job.limits, _Known(given, plain, most)
+        shelf[key] = job.limits, _Known(given, plain, GENERATORS[generator], most)
 
 
 def _is_plain_name(name: Any) -> bool:
@@ -73,7 +78,7 @@ def _is_plain_name(name: Any) -> bool:
 
 def draw_few(known: _Known, count: Any, seed: Any, stream: Any, offset: Any) -> NDArray[Any] | None:
     """None if anything is unusual or fails, so that the whole request is made and says why."""
-    _, sampler, most = known
+    _, sampler, generator, most = known
     seed = fresh_seed() if seed is None else seed
     if not (type(count) is type(offset) is int and 0 < count <= most):
         return None
@@ -81,7 +86,8 @@ def draw_few(known: _Known, count: Any, seed: Any, stream: Any, offset: Any) -> 
         return None
     try:
         return _draw(
-            sampler, Source(PhiloxStream(str(seed), str(stream)), Consecutive(offset, count))
+            sampler,
+            Source(CounterStream(str(seed), str(stream), generator), Consecutive(offset, count)),
         )
     except SpecError:
         return None

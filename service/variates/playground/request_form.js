@@ -5,7 +5,7 @@ import { byId, element, update } from "./dom.js";
 import { givenAtFirst } from "./layout.js";
 import { fieldOf } from "./service.js";
 
-const RARE = ["stream", "offset", "sampling", "replicates", "strata", "items", "fields"];
+const RARE = ["stream", "generator", "offset", "sampling", "replicates", "strata", "items", "fields"];
 
 export function schemaOf(forms, request) {
   const family = forms.schemas[request.process ? "Process" : "Distribution"];

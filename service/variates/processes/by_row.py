@@ -77,7 +77,7 @@ class ByRow(Parametric):
 
     def resolved(self, context: Context) -> Self:
         """Its own parameters come first, as a type's `resolved_fields` may see to parts alone."""
-        if not (self.unresolved or context.by_inversion):
+        if not (self.unresolved or context.changes_defaults):
             return self
         others = self.replaced(dict.fromkeys(own := self.resolved_parameters(context)))
         others.fill_in(written=self.written)

@@ -123,6 +123,7 @@ SEED = (
     Flag(
         "--stream", "the name of an independent stream of the seed", abbreviations=("--st", "--str")
     ),
+    Flag("--generator", "philox (the default), or aes, which is faster"),
 )
 SAMPLING = (
     Flag("--sampling", "independent, antithetic, sobol or latin_hypercube"),

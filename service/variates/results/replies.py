@@ -5,6 +5,7 @@ from typing import Any, Literal, NotRequired
 from typing_extensions import TypedDict
 
 Sampling = Literal["independent", "antithetic", "sobol", "latin_hypercube"]
+Generator = Literal["philox", "aes"]
 Reproducibility = Literal["bytes", "rounding"]
 Numbers = list[float | None]
 
@@ -19,6 +20,7 @@ class Meta(TypedDict):
     exact: bool
     reproducible: Reproducibility
     warnings: list[str]
+    generator: NotRequired[Generator]
     replicates: NotRequired[int]
     strata: NotRequired[int]
     converged: NotRequired[bool]

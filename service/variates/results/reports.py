@@ -136,6 +136,7 @@ def of_sensitivity(report: Json, request: Json) -> Iterator[Section]:
 def heading(report: Json, noun: str = "item") -> Section:
     meta = report["meta"]
     facts = [f"{meta['count']:,} {noun}{'s' * (meta['count'] != 1)}", f"seed {meta['seed']!r}"]
+    facts += [f"generator {meta['generator']}"] if "generator" in meta else []
     facts += [f"{meta['replicates']:,} replicates"] if "replicates" in meta else []
     facts += [] if meta["exact"] else ["approximate"]
     if "converged" in meta:

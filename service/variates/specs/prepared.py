@@ -12,7 +12,7 @@ from variates.expressions.slips import slips_in
 from variates.results.replies import Reproducibility
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Drawable, Spec
-from variates.specs.varying import Context
+from variates.specs.varying import Context, Fastest
 from variates.specs.written import part_at
 
 Tree = TypeVar("Tree", bound=Drawable)
@@ -53,18 +53,25 @@ def _warn_of_slips(given: Spec, resolved: Spec, path: Path, preparation: Prepara
             preparation.warn(detail, *place)
 
 
-def root_context(spec: Spec, by_inversion: bool, preparation: Preparation) -> Context:
-    return Context({}, by_inversion, preparation, has_free_positions=not spec.takes_positions)
+def root_context(
+    spec: Spec, by_inversion: bool, preparation: Preparation, fastest: Fastest = "nowhere"
+) -> Context:
+    is_free = not spec.takes_positions
+    return Context({}, by_inversion, preparation, has_free_positions=is_free, fastest=fastest)
 
 
 def prepare_tree(
-    spec: Tree, path: Path, preparation: Preparation, by_inversion: bool = False
+    spec: Tree,
+    path: Path,
+    preparation: Preparation,
+    by_inversion: bool = False,
+    fastest: Fastest = "nowhere",
 ) -> tuple[Tree, "AnySampler"]:
     """The spec with its expressions resolved, and its sampler. Parts go before their holders."""
-    given = spec
-    if spec.unresolved or by_inversion:
+    given, context = spec, root_context(spec, by_inversion, preparation, fastest)
+    if spec.unresolved or context.changes_defaults:
         with errors_under(*path), np.errstate(all="ignore"):
-            spec = spec.resolved(root_context(spec, by_inversion, preparation))
+            spec = spec.resolved(context)
     if given.written or given.unresolved:
         _warn_of_slips(given, spec, path, preparation)
     with working_on(spec, path):
@@ -107,20 +114,26 @@ def was_prepared(spec: Spec, limits: Limits) -> bool:
     return any(known is limits for known, _ in list(spec.remembered.values()))
 
 
-def prepare(spec: Drawable, path: Path, limits: Limits, by_inversion: bool = False) -> Prepared:
+def prepare(
+    spec: Drawable,
+    path: Path,
+    limits: Limits,
+    by_inversion: bool = False,
+    fastest: Fastest = "nowhere",
+) -> Prepared:
     """`by_inversion` makes each default method one that suits evenly spread uniforms.
 
     The result is remembered for as long as the spec lives, so drawing from it again is cheap.
     """
-    known_limits, found = spec.remembered.get((path, by_inversion), (None, None))
+    known_limits, found = spec.remembered.get(key := (path, by_inversion, fastest), (None, None))
     if known_limits is limits:
         meter.reserve(found.memory)
         return found  # type: ignore[no-any-return]
     work = Preparation(limits)
-    resolved, sampler = prepare_tree(spec, path, work, by_inversion)
+    resolved, sampler = prepare_tree(spec, path, work, by_inversion, fastest)
     remedy = "that is for a single item, so use a cheaper method or smaller parameters"
     limits.enforce("max_draws", work.cost + sampler.cost, remedy, *path)
     guarantees = work.exact, work.reproducible, tuple(work.warnings)
     prepared = Prepared(resolved, sampler, *guarantees, work.cost, work.memory, work.search_cost)
-    spec.remembered[path, by_inversion] = limits, prepared
+    spec.remembered[key] = limits, prepared
     return prepared

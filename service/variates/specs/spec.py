@@ -72,7 +72,7 @@ class Spec(Model):
 
     def resolved(self, context: Context) -> Self:
         """A checked copy, in which each expression knows the names that it uses."""
-        if not (self.unresolved or context.by_inversion):
+        if not (self.unresolved or context.changes_defaults):
             return self
         copy = self.replaced(self.resolved_fields(context))
         copy.finish(context)
@@ -263,16 +263,24 @@ class Drawable(Spec):
         """The same where uniforms are spread evenly or tied together, which rejection spoils."""
         return self.choose_method()
 
+    def choose_fastest_method(self) -> str:
+        """The same under the `aes` generator, where no earlier default has to be kept."""
+        return "ziggurat" if "ziggurat" in self.methods else self.choose_method()
+
+    def _default_in(self, context: Context | None) -> str:
+        if context and context.by_inversion:
+            return self.choose_inverting_method()
+        if context and context.fastest == "everywhere":
+            return self.choose_fastest_method()
+        return self.choose_method()
+
     @property
     def chosen(self) -> Method:
         return self.methods[self.method]
 
     def finish(self, context: Context | None) -> None:
         if "method" not in self.model_fields_set:
-            inverting = context and context.by_inversion
-            self.fill_in(
-                method=self.choose_inverting_method() if inverting else self.choose_method()
-            )
+            self.fill_in(method=self._default_in(context))
         elif self.method not in self.methods:
             raise SpecError(unknown_name("method", self.method, self.methods), "method")
         super().finish(context)

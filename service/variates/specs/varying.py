@@ -1,7 +1,7 @@
 """Parameters that are given as expressions, and what their names stand for."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from variates.specs.preparation import Preparation
 from variates.streams.rows import Rows
 
 Fixed = float | tuple[float, ...]
+Fastest = Literal["nowhere", "other_streams", "everywhere"]
+"""Where a spec that names no method gets its fastest exact one. `other_streams` are those that a
+`row` looks up, whose items must be the same whatever the sampling or study that asks for them."""
 
 CANNOT_VARY = (
     "fixes a shape or a table, so it cannot vary from row to row; give a number or a variable "
@@ -42,6 +45,17 @@ class Context(NamedTuple):
     """
     has_free_positions: bool = False
     """Whether nothing around it draws at positions, as a process or a `repeat` does."""
+    fastest: Fastest = "nowhere"
+    """It gives way to `by_inversion`."""
+
+    @property
+    def changes_defaults(self) -> bool:
+        return self.by_inversion or self.fastest != "nowhere"
+
+    def alone(self) -> "Context":
+        """That of a request for independent items under the same generator."""
+        fastest: Fastest = "nowhere" if self.fastest == "nowhere" else "everywhere"
+        return Context({}, False, self.preparation, has_free_positions=True, fastest=fastest)
 
     def naming(self, domains: Mapping[str, Domain]) -> "Context":
         """With these names, which hide any others that are spelt the same."""

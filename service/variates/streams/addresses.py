@@ -6,7 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.jit.compiler import kernel
-from variates.streams import philox
+from variates.streams.generators import Cipher, Texts
 
 
 class Listed(NamedTuple):
@@ -30,8 +30,8 @@ class Listed(NamedTuple):
         places = self.places[:, None] + (shift + stride * np.arange(width))
         return Listed(np.repeat(self.items, width), places.ravel())
 
-    def fill(self, key: philox.Key, shift: int, out: Floats) -> None:
-        philox.fill_listed(key, self.items, self.places, shift, out)
+    def fill(self, generator: Cipher, key: Texts, shift: int, out: Floats) -> None:
+        generator.fill_listed(key, self.items, self.places, shift, out)
 
 
 class Consecutive(NamedTuple):
@@ -69,9 +69,9 @@ class Consecutive(NamedTuple):
             return self.listed().spread(shift, width, stride)
         return Consecutive(self.first_item, self.rows, self.first_place + shift, width, stride)
 
-    def fill(self, key: philox.Key, shift: int, out: Floats) -> None:
+    def fill(self, generator: Cipher, key: Texts, shift: int, out: Floats) -> None:
         table = out.reshape(self.rows, self.width, copy=False)
-        philox.fill_grid(key, self.first_item, self.first_place + shift, self.stride, table)
+        generator.fill_grid(key, self.first_item, self.first_place + shift, self.stride, table)
 
 
 Addresses = Listed | Consecutive

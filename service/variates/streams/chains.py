@@ -20,9 +20,9 @@ from variates.numerics.maths.error import quick_normal_cdf
 from variates.numerics.products import multiply
 from variates.streams import philox
 from variates.streams.addresses import Addresses, Listed
+from variates.streams.generators import derive_key
 from variates.streams.given import Coordinates, GivenStream, to_the_grid
 from variates.streams.source import Source
-from variates.streams.stream import derive_key
 
 MOST_CHAINS = 2**20
 

@@ -10,7 +10,7 @@ from variates.jit.elementwise import elementwise
 from variates.streams.addresses import Addresses, Consecutive, Listed
 from variates.streams.philox import CHILD_MARK, DRAW_STRIDE, LARGEST_UNIFORM, SMALLEST_UNIFORM
 from variates.streams.plan import UNPLANNED, Extent
-from variates.streams.stream import PhiloxStream, Stream
+from variates.streams.stream import CounterStream, Stream
 
 _LAST = 1 - 2 * SMALLEST_UNIFORM
 
@@ -77,7 +77,7 @@ class GivenStream:
     """It serves what has no coordinate, such as a rejection's later attempts."""
 
     @property
-    def plain(self) -> PhiloxStream:
+    def plain(self) -> CounterStream:
         return self.rest.plain
 
     def __post_init__(self) -> None:

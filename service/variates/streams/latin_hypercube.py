@@ -21,7 +21,7 @@ from variates.streams.philox import (
     philox,
     to_uniform,
 )
-from variates.streams.stream import PhiloxStream, derive_key
+from variates.streams.stream import CounterStream
 
 MAX_STRATA = 2**32
 
@@ -92,14 +92,14 @@ def _stratify(
 class LatinHypercubeStream:
     """Each run of `strata` points of a replicate has one uniform in each stratum, at any place."""
 
-    plain: PhiloxStream
+    plain: CounterStream
     """It places each uniform within its stratum, and serves children."""
     strata: int
     replicates: int = 1
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
         self.plain.fill(role, addresses, draw, out)
-        key = derive_key(self.plain.seed, self.plain.name, role, "latin_hypercube")
+        key = self.plain.key_of("latin_hypercube", role)
         period = self.replicates * (addresses.width if isinstance(addresses, Consecutive) else 1)
         size = period * math.ceil(_TILE / period) if 0 < period <= _LONGEST_TILE else _TILE
         items, places = addresses.listed()

@@ -18,7 +18,7 @@ from variates.streams.direction_numbers import DIGITS, DIMENSIONS, directions
 from variates.streams.hashing import mix, word
 from variates.streams.philox import CHILD_MARK, Key, philox, to_uniform
 from variates.streams.plan import UNPLANNED, Plan
-from variates.streams.stream import PhiloxStream, derive_key
+from variates.streams.stream import CounterStream
 
 MAX_POINTS = 2**DIGITS
 
@@ -137,13 +137,13 @@ def _fill_grid(
 class SobolStream:
     """Item i is point i div `replicates` of the scrambled sequence number i mod `replicates`."""
 
-    plain: PhiloxStream
+    plain: CounterStream
     """It gives the keys their seed and name, and serves every draw that is outside the plan."""
     plan: Plan
     replicates: int = 1
 
     def fill(self, role: str, addresses: Addresses, draw: int, out: Floats) -> None:
-        key = derive_key(self.plain.seed, self.plain.name, "", "sobol")
+        key = self.plain.key_of("sobol")
         shared = key, coordinate_table(), self.replicates
         if isinstance(addresses, Consecutive) and addresses.rows >= self.replicates and out.size:
             dimensions = self.plan.dimensions(role, addresses.row_of_places(), draw)

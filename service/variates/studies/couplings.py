@@ -15,6 +15,7 @@ from variates.distributions.univariate import ClosedForm, Discrete
 from variates.specs.preparation import Preparation
 from variates.specs.prepared import root_context
 from variates.specs.spec import Drawable
+from variates.specs.varying import Fastest
 
 _INVERSIONS = {"inversion", "fast_inversion"}
 _WITHOUT_REJECTION = {
@@ -92,13 +93,15 @@ def _laws_of(record: Any, names: list[str]) -> Iterator[tuple[Path, Any, set[str
         yield from _moving_laws(record.variables[name], moving, ("variables", name))
 
 
-def inverted(record: Any, given: Any, names: list[str], preparation: Preparation) -> Any:
+def inverted(
+    record: Any, given: Any, names: list[str], preparation: Preparation, fastest: Fastest
+) -> Any:
     """The `record` that was resolved from `given`, with inversion where any of `names` needs it."""
     laws = _laws_of(record, names)
     wanted = {path[1] for path, law, moving in laws if _inversion_differs(law, moving)}
     if not wanted:
         return record
-    others = given.resolved(root_context(given, True, preparation)).variables
+    others = given.resolved(root_context(given, True, preparation, fastest)).variables
     return record.replaced({"variables": record.variables | {n: others[n] for n in wanted}})
 
 

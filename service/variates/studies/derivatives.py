@@ -40,7 +40,7 @@ class Derivative:
         self.sides: list[Variant] = []
         for end in self._ends:
             with self._at(end):
-                model = numbers.model_at({name: end}, request.spreads_evenly)
+                model = numbers.model_at({name: end}, request)
                 self.sides.append(
                     Variant(Job.of_model(model, request, traced), request, *self.sides)
                 )

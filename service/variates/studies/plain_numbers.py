@@ -11,12 +11,13 @@ from variates.distributions.records.base import RowModel
 from variates.distributions.records.dependence import moving_with
 from variates.distributions.records.postponed import Postponed
 from variates.drawing.model import SimulationModel, read_spec
+from variates.drawing.requests import DrawRequest
 from variates.processes import Process
 from variates.reading.hints import unknown_name
 from variates.reading.values import looks_like_number
 from variates.specs.model import Model
 from variates.specs.spec import Drawable
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 from variates.studies import couplings
 from variates.studies.scenarios import given_fields
 
@@ -131,17 +132,20 @@ class PlainNumbers:
             data = _with(data, (self._holder, name), value)
         return read_spec(self._subject, given_fields(data), self._limits)
 
-    def model_at(self, values: Mapping[str, float], by_inversion: bool) -> SimulationModel:
-        """With the methods that are held, if they can draw it."""
+    def model_at(
+        self, values: Mapping[str, float], request: DrawRequest | None = None
+    ) -> SimulationModel:
+        """With the methods that are held, if they can draw it, or else the request's defaults."""
+        defaults = (request.spreads_evenly, request.fastest) if request else ()
         if self._methods:
             with suppress(SpecError):
-                return SimulationModel.of(self.spec_at(values, True), self._limits, by_inversion)
-        return SimulationModel.of(self.spec_at(values), self._limits, by_inversion)
+                return SimulationModel.of(self.spec_at(values, True), self._limits, *defaults)
+        return SimulationModel.of(self.spec_at(values), self._limits, *defaults)
 
     def _can_draw(self, values: Mapping[str, float]) -> bool:
         try:
-            model = self.model_at(values, False)
-            model.evaluate(PhiloxStream("plain"), range(min(_ITEMS_TRIED, model.block_size())))
+            model = self.model_at(values)
+            model.evaluate(CounterStream("plain"), range(min(_ITEMS_TRIED, model.block_size())))
         except SpecError:
             return False
         return True

@@ -197,6 +197,8 @@ class SensitivityRequest(StudyRequest):
     ]
     """An expression under each of some names."""
 
+    couples_draws = True
+
     @property
     def spec(self) -> Distribution:
         return self.distribution

@@ -118,7 +118,9 @@ class Sensitivity(Tallying[SensitivityRequest, _Effects, Sensitivities]):
         job, preparation = self.job, Preparation(self.job.limits)
         plain = self._record, self._graph
         try:
-            record = couplings.inverted(self._record, job.model.given, self._names, preparation)
+            record = couplings.inverted(
+                self._record, job.model.given, self._names, preparation, job.model.fastest
+            )
             if record is not self._record:
                 self._prepare(record, preparation)
                 job.enforce_cost(self._cost_of_a_row() - job.sampler.cost)

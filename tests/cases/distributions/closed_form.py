@@ -45,6 +45,7 @@ CASES = [
     Case(spec("half_normal", scale=3), stats.halfnorm(scale=3)),
     Case(spec("half_normal", scale=3, method="rejection"), stats.halfnorm(scale=3)),
     Case(spec("lognormal", log_mean=1, log_sd=0.5), stats.lognorm(0.5, scale=np.e)),
+    Case(spec("lognormal", log_mean=1, method="ziggurat"), stats.lognorm(1, scale=np.e)),
     Case(spec("lognormal", log_sd=80), stats.lognorm(80)),
     Case(spec("lognormal", mean=10, sd=10), stats.lognorm(np.log(2) ** 0.5, scale=10 / 2**0.5)),
     Case(spec("weibull", shape=1.7, rate=2), stats.weibull_min(1.7, scale=0.5)),

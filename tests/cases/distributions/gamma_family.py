@@ -45,6 +45,10 @@ CASES = [
         for method in ("marsaglia_tsang", "ahrens_dieter", "inversion")
     ),
     Case(spec("erlang", shape=3, rate=2), stats.gamma(3, scale=0.5)),
+    Case(spec("gamma", shape=2.5, scale=2, method="ziggurat"), stats.gamma(2.5, scale=2)),
+    Case(spec("gamma", shape=0.3, method="ziggurat"), stats.gamma(0.3)),
+    Case(spec("erlang", shape=1, method="ziggurat"), stats.expon()),
+    Case(spec("chi_squared", df=5, method="ziggurat"), stats.chi2(5)),
     Case(spec("erlang", shape=10**15), laws=HUGE),
     Case(spec("erlang", shape=3, method="inversion"), stats.gamma(3), count=SLOW),
     Case(spec("erlang", shape=1, scale=2, method="convolution"), stats.expon(scale=2)),

@@ -118,6 +118,12 @@ SDES = [
             (lambda p: p["x"][:, -1] ** 2, (1.05**2 + 0.36 / 8 + 0.36**2 / 128) ** 8),
         ],
     ),
+    Case(
+        spec(
+            "sde", initial={"x": 1}, drift={"x": 2}, diffusion={"x": 3}, steps=4, method="ziggurat"
+        ),
+        laws=[(end("x"), stats.norm(3, 3))],
+    ),
 ]
 
 NETWORKS = [

@@ -105,6 +105,10 @@ CASES = [
     several(np.ones((3, 3))),
     several(CORRELATION, pinned=True),
     Case(
+        spec("brownian", drift=0.5, volatility=2, times=[1, 5], method="ziggurat"),
+        laws=[(lambda p: p["x"][:, 1] - p["x"][:, 0], stats.norm(2, 4))],
+    ),
+    Case(
         spec("brownian", steps=10, method="donsker"),
         laws=[(lambda p: np.rint(p["x"][:, 10] * 10**0.5 + 10) / 2, stats.binom(10, 0.5))],
         means=[(lambda p: p["x"][:, 10] == 0, 252 / 1024)],

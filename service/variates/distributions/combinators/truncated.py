@@ -26,6 +26,7 @@ from variates.streams.source import Source
 
 _COARSE = 1e-6
 _NULL = -np.finfo(np.float64).max
+_WORTH_REJECTING = 0.2718  # no round share, which rounding could put on either side
 _TOO_COARSE = 1e-3
 
 
@@ -62,6 +63,15 @@ class Truncated(Derived):
 
     def choose_method(self) -> str:
         return "inversion" if self.of.has_ready_cdf else "rejection"
+
+    def choose_fastest_method(self) -> str:
+        """Where the range holds much of a simple law, a few cheap draws beat one inversion."""
+        is_simple = self.of.has_ready_cdf and not (self.varies or any(self.of.parts()))
+        if is_simple and self.of.nature == "continuous":
+            low, high = np.exp(self.of.tails(np.array(self._stated)).lower)
+            if high - low >= _WORTH_REJECTING:
+                return "rejection"
+        return self.choose_method()
 
     @property
     def _consults_cdf(self) -> bool:

@@ -50,10 +50,8 @@ def prepare_quantiles(law: Distribution, preparation: Preparation, *path: str | 
 
 def warn_of_unused_methods(law: Distribution, preparation: Preparation, *path: str | int) -> None:
     for where, part in law.walk(path):
-        if isinstance(part, Distribution) and part.method not in (
-            part.choose_inverting_method(),
-            *INVERSIONS,
-            part.choose_method(),
-        ):
+        if not (isinstance(part, Distribution) and "method" in part.model_fields_set):
+            continue
+        if part.method not in (part.choose_inverting_method(), *INVERSIONS, part.choose_method()):
             detail = f"{part.method} is not used, as this law is drawn by its quantile function"
             preparation.warn(detail, *where, "method")

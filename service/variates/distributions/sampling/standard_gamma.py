@@ -6,12 +6,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from variates.core.arrays import Floats
+from variates.distributions.sampling import ziggurat
 from variates.jit.compiler import inline, kernel
 from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.maths.exponential import exp, log_of_positive
 from variates.numerics.maths.gamma import log1p_less_x
 from variates.specs.fields import real
-from variates.streams.rejection import draw_by_rejection
+from variates.streams.rejection import Attempt, draw_by_rejection
 from variates.streams.source import Source
 
 Shape = Annotated[float, real(ge=1e-100, le=1e15)]
@@ -77,6 +78,12 @@ def _attempt(source: Source, out: Floats, shapes: Floats) -> None:
     _judge(out, source.uniforms(1), shapes)
 
 
+def attempt_by_ziggurat(source: Source, out: Floats, shapes: Floats) -> None:
+    source.fill(out)
+    ziggurat.transform(out, True)
+    _judge(out, source.uniforms(1), shapes)
+
+
 @kernel
 def _log_powers(u: Floats, shapes: Floats) -> None:
     if shapes.size == 1:
@@ -101,14 +108,14 @@ class Gammas(NamedTuple):
         return Gammas(self.body / other.body, self.log_factor - other.log_factor)
 
 
-def gammas(source: Source, shape: Floats | float) -> Gammas:
+def gammas(source: Source, shape: Floats | float, attempt: Attempt = _attempt) -> Gammas:
     """One for each address, by Marsaglia and Tsang (2000). `shape` may differ by address.
 
     A shape k below 1 takes a variate of shape k + 1 times U^(1/k).
     """
     shapes = np.atleast_1d(np.asarray(shape, np.float64))
     small = shapes < 1
-    body = draw_by_rejection(source, _attempt, _MOST_TRIALS, shapes + small)
+    body = draw_by_rejection(source, attempt, _MOST_TRIALS, shapes + small)
     if not small.any():
         return Gammas(body, 0.0)
     log_factor = source.role("boost").uniforms()

@@ -122,6 +122,18 @@ def transform(u: Floats, bell: bool, mean: Parameter = 0.0, scale: Parameter = 1
         _transform(u, ziggurat_of(bell), bell, mean, scale)
 
 
+def normals(source: Source, *, sd: float = 1.0) -> Floats:
+    """A normal variate of mean 0 for each address."""
+    transform(values := source.uniforms(), True, 0.0, sd)
+    return values
+
+
+def exponentials(source: Source) -> Floats:
+    """An exponential variate of mean 1 for each address."""
+    transform(values := source.uniforms(), False)
+    return values
+
+
 def normal_rows(source: Source, width: int) -> Matrix:
     """A row of `width` independent standard normal variates for each address."""
     rows = source.uniform_rows(width) if width > 1 else source.uniforms()[:, None]

@@ -69,8 +69,7 @@ class ForeignRow(TabularLaw):
             own = context._replace(scope={"index": INTEGER, **context.scope})
             at = self._resolved_value("at", self.at, own)
         with errors_under("of"):
-            alone = Context({}, False, context.preparation, has_free_positions=True)
-            return {"at": at, "of": self.of.resolved(alone)}
+            return {"at": at, "of": self.of.resolved(context.alone())}
 
     @property
     def _index_can_be_null(self) -> bool:

@@ -11,6 +11,7 @@ from variates.core.arrays import Floats
 from variates.core.domain import Domain
 from variates.distributions import Distribution
 from variates.distributions.continuous.positive.exponential import exponentials
+from variates.distributions.sampling import ziggurat
 from variates.distributions.sampling.standard_normal import normals
 from variates.expressions.expression import fits_on_tape
 from variates.expressions.tape import Tape
@@ -56,6 +57,10 @@ _FORMS = {
     ],
     "bernoulli": [Inlined(("p",), Source.uniforms, "1 - z < p", "0 <= p <= 1")],
 }
+_ZIGGURATS: Mapping[object, Callable[[Source], Floats]] = {
+    normals: ziggurat.normals,
+    exponentials: ziggurat.exponentials,
+}
 
 
 def law_fits(law: Distribution, scope: Mapping[str, Domain]) -> bool:
@@ -64,5 +69,9 @@ def law_fits(law: Distribution, scope: Mapping[str, Domain]) -> bool:
 
 
 def inlined(law: Distribution, scope: Mapping[str, Domain]) -> Inlined | None:
-    forms = _FORMS.get(law.type, []) if law.method == "inversion" and law_fits(law, scope) else []
-    return next((form for form in forms if getattr(law, form.parameters[0]) is not None), None)
+    fits = law.method in ("inversion", "ziggurat") and law_fits(law, scope)
+    for form in _FORMS.get(law.type, []) if fits else []:
+        if getattr(law, form.parameters[0]) is not None:
+            is_inverted = law.method == "inversion"
+            return form if is_inverted else form._replace(standard=_ZIGGURATS[form.standard])
+    return None

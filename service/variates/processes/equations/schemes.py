@@ -7,7 +7,7 @@ import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.domain import INTEGER
-from variates.distributions.sampling.standard_normal import normals
+from variates.distributions.sampling import standard_normal, ziggurat
 from variates.expressions.derivatives import derivative
 from variates.expressions.paper import denominator_of
 from variates.expressions.tape import Tape
@@ -114,6 +114,7 @@ class Scheme:
 
     def _noise(self, window: Source, sd: float, paths: int) -> dict[str, Matrix]:
         drawn = self._noises[: self._factor.inputs] if self._factor else self._noises
+        normals = ziggurat.normals if self._spec.method == "ziggurat" else standard_normal.normals
         z = [normals(window.role("noise", name), sd=sd) for name in drawn]
         if self._factor:
             mixed = np.empty((window.size, len(self._noises)))

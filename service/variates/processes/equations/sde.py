@@ -244,6 +244,11 @@ class Sde(Intervened, ContinuousTime):
         """
         return self._solved(preparation, corrected=False)
 
+    @prepared_method("ziggurat", exact=False)
+    def _by_ziggurat(self, preparation: Preparation) -> BlockSampler:
+        """The fastest: `euler`, with ΔW from the normal law's `ziggurat`."""
+        return self._solved(preparation, corrected=False)
+
     @prepared_method("milstein", exact=False)
     def _by_milstein(self, preparation: Preparation) -> BlockSampler:
         """Add b b' (ΔW² - h) / 2 to Euler's step, for the diffusion b and its exact derivative.

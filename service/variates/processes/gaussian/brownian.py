@@ -8,6 +8,7 @@ import numpy as np
 
 from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.errors import SpecError
+from variates.distributions.sampling import ziggurat
 from variates.numerics.blas import one_blas_thread
 from variates.numerics.covariance import PORTABLE_DIMENSION
 from variates.numerics.products import LinearMap
@@ -63,6 +64,9 @@ class Brownian(CorrelatedMotion):
 
     def choose_inverting_method(self) -> str:
         return "increments" if self.given else super().choose_inverting_method()
+
+    def choose_fastest_method(self) -> str:
+        return "increments" if self.given else "ziggurat"
 
     def review(self, preparation: Preparation) -> None:
         super().review(preparation)
@@ -133,6 +137,11 @@ class Brownian(CorrelatedMotion):
             return law.draw(self._under_given(source), lambda at: noise(at) * scales)
 
         return self.motion(draw, preparation)
+
+    @prepared_method("ziggurat")
+    def _by_ziggurat(self, preparation: Preparation) -> BlockSampler:
+        """The fastest: `increments`, with normal variates from the ziggurat."""
+        return self._stepped(preparation, ziggurat.normal_rows)
 
     @prepared_method("midpoint")
     def _by_midpoint(self, preparation: Preparation) -> BlockSampler:

@@ -15,9 +15,9 @@ from variates.distributions.records.graph import Graph, rows_of
 from variates.processes.arrivals.events import Events
 from variates.processes.networks.inflows import Inflow
 from variates.streams.addresses import Listed
+from variates.streams.generators import derive_key
 from variates.streams.rows import Rows
 from variates.streams.source import Source
-from variates.streams.stream import derive_key
 
 ROUTE_KEY = "route key"
 """The column of the uniform from which a customer's routes follow. No variable has such a name."""

@@ -10,7 +10,7 @@ from variates.processes.networks.blueprint import Blueprint
 from variates.processes.networks.loop.dealing import Branch, Junction
 from variates.processes.networks.loop.state import EXIT, FIRST_FORK, Desk, Link, Shift
 from variates.processes.networks.routes import SLACK, expressions_of
-from variates.streams.stream import derive_key
+from variates.streams.generators import derive_key
 
 _DISCIPLINES = ("fifo", "lifo", "random", "processor_sharing")
 _NO_CAPACITY = 2**61

@@ -23,7 +23,13 @@ FRESH = 4
 """How many times the count the choice is judged on."""
 
 _COST_OF_A_CANDIDATE = 10**6
-_SHARED = ("offset", "sampling", "replicates", "confidence")
+_SHARED = ("generator", "offset", "sampling", "replicates", "confidence")
+
+
+class _CandidateRequest(EstimateRequest):
+    """A choice is judged by the methods that the search used."""
+
+    couples_draws = True
 
 
 class DecisionProblem:
@@ -73,7 +79,7 @@ class DecisionProblem:
             }
             body["strata"] = request.strata if "strata" in request.model_fields_set else None
         field = "process" if request.process else "distribution"
-        return EstimateRequest.parse({**body, field: spec, "measures": measures or {"": "0"}})
+        return _CandidateRequest.parse({**body, field: spec, "measures": measures or {"": "0"}})
 
     def _reference(self) -> tuple[Job, dict[str, float]]:
         """A job of the first candidate that can be built, to size the work and to fix the plan."""
@@ -81,9 +87,7 @@ class DecisionProblem:
         size = len(space.axes)
         for unit in (np.full(size, 0.5), space.units(self.own), *hypercube(8, size)):
             try:
-                model = self.numbers.model_at(
-                    at := space.named(space.point(unit)), request.spreads_evenly
-                )
+                model = self.numbers.model_at(at := space.named(space.point(unit)), request)
                 return Job.of_model(model, request), at
             except SpecError as error:
                 first = first or error
@@ -123,7 +127,7 @@ class DecisionProblem:
         return fixed + self._request.count * candidates.cost_of(variant, self.terms)
 
     def _variant(self, values: dict[str, float], request: EstimateRequest) -> Variant:
-        model = self.numbers.model_at(values, request.spreads_evenly)
+        model = self.numbers.model_at(values, self._request)
         return Variant(Job.of_model(model, request, self._traced), request)
 
     def _trial(self, point: Point, cost: float, known: Known) -> Trial:
@@ -151,7 +155,7 @@ class DecisionProblem:
 
     def judge(self, point: Point) -> Verdict:
         """With an estimate of every measure."""
-        model = self.numbers.model_at(self.space.named(point), self._request.spreads_evenly)
+        model = self.numbers.model_at(self.space.named(point), self._request)
         request = self._estimate(model.given, every_measure=True, fresh=True)
         return Judge(request, self._limits, self.terms, self._traced).verdict()
 

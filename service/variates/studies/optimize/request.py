@@ -93,6 +93,7 @@ class OptimizeRequest(StudyRequest):
     more than that, all are tried."""
 
     alternatives = (("distribution",), ("process",))
+    couples_draws = True
 
     @property
     def spec(self) -> Distribution | Process:

@@ -10,7 +10,7 @@ from variates.core.arrays import Bools, Floats, Matrix
 from variates.core.errors import SpecError
 from variates.numerics.deferred import optimize
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 from variates.studies.optimize.formulas import Relation
 from variates.studies.optimize.request import Decision
 
@@ -56,7 +56,7 @@ class Axis:
 
 def hypercube(count: int, size: int) -> Matrix:
     """A Latin hypercube that is the same in every request."""
-    uniforms = Source.of_items(PhiloxStream("screen"), 0, count).uniform_rows(size)
+    uniforms = Source.of_items(CounterStream("screen"), 0, count).uniform_rows(size)
     return np.asarray((uniforms.argsort(axis=0) + 0.5) / count)
 
 

@@ -6,7 +6,7 @@ from variates.core.arrays import MAX_INTEGER
 from variates.core.defaults import CONFIDENCE, RARE_COUNT, TOLERANCE_COUNT
 from variates.distributions import Distribution
 from variates.distributions.base import AnyDistribution
-from variates.drawing.requests import Request
+from variates.drawing.requests import GeneratorName, Request
 from variates.expressions.formula import FormulaText
 from variates.processes.base import AnyProcess, Process
 from variates.specs.family import OneOf
@@ -47,6 +47,8 @@ class RareEventRequest(Request):
     """A non-negative integer of up to 128 bits, or any text. The default is a fresh one."""
     stream: StreamName = ""
     """A name or integer that selects an independent stream of the seed."""
+    generator: GeneratorName = "philox"
+    """The source of uniforms. The two give unrelated values."""
 
     alternatives = (("distribution",), ("process",))
 

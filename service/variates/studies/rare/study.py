@@ -18,6 +18,7 @@ from variates.drawing.model import SimulationModel
 from variates.drawing.requests import DrawRequest
 from variates.expressions.evaluation import Notes
 from variates.results.replies import Level, RareEvent
+from variates.specs.varying import Fastest
 from variates.studies.rare.climbing import Climber
 from variates.studies.rare.ladders import Ladder, Pilot
 from variates.studies.rare.replicates import Replicates
@@ -52,10 +53,11 @@ class _Climbed(NamedTuple):
 
 def _model_of(request: RareEventRequest, limits: Limits) -> SimulationModel:
     """By inversion a small move of the uniforms is a small move of the item."""
+    fastest: Fastest = "nowhere" if request.generator == "philox" else "other_streams"
     try:
-        return SimulationModel.of(request.spec, limits, by_inversion=True)
+        return SimulationModel.of(request.spec, limits, by_inversion=True, fastest=fastest)
     except LimitError:
-        return SimulationModel.of(request.spec, limits)
+        return SimulationModel.of(request.spec, limits, fastest=fastest)
 
 
 class RareEventStudy(Study[RareEventRequest, int | _SearchTask, _Climbed, RareEvent]):
@@ -78,7 +80,12 @@ class RareEventStudy(Study[RareEventRequest, int | _SearchTask, _Climbed, RareEv
 
     def __init__(self, request: RareEventRequest, limits: Limits) -> None:
         super().__init__(request, limits)
-        drawing = DrawRequest(seed=request.seed, stream=request.stream, count=request.count)
+        drawing = DrawRequest(
+            seed=request.seed,
+            stream=request.stream,
+            generator=request.generator,
+            count=request.count,
+        )
         self.job = Job.of_model(_model_of(request, limits), drawing)
         self._scorer = Scorer(self.job, request.event, request.measures or {})
         self._account()

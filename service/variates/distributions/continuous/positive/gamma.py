@@ -45,6 +45,13 @@ class GammaFamily(Univariate):
         shape, scale = self._shape_and_scale
         np.multiply(gammas(source, shape).values(), scale, out=out)
 
+    @method("ziggurat", cost=standard_gamma.COST)
+    def _by_ziggurat(self, source: Source, out: Floats) -> None:
+        """The fastest: `marsaglia_tsang`, with Z from the normal law's `ziggurat`."""
+        shape, scale = self._shape_and_scale
+        variates = gammas(source, shape, standard_gamma.attempt_by_ziggurat)
+        np.multiply(variates.values(), scale, out=out)
+
     @property
     def tails_cost(self) -> float:
         return incomplete.COST

@@ -8,12 +8,16 @@ import numpy as np
 from variates.core.arrays import Floats
 from variates.core.memo import memoized
 from variates.distributions.base import Moments
-from variates.distributions.sampling import standard_normal
+from variates.distributions.sampler import Sampler
+from variates.distributions.sampling import standard_normal, ziggurat
 from variates.distributions.univariate import ClosedForm
 from variates.numerics.maths import exp, log, log1p
 from variates.numerics.tails import Tails
 from variates.specs.fields import Positive, Real
 from variates.specs.listing import Example, LawGroup, Listing
+from variates.specs.preparation import Preparation
+from variates.specs.spec import prepared_method
+from variates.streams.source import Source
 
 
 class Lognormal(ClosedForm):
@@ -58,6 +62,17 @@ class Lognormal(ClosedForm):
     def transform(self, u: Floats) -> None:
         standard_normal.normal_quantiles(u, *self._normal)
         exp.in_place(u)
+
+    @prepared_method("ziggurat")
+    def _by_ziggurat(self, preparation: Preparation) -> Sampler:
+        """The fastest: Z comes from the normal law's `ziggurat`."""
+
+        def fill(law: Lognormal, source: Source, out: Floats) -> None:
+            source.fill(out)
+            ziggurat.transform(out, True, *law._normal)
+            exp.in_place(out)
+
+        return self.sampler(fill, 2.5, can_overflow=False)  # `review` has tried the largest draw
 
     def moments(self) -> Moments:
         centre, spread = self._normal

@@ -9,7 +9,7 @@ from variates.distributions.base import Distribution
 from variates.specs.preparation import Preparation
 from variates.specs.prepared import prepare_tree
 from variates.streams.source import Source
-from variates.streams.stream import PhiloxStream
+from variates.streams.stream import CounterStream
 from variates.studies.fitting.fitted import Allowance
 from variates.studies.fitting.laws.estimate import Maximiser, Maximum
 from variates.studies.fitting.laws.evidence import Evidence, Repeats
@@ -59,7 +59,7 @@ def p_value(
     allowance.limits.enforce("max_points", size, "leave out the test", "test")
     sampler = prepare_tree(law, (), Preparation(allowance.limits))[1]
     observed, statistics = anderson_darling(law, evidence.exact), []
-    stream, at_once = PhiloxStream(seed, "fit"), max(1, _DRAWN_AT_ONCE // size)
+    stream, at_once = CounterStream(seed, "fit"), max(1, _DRAWN_AT_ONCE // size)
     for first in range(0, REFITS, at_once):
         samples = np.empty((min(at_once, REFITS - first), size))
         allowance.charge(samples.size * (sampler.cost + 30))
