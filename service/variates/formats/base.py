@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from variates.core.arrays import SMALL_BLOCK
+from variates.core.arrays import BLOCK_SIZE, SMALL_BLOCK
 from variates.core.block import Layout
 from variates.core.domain import Domain
 from variates.core.errors import Fault, SpecError
@@ -36,6 +36,12 @@ class Format(NamedTuple):
 def numbers_per_piece(layout: Layout, most: int = 2 * SMALL_BLOCK) -> int:
     """How many to turn into text at once: fewer if they may be long labels."""
     return min(most, _TEXT_PER_PIECE // max(1, longest_label(layout)))
+
+
+def numbers_per_block(layout: Layout) -> int:
+    """How many to draw at once. A text counts as several, and would leave a block few rows."""
+    has_texts = any(domain.words for domain in layout.domains.values())
+    return BLOCK_SIZE if has_texts else SMALL_BLOCK
 
 
 def rows_per_piece(layout: Layout) -> int:

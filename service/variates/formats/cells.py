@@ -13,7 +13,7 @@ from variates.core.memo import memoized
 from variates.formats.label_sizes import COST_OF_A_LABEL
 from variates.spelling.splice import TextRuns, splice
 from variates.spelling.template import Column, Parts, Template
-from variates.spelling.texts import escaped, or_else, plain_runs, runs_ending
+from variates.spelling.texts import escaped, or_else, plain_runs, runs_ending, spelt_column
 
 MOST_SLOTS = 256
 """Of a vector or a series in a template, which takes a step in Python for each."""
@@ -21,7 +21,14 @@ _FEW = 256  # numbers, which orjson has written before a template has started
 _ESCAPES = {byte: orjson.dumps(chr(byte))[1:-1] for byte in (*range(1, 32), *b'"\\')}
 
 
+def _inside_quotes(domain: Domain, values: Floats) -> TextRuns:
+    runs = plain_runs(domain, values)
+    return escaped(runs, _ESCAPES) if domain.spelling == "text" else runs
+
+
 def column_of(domain: Domain, spell: Callable[[Label], bytes] = orjson.dumps) -> Column:
+    if domain.spelling:
+        return spelt_column(domain, _inside_quotes, quoted=True)
     if domain.labels:
         meter.charge(COST_OF_A_LABEL * len(domain.labels))
     # orjson's results keep the kilobytes that it first allocates, so each is copied.
@@ -35,12 +42,7 @@ def listed(parts: Parts, times: int) -> Parts:
 
 
 def parts_of(domain: Domain) -> Parts:
-    """One value's share of a template. There is none for a vector that is long or can be null.
-
-    Nor is there one for a text or a moment.
-    """
-    if domain.spelling:
-        return []
+    """One value's share of a template. There is none for a vector that is long or can be null."""
     if domain.width is None:
         return [column_of(domain)]
     if 0 < domain.width <= MOST_SLOTS and (domain.holes or not domain.nullable):
@@ -75,10 +77,7 @@ class Cells:
 
     def _without_a_template(self, values: Floats) -> TextRuns:
         domain, rows = self.domain, len(values)
-        if domain.width is None:
-            runs, null = plain_runs(domain, values)
-            inner = escaped(runs, _ESCAPES) if domain.spelling == "text" else runs
-            return or_else(runs_ending(*splice([b'"', inner, b'"'], rows)), null, b"null")
+        assert domain.width is not None
         components = values.reshape(-1, *values.shape[2:])
         inner = self._components.grouped(components, np.arange(rows + 1) * domain.width)
         null = np.isnan(values.reshape(rows, domain.size)[:, 0]) & (not domain.holes)

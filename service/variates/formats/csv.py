@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import chain, groupby, islice
+from itertools import chain, islice
 
 import numpy as np
 
-from variates.core.arrays import SMALL_BLOCK, Buffer, Floats, Ints
+from variates.core.arrays import Ints
 from variates.core.block import Block, Layout
 from variates.core.domain import INTEGER, Domain
 from variates.core.errors import SpecError
@@ -16,15 +16,13 @@ from variates.formats.base import (
     Chunk,
     Format,
     mark_last,
+    numbers_per_block,
     numbers_per_piece,
     refuse_nested,
     rows_per_piece,
 )
-from variates.formats.cells import column_of
-from variates.formats.csv_cells import spell_label, spelt_cells
-from variates.spelling.splice import TextRuns, splice
+from variates.formats.csv_cells import csv_column
 from variates.spelling.template import Parts, Template
-from variates.spelling.texts import runs_ending
 from variates.streams.source import owners_of
 
 
@@ -41,42 +39,14 @@ def _header(domains: Mapping[str, Domain]) -> bytes:
     return ",".join(columns).encode() + b"\n"
 
 
-class _Row:
-    """Writes lines from an array for each column. A null is an empty cell, or one a component."""
-
-    def __init__(self, domains: Mapping[str, Domain]) -> None:
-        self._runs: list[tuple[Template | Domain, int]] = []
-        """Neighbouring columns of numbers and labels share a template."""
-        for is_spelt, group in groupby(domains.values(), lambda each: bool(each.spelling)):
-            if is_spelt:
-                self._runs += [(domain, 1) for domain in group]
-                continue
-            columns: list[Parts] = [
-                [b",", column_of(each, spell_label)] * each.size for each in group
-            ]
-            parts: Parts = list(chain(*columns))[not self._runs :]
-            ending = [b"\n"] * (len(columns) == len(domains))
-            self._runs.append((Template([*parts, *ending], null=b""), len(columns)))
-
-    def write(self, *columns: Floats) -> Buffer:
-        parts: list[bytes | TextRuns] = []
-        rest, rows = iter(columns), len(columns[0])
-        for writer, count in self._runs:
-            own = list(islice(rest, count))
-            if isinstance(writer, Domain):
-                components = own[0].swapaxes(0, 1) if writer.width else own
-                parts += chain(*((b",", spelt_cells(writer, each)) for each in components))
-            elif count == len(columns):
-                return writer.write(*own)
-            else:
-                parts.append(
-                    runs_ending(writer.write(*own, ends=(ends := np.empty(rows, np.int64))), ends)
-                )
-        return splice([*parts, b"\n"], rows)[0]
+def _row(domains: Mapping[str, Domain]) -> Template:
+    """A null is an empty cell, or one for each component."""
+    cells: list[Parts] = [[b",", csv_column(d)] * (d.width or 1) for d in domains.values()]
+    return Template([*islice(chain(*cells), 1, None), b"\n"], null=b"")
 
 
 def _lines(
-    row: _Row, layout: Layout, indices: Ints, block: Block, step: int
+    row: Template, layout: Layout, indices: Ints, block: Block, step: int
 ) -> Iterator[memoryview]:
     of_items = [indices.astype(np.float64), *map(block.field, layout.outcomes)]
     if not layout.series:
@@ -101,11 +71,11 @@ def _write(job: Job) -> Iterator[Chunk]:
     layout = Layout(job.columns.series, without_objects(job.columns.outcomes))
     refuse_nested(layout.outcomes, "CSV", can_unnest=not job.unnesting)
     domains = {"index": INTEGER, **layout.domains}
-    row, step = _Row(domains), rows_per_piece(layout)
+    row, step = _row(domains), rows_per_piece(layout)
     points = max(1, numbers_per_piece(layout) // int(layout.numbers(1) + 1))
 
     def pieces() -> Iterator[memoryview]:
-        for indices, block in job.rows(SMALL_BLOCK):
+        for indices, block in job.rows(numbers_per_block(layout)):
             if not len(block):
                 yield memoryview(b"")
             for start in range(0, len(block), step):

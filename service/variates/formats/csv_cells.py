@@ -4,12 +4,13 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats
 from variates.core.domain import Domain, Label, bytes_of
+from variates.formats.cells import column_of
 from variates.reading.values import looks_like_number
-from variates.spelling.splice import TextRuns, pieces_of, splice
-from variates.spelling.texts import escaped, or_else, plain_runs, runs_ending
+from variates.spelling.splice import TextRuns, as_text, splice
+from variates.spelling.template import Column
+from variates.spelling.texts import escaped, plain_runs, runs_ending, spelt_column
 
 _FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
-_OPENINGS = pieces_of([b'"', b"\"'"])
 _WIDE_STARTS = [0x85C2, 0xA0C2, 0x9AE1, 0x80E2, 0x81E2, 0x80E3, 0xBCEF]
 """The first two bytes, the lower first, of the spaces and the signs that lie beyond ASCII."""
 
@@ -26,14 +27,18 @@ def spell_label(label: Label) -> bytes:
 
 
 def _among(codes: np.ndarray, characters: bytes) -> Bools:
-    return np.array([byte in characters for byte in range(256)]).take(codes)
+    table = np.zeros(256, bool)
+    table[as_text(characters)] = True
+    return table.take(codes)
 
 
 def _need_a_guard(domain: Domain, texts: Floats) -> Bools:
     """`_would_run`, which has to be asked only of the few whose first bytes leave it open."""
     rows = bytes_of(texts)
     guarded, signed = _among(rows[:, 0], b"=@"), np.flatnonzero(_among(rows[:, 0], b"+-"))
-    unsure = (rows[:, 0] - np.uint8(1) < 32) | np.isin(rows.view("<u2")[:, 0], _WIDE_STARTS)
+    unsure = rows[:, 0] - np.uint8(1) < 32
+    if rows[:, 0].max(initial=0) > 127:
+        unsure |= np.isin(rows.view("<u2")[:, 0], _WIDE_STARTS)
     if signed.size:
         rest = rows[signed, 1:]
         digits, points = _among(rest, b"0123456789"), rest == ord(".")
@@ -49,11 +54,17 @@ def _need_a_guard(domain: Domain, texts: Floats) -> Bools:
     return guarded
 
 
-def spelt_cells(domain: Domain, values: Floats) -> TextRuns:
-    """Of single texts or moments. A null is empty, and a uuid needs no quotes."""
-    runs, null = plain_runs(domain, values)
-    if domain.spelling == "text":
-        which = _need_a_guard(domain, values).astype(np.int64)
-        opening = TextRuns(_OPENINGS.text, _OPENINGS.starts[which], _OPENINGS.stops[which])
-        runs = runs_ending(*splice([opening, escaped(runs, {ord('"'): b'""'}), b'"'], len(values)))
-    return or_else(runs, null, b"")
+def _inside_quotes(domain: Domain, texts: Floats) -> TextRuns:
+    runs = escaped(plain_runs(domain, texts), {ord('"'): b'""'})
+    if not (guarded := _need_a_guard(domain, texts)).any():
+        return runs
+    apostrophes = TextRuns(as_text(b"'"), np.zeros(len(texts), np.int64), guarded.astype(np.int64))
+    return runs_ending(*splice([apostrophes, runs], len(texts)))
+
+
+def csv_column(domain: Domain) -> Column:
+    """A uuid or a moment needs no quotes."""
+    if not domain.spelling:
+        return column_of(domain, spell_label)
+    is_text = domain.spelling == "text"
+    return spelt_column(domain, _inside_quotes if is_text else plain_runs, quoted=is_text)

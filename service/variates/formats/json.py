@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import orjson
 
-from variates.core.arrays import SMALL_BLOCK
 from variates.drawing.jobs import Job
-from variates.formats.base import Chunk, Format, numbers_per_piece
+from variates.formats.base import Chunk, Format, numbers_per_block, numbers_per_piece
 from variates.formats.cells import cells_of
 from variates.formats.objects import Objects, outline_of_items, outline_of_values
 
@@ -21,7 +20,7 @@ def _objects(job: Job, lines: bool) -> Iterator[tuple[bytes | memoryview, int]]:
     else:
         outline = outline_of_items(layout, job.field == "process", terminator)
     objects = Objects(outline, layout, job.sampler.fixed_points)
-    for indices, block in job.rows(SMALL_BLOCK):
+    for indices, block in job.rows(numbers_per_block(job.columns)):
         yield from objects.write(indices, block) if len(block) else [(b"", 0)]
 
 

@@ -1,6 +1,6 @@
 """Packed texts and moments as runs of bytes, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from variates.core.arrays import Bools, Buffer, Floats, Ints
 from variates.core.domain import Domain, bytes_of
 from variates.spelling.moments import iso_bytes
 from variates.spelling.splice import TextRuns, as_text, pieces_of, splice
+from variates.spelling.template import Column
 
 
 def _readonly(buffer: Buffer) -> Buffer:
@@ -23,18 +24,27 @@ def runs_ending(text: Buffer, ends: Ints) -> TextRuns:
 
 def runs_of_rows(rows: Buffer, lengths: Ints | int | None = None) -> TextRuns:
     """Each row of bytes, or so many of its first."""
-    starts = np.arange(len(rows)) * rows.shape[1]
+    starts = np.arange(0, rows.size, rows.shape[1])
     stops = starts + (rows.shape[1] if lengths is None else lengths)
     return TextRuns(_readonly(np.ascontiguousarray(rows)), starts, stops)
 
 
-def plain_runs(domain: Domain, values: Floats) -> tuple[TextRuns, Bools]:
-    """Single texts or moments with no quotes, and which are null."""
+def plain_runs(domain: Domain, values: Floats) -> TextRuns:
+    """Single texts or moments with no quotes. A null gives any."""
     if not domain.words:
-        return runs_of_rows(iso_bytes(values, domain.spelling)), np.isnan(values)
+        return runs_of_rows(iso_bytes(values, domain.spelling))
     rows, is_uuid = bytes_of(values), domain.spelling == "uuid"
     lengths = 36 if is_uuid else np.strings.str_len(rows.view(f"S{rows.shape[1]}")[:, 0])
-    return runs_of_rows(rows, lengths), np.isnan(values[:, 0])
+    return runs_of_rows(rows, lengths)
+
+
+def spelt_column(
+    domain: Domain, spell: Callable[[Domain, Floats], TextRuns], quoted: bool
+) -> Column:
+    """A template's column of single texts or moments."""
+    shape = (-1, domain.words) if domain.words else (-1,)
+    words = domain.words or 1
+    return Column(runs=lambda flat: spell(domain, flat.reshape(shape)), words=words, quoted=quoted)
 
 
 def escaped(runs: TextRuns, escapes: Mapping[int, bytes]) -> TextRuns:

@@ -136,7 +136,7 @@ def _filler(slot: Slot, domain: Domain, characters: int | None) -> _Filler:
         return _Filler(lambda values: _fixed(slot, values), longest, longest)
     if domain.spelling:
         encoded = _LENGTHS.get(domain.spelling, 8 * domain.words - 1)
-        return _Filler(lambda x: [plain_runs(domain, x)[0]], characters or encoded, encoded)
+        return _Filler(lambda x: [plain_runs(domain, x)], characters or encoded, encoded)
     return _of_labels(slot, domain) if domain.labels else _as_in_json(domain)
 
 
