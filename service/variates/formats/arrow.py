@@ -76,7 +76,7 @@ class _Column:
 
     def _texts(self, flat: Floats) -> TextRuns:
         if self._domain.words:
-            return plain_runs(self._domain, flat)[0]
+            return plain_runs(self._domain, flat)
         codes, (text, starts, stops) = np.nan_to_num(flat).astype(np.int64), self._labels
         return TextRuns(text, starts[codes], stops[codes])
 

@@ -67,7 +67,7 @@ class Unique(TabularLaw):
         Rule("high", lambda law: law.high - law.low < MAX_INTEGER, "must be within 2^53 of low"),
     )
     listing = Listing(LawGroup.TEST_DATA)
-    examples = [Example("Account numbers", {"low": 10_000_000, "high": 99_999_999})]
+    examples = [Example("Numbers of 16 digits", {"low": 10**15, "high": 9 * 10**15})]
 
     def finish(self, context: Context | None) -> None:
         if not (context and context.has_free_positions):
