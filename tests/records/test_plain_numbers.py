@@ -85,3 +85,45 @@ def test_scenarios_and_pickles_follow_the_variable():
     found = variates.estimate(model, {"y": "y"}, 99, seed=1, scenarios=patch)
     assert found["scenarios"]["more"]["difference"]["y"]["mean"] == pytest.approx(2)
     assert variates.describe(model)["spec"]["variables"]["levels"] == [1, 2]
+
+
+def tied(copula, **numbers):
+    variables = {"a": spec("normal"), "y": spec("exponential"), **numbers}
+    return {"variables": variables, "dependence": [{**copula, "variables": ["a", "y"]}]}
+
+
+@pytest.mark.parametrize(
+    ("kind", "named", "stated"),
+    [
+        ("gaussian", {"correlation": "k"}, {"correlation": 0.5}),
+        ("gaussian", {"spearman": [[1, "-k"], ["-k", 1]]}, {"spearman": -0.5}),
+        ("student_t", {"kendall": "k", "df": "8 * k"}, {"kendall": 0.5, "df": 4}),
+        ("clayton", {"theta": "1 / k"}, {"theta": 2}),
+    ],
+)
+def test_it_may_stand_in_a_copula(kind, named, stated):
+    def placings(copula):
+        yield {"y": spec("formula", value="a * y", **tied(copula, k=0.5))}
+        yield {"k": 0.5, "y": spec("repeat", n=2, of=spec("record", **tied(copula)))}
+        steps = {"steps": 2, "initial": {"x": 0}, "next": {"x": "a * y"}, **tied(copula)}
+        yield {"k": 0.5, "y": spec("recurrence", **steps)}
+        yield {"y": spec("recurrence", constants={"k": 0.5}, **steps)}
+
+    for ours, theirs in zip(
+        *(placings(spec(kind, **each)) for each in (named, stated)), strict=True
+    ):
+        assert drawn(**ours) == drawn(**theirs)
+
+
+def test_a_copula_cannot_vary_by_row():
+    model = spec("record", **tied(spec("gaussian", correlation="k"), k=spec("uniform")))
+    with pytest.raises(variates.SpecError, match="dependence/0/correlation: fixes a shape"):
+        variates.sample(model)
+
+
+def test_a_recurrences_constant_may_fix_a_size():
+    def model(n):
+        step = {"variables": {"v": spec("repeat", of=spec("normal"), n=n)}, "next": {"x": "sum(v)"}}
+        return spec("recurrence", steps=2, constants={"k": 3}, initial={"x": 0}, **step)
+
+    assert drawn(y=model("k")) == drawn(y=model(3))

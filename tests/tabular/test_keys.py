@@ -62,6 +62,30 @@ def test_a_number_that_would_repeat_is_refused(model, offset):
         variates.sample(model, 2, seed=1, offset=offset)
 
 
+ID = spec("unique", low=0, high=9)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        spec("truncated", of=ID, low=5),
+        spec("truncated", of=spec("affine", of=ID, scale=2), low=5),
+        {**record(u=ID), "condition": "u > 4"},
+        {**record(u=ID, v="2 * u", x=spec("normal")), "condition": "x > 0 and v > 4"},
+    ],
+)
+def test_nothing_can_choose_a_unique_number(model):
+    with pytest.raises(variates.SpecError, match="unique has one number for each item"):
+        variates.describe(model)
+
+
+def test_a_condition_may_compare_others_with_a_unique_number():
+    model = record(u=ID, friend=spec("discrete_uniform", low=0, high=1))
+    rows = variates.sample({**model, "condition": "friend != u"}, 10, seed=1)
+    assert sorted(rows["u"]) == list(range(10))
+    assert (rows["u"] != rows["friend"]).all()
+
+
 def test_a_uuid_has_122_fair_bits():
     ids = [UUID(text) for text in variates.sample(spec("uuid"), 20_000, seed=1)]
     assert {(each.version, each.variant) for each in ids} == {(4, RFC_4122)}

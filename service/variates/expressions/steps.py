@@ -1,6 +1,6 @@
 """An expression as a list of steps, each of which uses earlier ones."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 
@@ -28,3 +28,13 @@ def leading_to(
             pending += (fresh := set(steps[place].operands) - needed)
             needed |= fresh
     return sorted(needed)
+
+
+def names_by_conjunct(steps: Sequence[Step]) -> Iterator[set[str]]:
+    """The names in each of the parts that the outermost `and`s join."""
+    for place in (parts := [len(steps) - 1]):
+        if steps[place].operation == "and":
+            parts += set(steps[place].operands).difference(parts)
+        else:
+            used = (steps[each] for each in leading_to(steps, [place]))
+            yield {step.value for step in used if step.operation == "name"}

@@ -103,7 +103,9 @@ class PlainNumbers:
         spec = self._spec
         if not isinstance(spec, RowModel) or spec.condition or spec.type != "record":
             return None
-        return moving_with(set(names), spec.variables)
+        moved = moving_with(set(names), spec.variables)
+        tied = (g.variables for g in spec.dependence if not moved.isdisjoint(g.free_names()))
+        return moving_with(moved.union(*tied), spec.variables)
 
     def _methods_of(self, resolved: Distribution | Process) -> Iterator[tuple[Path, str]]:
         spec = self._spec

@@ -7,10 +7,12 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from variates.core.arrays import Bools, Floats
+from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.base import AnyDistribution, Moments
 from variates.distributions.combinators.base import Derived, check_exact_integers
 from variates.distributions.parameters import slots
+from variates.distributions.parameters.redraws import UNIQUE_STAYS, holds_unique
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.trial_runs import accepted_share, trial_share
 from variates.distributions.theory.quadrature import numerical_moments
@@ -80,6 +82,8 @@ class Truncated(Derived):
 
     def check(self) -> None:
         slots.require_scalar(self.of, "of")
+        if holds_unique(self.of):
+            raise SpecError(f"{UNIQUE_STAYS}; narrow its own low and high instead", "of")
         super().check()
 
     @memoized

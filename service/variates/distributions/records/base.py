@@ -11,8 +11,9 @@ from variates.core.domain import REAL, Domain
 from variates.core.errors import Path, SpecError, errors_under
 from variates.core.memo import memoized
 from variates.distributions.base import Distribution
+from variates.distributions.parameters.redraws import UNIQUE_STAYS, can_be_redrawn, holds_unique
 from variates.distributions.records.close_calls import CloseCalls, warnings_of
-from variates.distributions.records.copulas import Dependence
+from variates.distributions.records.copulas import Dependence, resolve_copulas
 from variates.distributions.records.dependence import warn_of_unmet_correlations
 from variates.distributions.records.entries import Computed, RowExpression
 from variates.distributions.records.graph import Graph, rows_of
@@ -21,6 +22,7 @@ from variates.distributions.records.ranges import is_never_met
 from variates.distributions.records.variables import Variables, resolve_variables
 from variates.distributions.sampling.trial_runs import trial_acceptance, trial_cost
 from variates.expressions.expression import Expression
+from variates.expressions.steps import names_by_conjunct
 from variates.specs.model import Model
 from variates.specs.preparation import Preparation, table
 from variates.specs.samplers import NO_PLACES, Places
@@ -84,13 +86,14 @@ class RowModel(Distribution):
             self.variables, self.dependence, context, "variables", True
         )
         fields: dict[str, Any] = {"variables": variables}
+        fields["dependence"] = resolve_copulas(self.dependence, inner)
         for name, text in self.row_expressions.items():
             with errors_under(name):
                 fields[name] = text.resolved(inner)
         return fields
 
     def free_names(self) -> set[str]:
-        entries = (*self.variables.values(), *self.row_expressions.values())
+        entries = (*self.variables.values(), *self.dependence, *self.row_expressions.values())
         return set().union(*(entry.free_names() for entry in entries)) - self.variables.keys()
 
     def own_names(self) -> set[str]:
@@ -130,6 +133,14 @@ class RowModel(Distribution):
         """The variables that the condition looks at, however indirectly."""
         return self.graph(preparation).needed_for(self.condition.names if self.condition else ())
 
+    def _check_unique_numbers(self, condition: Computed, graph: Graph) -> None:
+        """A condition may compare others with a unique number, but cannot choose that number."""
+        for names in names_by_conjunct(condition.expression.steps):
+            entries = [self.variables[name] for name in graph.needed_for(names)]
+            if holds_unique(*entries) and not can_be_redrawn(*entries):
+                remedy = "narrow its low and high instead, or compute the number from it"
+                raise SpecError(f"{UNIQUE_STAYS}; {remedy}", "condition")
+
     @table
     def _filter(self, preparation: Preparation) -> _Filter | None:
         """Attempts draw only what the condition needs, so it can guard the others' parameters."""
@@ -137,6 +148,8 @@ class RowModel(Distribution):
             return None
         graph, names = self.graph(preparation), self.filtered_names(preparation)
         outer = graph.outer_names(names) | (condition.names - self.variables.keys())
+
+        self._check_unique_numbers(condition, graph)
 
         def holds(source: Source) -> Bools:
             rows = graph.draw(source, names)

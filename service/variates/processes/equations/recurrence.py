@@ -10,7 +10,7 @@ from variates.core.block import Block
 from variates.core.domain import INTEGER, REAL, Domain
 from variates.core.errors import errors_under
 from variates.core.memo import memoized
-from variates.distributions.records.copulas import Dependence
+from variates.distributions.records.copulas import Dependence, resolve_copulas
 from variates.distributions.records.dependence import (
     warn_of_unmet_correlations,
     warn_of_unused_members,
@@ -102,13 +102,17 @@ class Recurrence(Equations, Stepped):
                     known[key] = resolved_entry(entry, inner)
                     require_number(known[key])
             following[name] = known[key]
-        return {"variables": variables, "next": following}
+        dependence = resolve_copulas(self.dependence, inner)
+        return {"variables": variables, "dependence": dependence, "next": following}
 
     def resolved_fields(self, context: Context) -> dict[str, Any]:
         """A state is taken for an integer until its next value is seen not to be one."""
         fields, scope = self.resolved_start(context)
         self.require_states("next")
         scope["t"], known = INTEGER, dict[Hashable, Entry]()
+        numbers = ((name, plain_number(entry)) for name, entry in fields["constants"].items())
+        fixed = {name: number for name, number in numbers if isinstance(number, float)}
+        context = context._replace(fixed=fixed, substitutes=False)
         for rounds in range(_MOST_ROUNDS + 2):
             fields |= self._resolved_step(context._replace(scope=scope), known)
             real = [name for name, entry in fields["next"].items() if entry.domain == REAL]

@@ -5,7 +5,13 @@ from variates.distributions.records.copulas.archimedean import (
     FrankCopula,
     GumbelCopula,
 )
-from variates.distributions.records.copulas.base import COPULAS, Copula, Dependence, Joint
+from variates.distributions.records.copulas.base import (
+    COPULAS,
+    Copula,
+    Dependence,
+    Joint,
+    resolve_copulas,
+)
 from variates.distributions.records.copulas.elliptical import GaussianCopula, StudentTCopula
 
 __all__ = [
@@ -18,4 +24,5 @@ __all__ = [
     "GumbelCopula",
     "Joint",
     "StudentTCopula",
+    "resolve_copulas",
 ]

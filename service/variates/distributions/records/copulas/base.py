@@ -1,19 +1,21 @@
 """What every copula offers."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from variates.core.arrays import Matrix
+from variates.core.errors import errors_under
 from variates.distributions.base import Distribution
 from variates.jit.elementwise import elementwise
 from variates.specs.family import Family
 from variates.specs.fields import Items
 from variates.specs.preparation import Preparation
 from variates.specs.spec import Spec
+from variates.specs.varying import Context, Varying, expressions_in
 from variates.streams.source import Source
 
 COPULAS: Family["Copula"] = Family("Copula", "copula", borrows_names=True)
@@ -50,6 +52,17 @@ class Copula(Spec):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         COPULAS.enrol(cls)
 
+    def _texts(self) -> Iterator[Varying]:
+        return (each for value in vars(self).values() for _, each in expressions_in(value, ()))
+
+    def _read_constants(self) -> None:
+        if not self.waits_for_names():
+            super()._read_constants()
+
+    def waits_for_names(self) -> bool:
+        """Its parameters may be the record's plain numbers."""
+        return any(each.uses_variables for each in self._texts())
+
     @property
     def name(self) -> str:
         """It is the role of what the members share, and no variable can have it."""
@@ -77,3 +90,12 @@ class Copula(Spec):
 
 
 Dependence = Items[Annotated[Copula, COPULAS]]
+
+
+def resolve_copulas(dependence: Sequence[Copula], context: Context) -> tuple[Copula, ...]:
+    """With numbers for the plain variables that their parameters name."""
+    groups = []
+    for number, group in enumerate(dependence):
+        with errors_under("dependence", number):
+            groups.append(group.resolved(context) if group.unresolved else group)
+    return tuple(groups)
