@@ -20,12 +20,15 @@ from variates.studies.statistics import regression
 from variates.studies.statistics.comoments import Comoments
 from variates.studies.statistics.doubts import Traits, about_a_rare_event
 from variates.studies.statistics.intervals import Finding, estimate_of
+from variates.studies.statistics.ordinary import ordinary_findings
 from variates.studies.statistics.regression import ControlVerdict, Side
 from variates.studies.statistics.summaries import Means
 from variates.studies.statistics.tails import KEYS, pooled_tails, tails_of
 from variates.studies.tallied import MeasureTally, Observations, Observed, VariantTally
 
 _SIDES = ("numerator", "denominator")
+
+_LONG_FAN = 64  # points, from which whole arrays are quicker
 
 
 class Question(NamedTuple):
@@ -215,10 +218,14 @@ class Variant:
 
     def estimates(self, name: str, own: VariantTally, in_base: VariantTally, tails: bool) -> Fan:
         confidence, traits, tally = self._request.confidence, self._traits(name), own.measures[name]
-        samples, controls = tally.means.samples(), self._controls(name, in_base)
+        controls, grid = self._controls(name, in_base), self.grid(name)
         joints = tally.joint.joints() if tally.joint else []
-        points, grid = list[Finding](), self.grid(name)
-        for row, sample in enumerate(samples):
+        known: list[Finding | None] = [None] * self.rows(name)
+        if len(known) > _LONG_FAN and not self.questions[name].controlled:
+            items, units = tally.means.of_all_rows()
+            known = ordinary_findings(items, units, self.grouping.unit, traits, confidence)
+        rest = [row for row, found in enumerate(known) if found is None]
+        for row, sample in zip(rest, tally.means.samples(rest), strict=True):
             meter.checkpoint()
             found = estimate_of(sample, traits, confidence)
             if controls:
@@ -231,7 +238,8 @@ class Variant:
                 found = tally.spread.applied_to(found, int(sample.items.sum_b))
             if grid is None and (remark := about_a_rare_event(sample, traits)):
                 found = found._replace(remarks=(*found.remarks, remark))
-            points.append(found)
+            known[row] = found
+        points = [found for found in known if found]
         if not points[0].varied and self._has_fixed_start(name):
             points[0] = as_certain(points[0])
         return Fan(points, grid, self._tails(name, tally) if tails else None)

@@ -220,8 +220,8 @@ class Means:
         """The `Summary` of the items and that of the units, with an array in each field."""
         return [Summary._make(part.T) for part in self._parts()[:2]]
 
-    def samples(self) -> list[Sample]:
-        """One for each row."""
-        unit = self._grouping.unit
-        rows = zip(*(map(Summary._make, part.tolist()) for part in self._parts()), strict=True)
+    def samples(self, which: list[int] | slice = slice(None)) -> list[Sample]:
+        """One for each row, or for some."""
+        unit, parts = self._grouping.unit, (part[which].tolist() for part in self._parts())
+        rows = zip(*(map(Summary._make, part) for part in parts), strict=True)
         return [Sample(items, units, unit, tuple(ends)) for items, units, *ends in rows]
