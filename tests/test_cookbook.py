@@ -16,7 +16,7 @@ def recipe(http):
     return cache(lambda heading: curl_replies(http, "docs/cookbook.md", heading)[0])
 
 
-def test_a_projects_cost_is_as_in_a_plain_simulation(recipe, http):
+def test_a_projects_cost_is_as_in_a_plain_simulation(recipe):
     build = stats.lognorm(np.log(2) / 2 / stats.norm.ppf(0.9), scale=(80 * 160) ** 0.5)
     laws = stats.beta(2, 4, 20, 40), build, stats.gamma((40 / 12) ** 2, scale=12**2 / 40)
     latent = np.where(np.eye(3), 1, 2 * np.sin(0.6 * np.pi / 6))
@@ -26,10 +26,6 @@ def test_a_projects_cost_is_as_in_a_plain_simulation(recipe, http):
     assert_near(found["estimates"]["total"], sum(law.mean() for law in laws), 0.01)
     assert_near(found["estimates"]["over_budget"], over, 0.002)
     assert round(found["scenarios"]["independent"]["estimates"]["over_budget"]["mean"], 2) == 0.06
-    shown = curl_replies(http, "README.md")[0]["estimates"]["over_budget"]
-    assert_near(shown, over, 0.004)
-    for key in ("mean", "ci_low", "ci_high"):
-        assert f'"{key}": {shown[key]:.3f}' in blocks("README.md", "js")[0]
 
 
 def test_a_load_tests_requests_have_their_laws(recipe):

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import variates
 from tests.harness.pages import PAGES, ROOT, assert_near, blocks, curl_replies
@@ -41,10 +40,13 @@ def test_a_pages_requests_run(http, page):
     assert curl_replies(http, f"docs/{page}.md")
 
 
-def test_the_readmes_barrier_is_that_of_the_whole_path(http):
-    reply = curl_replies(http, "README.md")[-1]
-    assert round(reply["estimates"]["passes"]["mean"], 3) == round(2 * stats.norm.sf(1), 3) == 0.317
-    assert not reply["meta"]["warnings"]
+def test_the_readme_buys_the_critical_fractile(http, capsys):
+    assert curl_replies(http, "README.md")
+    (code,) = blocks("README.md", "python")
+    exec(code, names := {})
+    assert code.endswith(f"# {capsys.readouterr().out}")
+    fractile = variates.describe(names["demand"], probabilities=[5 / 8])["quantiles"][0]
+    assert abs(names["best"]["decisions"]["bought"] - fractile) <= 0.5
 
 
 def test_the_equations_page_runs(http):
@@ -56,7 +58,7 @@ def test_the_equations_page_runs(http):
 
 
 def test_the_python_and_shell_examples_run(tmp_path):
-    for code in (*blocks("README.md", "python"), *blocks("docs/clients.md", "python")):
+    for code in blocks("docs/clients.md", "python"):
         exec(code, {})
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     command = ["sh", "-ec", *blocks("docs/clients.md", "sh")]
