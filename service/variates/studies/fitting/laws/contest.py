@@ -34,6 +34,7 @@ from variates.studies.fitting.search import Unfittable
 Result = TypeVar("Result")
 
 _COST_OF_A_POINT = 40.0
+_CLOSE_CALL = 4.0  # in the criterion, which leaves a rival over a seventh of the weight
 
 
 class Workers(Protocol):
@@ -152,3 +153,18 @@ def doubts_about(best: Entrant) -> list[str]:
             "values have a limit, put it in a truncated law"
         )
     return warnings
+
+
+def doubts_about_an_end(ranked: Sequence[Entrant], criterion: Criterion, n: float) -> list[str]:
+    """A fitted end sits on the greatest datum, which flatters its law in a small sample."""
+    best, (_, end) = ranked[0], ranked[0].law.support()
+    if best.law.nature != "continuous" or not math.isclose(end, best.curve.highs.max()):
+        return []
+    close = best.fit.criterion(criterion, n) + _CLOSE_CALL
+    rivals = (each for each in ranked if each.fit.criterion(criterion, n) < close)
+    if not (rival := next((each for each in rivals if each.law.support()[1] > end), None)):
+        return []
+    return [
+        f"the best fit, {best.law.type}, never goes above the greatest datum, and {rival.law.type} "
+        "fits nearly as well; unless the values have such a limit, give candidates that have none"
+    ]
