@@ -279,3 +279,11 @@ def test_a_p_value_allows_for_the_fitting():
     assert ours == pytest.approx(theirs, abs=5.5 * (theirs * (1 - theirs) / 900) ** 0.5)
     assert best(rng().negative_binomial(2, 0.3, 200), "poisson", test=True)["p_value"] == 0.001
     assert best(x, "normal", test=True, truncated_below=-99)["p_value"] is None
+
+
+def test_a_narrow_win_by_ending_at_the_greatest_datum_draws_a_warning():
+    rng = np.random.default_rng(1)
+    few = rng.permutation(stats.norm(100, 10).ppf(np.arange(1, 13) / 13))
+    with pytest.warns(variates.SpecWarning, match="uniform, never goes above"):
+        variates.fit(few)
+    assert not variates.fit(rng.uniform(80, 120, 300))["meta"]["warnings"]

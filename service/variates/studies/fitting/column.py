@@ -12,7 +12,7 @@ from variates.reading.values import MAX_LABEL_LENGTH, to_name
 from variates.results.fits import CdfPlot, FailedFit
 from variates.studies.fitting.fitted import Findings, Fitted, Json, none_fitted
 from variates.studies.fitting.laws.candidates import default_candidates
-from variates.studies.fitting.laws.contest import Contest, doubts_about
+from variates.studies.fitting.laws.contest import Contest, doubts_about, doubts_about_an_end
 from variates.studies.fitting.laws.labels import fit_labels
 from variates.studies.fitting.laws.observations import ObservedRows
 from variates.studies.fitting.laws.templates import LawTemplate, fields_of
@@ -129,7 +129,7 @@ def fit_column(request: FitRequest, rows: DataRows, contest: Contest) -> Finding
     for fit in fits if named else fits[:1]:
         warnings += fit.warnings
     if ranked and ranked[0].fit is fits[0]:
-        warnings += doubts_about(ranked[0])
+        warnings += doubts_about(ranked[0]) + doubts_about_an_end(ranked, request.criterion, n)
         if ranked[0].law.nature == "discrete" and any(data.touches_a_bound):
             warnings.append(
                 "some counts equal their bound of truncation, so it was taken as included"
