@@ -17,6 +17,7 @@ from variates.results.nested import Ragged, decoded
 from variates.results.tables import Paths, Table
 
 _LONGEST_RUN = 8
+_COST_IN_PLACE = 1.5
 _LEAST_SHARED_COST = 2**19  # about half a millisecond, beside which starting threads is cheap
 
 
@@ -60,7 +61,9 @@ def _variates(job: Job, threads: int | None) -> NDArray[Any]:
         elif out.dtype == np.int64:
             _as_integer_bits.in_place(values)
 
-    _for_each_block(job, store, threads)
+    # The cheapest laws work in place, so longer blocks need no room, and spare Python's time.
+    is_cheap = job.sampler.cost <= _COST_IN_PLACE and out.dtype == np.float64
+    _for_each_block(job, store, threads, BLOCK_SIZE * (4 if is_cheap else 1))
     return out
 
 

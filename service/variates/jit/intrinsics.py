@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
@@ -68,3 +69,28 @@ def _define_reversal(_context: Any, _word: Any) -> Any:
 
 reverse_bits = extending.intrinsic(_define_reversal)
 """A 32-bit word with its bits in the opposite order."""
+
+
+def _define_transposal(_context: Any, source: Any, target: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        four, order = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.IntType(32), 4)
+
+        def rows(value: Any) -> list[Any]:
+            start, stride = cgutils.unpack_tuple(builder, value)
+            starts = (builder.add(start, builder.mul(stride, stride.type(8 * i))) for i in range(4))
+            return [builder.inttoptr(each, four.as_pointer()) for each in starts]
+
+        a, b, c, d = (builder.load(row, align=8) for row in rows(values[0]))
+        picks = [0, 4, 2, 6], [1, 5, 3, 7]
+        halves = [
+            [builder.shuffle_vector(*two, order(p)) for two in ((a, b), (c, d))] for p in picks
+        ]
+        for i, row in enumerate(rows(values[1])):
+            pick = order([0, 1, 4, 5] if i < 2 else [2, 3, 6, 7])
+            builder.store(builder.shuffle_vector(*halves[i % 2], pick), row, align=8)
+
+    return types.void(source, target), generate
+
+
+transpose_four = extending.intrinsic(_define_transposal)
+"""Copies four rows of four floats as columns. Each side is an address, and its rows' stride."""

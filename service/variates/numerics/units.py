@@ -27,16 +27,28 @@ SAME_TIME = 2.0**-50
 """Times that differ by this share or less differ by rounding error alone."""
 
 _MOST_MULTIPLES = 2.0**50
+_NEAR = 2.9 * 2.0**-53  # with two roundings in the test and three in a sum, under `ROUNDING`
+_SAFE = 2.0**46  # so few multiples that the errors of a sum stay far below one unit
 _EXACT_DIGITS = 15
 _ODDS_AGAINST_CHANCE = 1000
 _MOST_TRIES = 32
 
 
 @inline
+def of_multiple(multiple: float, unit: Unit) -> float:
+    return multiple * unit[0] / unit[1] + 0.0  # never -0.0
+
+
+@inline
+def in_units(x: float, unit: Unit) -> float:
+    multiple: float = np.rint(x * (unit[1] / unit[0]))
+    return multiple
+
+
+@inline
 def snapped_one(x: float, error: float, unit: Unit) -> float:
-    numerator, denominator = unit
-    multiple = np.rint(x * (denominator / numerator))
-    nearest = multiple * numerator / denominator + 0.0  # never -0.0
+    multiple = in_units(x, unit)
+    nearest = of_multiple(multiple, unit)
     return nearest if abs(nearest - x) <= error and abs(multiple) < _MOST_MULTIPLES else x
 
 
@@ -44,6 +56,35 @@ def snapped_one(x: float, error: float, unit: Unit) -> float:
 def add(a: float, b: float, unit: Unit) -> float:
     """a + b, as on paper if both are multiples of the unit or differ from such by one amount."""
     return snapped_one(a + b, ROUNDING * (abs(a) + abs(b)), unit) if unit[0] else a + b
+
+
+@inline
+def count_of(x: float, unit: Unit) -> float:
+    """The units in x, or NaN unless it is so near a multiple that `add` must round its sums."""
+    multiple = in_units(x, unit)
+    is_near = abs(x * (unit[1] / unit[0]) - multiple) <= _NEAR * abs(multiple)
+    return multiple if is_near & (abs(multiple) < _SAFE) else math.nan
+
+
+@inline
+def add_on(total: float, count: float, term: float, unit: Unit) -> tuple[float, float]:
+    """`add` for a running total, with its `count_of`. The next sum then waits for no division."""
+    if not unit[0]:
+        return total + term, count
+    count += count_of(term, unit)
+    if abs(count) < _SAFE:
+        return of_multiple(count, unit), count
+    return add(total, term, unit), math.nan
+
+
+@kernel
+def are_countable(values: Floats, unit: Unit) -> bool:
+    """Whether each is the very float of a multiple, and all can be summed in whole units."""
+    most, countable = _SAFE / max(1, values.size), True
+    for i in range(values.size):
+        multiple = in_units(values[i], unit)
+        countable &= (of_multiple(multiple, unit) == values[i]) & (abs(multiple) < most)
+    return countable
 
 
 @kernel

@@ -11,7 +11,7 @@ from variates.core.block import offsets_of
 from variates.core.limits import Limits
 from variates.jit.compiler import kernel
 from variates.jit.intrinsics import copy_items
-from variates.numerics.units import Unit, add
+from variates.numerics.units import Unit, add_on
 from variates.streams.source import Source
 
 _BATCH_HEADROOM = 32 * BLOCK_SIZE
@@ -70,9 +70,9 @@ def offsets_with_ends(offsets: Ints) -> Ints:
 def accumulate(offsets: Ints, values: Floats, unit: Unit, out: Floats) -> None:
     """Write each path's running sums. `out` may be `values`."""
     for path in range(offsets.size - 1):
-        total = 0.0
+        total = count = 0.0
         for i in range(np.uint64(offsets[path]), np.uint64(offsets[path + 1])):
-            total = add(total, values[i], unit)
+            total, count = add_on(total, count, values[i], unit)
             out[i] = total
 
 

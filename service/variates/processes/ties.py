@@ -37,6 +37,9 @@ def drawing_in(
     if unit == NO_UNIT:
         return draw
     numbers, shift, _ = law.atom_terms()
+    is_listed = law.type in ("categorical", "constant") and law.domain.kind == "real"
+    if is_listed and not law.varies and units.are_countable(np.array(numbers, np.float64), unit):
+        return draw
     always = law.nature == "discrete" and units.are_multiples(numbers, unit)
     error = math.inf if always else units.ROUNDING * shift
     return lambda source: units.snap(draw(source), unit, error)

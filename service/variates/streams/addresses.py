@@ -31,7 +31,7 @@ class Listed(NamedTuple):
         return Listed(np.repeat(self.items, width), places.ravel())
 
     def fill(self, generator: Cipher, key: Texts, shift: int, out: Floats) -> None:
-        generator.fill_listed(key, self.items, self.places, shift, out)
+        generator.listing_kernel(generator.key(key), self.items, self.places, shift, out)
 
 
 class Consecutive(NamedTuple):

@@ -2,10 +2,12 @@
 
 import hashlib
 import struct
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Protocol
+
+import numpy as np
 
 from variates.core.arrays import Floats, Ints, Matrix, Words
 from variates.jit.aes_instructions import LANES
@@ -18,6 +20,7 @@ else:
     from variates.streams.aes import portable as aes  # type: ignore[no-redef]
 
 Texts = tuple[str, ...]
+ListingKernel = Callable[[Words, Ints, Ints, int, Floats], None]
 
 
 def _digest(texts: Texts) -> bytes:
@@ -35,7 +38,12 @@ def derive_key(*texts: str) -> philox.Key:
 
 
 @lru_cache(maxsize=1024)
-def _aes_keys(texts: Texts) -> Words:
+def _philox_key(texts: Texts) -> Words:
+    return np.array(derive_key(*texts), np.uint32)
+
+
+@lru_cache(maxsize=1024)
+def _aes_key(texts: Texts) -> Words:
     return round_keys(_digest(texts)[:16])
 
 
@@ -46,8 +54,12 @@ class Cipher(Protocol):
     def mark(self) -> Texts:
         """What it adds to the texts of a sampling's own key, to keep their points apart."""
 
-    def fill_listed(self, texts: Texts, items: Ints, places: Ints, shift: int, out: Floats) -> None:
-        """One uniform for each item, at its place plus `shift`."""
+    @property
+    def listing_kernel(self) -> ListingKernel:
+        """Takes (key, items, places, shift, out): a uniform for each item, at its place + shift."""
+
+    def key(self, texts: Texts) -> Words:
+        """As that kernel takes it."""
 
     def fill_grid(self, texts: Texts, item: int, place: int, stride: int, out: Matrix) -> None:
         """The uniforms of consecutive items (rows) at evenly spaced places (columns)."""
@@ -59,8 +71,12 @@ class Philox:
 
     mark: Texts = ()
 
-    def fill_listed(self, texts: Texts, items: Ints, places: Ints, shift: int, out: Floats) -> None:
-        philox.fill_listed(derive_key(*texts), items, places, shift, out)
+    @property
+    def listing_kernel(self) -> ListingKernel:
+        return philox.fill_listed
+
+    def key(self, texts: Texts) -> Words:
+        return _philox_key(texts)
 
     def fill_grid(self, texts: Texts, item: int, place: int, stride: int, out: Matrix) -> None:
         philox.fill_grid(derive_key(*texts), item, place, stride, out)
@@ -72,11 +88,15 @@ class Aes:
 
     mark: Texts = ("aes",)
 
-    def fill_listed(self, texts: Texts, items: Ints, places: Ints, shift: int, out: Floats) -> None:
-        aes.fill_listed(_aes_keys(texts), items, places, shift, out)
+    @property
+    def listing_kernel(self) -> ListingKernel:
+        return aes.fill_listed
+
+    def key(self, texts: Texts) -> Words:
+        return _aes_key(texts)
 
     def fill_grid(self, texts: Texts, item: int, place: int, stride: int, out: Matrix) -> None:
-        aes.fill_grid(_aes_keys(texts), item, place, stride, out)
+        aes.fill_grid(_aes_key(texts), item, place, stride, out)
 
 
 GENERATORS: Mapping[str, Cipher] = {"philox": Philox(), "aes": Aes()}

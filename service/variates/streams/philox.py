@@ -10,7 +10,7 @@ Words are held in 64-bit lanes, so that LLVM can use its widening vector multipl
 
 import numpy as np
 
-from variates.core.arrays import Floats, Ints, Matrix
+from variates.core.arrays import Floats, Ints, Matrix, Words
 from variates.jit.compiler import inline, interleaved, kernel
 from variates.numerics.maths.bits import from_bits
 
@@ -86,8 +86,9 @@ def _uniform_at(key: Key, item: int, place: int) -> float:
 
 @interleaved
 @kernel
-def fill_listed(key: Key, items: Ints, places: Ints, shift: int, out: Floats) -> None:
-    """One uniform for each item, at its place plus `shift`."""
+def fill_listed(words: Words, items: Ints, places: Ints, shift: int, out: Floats) -> None:
+    """One uniform for each item, at its place plus `shift`. The key is as every generator's is."""
+    key = np.int64(words[0]), np.int64(words[1])
     for i in range(out.size):
         out[i] = _uniform_at(key, items[i], places[i] + shift)
 

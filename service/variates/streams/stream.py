@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from variates.core.arrays import Floats
+from variates.core.arrays import Floats, Words
 from variates.streams.addresses import Addresses, Listed
 from variates.streams.generators import GENERATORS, Cipher, derive_key
 from variates.streams.philox import DRAW_STRIDE, Key
@@ -36,6 +36,10 @@ class CounterStream(NamedTuple):
     def named(self, name: str) -> "CounterStream":
         """Another stream of the same seed and generator."""
         return self._replace(name=name)
+
+    def key_for_kernels(self, role: str) -> Words:
+        """For one that calls the generator's `listing_kernel` itself."""
+        return self.generator.key((self.seed, self.name, role))
 
     def key_of(self, sampling: str, role: str = "") -> Key:
         """That with which a sampling scrambles or shuffles its points."""

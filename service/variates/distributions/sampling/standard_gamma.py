@@ -32,7 +32,7 @@ def _accepts(z: float, u: float, d: float) -> bool:
 
 
 @kernel
-def _judge(z: Floats, u: Floats, shapes: Floats) -> None:
+def judge(z: Floats, u: Floats, shapes: Floats) -> None:
     """Replace each z by d (1 + z / sqrt(9d))³ or NaN, where d = shape - 1/3.
 
     A squeeze accepts 92% with no logarithm. The rest are packed, and tested in a vector loop.
@@ -75,17 +75,17 @@ def _cubed(z: float, d: float) -> float:
 def _attempt(source: Source, out: Floats, shapes: Floats) -> None:
     source.fill(out)
     normal_quantiles_in_place(out, 0.0, 1.0)
-    _judge(out, source.uniforms(1), shapes)
+    judge(out, source.uniforms(1), shapes)
 
 
 def attempt_by_ziggurat(source: Source, out: Floats, shapes: Floats) -> None:
     source.fill(out)
     ziggurat.transform(out, True)
-    _judge(out, source.uniforms(1), shapes)
+    judge(out, source.uniforms(1), shapes)
 
 
 @kernel
-def _log_powers(u: Floats, shapes: Floats) -> None:
+def log_powers(u: Floats, shapes: Floats) -> None:
     if shapes.size == 1:
         shape = shapes[0]
         for i in range(u.size):
@@ -119,5 +119,5 @@ def gammas(source: Source, shape: Floats | float, attempt: Attempt = _attempt) -
     if not small.any():
         return Gammas(body, 0.0)
     log_factor = source.role("boost").uniforms()
-    _log_powers(log_factor, shapes)
+    log_powers(log_factor, shapes)
     return Gammas(body, log_factor)

@@ -72,7 +72,7 @@ def log_height(hat: Hat, area: float, u: float, v: float) -> float:
 
 @interleaved
 @kernel
-def _search(u: Floats, mass: Floats, growth: Floats, fading: Floats) -> None:
+def search_all(u: Floats, mass: Floats, growth: Floats, fading: Floats) -> None:
     """Inversion from `mass` at 0, where mass(k + 1) / mass(k) = (growth - fading k) / (k + 1).
 
     A group of addresses takes its steps together, in a vector loop. Rounding can leave u beyond
@@ -101,7 +101,7 @@ def _search(u: Floats, mass: Floats, growth: Floats, fading: Floats) -> None:
 
 @inline
 def _search_one(u: float, mass: float, growth: float, fading: float) -> float:
-    """`_search` for a kernel that needs one count before it knows the next mean."""
+    """`search_all` for a kernel that needs one count before it knows the next mean."""
     k = 0.0
     while u > mass > 1e-30:
         u -= mass
@@ -214,12 +214,12 @@ def _judge_in_stages(name: str, squeeze: Any, margin: Any, verdict: Any) -> Any:
 
 
 def _search_poisson(u: Floats, mean: Floats, _unused: Floats) -> None:
-    _search(u, exp(-mean), mean, np.zeros(u.size))
+    search_all(u, exp(-mean), mean, np.zeros(u.size))
 
 
 def _search_binomial(u: Floats, n: Floats, p: Floats) -> None:
     odds = p / (1.0 - p)
-    _search(u, exp(n * log1p(-p)), n * odds, odds)
+    search_all(u, exp(n * log1p(-p)), n * odds, odds)
     u[u > n] = np.nan
 
 
@@ -240,10 +240,8 @@ def _attempt(search: Any, judge: Any) -> Attempt:
     return attempt
 
 
-_try_poisson = _attempt(
-    _search_poisson,
-    _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, poisson_verdict),
-)
+judge_poisson = _judge_in_stages("poisson", _poisson_squeeze, _poisson_margin, poisson_verdict)
+_try_poisson = _attempt(_search_poisson, judge_poisson)
 _try_binomial = _attempt(
     _search_binomial,
     _judge_in_stages("binomial", _binomial_squeeze, _binomial_margin, binomial_verdict),

@@ -89,7 +89,9 @@ def _invert_leftover(mass: float, table: Matrix, count: int, bell: bool) -> floa
 
 
 @kernel
-def _transform(u: Floats, stack: tuple[Matrix, int], bell: bool, mean: float, scale: float) -> None:
+def transform_all(
+    u: Floats, stack: tuple[Matrix, int], bell: bool, mean: float, scale: float
+) -> None:
     """Each step is a loop of its own, since a look-up would keep the rest from vectorising."""
     table, count = stack
     layers, widths = np.empty(_TILE, np.int32), np.empty(_TILE)
@@ -116,10 +118,10 @@ def _transform(u: Floats, stack: tuple[Matrix, int], bell: bool, mean: float, sc
 def transform(u: Floats, bell: bool, mean: Parameter = 0.0, scale: Parameter = 1.0) -> None:
     """Replace each uniform by a normal variate if `bell`, or else by an exponential one."""
     if isinstance(mean, np.ndarray) or isinstance(scale, np.ndarray):
-        _transform(u, ziggurat_of(bell), bell, 0.0, 1.0)
+        transform_all(u, ziggurat_of(bell), bell, 0.0, 1.0)
         placed.in_place(u, mean, scale)
     else:
-        _transform(u, ziggurat_of(bell), bell, mean, scale)
+        transform_all(u, ziggurat_of(bell), bell, mean, scale)
 
 
 def normals(source: Source, *, sd: float = 1.0) -> Floats:

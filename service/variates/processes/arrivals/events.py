@@ -12,7 +12,7 @@ from variates.core.block import offsets_of
 from variates.core.limits import Limits
 from variates.distributions.continuous.positive.exponential import exponentials
 from variates.jit.compiler import kernel
-from variates.numerics.units import NO_UNIT, Unit, add, snap
+from variates.numerics.units import NO_UNIT, Unit, add_on, count_of, snap
 from variates.processes.by_row import by_path, for_each
 from variates.processes.ragged import Growth, accumulate, grow_paths
 from variates.processes.slots import Draw, draw_each
@@ -41,8 +41,9 @@ def add_gaps(
     (counts, finished, out), written = growth, np.uint64(0)
     for i in range(rows.size):
         clock, end, before = clocks[rows[i]], ends[rows[i]], written
+        count = count_of(clock, unit)
         for j in range(gaps.shape[1]):  # no early exit: its branch could not be predicted
-            clock = add(clock, gaps[i, j], unit)
+            clock, count = add_on(clock, count, gaps[i, j], unit)
             out[written] = clock
             written += np.uint64(clock <= end)
         clocks[rows[i]] = clock

@@ -13,7 +13,7 @@ from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_numbers
 from variates.distributions.parametric import is_whole
 from variates.jit.compiler import kernel
-from variates.numerics.units import Unit, add
+from variates.numerics.units import Unit, add_on, count_of
 from variates.processes.by_row import column, for_each, stated_numbers
 from variates.processes.slots import moments_of
 from variates.processes.stepped import Stepped
@@ -33,18 +33,19 @@ _COIN: Any = {"type": "categorical", "values": [-1, 1]}
 def _walk(increments: Cube, first: int, floors: Floats, unit: Unit, x: Cube) -> None:
     if x.shape[2] == 1 and floors[0] == -math.inf and not unit[0]:  # one addition for each step
         for path in range(len(x)):
-            steps, row = increments[path].reshape(-1), x[path, first:].reshape(-1)
-            level = row[0]
-            for j in range(steps.size):
-                level += steps[j]
-                row[j + 1] = level
+            level = x[path, first, 0]
+            for j in range(increments.shape[1]):
+                level += increments[path, j, 0]
+                x[path, np.uint64(first + j + 1), 0] = level
         return
     for path in range(len(x)):
         for axis in range(x.shape[2]):
             level, floor = x[path, first, axis], floors[path]
+            count, lowest = count_of(level, unit), count_of(floor, unit)
             for j in range(increments.shape[1]):
-                level = add(level, increments[path, j, axis], unit)
-                level = floor if level < floor else level
+                level, count = add_on(level, count, increments[path, j, axis], unit)
+                if level < floor:
+                    level, count = floor, lowest
                 x[path, np.uint64(first + j + 1), axis] = level
 
 

@@ -1,17 +1,21 @@
 """Taking a recurrence's steps, a window at a time.
 
 Laws draw a whole window, and then the compiled loop runs through it. A law that uses a state needs
-the window's states first. With many paths, a window is then one step. With few, the states are
+the window's states first. With many paths, a window is then one step, unless the loop can draw the
+law itself (`RuleAbreast`). With few, the states are
 guessed, and the steps are kept as far as the guess proves right. The guess is a `Forecast`, or
 else what the loop last computed, by which a chain that forgets its past settles thousands of steps
 in a few rounds. A draw depends only on its address and its parameters, so no guess changes a value.
 """
+
+from contextlib import suppress
 
 import numpy as np
 
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Cube, Floats, Matrix
 from variates.core.errors import SpecError
+from variates.processes.equations.abreast import RuleAbreast
 from variates.processes.equations.base import Columns, Start, one_row, room_for
 from variates.processes.equations.forecasts import Forecast
 from variates.processes.equations.rule import STOPPED, StepRule
@@ -19,6 +23,7 @@ from variates.processes.equations.stepping import first_fault
 from variates.specs.samplers import NO_PLACES, Places
 from variates.streams.rows import Rows
 from variates.streams.source import Source
+from variates.streams.stream import CounterStream
 
 _COST_OF_A_ROUND = 40_000
 _GUESSED_POINTS = 2**14
@@ -26,14 +31,23 @@ _FEWEST_GUESSED_STEPS, _FEWEST_FORECAST_STEPS = 256, 32
 _POINTS_WORTH_A_ROUND = 512
 """How many points may be guessed for each step that a round has lately settled."""
 _ROUNDS_REMEMBERED = 64
+_FEWEST_ABREAST = 32
 _STAGES = 8
 """How many times the usual number of paths a block has, if each step may take a round."""
 
 
 class Iteration:
-    def __init__(self, rule: StepRule, forecast: Forecast | None, start: Start, steps: int) -> None:
+    def __init__(
+        self,
+        rule: StepRule,
+        forecast: Forecast | None,
+        start: Start,
+        steps: int,
+        abreast: RuleAbreast | None = None,
+    ) -> None:
         self._rule, self._start, self._steps = rule, start, steps
         self._forecast = forecast if forecast and forecast.is_complete else None
+        self._abreast = abreast if abreast and abreast.is_complete else None
         self._rows = rule.stepper.states
         self._guessed = [row for name, row in self._rows.items() if name in rule.draws_use]
         self.stages = _STAGES if self._guessed else 1
@@ -133,6 +147,11 @@ class Iteration:
         self, source: Source, places: Places = NO_PLACES
     ) -> tuple[Cube, Columns, dict[str, Floats]]:
         """States by paths by points, the start of each path, and any `stop_time`."""
+        is_wide = source.size >= _FEWEST_ABREAST and isinstance(source.stream, CounterStream)
+        if self._abreast and is_wide:
+            with suppress(SpecError):  # the steps are then taken one by one, to find the fault
+                abreast = Iteration(self._abreast.on(source), None, self._start, self._steps)
+                return abreast.run(source, places)
         start, stops = self._start(source), STOPPED in self._rows
         x = room_for(self._rows, source.size, self._steps + 1, places)
         x[:, :, 0] = self._rule.first_states(start)

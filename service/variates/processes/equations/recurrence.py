@@ -19,6 +19,7 @@ from variates.distributions.records.entries import Entry, RowExpression, domain_
 from variates.distributions.records.graph import Graph, nature_of
 from variates.distributions.records.variables import resolve_variables
 from variates.distributions.sampling.trial_runs import trial_cost
+from variates.processes.equations.abreast import RuleAbreast
 from variates.processes.equations.base import (
     Entries,
     Equations,
@@ -170,7 +171,8 @@ class Recurrence(Equations, Stepped):
         forecast = (
             Forecast(self, graph, following) if rule.draws_use & self.initial.keys() else None
         )
-        iteration = Iteration(rule, forecast, start, self.steps)
+        abreast = RuleAbreast(self, graph, following) if forecast else None
+        iteration = Iteration(rule, forecast, start, self.steps, abreast)
         cost += max(1, self.steps) * rule.cost
 
         def draw(source: Source, places: Places = NO_PLACES) -> Block:

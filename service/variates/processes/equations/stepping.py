@@ -14,8 +14,9 @@ from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Cube, Floats, IntMatrix, Matrix
 from variates.expressions.interpreter import Program, run_tiles
 from variates.expressions.tape import Input, Tape
-from variates.jit.compiler import kernel
+from variates.jit.compiler import inline, kernel
 from variates.jit.dispatch import address_of, call, floats_at
+from variates.jit.intrinsics import transpose_four
 
 _WORK_IN_A_WINDOW = 2**23
 _COST_OF_A_DISPATCH = 2.0
@@ -24,8 +25,35 @@ _POINTS_ON_A_SHEET = 2**14
 
 
 @kernel
+def _transpose(source: tuple[int, int], target: tuple[int, int], rows: int, columns: int) -> None:
+    """Each table is given by its address, and the floats from one row to the next."""
+    (old, down), (new, along) = source, target
+    if rows < 4 or columns < 4:
+        given, made = floats_at(old, rows * down + columns), floats_at(new, columns * along)
+        for i in range(rows):
+            for j in range(columns):
+                made[np.uint64(j * along + i)] = given[np.uint64(i * down + j)]
+        return
+    # Pieces follow the wider table's rows, so that its cache lines are used whole.
+    outer, inner, ahead, aside, onto, beside = columns, rows, 1, down, along, 1
+    if down > along:
+        outer, inner, ahead, aside, onto, beside = rows, columns, down, 1, 1, along
+    for a in range(0, outer, 4):
+        i = min(a, outer - 4)  # the last piece overlaps the one before
+        for b in range(0, inner, 4):
+            j = min(b, inner - 4)
+            piece, place = old + 8 * (i * ahead + j * aside), new + 8 * (i * onto + j * beside)
+            transpose_four((piece, down), (place, along))
+
+
+@inline
+def _address_in(cube: Cube, sheet: int, row: int) -> int:
+    return int(np.int64(cube.ctypes.data) + 8 * (sheet * cube.shape[1] + row) * cube.shape[2])
+
+
+@kernel
 def _step_through(
-    program: tuple[int, IntMatrix],
+    program: tuple[int, int, IntMatrix],
     inputs: IntMatrix,
     sheets: Cube,
     x: Cube,
@@ -37,30 +65,33 @@ def _step_through(
     the floats from one path to the next and from one step to the next. States after the first
     `recorded` are stored only where a sheet ends.
     """
-    (interpreter, code), (first, last, recorded), faults = program, span, 0
-    for path in range(0, x.shape[1], sheets.shape[2]):
-        width = min(sheets.shape[2], x.shape[1] - path)
+    (interpreter, transpose, code), (first, last, recorded), faults = program, span, 0
+    across, points = sheets.shape[2], x.shape[2]
+    for path in range(0, x.shape[1], across):
+        width = min(across, x.shape[1] - path)
         for point in range(first, last, sheets.shape[1] - 1):
             length = min(sheets.shape[1] - 1, last - point)
             for k in range(len(x)):
-                for j in range(width):
-                    sheets[k, 0, j] = x[k, np.uint64(path + j), point]
+                row, sheet = _address_in(x, k, path) + 8 * point, _address_in(sheets, k, 0)
+                call(transpose, ((row, points), (sheet, across), width, np.int64(1)))
             for k in range(len(inputs)):
                 by_path, by_step = inputs[k, 1], inputs[k, 2]
                 start = inputs[k, 0] + 8 * (path * by_path + (point - first) * by_step)
-                values = floats_at(start, (width - 1) * by_path + length)
-                for i in range(length if by_step else 1):
-                    for j in range(width):
-                        sheets[np.uint64(len(x) + k), i, j] = values[np.uint64(i + j * by_path)]
+                sheet, steps = _address_in(sheets, len(x) + k, 0), length if by_step else 1
+                call(transpose, ((start, by_path), (sheet, across), width, steps))
             call(interpreter, (code, np.int64(0), length, width))
             for k in range(len(x)):
                 begin = 1 if k < recorded else length
-                for j in range(width):
-                    row = x[k, np.uint64(path + j), point + begin : point + 1 + length]
-                    for i in range(row.size):
-                        row[i] = sheets[k, np.uint64(begin + i), j]
-                    for i in range(row.size):
-                        faults += not abs(row[i]) < math.inf
+                row, sheet = _address_in(x, k, path), _address_in(sheets, k, begin)
+                steps = length + 1 - begin
+                call(
+                    transpose, ((sheet, across), (row + 8 * (point + begin), points), steps, width)
+                )
+                runs, run = (1, steps * width) if width == across else (steps, width)
+                for j in range(runs):
+                    values = floats_at(sheet + 8 * j * across, run)
+                    for i in range(run):
+                        faults += not abs(values[i]) < math.inf
     return faults == 0
 
 
@@ -113,7 +144,7 @@ class Stepper:
         inputs = np.array(table, np.int64).reshape(-1, 3)
         return bool(
             _step_through(
-                (address_of(run_tiles), code),
+                (address_of(run_tiles), address_of(_transpose), code),
                 inputs,
                 sheets,
                 x,

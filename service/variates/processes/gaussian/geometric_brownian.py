@@ -1,14 +1,15 @@
 """Geometric Brownian motion."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from variates.core.arrays import Cube, Floats
+from variates.core.arrays import Cube, Floats, Matrix
 from variates.core.errors import SpecError
 from variates.core.memo import memoized
 from variates.distributions.sampling import ziggurat
-from variates.jit.elementwise import elementwise
+from variates.jit.compiler import interleaved, kernel
 from variates.numerics.maths import exp
 from variates.processes.gaussian.correlated import CorrelatedMotion, add_trend
 from variates.processes.gaussian.extremes import Dynamics
@@ -20,11 +21,18 @@ from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
 
 _LARGEST_EXPONENT = 709.0
+_LARGEST_NORMAL = 8.3
+_SHORTEST_VECTOR_ROW = 64
 
 
-@elementwise
-def _grown(exponent: float, initial: float) -> float:
-    return initial * exp(exponent)
+@interleaved
+@kernel
+def _grow(times: Floats, initial: float, trend: float, volatility: float, w: Matrix) -> None:
+    """`add_trend` and the exponential in one pass, for a single price."""
+    for path in range(len(w)):
+        row = w[path]
+        for j in range(times.size):
+            row[j] = initial * exp(trend * times[j] + volatility * row[j])
 
 
 class GeometricBrownian(CorrelatedMotion):
@@ -92,19 +100,31 @@ class GeometricBrownian(CorrelatedMotion):
         return self.moments_over_time(self.shaped(mean), self.shaped(variance))
 
     def _from_standard(self, w: Cube) -> Cube:
+        initial, (_, trend, volatility) = self.each(self.initial), self._exponent
+        if initial.size == trend.size == 1 and w.shape[1] >= _SHORTEST_VECTOR_ROW:
+            _grow(self.grid, initial.item(), trend.item(), volatility.item(), w[..., 0])
+            return w
         add_trend(self.grid, *self._exponent, w)
-        initial = self.each(self.initial)
-        _grown.in_place(w, initial[0] if (is_one := initial.shape == (1,)) else 1.0)
-        if not is_one:
-            w *= initial[..., None, :]
+        exp.in_place(w)
+        w *= initial[..., None, :]
         return w
+
+    def _checked_if_need_be(self, sampler: BlockSampler) -> BlockSampler:
+        """Most prices cannot overflow, even if every step takes the largest normal variate."""
+        if self.per_row or self.correlation:
+            return sampler
+        _, trend, volatility = self._exponent
+        reach = _LARGEST_NORMAL * np.sqrt(self.fixed_points * self.grid[-1]) * volatility
+        start = np.maximum(np.log(self.initial), 0.0)
+        most = (start + np.maximum(trend, 0.0) * self.grid[-1] + reach).max()
+        return replace(sampler, can_overflow=not most < _LARGEST_EXPONENT)
 
     @prepared_method("increments")
     def _by_increments(self, preparation: Preparation) -> BlockSampler:
         """W is a running sum of independent normal increments, one for each step."""
-        return self._stepped(preparation)
+        return self._checked_if_need_be(self._stepped(preparation))
 
     @prepared_method("ziggurat")
     def _by_ziggurat(self, preparation: Preparation) -> BlockSampler:
         """The fastest: `increments`, with normal variates from the ziggurat."""
-        return self._stepped(preparation, ziggurat.normal_rows)
+        return self._checked_if_need_be(self._stepped(preparation, ziggurat.normal_rows))

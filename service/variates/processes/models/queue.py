@@ -13,7 +13,7 @@ from variates.core.memo import memoized
 from variates.distributions import Exponential
 from variates.distributions.base import AnyDistribution
 from variates.distributions.parameters.slots import require_scalar
-from variates.numerics.units import NO_UNIT
+from variates.numerics.units import NO_UNIT, are_countable
 from variates.processes.arrivals.algorithms import usual_method
 from variates.processes.arrivals.rates import Rate
 from variates.processes.base import Process
@@ -262,12 +262,12 @@ class Queue(Process):
             line = np.empty_like(gaps) if times is None else times, gaps, work, np.empty_like(gaps)
             outcomes, timed = np.empty((3, source.size)), times is not None
             counts = np.full(source.size, servers, np.int64)
-            if unit != NO_UNIT:
+            if unit != NO_UNIT and not (are_countable(gaps, unit) and are_countable(work, unit)):
                 waiting_line.serve_with_ties(offsets, line, unit, counts, outcomes)
-            elif most == 1 and not self.is_an_expression("servers"):
+            elif unit == NO_UNIT and most == 1 and not self.is_an_expression("servers"):
                 waiting_line.serve_singly(offsets, line, timed, outcomes)
             else:
-                waiting_line.serve_jointly(offsets, line, timed, counts, outcomes)
+                waiting_line.serve_jointly(offsets, line, timed, counts, unit, outcomes)
             return self.layout.block(offsets, line, outcomes)
 
         each = services.cost + 2 + 2 * math.log2(most)

@@ -8,7 +8,7 @@ import numpy as np
 from variates.core.arrays import Floats, Ints, Matrix
 from variates.jit.compiler import inline, kernel
 from variates.numerics import incomplete
-from variates.numerics.units import Unit, add
+from variates.numerics.units import Unit, add, in_units, of_multiple
 
 Line = tuple[Floats, Floats, Floats, Floats]
 """The series `t`, `wait`, `service` and `sojourn`."""
@@ -50,20 +50,32 @@ def _replace_least(heap: Floats, value: float) -> None:
 
 
 @kernel
-def serve_jointly(offsets: Ints, line: Line, timed: bool, servers: Ints, outcomes: Matrix) -> None:
-    """Each customer takes the server that is free first. Otherwise as `serve_singly`."""
+def serve_jointly(
+    offsets: Ints, line: Line, timed: bool, servers: Ints, unit: Unit, outcomes: Matrix
+) -> None:
+    """Each customer takes the server that is free first. Otherwise as `serve_singly`.
+
+    With a unit, in which the gaps and services must be countable, it works in whole units.
+    """
     t, wait, service, sojourn = line
-    room = np.empty(min(servers.max(), t.size))
+    room = np.empty(t.size)
     for path in range(offsets.size - 1):
         count = offsets[path + 1] - offsets[path]
         free = room[: min(count, servers[path])]
-        free[:] = 0.0
+        for server in range(free.size):
+            free[server] = 0.0
         clock = waits = sojourns = 0.0
-        for i in range(offsets[path], offsets[path + 1]):
-            clock = t[i] if timed else clock + wait[i]
+        for i in range(np.uint64(offsets[path]), np.uint64(offsets[path + 1])):
+            if unit[0]:
+                clock, work = clock + in_units(wait[i], unit), in_units(service[i], unit)
+            else:
+                clock, work = t[i] if timed else clock + wait[i], service[i]
+                t[i] = clock
             begins = max(free[0], clock)
-            _replace_least(free, begins + service[i])
-            t[i], wait[i], sojourn[i] = clock, begins - clock, (begins - clock) + service[i]
+            _replace_least(free, begins + work)
+            wait[i], sojourn[i] = begins - clock, (begins - clock) + work
+            if unit[0]:
+                wait[i], sojourn[i] = of_multiple(wait[i], unit), of_multiple(sojourn[i], unit)
             waits, sojourns = waits + wait[i], sojourns + sojourn[i]
         _summarise(path, count, waits, sojourns, outcomes)
 
@@ -76,11 +88,12 @@ def serve_with_ties(offsets: Ints, line: Line, unit: Unit, servers: Ints, outcom
     loses, so that a wait is as precise late in a path as early.
     """
     t, wait, service, sojourn = line
-    room = np.empty(min(servers.max(), t.size))
+    room = np.empty(t.size)
     for path in range(offsets.size - 1):
         count = offsets[path + 1] - offsets[path]
         free = room[: min(count, servers[path])]
-        free[:] = 0.0
+        for server in range(free.size):
+            free[server] = 0.0
         clock = lost = waits = sojourns = 0.0
         since_restart = 0
         for i in range(offsets[path], offsets[path + 1]):
