@@ -110,3 +110,25 @@ def test_refusals(model, count, words):
     with pytest.raises(variates.SpecError) as caught:
         variates.sample(model, count, seed=1)
     assert words in str(caught.value)
+
+
+@pytest.mark.parametrize("length", [3000, "n"])
+def test_lengths_that_multiply_count_against_the_limit(length):
+    n = "where(index == 10^6, 3000, 1)"  # which no trial run sees
+    model = record(n=n, lines=repeat(record(v=repeat(UNIFORM, length)), "n"))
+    with pytest.raises(variates.SpecError, match="max_points"):
+        variates.sample(model, 1, offset=10**6, limits=variates.Limits(max_points=10**4))
+
+
+def test_long_rows_are_drawn_a_few_at_a_time():
+    lines = repeat(record(m="400 + 0 * index", v=repeat(UNIFORM, "m")), "500 + 0 * index")
+    model = record(lines=lines, total="sum(lines.m)")
+    limits = variates.Limits(max_points=250_000)
+    rows = variates.sample(model, 20, fields=["total"], limits=limits)
+    assert (rows["total"] == 200_000).all()
+
+
+def test_copies_of_a_parents_list_count_as_work():
+    model = record(n="1e5 + index", v=repeat(UNIFORM, "n"), w=repeat("v[k]", "n", counter="k"))
+    with pytest.raises(variates.SpecError, match="max_draws"):
+        variates.sample(model, 1, limits=variates.Limits(max_draws=10**9))

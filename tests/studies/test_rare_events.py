@@ -217,3 +217,11 @@ def test_an_estimate_of_too_few_hits_points_here():
     found = variates.estimate(NORMAL, measures, seed=1)["meta"]["warnings"]
     pointed = [each.partition(":")[0] for each in found if "/v1/rare-events" in each]
     assert pointed == ["/measures/none", "/measures/few"]
+
+
+@pytest.mark.parametrize(("late", "ways"), [("a", 1), ("max(a, b)", 2)])
+def test_an_event_may_compare_moments(late, ways):
+    start = "date('2026-01-01')"
+    model = record(x=EXPONENTIAL, y=NORMAL, a=f"{start} + x", b=f"{start} + 12 * y / 4.37")
+    exact = np.exp(-12) + (ways - 1) * sf(4.37)
+    assert_close(rare(model, f"{late} > {start} + 12")["probability"], exact, 0.15)

@@ -163,3 +163,9 @@ def test_the_index_is_an_input(y, measure, sampling):
 def test_a_law_may_vary_with_the_index():
     found = shares(record(y=spec("normal", mean="2 * (index % 2)")))
     assert_effects(found, 2, {"y": (1, 1), "index": (1, 1)})
+
+
+def test_a_unique_number_is_an_input_like_any_other():
+    model = record(u=spec("unique", low=0, high=11), z=NORMAL, y="u / 4 + z")
+    part = 143 / 12 / 16
+    assert_effects(shares(model), 1 + part, {"u": (part, part), "z": (1, 1)})

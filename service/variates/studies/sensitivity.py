@@ -19,6 +19,7 @@ from variates.core.block import Block
 from variates.core.errors import Fault, Path, SpecError, errors_under, quote
 from variates.core.limits import Limits
 from variates.distributions import Constant, Distribution
+from variates.distributions.parameters.redraws import holds_unique
 from variates.distributions.records.graph import Graph
 from variates.drawing import samplings
 from variates.expressions.evaluation import Notes
@@ -30,6 +31,7 @@ from variates.streams.source import Source
 from variates.streams.stream import Stream
 from variates.studies import couplings
 from variates.studies.measures.measured import Measured
+from variates.studies.plain_numbers import as_json
 from variates.studies.requests import SensitivityRequest
 from variates.studies.statistics.doubts import ROUNDING, Doubt, Traits
 from variates.studies.statistics.intervals import estimate_of, interval
@@ -72,6 +74,17 @@ def _inputs_of(record: Any) -> dict[str, Sequence[str]]:
     return inputs
 
 
+def _with_even_draws(node: object) -> object:
+    """A `unique` number has no uniform to swap, so an even draw from its range stands for it."""
+    if isinstance(node, list):
+        return list(map(_with_even_draws, node))
+    if not isinstance(node, dict) or node.get("type") == "row":
+        return node
+    if node.get("type") == "unique":
+        return {"type": "discrete_uniform", "low": node["low"], "high": node["high"]}
+    return {key: _with_even_draws(each) for key, each in node.items()}
+
+
 class Sensitivity(Tallying[SensitivityRequest, _Effects, Sensitivities]):
     """Sobol's indices: the share of a measure's variance that each input of a record explains."""
 
@@ -81,6 +94,9 @@ class Sensitivity(Tallying[SensitivityRequest, _Effects, Sensitivities]):
     }
 
     def __init__(self, request: SensitivityRequest, limits: Limits) -> None:
+        if holds_unique(request.distribution):
+            even = _with_even_draws(as_json(request.distribution))
+            request = request.model_copy(update={"distribution": even})
         super().__init__(request, limits)
         job = self.job
         traced = job.model.trace() if request.spreads_evenly else None

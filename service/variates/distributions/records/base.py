@@ -230,7 +230,8 @@ class RowModel(Distribution):
             domains.update({n: as_measured(d, drawn.columns[n]) for n, d in rows.domains.items()})
             return drawn
 
-        cost = rows.cost + trial_cost(draw, rows.cost, preparation)
+        may_be_long = any(domain.nesting for domain in domains.values())
+        cost = rows.cost + trial_cost(draw, rows.cost, preparation, may_be_long)
         if nested := sum(domain.size for domain in domains.values() if domain.nesting):
             preparation.make_room(nested, "use shorter vectors or paths", "variables")
         return rows._replace(cost=cost, domains=domains)

@@ -9,7 +9,13 @@ from pydantic import AfterValidator
 
 from variates.core import meter
 from variates.core.arrays import BLOCK_SIZE, Floats, Ints
-from variates.core.block import Block, as_measured, concatenate, empty_column, offsets_of
+from variates.core.block import (
+    Block,
+    as_measured,
+    concatenate,
+    empty_column,
+    offsets_of,
+)
 from variates.core.domain import INTEGER, Domain, Nesting
 from variates.core.errors import LimitError, SpecError, errors_under
 from variates.core.limits import Limits
@@ -19,6 +25,7 @@ from variates.distributions.records.base import expressions_within
 from variates.distributions.records.entries import AnyEntry, check_name, domain_of
 from variates.distributions.records.graph import rows_of
 from variates.distributions.records.record import Record
+from variates.distributions.records.room import check_room, nested_numbers, numbers_in
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling.trial_runs import trial_cost
 from variates.numerics.overflow import check_range
@@ -29,8 +36,6 @@ from variates.specs.samplers import BlockSampler
 from variates.specs.spec import prepared_method
 from variates.specs.varying import Context, Varying
 from variates.streams.source import Source, owners_of
-
-_ROOM_IN_A_BLOCK = 32 * BLOCK_SIZE
 
 
 class Repeat(Distribution):
@@ -150,8 +155,8 @@ class Repeat(Distribution):
             return Moments()
         return Moments(*(np.full(self.n, each) for each in self._law.moments()))
 
-    def _counts(self, source: Source, each: float, limits: Limits) -> tuple[Ints, Any]:
-        """Each row's, and which are null. `each` is the work of one draw."""
+    def _counts(self, source: Source, each: float, size: int, limits: Limits) -> tuple[Ints, Any]:
+        """Each row's, and which are null. One draw takes `each` work, and `size` numbers."""
         if not isinstance(self.n, Varying):
             return np.full(source.size, self.n), None
         with self.errors_at("n"):
@@ -165,20 +170,28 @@ class Repeat(Distribution):
                     f"{limits.max_points:,} (max_points); cap it with min(...), or use sum"
                 )
             limits.enforce("max_draws", (total := counts.sum()) * each, "use fewer")
-            if total > 2 * limits.max_points + _ROOM_IN_A_BLOCK:
-                remedy = "some rows are far longer than most; cap it with min(...), or use sum"
-                limits.enforce("max_points", total, remedy)
+            check_room(total * size, limits)
         meter.announce(total * each)
         return counts.astype(np.int64), null
 
-    def _components(self, source: Source, offsets: Ints, numbers: float) -> Iterator[Source]:
+    def _components(
+        self, source: Source, offsets: Ints, numbers: float, limits: Limits
+    ) -> Iterator[Source]:
         """Their addresses, end to end, in pieces that fit in cache."""
         sees_rows = self.of.free_names() or getattr(self.of, "opaque", True)
         rows = rows_of(source) if sees_rows else None
+        numbers, copied = numbers + self._numbers_seen, 0.0
+        if rows and (seen := nested_numbers(rows, self.of.free_names() - self.own_names())).any():
+            with self.errors_at("n"):  # each draw takes a copy of its row's lists
+                work = float(seen @ np.diff(offsets))
+                limits.enforce("max_draws", work, "reduce the lists that `of` uses beforehand")
+            meter.announce(work)
+            numbers, copied = numbers + seen.max(), work / max(1, offsets[-1])
         source = source if self.__dict__["_has_free_positions"] else source.children(1, 1)
         source, step = source._replace(rows=None).role("of"), max(1, int(2 * BLOCK_SIZE / numbers))
         for start in range(0, total := int(offsets[-1]), step):
             stop = min(start + step, total)
+            meter.charge(copied * (stop - start))
             if self._fixed_length and stop - start == total:
                 piece = source.positions(0, self.n)
             else:
@@ -192,10 +205,12 @@ class Repeat(Distribution):
                 piece = piece._replace(rows=own)
             yield piece
 
-    def _fill(self, entry: Sampler, source: Source, offsets: Ints, out: Floats) -> None:
+    def _fill(
+        self, entry: Sampler, source: Source, offsets: Ints, out: Floats, limits: Limits
+    ) -> None:
         done = 0
         with self.errors_at("of"):
-            for piece in self._components(source, offsets, self._numbers_seen + entry.domain.size):
+            for piece in self._components(source, offsets, entry.domain.size, limits):
                 entry.fill(piece, part := out[done : done + piece.size])
                 if entry.can_overflow:
                     check_range(part, entry.domain, "a draw")
@@ -203,15 +218,24 @@ class Repeat(Distribution):
 
     @memoized
     def _numbers_seen(self) -> float:
-        """Roughly those of the parent's vectors and paths that each draw takes a copy of."""
+        """Roughly the most that one of its expressions holds, as far as the spec tells."""
         shapes = (s for each in expressions_within(self.of) for s in each.shapes)
         return max((s.size * (s.expected or 100 if s.series else 1) for s in shapes), default=0)
 
     def _child_rows(
-        self, draw: Callable[[Source], Any], size: int, source: Source, offsets: Ints
+        self,
+        draw: Callable[[Source], Any],
+        size: int,
+        source: Source,
+        offsets: Ints,
+        limits: Limits,
     ) -> Any:
+        parts, held = [], 0
         with self.errors_at("of"):
-            parts = list(map(draw, self._components(source, offsets, self._numbers_seen + size)))
+            for piece in self._components(source, offsets, size, limits):
+                parts.append(part := draw(piece))
+                held += numbers_in(part)  # lengths within lengths multiply
+                check_room(held, limits)
         if parts:
             return concatenate(parts).outcomes
         return empty_column(self.domain).series
@@ -234,15 +258,18 @@ class Repeat(Distribution):
         def fill(source: Source, out: Floats) -> None:
             assert isinstance(made, Sampler)
             offsets = np.arange(source.size + 1) * self.n
-            self._fill(made, source, offsets, out.reshape(offsets[-1], *made.domain.shape))
+            self._fill(made, source, offsets, out.reshape(offsets[-1], *made.domain.shape), limits)
 
         def draw(source: Source) -> Block:
-            counts, null = self._counts(source, each, limits)
+            counts, null = self._counts(source, each, size, limits)
             offsets = offsets_of(counts)
             if rows := made.draw if isinstance(made, BlockSampler) else made.nested:
-                return Block(offsets, self._child_rows(rows, size, source, offsets), null=null)
+                return Block(
+                    offsets, self._child_rows(rows, size, source, offsets, limits), null=null
+                )
             assert isinstance(made, Sampler)
-            self._fill(made, source, offsets, values := np.empty((offsets[-1], *made.domain.shape)))
+            values = np.empty((offsets[-1], *made.domain.shape))
+            self._fill(made, source, offsets, values, limits)
             return Block.of_lists(offsets, values, null)
 
         cost = each * (1 if length is None else length) + 1
@@ -263,5 +290,5 @@ class Repeat(Distribution):
             domains.append(as_measured(sampler.domain, sampler.column(source)))
             return domains
 
-        cost = sampler.cost + trial_cost(draw, sampler.cost, preparation)
+        cost = sampler.cost + trial_cost(draw, sampler.cost, preparation, may_be_long=True)
         return replace(sampler, cost=cost, domain=domains[-1])

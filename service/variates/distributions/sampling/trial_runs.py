@@ -110,7 +110,10 @@ class _Counting(meter.Meter):
 
 
 def _in_batches(
-    run: Callable[[Source], bool], most: float, preparation: Preparation
+    run: Callable[[Source], bool],
+    most: float,
+    preparation: Preparation,
+    fewest: int = _FEWEST_DRAWS,
 ) -> tuple[int, float]:
     """Run on ever larger batches until told to stop. Gives the items begun, and their work.
 
@@ -119,7 +122,7 @@ def _in_batches(
     counter, begun = _Counting(), 0
     with suppress(_OverBudgetError, SpecError), meter.reporting_to(counter):
         while begun < most:
-            count = int(min(max(_FEWEST_DRAWS, 3 * begun), SMALL_BLOCK, most - begun + 1))
+            count = int(min(max(fewest, 3 * begun), SMALL_BLOCK, most - begun + 1))
             begun += count
             if not run(trial_source(begun - count, count)):
                 break
@@ -127,10 +130,19 @@ def _in_batches(
     return begun, counter.work
 
 
-def trial_cost(draw: Callable[[Source], object], least: float, preparation: Preparation) -> float:
-    """The work for an item, of a sampler whose work depends on what it draws."""
+def trial_cost(
+    draw: Callable[[Source], object],
+    least: float,
+    preparation: Preparation,
+    may_be_long: bool = False,
+) -> float:
+    """The work for an item, of a sampler whose work depends on what it draws.
+
+    Items that `may_be_long` start one at a time, so that a batch ends and shows their lengths.
+    """
+    fewest = 1 if may_be_long else _FEWEST_DRAWS
     most = min(_ROWS_FOR_A_COST, _BUDGET / max(1, least))
-    items, work = _in_batches(lambda source: draw(source) is not None, most, preparation)
+    items, work = _in_batches(lambda source: draw(source) is not None, most, preparation, fewest)
     return work / items
 
 

@@ -82,15 +82,31 @@ def _arguments(text: str, extreme: str, formulas: Mapping[str, str]) -> list[str
     return [text]
 
 
-def _hidden_ways(
-    whole: Comparison, formulas: Mapping[str, str], is_usable: Callable[[str], bool]
-) -> list[Comparison]:
+class SideTexts(NamedTuple):
+    """What is known of the texts that may stand in a comparison."""
+
+    formulas: Mapping[str, str]
+    """Those of a record's variables."""
+    is_usable: Callable[[str], bool]
+    is_moment: Callable[[str], bool]
+
+    def as_number(self, text: str) -> str:
+        return f"{text} - date('1970-01-01')" if self.is_moment(text) else text
+
+    def in_numbers(self, written: Comparison) -> Comparison:
+        return written._replace(high=self.as_number(written.high), low=self.as_number(written.low))
+
+
+def _hidden_ways(written: Comparison, known: SideTexts) -> list[Comparison]:
     """`max(a, b) > c` is `a > c or b > c` in disguise."""
+    whole = known.in_numbers(written)
     for side, extreme in (("high", "max"), ("low", "min")):
-        parts = list(dict.fromkeys(_arguments(getattr(whole, side), extreme, formulas)))
+        parts = list(dict.fromkeys(_arguments(getattr(written, side), extreme, known.formulas)))
+        if not 1 < len(parts) <= _MOST_WITH_HIDDEN_ONES:
+            continue
         # One that is infinite is no fault, so long as the extreme is finite.
-        texts = [f"max(min({part}, 1e300), -1e300)" for part in parts]
-        if 1 < len(texts) <= _MOST_WITH_HIDDEN_ONES and all(map(is_usable, texts)):
+        texts = [f"max(min({known.as_number(part)}, 1e300), -1e300)" for part in parts]
+        if all(map(known.is_usable, texts)):
             sides = ((text, whole.low) if side == "high" else (whole.high, text) for text in texts)
             return [Comparison(high, low, whole.strict, whole) for high, low in sides]
     return [whole]
@@ -101,11 +117,9 @@ def branches_of(event: str) -> list[Branch]:
     return list(dict.fromkeys(_branches(tokenize(event)[:-1])))
 
 
-def with_hidden_branches(
-    branches: list[Branch], formulas: Mapping[str, str], is_usable: Callable[[str], bool]
-) -> list[Branch]:
-    """Unless there would then be too many. `formulas` are those of a record's variables."""
-    ways = [[_hidden_ways(each, formulas, is_usable) for each in branch] for branch in branches]
+def with_hidden_branches(branches: list[Branch], known: SideTexts) -> list[Branch]:
+    """Unless there would then be too many. Each side that is a moment becomes its days."""
+    ways = [[_hidden_ways(each, known) for each in branch] for branch in branches]
     if sum(prod(map(len, each)) for each in ways) > _MOST_WITH_HIDDEN_ONES:
-        return branches
+        return [tuple(map(known.in_numbers, branch)) for branch in branches]
     return [choice for each in ways for choice in product(*each)]

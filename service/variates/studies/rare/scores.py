@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,13 @@ from variates.streams.plan import Extent
 from variates.streams.source import Source
 from variates.studies.measures.measure import REDUCE_IT
 from variates.studies.measures.measured import Measured, Values
-from variates.studies.rare.events import Branch, Comparison, branches_of, with_hidden_branches
+from variates.studies.rare.events import (
+    Branch,
+    Comparison,
+    SideTexts,
+    branches_of,
+    with_hidden_branches,
+)
 
 _EVENT: Path = ("event",)
 _COST_OF_A_MOVE = 14
@@ -134,6 +140,13 @@ class Scorer:
             return False
         return any(map(measure.subject.is_random, measure.names))
 
+    def _is_moment(self, text: str) -> bool:
+        try:
+            Measured(self._job, {_EVENT: f"year({text})"})
+        except SpecError:
+            return False
+        return True
+
     def _branches_of(self, event: str) -> list[Branch]:
         try:
             branches = branches_of(event)
@@ -142,7 +155,9 @@ class Scorer:
         spec = self._job.spec
         entries = spec.variables.items() if isinstance(spec, Record) else ()
         formulas = {name: str(entry) for name, entry in entries if isinstance(entry, str)}
-        return with_hidden_branches(branches, formulas, self._is_usable)
+        return with_hidden_branches(
+            branches, SideTexts(formulas, self._is_usable, cache(self._is_moment))
+        )
 
     def _lay_out(self) -> None:
         """A uniform that few items use is cheaper as an extra than as a coordinate of them all."""
