@@ -132,3 +132,13 @@ def test_copies_of_a_parents_list_count_as_work():
     model = record(n="1e5 + index", v=repeat(UNIFORM, "n"), w=repeat("v[k]", "n", counter="k"))
     with pytest.raises(variates.SpecError, match="max_draws"):
         variates.sample(model, 1, limits=variates.Limits(max_draws=10**9))
+
+
+@pytest.mark.parametrize("n", [100_000, "1e5 + index"])
+def test_many_draws_may_look_at_a_long_vector(n):
+    v, law = repeat(UNIFORM, n), spec("constant", value="mean(v)")
+    rows = variates.sample(record(v=v, m="mean(v)", s=spec("sum", of=law, n=10**5)), 2, seed=1)
+    assert rows["s"] == pytest.approx(1e5 * rows["m"], rel=1e-9)
+    marked = spec("poisson", rate=1e5, horizon=1, marks=spec("normal", mean="t * mean(v)"))
+    with pytest.raises(variates.SpecError, match="reduce it in a variable"):
+        variates.sample(record(v=v, p=marked), 1, seed=1)

@@ -13,7 +13,9 @@ import numpy as np
 
 from variates.core.arrays import Bools, Floats, Ints
 from variates.core.domain import Domain, field_names, find_field, split_name
+from variates.core.errors import LimitError
 
+_MOST_COPIED = 2**27  # a gigabyte
 _ZERO = bytes(8)  # every offset of a block of rows; `np.broadcast_to` is slower
 
 
@@ -57,6 +59,15 @@ def offsets_of(counts: Ints) -> Ints:
     offsets = np.zeros(counts.size + 1, np.int64)
     np.cumsum(counts, out=offsets[1:])
     return offsets
+
+
+def check_copies(numbers: int) -> None:
+    """For a row's vector or path, of which each of many draws would take a copy."""
+    if numbers > _MOST_COPIED:
+        raise LimitError(
+            f"uses a vector or a path at each of many draws, which copies {numbers:,} numbers at "
+            f"once, over the limit of {_MOST_COPIED:,}; reduce it in a variable, and use that"
+        )
 
 
 def places_of(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
@@ -124,7 +135,10 @@ class Block:
             offsets = self.offsets[first : last + 1] - points.start
         else:
             starts = self.offsets[items]
-            offsets, points = places_of(starts, self.offsets[items + 1] - starts)
+            counts = self.offsets[items + 1] - starts
+            if items.size > len(self):
+                check_copies(int(counts.sum()))
+            offsets, points = places_of(starts, counts)
         return Block(
             offsets,
             {name: values[points] for name, values in self.series.items()},

@@ -8,7 +8,7 @@ import numpy as np
 
 from variates.core import meter
 from variates.core.arrays import Floats
-from variates.core.block import Block
+from variates.core.block import Block, check_copies
 from variates.core.domain import Domain
 from variates.core.errors import SpecError, quote
 from variates.expressions.checker import Checked
@@ -32,6 +32,7 @@ _COST_OF_A_CHARACTER = 1000
 _CAN_GROW = ("+", "-", "*", "floor", "ceil", "round", "sum", "product", "cumsum", "cumprod", "diff")
 _CAN_BE_FLAT = ("min", "max", "clip", "where", "cummin", "cummax", "interp")
 _EVERYTHING = ValueBounds(-np.inf, np.inf)
+_WIDE = 64
 _GUARD_IT = "guard it with where(...)"
 _ONE_ROW = Rows({"index": np.zeros(1)}, 1)
 
@@ -124,6 +125,12 @@ class Expression:
         """Whether it is pointwise on single numbers, so that its steps can make a `Program`."""
         self.compiled = CompiledExpression(self.steps, self.shapes, self.scope)
         self.cost = self.compiled.effort().cost
+        read = (
+            each
+            for step, each in zip(self.steps, self.shapes, strict=False)
+            if step.operation == "name"
+        )
+        self._widest = max((each.width or 0 for each in read), default=0)
 
     def _is_real(self, name: str) -> bool:
         return next(self.scope.domain(name).leaves()).kind == "real"
@@ -180,6 +187,12 @@ class Expression:
     def evaluate(self, rows: Rows, out: Floats | None = None, remedy: str = _GUARD_IT) -> Floats:
         """Its value in each row, with NaN for null. An undefined or infinite one is an error."""
         out = np.empty((rows.size, *self.domain.shape)) if out is None else out
+        if rows.which is not None and (self._widest > _WIDE or self.is_nested):
+            distinct, copies = np.unique(rows.which, return_inverse=True)
+            if distinct.size < rows.size:  # as for the terms of a sum, which share their row
+                once = rows._replace(size=distinct.size, which=distinct)
+                return self.evaluate(once, None, remedy).take(copies, axis=0, out=out)
+        check_copies(rows.size * self._widest)
         inputs = Inputs(self.scope, rows.column, rows.size)
         with suppress(RowError):
             if not rows.size or Evaluation(self.compiled, inputs).write(out):
