@@ -117,3 +117,19 @@ def test_a_fitted_table_keeps_its_dates():
     drawn = variates.sample(variates.fit(data)["spec"], 4000, seed=1)["placed"]
     assert drawn.dtype == "datetime64[D]"
     assert abs(drawn.astype(int).mean() - days.astype(int).mean()) < 30
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "words"),
+    [
+        ("2026-01-02", "2026-01-01", "after low (2026-01-02), but is 2026-01-01;"),
+        ("2026-01-01T09:00:00.2", "2026-01-01T09:00:00.9", "no whole second from"),
+        ("2026-01-01T09:00:00 01:00", "2027-01-01", "write + as %2B"),
+        ("2026-01-01", "2026-01-01 + 30", "write date('2026-01-01') + 30"),
+        ("2026-01-01", "date(2027,1,1)", "as in date('2026-01-05')"),
+    ],
+)
+def test_a_refused_window_says_what_to_write(low, high, words):
+    with pytest.raises(variates.SpecError) as caught:
+        variates.sample(spec("datetime", low=low, high=high))
+    assert words in str(caught.value)

@@ -115,3 +115,11 @@ def test_a_template_takes_other_texts():
 def test_refusals(variable, words):
     with pytest.raises(variates.SpecError, match=words):
         variates.sample(spec("record", variables={"id": spec("uuid"), "y": variable}), 1, seed=1)
+
+
+def test_a_text_in_a_query_may_start_with_a_bracket(http):
+    def values(route):
+        return http.get(f"/v1/variates/{route}&count=2").raise_for_status().json()["values"]
+
+    assert values("pattern?regex=[7]{3}") == ["777", "777"]
+    assert values("text?template={index}") == ["0", "1"]

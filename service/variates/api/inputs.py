@@ -19,6 +19,7 @@ _COST_OF_A_BYTE = 50
 _BYTES_PER_BYTE = 32  # of the objects that JSON can decode to
 _LONG_BODY = 2**16
 _MOST_LISTS = 10**6
+_TEXTS = ("regex", "template")  # which may start with a bracket, and are still no JSON
 
 
 class Document(NamedTuple):
@@ -131,7 +132,7 @@ def _body_of_query(
         elif name in drawing_fields and name != subject:
             body[name] = _query_value(text, name)
         else:
-            spec[name] = _query_value(text, subject, name)
+            spec[name] = text if name in _TEXTS else _query_value(text, subject, name)
     return body
 
 

@@ -189,6 +189,8 @@ class _Parser:
             noun = "argument" if counts == "1" else "arguments"
             detail, tokens = f"{name} takes {counts} {noun}, not {len(arguments)}", self._in_order
             has_comma = any(map(joins_digits, tokens, tokens[1:], tokens[2:]))
+            if name.text in ("date", "datetime"):
+                raise fault_at(name.position, f"{detail}; write it as in date('2026-01-05')")
             raise fault_at(name.position, f"{detail}; {NO_COMMAS}" if has_comma else detail)
         while name.text in ("min", "max") and len(arguments) > 2:
             arguments[:2] = [self._emit(name.text, name, *arguments[:2])]

@@ -40,6 +40,10 @@ def _why_not(text: str) -> str:
     rest = text[found.end() :].strip() if (found := _ISO.match(text)) else ""
     if re.fullmatch(r"\[?[A-Za-z][\w/+-]+\]?", rest, re.ASCII) and not rest[1].isdigit():
         return "names a time zone, whose rules change; give its offset, such as Z or +01:00"
+    if found and found[4] and re.fullmatch(r"\d\d:?\d\d", rest):
+        return "has an offset with no sign; put + or - before it, and in a URL write + as %2B"
+    if found and re.match(r"[-+] |[-+]\d{1,3}$", rest):
+        return f"goes on after the moment; in a formula, write date('{found[0].strip()}') {rest}"
     return f"is not in ISO 8601, with a year from 1 to 9999; write it {_EXAMPLES}"
 
 

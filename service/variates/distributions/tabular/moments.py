@@ -32,6 +32,11 @@ def milliseconds(law: TabularLaw, field: str, rows: Rows) -> Floats:
     return values * DAY if moment.domain.spelling == "date" else values
 
 
+def _as_written(moment: Floats) -> str:
+    text = iso_bytes(moment, "millisecond" if moment[0] % 1000 else "second").tobytes().decode()
+    return text.removesuffix("T00:00:00Z")
+
+
 class Window(TabularLaw):
     """Evenly among the ticks of a clock between two moments."""
 
@@ -49,13 +54,12 @@ class Window(TabularLaw):
         first, count, length = self._ticks(low, high)
         if (empty := count < 1).any():
             row = int(empty.argmax())
-            start, end = (
-                iso_bytes(x[row : row + 1], "second").tobytes().decode() for x in (low, high)
-            )
+            start, end = (_as_written(x[row : row + 1]) for x in (low, high))
+            detail = f"must be after low ({start}), but is {end}"
+            if low[row] < high[row]:
+                detail = f"leaves no whole second from {start} up to {end}"
             where = f"for {rows.place(row)}, " if self.varies else ""
-            raise self.refusal(
-                f"{where}must be after low ({start}), but is {end}; widen it", "high"
-            )
+            raise self.refusal(f"{where}{detail}; widen it", "high")
         return first, count, length
 
     def check(self) -> None:
