@@ -2,16 +2,23 @@
 
 import json
 import re
+from itertools import takewhile
 from pathlib import Path
 
 COOKBOOK = Path(__file__).parents[2] / "docs/cookbook.md"
 REQUEST = re.compile(r"^curl localhost:8000/v1/(\S+) -d '([^']*)'", re.MULTILINE)
 
 
-def about(section):
-    """The first paragraph of prose, as plain text."""
+def about(section, body):
+    """The first paragraph of prose, up to a sentence about something that the page has not."""
     prose = re.sub(r"```.*?```", "", section, flags=re.DOTALL).strip().partition("\n\n")[0]
-    return " ".join(re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", prose).replace("`", "").split())
+    sent = json.dumps(body)
+
+    def is_on_the_page(sentence):
+        return "](" not in sentence and all(x in sent for x in re.findall("`(.*?)`", sentence))
+
+    sentences = re.split(r"(?<=\.) ", " ".join(prose.split()))
+    return re.sub(r"`|\*(\w+)\*", r"\1", " ".join(takewhile(is_on_the_page, sentences)))
 
 
 def with_measures_as_variables(body):
@@ -31,7 +38,7 @@ def recipes():
             if route == "sensitivity":
                 body = with_measures_as_variables(body)
             if "distribution" in body or "process" in body:
-                yield {"title": title.replace("`", ""), "about": about(text), "body": body}
+                yield {"title": title.replace("`", ""), "about": about(text, body), "body": body}
                 break
 
 

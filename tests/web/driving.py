@@ -3,6 +3,8 @@
 import json
 from urllib.parse import quote, unquote
 
+from tests.harness import spec
+
 
 def settle(page):
     page.wait_for_selector('#result[aria-busy="false"]')
@@ -38,3 +40,14 @@ def paste(page, label, text):
     page.evaluate("text => navigator.clipboard.writeText(text)", text)
     page.get_by_label(label, exact=True).press("Control+A")
     page.keyboard.press("Control+V")
+
+
+def add(page, noun, name):
+    page.get_by_role("button", name=f"Add a {noun}").click()
+    page.keyboard.type(name)
+    page.keyboard.press("Tab")
+    return row(page, name)
+
+
+def record(**variables):
+    return {"distribution": spec("record", variables=variables), "count": 5000, "seed": 1}

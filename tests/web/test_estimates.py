@@ -74,6 +74,7 @@ def test_every_recipe_of_the_gallery_opens_and_answers(page, http):
         field = "process" if "process" in body else "distribution"
         assert linked(page)[field] == body[field]
         answers = page.locator("#answer strong")
-        expect(answers).to_have_count(len(body.get("measures", ())), timeout=30_000)
+        count = 1 if "decisions" in body or "event" in body else len(body.get("measures", ()))
+        expect(answers).to_have_count(count, timeout=30_000)
         assert "Sobol" not in page.text_content("#warnings")
         assert page.text_content("#problem") + page.text_content("#estimate-problem") == ""

@@ -19,6 +19,7 @@ PAINTED = """() => {
   for (let i = 0; i < data.length; i += 4) blue += data[i + 2] - data[i] > 90;
   return blue;
 }"""
+UNPLOTTED = {"uuid", "pattern", "text", "row"}
 KINDS = {
     "normal": "histogram",
     "binomial": "bars",
@@ -41,6 +42,9 @@ def test_every_example_draws_a_plot_in_every_view(page, http, field, kind):
                 page.get_by_role("button", name=entry["example_names"][index], exact=True).click()
             assert linked(page)[field] == example
             assert page.text_content("#problem") == "", example
+            if entry["type"] in UNPLOTTED:
+                expect(page.locator("#draws tbody tr:visible")).to_have_count(8)
+                continue
             assert page.input_value("#measure")
             if entry["type"] in KINDS:
                 assert page.get_attribute("#plot", "data-kind") == KINDS[entry["type"]]
@@ -214,7 +218,7 @@ def test_a_fan_holds_the_percentiles_of_a_skewed_law(page, http):
     visit(page, http, {"distribution": spec("uniform"), "count": 1})
     paths = variates.simulate(spec("geometric_brownian", steps=2), 999, seed=1)
     outer, inner, median = page.evaluate(
-        "async paths => (await import('./static/fan.js')).fanLayers(paths)",
+        "async paths => (await import('./static/views/fan.js')).fanLayers(paths)",
         [{"t": [0, 0.5, 1], "y": path.tolist()} for path in paths["x"]],
     )
     exact = np.quantile(paths["x"], [0.05, 0.25, 0.5, 0.75, 0.95], axis=0, method="inverted_cdf")

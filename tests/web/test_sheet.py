@@ -4,18 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.harness import spec
-from tests.web.driving import enter, linked, row, visit
-
-
-def add(page, noun, name):
-    page.get_by_role("button", name=f"Add a {noun}").click()
-    page.keyboard.type(name)
-    page.keyboard.press("Tab")
-    return row(page, name)
-
-
-def record(**variables):
-    return {"distribution": spec("record", variables=variables), "count": 5000, "seed": 1}
+from tests.web.driving import add, enter, linked, record, row, visit
 
 
 def assert_pictures(page):

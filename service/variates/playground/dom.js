@@ -1,11 +1,17 @@
 // Building and updating elements. Text always goes in as text, never as markup.
 
-export const byId = (id) => document.getElementById(id);
+/** Typed as an input, which has every property that the page uses of its other controls. */
+export const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
+export const dialogById = (id) => /** @type {HTMLDialogElement} */ (document.getElementById(id));
+
+/** @returns {HTMLElement[]} */
+export const elementsAt = (selector) => [...document.querySelectorAll(selector)];
 
 const HANDLERS = ["onclick", "oninput", "onchange", "onpaste"];
 const PROPERTIES = [...HANDLERS, "value", "checked"];
 const absent = (value) => value === undefined || value === false;
 
+/** @returns {HTMLElement} */
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
   made.append(...children.filter((child) => !absent(child)));
@@ -20,7 +26,7 @@ export function element(tag, attributes = {}, ...children) {
 export function shape(tag, attributes = {}, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
-  made.append(...children);
+  made.append(...children.filter((child) => !absent(child)));
   return made;
 }
 
@@ -83,26 +89,4 @@ export function update(parent, ...children) {
     children.filter((child) => !absent(child)),
   );
   if (focused && document.activeElement === document.body) byId(focused)?.focus();
-}
-
-export function formatted(value, digits = 4) {
-  if (typeof value !== "number") return value ?? "–";
-  if (!Number.isFinite(value)) return "–";
-  const size = Math.abs(value);
-  if (size && (size < 1e-4 || size >= 1e12)) return value.toExponential(digits - 1);
-  const rounding =
-    size >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
-  return value.toLocaleString("en-US", rounding);
-}
-
-/** The significant digits that `value` needs, to be seen beside a `spread`. */
-export function digitsFor(value, spread, least = 3) {
-  const needed = Math.ceil(Math.log10(Math.abs(value / spread))) + 2;
-  return Number.isFinite(needed) ? Math.min(12, Math.max(least, needed)) : Math.max(least, 4);
-}
-
-export const spoken = (name) => name.replaceAll("_", " ");
-
-export function listed(words) {
-  return [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(" and ");
 }

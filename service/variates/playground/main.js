@@ -1,239 +1,173 @@
-// The page's state, and the controls that change it.
+// The page: one store, one function that shows its state, and the ways to open another model.
 
-import { button, byId, element, spoken } from "./dom.js";
-import { resetEstimate, toggleEstimate } from "./estimate.js";
-import { copy, download, showSnippet } from "./export.js";
-import { Forms } from "./form.js";
-import { openGallery } from "./gallery.js";
-import { readLink, writeLink } from "./link.js";
-import { isObject, put } from "./objects.js";
-import { readRange } from "./percentiles.js";
-import { setUpPicker } from "./picker.js";
-import { estimateBody, showQuestion } from "./question.js";
-import { renamed, renamedPatch } from "./rename.js";
-import { showRequest } from "./request_form.js";
-import { forgetResult, showProblem, showResult } from "./result.js";
-import { Problem, documentOf, fieldOf, parseJson, useKey } from "./service.js";
+import { button, byId, element, update } from "./dom.js";
+import { Forms } from "./editor/form.js";
+import { openGallery } from "./editor/gallery.js";
+import { setUpHistory } from "./editor/history.js";
+import { setUpPicker } from "./editor/picker.js";
+import { setUpJsonEditor, showRequest } from "./editor/request_form.js";
+import { withLossesMarked } from "./model/changes.js";
+import { Contract } from "./model/contract.js";
+import { linkOf, readLink } from "./model/link.js";
+import { fieldOf, followed, randomSeed, specOf, stateOf } from "./model/state.js";
+import { Store } from "./model/store.js";
+import { readRange } from "./model/typed.js";
+import { spoken } from "./model/words.js";
+import { documentOf, useKey } from "./service.js";
+import { setUpExport, showSnippet } from "./studies/export.js";
+import { setUpFit } from "./studies/fit.js";
+import { setUpStudies, showStudy, toggleStudy } from "./studies/panel.js";
+import { abandonResult, forgetResult, showProblem, showResult } from "./views/result.js";
 
 const COUNTS = { distribution: 20_000, process: 1000 };
-const TRIALS = { distribution: "2e8", process: "2e6", record: "1e7" };
 const OPENING = ["distribution", "record"];
 const TYPING_PAUSE = 250;
 
-let catalog, entries, requestForms, questionForms, pending;
-/** {request, question, trials, view, title}, which the link holds. */
-let state;
-/** The measure that the page filled in. It follows the model until it is edited. */
-let suggested;
+/** @type {Store<import("./model/state.js").State>} */
+let store;
+/** @type {Forms} */
+let forms;
+let pending, drawing;
 
-const specOf = ({ request }) => request[fieldOf(request)];
-const entryOf = (field, type) => entries.find((each) => each.field === field && each.type === type);
-
-function remember() {
-  writeLink(state);
-  showSnippet(state);
-}
-
-function viewChosen(view) {
-  state.view = view;
-  remember();
-}
+const writeLink = () => history.replaceState(null, "", linkOf(store.state));
 
 async function draw() {
   pending = clearTimeout(pending);
-  resetEstimate();
-  remember();
-  const { request, question, view } = state;
-  const shown = await showResult(request, catalog, { view, viewChosen });
-  if (shown) {
-    const { measures } = question;
-    const untouched = "measure" in measures && ["", suggested].includes(measures.measure);
-    if (untouched && document.activeElement !== byId("measure"))
-      measures.measure = suggested = shown.measure;
-    if (document.activeElement !== byId("field/seed")) request.seed ??= shown.seed; // or the link would open other values
-    showRequest(requestForms, request);
-    byId("measure-help").textContent =
-      `A formula gives its mean, and a comparison its probability. Use ${shown.names.join(", ")}.`;
-    remember();
-  }
-  showQuestion(questionForms, state);
-  return shown;
+  writeLink();
+  const shown = await showResult(store, forms.contract);
+  if (!shown) return false;
+  const measure = document.activeElement === byId("measure") ? undefined : shown.measure;
+  store.amend(followed(store.state, { measure, trials: shown.trials }));
+  byId("measure-help").textContent =
+    `A formula gives its mean, and a comparison its probability. Use ${shown.names.join(", ")}.`;
+  return true;
 }
 
-function requestChanged(rebuild) {
-  if (rebuild) showForm();
-  byId("result").ariaBusy = "true";
-  clearTimeout(pending);
-  pending = setTimeout(draw, TYPING_PAUSE);
-}
+/** Resolves, once the model in view has been drawn, to whether it could be. */
+const drawn = () => (drawing = pending ? draw() : drawing);
 
-function questionChanged(rebuild) {
-  resetEstimate();
-  if (rebuild) showQuestion(questionForms, state);
-  remember();
-}
-
-/** What lies outside the spec follows a change of name too. */
-function followRename(spec, from, to) {
-  if (![specOf(state), specOf(state).marks].includes(spec)) return;
-  const { request, question } = state;
-  renamed(question.measures, from, to, false);
-  suggested &&= renamed(suggested, from, to);
-  for (const [name, patch] of Object.entries(question.scenarios ?? {}))
-    put(question.scenarios, name, renamedPatch(patch, from, to));
-  if (request.fields) request.fields = renamed(request.fields, from, to);
-  if (state.view === from) state.view = to;
-  showQuestion(questionForms, state);
-}
-
-function showChoice() {
-  const [field, { type }] = [fieldOf(state.request), specOf(state)];
-  const entry = entryOf(field, type);
+function showChoice({ request, title }) {
+  const [field, { type }] = [fieldOf(request), specOf({ request })];
+  const entry = forms.contract.entry(field, type);
   byId("type").textContent = spoken(String(type));
-  byId("title").textContent = state.title ?? "";
+  byId("title").textContent = title ?? "";
   byId("summary").textContent = entry?.summary.replaceAll("`", "") ?? "";
   const buttons = entry?.example_names.map((name, i) =>
     button(name, () => choose(field, type, i), { id: `example-${i}` }),
   );
   const label = element("span", { class: "label" }, "Examples");
-  byId("examples").replaceChildren(...(buttons?.length > 1 ? [label, ...buttons] : []));
+  update(byId("examples"), ...(buttons?.length > 1 ? [label, ...buttons] : []));
 }
 
-function showForm() {
-  showRequest(requestForms, state.request);
-  showChoice();
+function render(state, previous) {
+  showChoice(state);
+  showRequest(forms);
+  showStudy(forms, previous);
+  showSnippet(state);
+  if (state.request !== previous?.request) {
+    abandonResult();
+    clearTimeout(pending);
+    pending = setTimeout(drawn, TYPING_PAUSE);
+  } else if (!pending) writeLink();
 }
 
-function open(opened) {
-  state = { question: { measures: { measure: "" } }, ...opened };
-  state.trials ??= TRIALS[specOf(state).type === "record" ? "record" : fieldOf(state.request)];
-  suggested = undefined;
+function open(state) {
   // On a phone they would push the parameters out of sight.
   const onPhone = matchMedia("(max-width: 820px)").matches;
-  byId("figures").open = specOf(state).type !== "record" && !onPhone;
-  byId("first").open = Boolean(state.request.items);
-  byId("trials").value = state.trials;
+  byId("figures").toggleAttribute("open", specOf(state).type !== "record" && !onPhone);
+  byId("first").toggleAttribute("open", Boolean(state.request.items));
   forgetResult();
+  forms.forget();
   ["form", "question"].forEach((id) => byId(id).replaceChildren());
-  showForm();
-  showQuestion(questionForms, state);
-  return draw();
+  if (store.state === state) render(state);
+  else store.replace(state);
+  return drawn();
 }
 
 /** Another model gets an entry in the history, so that Back returns to the last one. */
-function openAnother(opened) {
-  if (state) history.pushState(null, "");
-  return open(opened);
+function openAnother(state) {
+  history.pushState(null, "");
+  return open(state);
 }
 
-const requestFor = (field, spec) => ({
-  request: { [field]: spec, count: COUNTS[field], seed: state?.request.seed ?? 42 },
-});
+const stateFor = (field, spec) =>
+  stateOf({
+    request: { [field]: spec, count: COUNTS[field], seed: store?.state.request.seed ?? 42 },
+  });
 
-const exampleOf = (field, type, index = 0) =>
-  requestFor(field, structuredClone(entryOf(field, type).examples[index]));
+const exampleOf = (contract, field, type, index = 0) =>
+  stateFor(field, contract.entry(field, type).examples[index]);
 
-const choose = (...example) => openAnother(exampleOf(...example));
+const choose = (field, type, index) => openAnother(exampleOf(forms.contract, field, type, index));
 
-async function openLink() {
-  let linked;
+/** {state, damaged}, by the address. */
+function linked(contract) {
   try {
-    linked = readLink();
+    return { state: readLink(location.hash) };
   } catch {
-    await open(exampleOf(...OPENING));
+    return { state: exampleOf(contract, OPENING[0], OPENING[1]), damaged: location.hash !== "" };
+  }
+}
+
+async function openLink({ state, damaged = false }) {
+  await open(state);
+  if (damaged)
     byId("problem").textContent =
       "The link is damaged or incomplete, so this is an example instead.";
-    return;
-  }
-  await open(linked ?? exampleOf(...OPENING));
 }
 
-async function openRecipe(recipe) {
-  const asks = recipe.trials !== undefined;
-  if ((await openAnother(recipe)) && asks) await toggleEstimate(estimateBody(state));
-}
-
-function editJson() {
-  try {
-    const edited = parseJson(byId("json").value);
-    if (!isObject(edited?.distribution ?? edited?.process))
-      throw new Error('Give a "distribution" or a "process".');
-    state.request = edited;
-    requestChanged(true);
-  } catch (error) {
-    clearTimeout(pending);
-    showProblem(
-      new Problem({ detail: error.message, errors: [{ pointer: "", detail: error.message }] }),
-    );
-  }
-}
-
-function showEditor(json) {
-  byId("form").hidden = json;
-  byId("json-view").hidden = !json;
-  byId("show-form").setAttribute("aria-pressed", !json);
-  byId("show-json").setAttribute("aria-pressed", json);
-  requestChanged(true);
+async function openRecipe({ state, asks }) {
+  if ((await openAnother(state)) && asks) await toggleStudy(store);
 }
 
 function listen() {
-  const on = (id, event, action) => byId(id).addEventListener(event, action);
-  on("json", "input", editJson);
-  on("show-form", "click", () => showEditor(false));
-  on("show-json", "click", () => showEditor(true));
-  on("download", "click", () => download(state).catch(showProblem));
-  on("subject", "change", remember);
-  on("open-gallery", "click", () => openGallery(openRecipe, showProblem).catch(showProblem));
-  on("new", "click", () => {
-    const variables = { x1: readRange("10 to 20") };
-    openAnother(requestFor("distribution", { type: "record", variables }));
+  const { contract } = forms;
+  setUpHistory(forms);
+  setUpPicker(contract.entries, choose);
+  setUpStudies(store, drawn);
+  setUpExport(store, contract.formats);
+  setUpFit(forms, (spec) => openAnother(stateFor("distribution", spec)));
+  setUpJsonEditor(forms, (problem) => {
+    pending = clearTimeout(pending);
+    showProblem(problem);
+  });
+  byId("open-gallery").onclick = () => openGallery(openRecipe, showProblem).catch(showProblem);
+  byId("new").onclick = () => {
+    openAnother(
+      stateFor("distribution", { type: "record", variables: { x1: readRange("10 to 20") } }),
+    );
     byId("name/distribution/variables/0").select();
-  });
-  on("trials", "input", () => {
-    state.trials = byId("trials").value;
-    remember();
-  });
-  on("reseed", "click", () => {
-    state.request.seed = crypto.getRandomValues(new Uint32Array(1))[0];
-    showForm();
-    draw();
-  });
-  on("estimate-form", "submit", async () => {
-    if (pending) await draw(); // or that would come next, and stop the estimate
-    toggleEstimate(estimateBody(state));
-  });
-  for (const each of document.querySelectorAll("[data-copy]"))
-    each.onclick = () => copy(state, each.dataset.copy);
+  };
+  byId("reseed").onclick = () => {
+    store.edit("/request/seed", randomSeed());
+    drawn();
+  };
   for (const dialog of document.querySelectorAll("dialog"))
     dialog.onclick = ({ target }) => {
-      if (target === dialog || target.matches(".remove")) dialog.close();
+      if (target === dialog || target === dialog.querySelector(".top .remove")) dialog.close();
     };
-  addEventListener("hashchange", openLink);
+  addEventListener("hashchange", () => openLink(linked(contract)));
 }
 
 async function start() {
-  if (catalog) return draw();
-  const [listed, contract] = await Promise.all([
-    documentOf("v1/catalog"),
+  if (store) return draw();
+  const [openapi, catalog] = await Promise.all([
     documentOf("openapi.json"),
+    documentOf("v1/catalog"),
   ]);
-  catalog = listed;
-  const inOrder = (list, field) =>
-    list.map((entry) => ({ ...entry, field })).sort((a, b) => a.group_rank - b.group_rank);
-  const laws = inOrder(catalog.distributions, "distribution");
-  entries = [...laws, ...inOrder(catalog.processes, "process")];
-  const shared = { schemas: contract.components.schemas, laws, renamed: followRename };
-  requestForms = new Forms({ ...shared, changed: requestChanged });
-  questionForms = new Forms({ ...shared, changed: questionChanged });
-  setUpPicker(entries, choose);
+  const contract = new Contract(openapi, catalog);
+  const first = linked(contract);
+  store = new Store(first.state, withLossesMarked);
+  forms = new Forms(contract, store);
+  store.subscribe(render);
   listen();
-  await openLink();
+  await openLink(first);
 }
 
 addEventListener("submit", (event) => event.preventDefault());
-byId("key-form").addEventListener("submit", () => {
+byId("key-form").onsubmit = () => {
   useKey(byId("key").value);
   byId("key-form").hidden = true;
   start().catch(showProblem);
-});
+};
 start().catch(showProblem);

@@ -1,11 +1,16 @@
 // Talking to the service.
 
-const LARGEST_PREVIEW = 40e6;
+import { drawRouteOf, firstOf } from "./model/state.js";
+import { spokenMessage } from "./model/words.js";
+
+const LARGEST_PREVIEW = 60e6;
+const TRIAL_ITEMS = 8;
 
 export class Problem extends Error {
-  constructor({ detail, status, errors = [] }) {
-    super(detail);
-    Object.assign(this, { status, errors });
+  constructor({ detail, status = 0, errors = [] }) {
+    super(spokenMessage(detail));
+    this.status = status;
+    this.errors = errors;
   }
 }
 
@@ -13,10 +18,22 @@ let key = "";
 export const useKey = (text) => (key = text.trim());
 export const hasKey = () => key !== "";
 
+/**
+ * A browser's own words for a failed connection say nothing of what to do.
+ * @returns {never}
+ */
+export function unreachable(error) {
+  if (error.name === "AbortError") throw error;
+  throw new Problem({
+    detail:
+      "The service cannot be reached, or it broke off. Check that it is running, and try again.",
+  });
+}
+
 export async function call(route, body, signal) {
   const headers = key ? { authorization: `Bearer ${key}` } : {};
   const sending = body && { method: "POST", body: JSON.stringify(body) };
-  const reply = await fetch(route, { headers, signal, ...sending });
+  const reply = await fetch(route, { headers, signal, ...sending }).catch(unreachable);
   if (reply.ok) return reply;
   const fallback = { status: reply.status, detail: `The service answered ${reply.status}.` };
   throw new Problem(await reply.json().catch(() => fallback));
@@ -25,7 +42,7 @@ export async function call(route, body, signal) {
 async function* texts(reply) {
   const reader = reply.body.pipeThrough(new TextDecoderStream()).getReader();
   try {
-    for (let part; !(part = await reader.read()).done;) yield part.value;
+    for (let part; !(part = await reader.read().catch(unreachable)).done;) yield part.value;
   } finally {
     reader.cancel().catch(() => {});
   }
@@ -54,13 +71,12 @@ export async function* linesOf(route, body, signal) {
   }
 }
 
-export const fieldOf = (request) => (request.process ? "process" : "distribution");
-export const routeOf = ({ measures, process }) =>
-  measures ? "v1/estimates" : process ? "v1/paths" : "v1/variates";
-
-/** JSON.parse would round a long integer, such as a seed, so those are kept as text. */
-export function parseJson(text) {
-  const tokens = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
-  const tooLong = (token) => /^-?\d{16,}$/.test(token) && String(Number(token)) !== token;
-  return JSON.parse(text.replace(tokens, (token) => (tooLong(token) ? `"${token}"` : token)));
+/** About how many characters of JSON each item of a request takes, judging by a few. */
+export async function itemSize(request, signal) {
+  const { values, paths } = await documentOf(
+    drawRouteOf(request),
+    firstOf(request, TRIAL_ITEMS),
+    signal,
+  );
+  return JSON.stringify(values ?? paths).length / Math.max(1, (values ?? paths).length);
 }
