@@ -12,7 +12,7 @@ from tests.harness import spec
 from tests.web.driving import add, enter, linked, paste, record, row, settle, visit
 
 NORMAL = spec("normal")
-QUEUE = spec("queue", rate=1, service=0.5, horizon=600)
+QUEUE = spec("queue", rate=2, service=0.25, horizon=600)
 DECAY = spec(
     "reaction_network", initial={"A": 100}, reactions=[{"equation": "A ->", "rate": 1}], steps=4
 )

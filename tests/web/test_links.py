@@ -56,6 +56,35 @@ def test_a_link_of_the_first_release_is_written_back_as_it_came(page, http, body
     assert page.text_content("#problem") == ""
 
 
+def test_a_link_of_the_second_release_gives_the_same_estimates(page, http):
+    laws = {"x": spec("gamma", shape=2, rate=1), "y": spec("normal"), "z": "x + y"}
+    model = spec(
+        "record", variables=laws, dependence=[spec("clayton", variables=["x", "y"], theta=2)]
+    )
+    question = {
+        "measures": {"z": "z", "share": {"ratio": ["x", "z"]}},
+        "scenarios": {
+            "apart": {"dependence": []},
+            "other": {"variables": {"x": {"rate": None, "scale": 3}, "y": spec("uniform")}},
+        },
+        "quantiles": [0.9],
+    }
+    link = {
+        "request": {"distribution": model, "count": 100, "seed": 3},
+        "estimate": {"measure": "z", "count": "1e3"},
+        "question": question,
+        "view": "x",
+        "title": "Stored",
+    }
+    visit(page, http, **link)
+    assert {key: linked(page, key) for key in link} == link
+    page.click("#run")
+    exact = variates.estimate(model, count=1000, seed=3, **question)["scenarios"]["other"]
+    shown = page.locator(".scenarios").first.locator("tr").last.locator("td").first
+    mean = float(shown.evaluate("cell => cell.firstChild.data"))
+    assert mean == pytest.approx(exact["estimates"]["z"]["mean"], rel=1e-3)
+
+
 def test_labels_stay_text_on_the_page_and_in_code_that_runs(page, http, monkeypatch):
     cases = spec("switch", on="kind", cases={HOSTILE: spec("normal")})
     variables = {"size": cases, "kind": spec("categorical", values=[HOSTILE])}

@@ -4,7 +4,7 @@ import { button, byId, dialogById, element } from "../dom.js";
 import { ASKED, questionIn } from "../model/link.js";
 import { GOALS } from "../model/names.js";
 import { without } from "../model/objects.js";
-import { fieldOf, previewCount, specOf, stateOf } from "../model/state.js";
+import { fieldOf, quickCount, specOf, stateOf } from "../model/state.js";
 import { spoken } from "../model/words.js";
 import { documentOf, itemSize } from "../service.js";
 
@@ -22,7 +22,7 @@ async function opening({ title, body }) {
   const request = without(body, [...ASKED, ...ownFields, "count", "at", "probabilities"]);
   if (!request.items) {
     const most = { ...request, count: MOST_DRAWN[fieldOf(request)] };
-    const quick = Math.min(most.count, previewCount(most, 2 * (await itemSize(most))));
+    const quick = Math.min(most.count, quickCount(await itemSize(most)));
     // Sobol points come with a warning unless they number a power of two.
     request.count = request.sampling === "sobol" ? 2 ** Math.floor(Math.log2(quick)) : quick;
   }

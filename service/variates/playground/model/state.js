@@ -34,7 +34,7 @@ export const STUDY_ROUTES = {
 };
 
 const MOST_SHOWN = { distribution: 200_000, process: 2000 };
-const PREVIEW_CHARACTERS = 16e6;
+const CHARACTERS = { quick: 8e6, most: 36e6 };
 const USUAL_TRIALS = { distribution: 2e8, process: 2e6, record: 1e7 };
 const ESTIMATE_CHARACTERS = 4e9;
 
@@ -86,8 +86,14 @@ function roundedDown(count) {
 }
 
 /** How many items are quick to fetch and plot, if each takes so many `characters` of JSON. */
-export const previewCount = (request, characters) =>
-  Math.min(MOST_SHOWN[fieldOf(request)], roundedDown(PREVIEW_CHARACTERS / characters));
+export const quickCount = (characters) => roundedDown(CHARACTERS.quick / characters);
+
+/** The most of a request's items that are plotted. */
+export function previewCount(request, characters) {
+  const most = MOST_SHOWN[fieldOf(request)];
+  const fits = Math.min(most, request.count ?? 1) * characters <= CHARACTERS.most;
+  return fits ? most : Math.min(most, quickCount(characters));
+}
 
 /** How many of them are estimated from in a few seconds. */
 export function suggestedTrials(request, characters) {
