@@ -65,8 +65,8 @@ def test_a_network_is_built_as_a_form_and_shows_its_stations(page, http):
     visit(page, http, {"process": network, "count": 20, "seed": 1})
     add(page, "station", "lab")
     row(page, "desk").get_by_label("then go").select_option("chance")
-    row(page, "desk").get_by_label("chance of desk").fill("")
-    row(page, "desk").get_by_label("chance of lab").fill("40%")
+    row(page, "desk").get_by_label("to desk", exact=True).fill("")
+    row(page, "desk").get_by_label("to lab", exact=True).fill("40%")
     enter(row(page, "lab").get_by_label("Name"), "x_ray")
     assert linked(page)["process"]["stations"]["desk"]["next"] == {"x_ray": 0.4}
     expect(page.locator("#diagram")).to_contain_text("60% leave")

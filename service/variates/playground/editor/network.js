@@ -17,7 +17,7 @@ const FRESH_ARRIVALS = { rate: 1, interarrival: 1, times: [0], population: 1 };
 function chanceBoxes(forms, slot, stations) {
   return [...new Set([...stations, ...Object.keys(slot.value)])].map((name) =>
     controls.scalar(
-      { ...childSlot(slot, name), name: `chance of ${name}`, placeholder: "0" },
+      { ...childSlot(slot, name), name: `to ${name}`, placeholder: "0" },
       forms.readValue,
     ),
   );

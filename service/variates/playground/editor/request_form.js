@@ -7,7 +7,17 @@ import { Problem } from "../service.js";
 import * as controls from "./controls.js";
 import { childSlot, fieldSlot, rootSlot } from "./slots.js";
 
-const RARE = ["stream", "offset", "sampling", "replicates", "strata", "items", "fields", "unnest"];
+const RARE = [
+  "stream",
+  "generator",
+  "offset",
+  "sampling",
+  "replicates",
+  "strata",
+  "items",
+  "fields",
+  "unnest",
+];
 
 export const specSchemaOf = ({ contract, state }) =>
   contract.member(contract.familyOf(state.request), specOf(state).type);

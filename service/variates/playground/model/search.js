@@ -62,7 +62,7 @@ function rankOf(entry, query) {
   return [
     type === wanted,
     others.split(", ").map(squeezed).includes(wanted),
-    aliases.length > 0 && type === wanted.slice(1),
+    aliases.length > 0 && type.startsWith(wanted.slice(1)),
     aliases.some(({ direct }) => direct),
     aliases.length > 0,
     type.includes(wanted),
