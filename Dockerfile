@@ -6,7 +6,7 @@ COPY service service
 # hadolint ignore=DL3013
 RUN python -m venv /opt/variates \
     && /opt/variates/bin/pip install --no-cache-dir --constraint constraints.txt . \
-    && /opt/variates/bin/variates compile
+    && /opt/variates/bin/variates compile --all
 
 FROM python:3.12-slim
 COPY --from=build /opt/variates /opt/variates

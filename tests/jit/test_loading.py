@@ -52,6 +52,31 @@ def test_what_a_child_fails_to_compile_is_compiled_here(tmp_path):
     assert outcome(start(tmp_path, failing)) == ["2.08", "0"]
 
 
+POSTPONED = """
+from variates.api.admission import NotSmallError, SmallOnly
+from variates.core import meter
+from variates.jit import postponing
+postponing.FEATURES = ("variates.numerics",)
+postponing.load_common_kernels()
+assert not any(each.cache.is_filled for each in compiler.KERNELS)
+try:
+    with meter.reporting_to(SmallOnly()):
+        log(8.0)
+    sys.exit("the event loop waited")
+except NotSmallError:
+    log(8.0)
+"""
+
+
+def test_a_postponed_kernel_is_compiled_by_a_child_and_off_the_event_loop(tmp_path):
+    assert outcome(start(tmp_path, POSTPONED)) == ["2.08", "4"]
+
+
+def test_a_postponed_kernel_is_compiled_here_with_nowhere_to_write(tmp_path):
+    (tmp_path / "file").touch()
+    assert outcome(start(tmp_path / "file", POSTPONED)) == ["2.08", "0"]
+
+
 def test_no_child_starts_with_nowhere_to_write(tmp_path):
     (tmp_path / "file").touch()
     assert outcome(start(tmp_path / "file", "del loading._compile_together")) == ["2.08", "0"]

@@ -272,3 +272,6 @@ class SmallOnly(Meter):
         self._bytes -= size
         if self._bytes < 0:
             raise NotSmallError
+
+    def prepare_to_wait(self) -> None:
+        raise NotSmallError

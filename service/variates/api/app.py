@@ -21,6 +21,7 @@ from variates.api.problems import handle_problems
 from variates.api.request_log import RequestLog
 from variates.api.settings import Settings
 from variates.jit.loading import load_kernels
+from variates.jit.postponing import load_common_kernels
 from variates.numerics.deferred import load_scipy
 from variates.specs.family import families
 
@@ -32,11 +33,11 @@ the `count`, the format or the machine. The stream is not for secrets or keys.""
 _EXPOSED = ("Variates-Seed", "Variates-Warnings", "Retry-After", "X-Request-ID")
 
 
-def warm_up() -> None:
+def warm_up(every_kernel: bool = False) -> None:
     """Do the work that would otherwise fall on the first requests."""
     print("Loading kernels; the first start compiles them, for up to a minute.", file=sys.stderr)
     families()  # so that every type's kernels are known
-    load_kernels()
+    (load_kernels if every_kernel else load_common_kernels)()
     load_scipy()
     info_routes.catalog_json()
 

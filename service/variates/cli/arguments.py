@@ -145,7 +145,10 @@ def parser() -> argparse.ArgumentParser:
     )
     serve.add_argument("--port", default=8000, type=_whole_number(0, 65535), help="default 8000")
     serve.add_argument("--workers", default=1, type=_whole_number(1, 1024), help="processes to run")
-    add("compile", "compile the kernels now, so that no later start waits", remote=False)
+    ahead = add("compile", "compile the kernels now, so that no later start waits", remote=False)
+    ahead.add_argument(
+        "--all", action="store_true", help="also those that are left until their first use"
+    )
     return root
 
 

@@ -119,7 +119,7 @@ def _run(arguments: argparse.Namespace) -> None:
     if command == "compile":
         from variates.api.app import warm_up
 
-        return warm_up()
+        return warm_up(arguments.all)
     from variates.cli.backends import Local, Remote
 
     if (threads := getattr(arguments, "threads", None)) and arguments.url:

@@ -30,6 +30,9 @@ class Meter:
     def reserve(self, size: float) -> None:
         """Bytes are about to be taken, until the request ends, or the task of `map` that asks."""
 
+    def prepare_to_wait(self) -> None:
+        """The caller is about to sleep, which a server's event loop must never do."""
+
     def map(
         self,
         function: Callable[[Task], Outcome],

@@ -10,6 +10,7 @@ from variates.expressions.envelope import MOST_CELLS
 from variates.expressions.formula import UserFunction
 from variates.jit.compiler import inline, kernel
 from variates.numerics import maths
+from variates.numerics.bisection import count_before
 from variates.numerics.products import LinearMap
 from variates.numerics.ranks import float_of, midway, rank_of
 
@@ -42,7 +43,7 @@ def _series_at(terms: Floats, s: float) -> tuple[float, float]:
 @kernel
 def _evaluate(edges: Floats, masses: Floats, series: Matrix, values: Floats) -> None:
     for i in range(values.size):
-        cell = min(max(int(np.searchsorted(edges, values[i])), 1), len(series)) - 1
+        cell = min(max(count_before(edges, values[i], False), 1), len(series)) - 1
         share = (values[i] - edges[cell]) / (edges[cell + 1] - edges[cell])
         values[i] = masses[cell] + _series_at(series[cell], min(max(2.0 * share - 1, -1.0), 1.0))[0]
 
@@ -50,7 +51,7 @@ def _evaluate(edges: Floats, masses: Floats, series: Matrix, values: Floats) -> 
 @kernel
 def _invert(edges: Floats, masses: Floats, series: Matrix, values: Floats) -> None:
     for i in range(values.size):
-        cell = min(max(int(np.searchsorted(masses, values[i])), 1), len(series)) - 1
+        cell = min(max(count_before(masses, values[i], False), 1), len(series)) - 1
         target, low, high = values[i] - masses[cell], -1.0, 1.0
         s = min(2.0 * target / max(masses[cell + 1] - masses[cell], 5e-324) - 1.0, 1.0)
         for _ in range(60):  # Newton's method, kept inside a bracket

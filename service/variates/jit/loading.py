@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from queue import SimpleQueue
@@ -21,18 +22,24 @@ _MOST_PROCESSES = 8  # each takes about 250 MB
 _FEWEST_KERNELS_EACH = 8  # to repay the start of a process
 
 
-def load_kernels() -> None:
-    """Load every kernel imported so far, so that no later call waits for the compiler."""
-    ours = (each for each in KERNELS if each.home.startswith("variates."))
+def load_kernels(kernels: Sequence[Compiled] = KERNELS) -> None:
+    """Load these, or all that are imported so far, so that no later call waits for the compiler."""
+    ours = (each for each in kernels if each.home.startswith("variates."))
     missing = deque(each for each in ours if not each.cache.is_filled)
     processes = min(usable_cores(), _MOST_PROCESSES, len(missing) // _FEWEST_KERNELS_EACH)
     if processes > 1 and sys.executable and can_write():
         _compile_together(missing, processes - 1)
-    for each in KERNELS:
+    for each in kernels:
         each.load()
 
 
-def _compile_together(missing: deque[Compiled], children: int) -> None:
+def compile_in_a_child(kernels: Sequence[Compiled]) -> None:
+    """Have them written to disk, if that can be done, while this process does none of the work."""
+    if sys.executable and can_write():
+        _compile_together(deque(kernels), 1, helping=False)
+
+
+def _compile_together(missing: deque[Compiled], children: int, helping: bool = True) -> None:
     """This process and its children work from opposite ends, as neighbours share helpers."""
     homes = dict.fromkeys(each.home for each in missing)
     command = [sys.executable, "-P", "-m", __name__, *homes]
@@ -48,7 +55,7 @@ def _compile_together(missing: deque[Compiled], children: int) -> None:
                 cleanup.callback(child.kill)
                 feeders.append(threading.Thread(target=_feed, args=(child, missing), daemon=True))
                 feeders[-1].start()
-        while each := _take(missing, last=False):
+        while helping and (each := _take(missing, last=False)):
             each.load()
         for feeder in feeders:
             feeder.join()

@@ -6,6 +6,7 @@ import numpy as np
 
 from variates.core.arrays import Floats, Ints
 from variates.jit.compiler import kernel
+from variates.numerics.bisection import count_before
 from variates.streams.generators import Cipher, Texts
 
 
@@ -82,7 +83,7 @@ def list_points(
     items: Ints, places: Ints, offsets: Ints, start: int, out_items: Ints, out_places: Ints
 ) -> None:
     """The addresses of points from `start` on, where path i begins at point `offsets[i]`."""
-    path, done = int(np.searchsorted(offsets, start, side="right")) - 1, 0
+    path, done = count_before(offsets, start, True) - 1, 0
     while done < out_items.size:
         stop = min(offsets[path + 1] - start, out_items.size)
         item, shift = items[path], places[path] + start - offsets[path]

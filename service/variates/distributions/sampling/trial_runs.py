@@ -108,6 +108,9 @@ class _Counting(meter.Meter):
         self._outer.charge(cost)
         self.announce(cost)
 
+    def prepare_to_wait(self) -> None:
+        self._outer.prepare_to_wait()
+
 
 def _in_batches(
     run: Callable[[Source], bool],

@@ -12,6 +12,7 @@ from variates.expressions.scope import PathRules, Scope, field_of, path_of
 from variates.expressions.shapes import Shape
 from variates.expressions.values import Value, any_null, as_vectors
 from variates.jit.compiler import kernel
+from variates.numerics.bisection import count_before
 from variates.numerics.units import SAME_TIME
 
 
@@ -169,7 +170,7 @@ def _locate(
     for path in range(times.size):
         own = t if shared else t[offsets[path] : offsets[path + 1]]
         slack = SAME_TIME * abs(times[path])
-        passed = int(np.searchsorted(own, times[path] + slack, side="right"))
+        passed = count_before(own, times[path] + slack, True)
         since = times[path] - own[passed - 1] if passed else 0.0
         points[path], elapsed[path] = offsets[path] + passed - 1, since if since > slack else 0.0
 

@@ -20,7 +20,7 @@ from variates.jit.intrinsics import transpose_four
 
 _WORK_IN_A_WINDOW = 2**23
 _COST_OF_A_DISPATCH = 2.0
-_PATHS_ON_A_SHEET = 56  # not a power of two, at which a column would crowd one set of the cache
+_PATHS_ON_A_SHEET = 120  # not a power of two, at which a column would crowd one set of the cache
 _POINTS_ON_A_SHEET = 2**14
 
 
