@@ -88,7 +88,7 @@ def _uniform_at(key: Key, item: int, place: int) -> float:
 @kernel
 def fill_listed(words: Words, items: Ints, places: Ints, shift: int, out: Floats) -> None:
     """One uniform for each item, at its place plus `shift`. The key is as every generator's is."""
-    key = np.int64(words[0]), np.int64(words[1])
+    key: Key = np.int64(words[0]), np.int64(words[1])  # type: ignore[assignment]
     for i in range(out.size):
         out[i] = _uniform_at(key, items[i], places[i] + shift)
 

@@ -58,9 +58,9 @@ def draw_within(
         items, places = whole[size : size + left], whole[2 * size : 2 * size + left]
         u, v, theirs = room[:left], room[size : size + left], room[2 * size : 2 * size + left]
         for j in range(left):
-            i = np.uint64(whole[j])
-            items[j], places[j] = at[0][i], at[1][i] + attempt * DRAW_STRIDE
-            theirs[j] = given[i] + ((law != POISSON) & (given[i] < 1.0))
+            own = np.uint64(whole[j])
+            items[j], places[j] = at[0][own], at[1][own] + attempt * DRAW_STRIDE
+            theirs[j] = given[own] + ((law != POISSON) & (given[own] < 1.0))
         if attempt:
             call(loops[_CHILDREN], (depth, items, places))
         call(fill, (key, items, places, np.int64(0), u))
@@ -73,8 +73,8 @@ def draw_within(
             counts, masses = room[3 * size : 3 * size + small], room[4 * size : 4 * size + small]
             means, zeros = room[5 * size : 5 * size + small], room[6 * size : 6 * size + small]
             for k in range(small):
-                i = np.uint64(whole[3 * size + k])
-                counts[k], masses[k], means[k], zeros[k] = u[i], -theirs[i], theirs[i], 0.0
+                own = np.uint64(whole[3 * size + k])
+                counts[k], masses[k], means[k], zeros[k] = u[own], -theirs[own], theirs[own], 0.0
             call(loops[_EXP], (masses, ()))
             call(loops[_SEARCH], (counts, masses, means, zeros))
             if small < left:

@@ -42,9 +42,10 @@ def _walk(increments: Cube, first: int, floors: Floats, unit: Unit, x: Cube) -> 
         for axis in range(x.shape[2]):
             level, floor = x[path, first, axis], floors[path]
             count, lowest = count_of(level, unit), count_of(floor, unit)
+            is_floored = floor > -math.inf
             for j in range(increments.shape[1]):
                 level, count = add_on(level, count, increments[path, j, axis], unit)
-                if level < floor:
+                if is_floored and level < floor:  # without a floor, no step waits for a division
                     level, count = floor, lowest
                 x[path, np.uint64(first + j + 1), axis] = level
 
