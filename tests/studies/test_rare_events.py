@@ -225,3 +225,10 @@ def test_an_event_may_compare_moments(late, ways):
     model = record(x=EXPONENTIAL, y=NORMAL, a=f"{start} + x", b=f"{start} + 12 * y / 4.37")
     exact = np.exp(-12) + (ways - 1) * sf(4.37)
     assert_close(rare(model, f"{late} > {start} + 12")["probability"], exact, 0.15)
+
+
+def test_a_null_side_is_a_miss_and_is_not_left_out():
+    model = record(n=spec("poisson", mean=1), v=spec("repeat", of=EXPONENTIAL, n="n"))
+    found = rare(model, "max(v) > 2", 50_000)
+    assert_close(found["probability"], -np.expm1(-np.exp(-2)), 0.03)
+    assert "a comparison with null is false" in found["meta"]["warnings"][0]

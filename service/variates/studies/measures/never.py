@@ -18,6 +18,9 @@ from variates.expressions.values import Value
 _LIMITS = {"first_time": math.inf, "min": math.inf, "max": -math.inf}
 _LIMITS_OF_TIMES = {"first": math.inf, "point": math.inf, "last": -math.inf}
 
+_LEFT_OUT = "so the estimate leaves them out"
+_NO_EVENT = "and a comparison with null is false; to count them, use where(is_null(...), ...)"
+
 
 def _has_other_nulls(checked: Checked, place: int) -> bool:
     """Whether a series or a vector can hold a null that is no wait."""
@@ -69,7 +72,13 @@ def warning_for(share: float, left_out: bool) -> str:
     cause = f"this is null for {percent}% of the items, in which it never happened"
     if left_out:
         return (
-            f"{cause}, so the estimate leaves them out; give them a value with "
+            f"{cause}, {_LEFT_OUT}; give them a value with "
             "where(is_null(...), ...), or say that you mean it with where(is_null(...), null, ...)"
         )
     return f"{cause}, and a comparison with null is false; allow for it with is_null(...) or ..."
+
+
+def as_compared(warning: str) -> str:
+    """For a side of an event. Its nulls are not left out, and a search's share of them misleads."""
+    place, _, rest = warning.partition("this is null for")
+    return f"{place}this is null for some items, {_NO_EVENT}" if _LEFT_OUT in rest else warning

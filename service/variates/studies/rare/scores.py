@@ -21,6 +21,7 @@ from variates.streams.plan import Extent
 from variates.streams.source import Source
 from variates.studies.measures.measure import REDUCE_IT
 from variates.studies.measures.measured import Measured, Values
+from variates.studies.measures.never import as_compared
 from variates.studies.rare.events import (
     Branch,
     Comparison,
@@ -181,7 +182,9 @@ class Scorer:
         """Those that the expressions gave, as they were written."""
         written = {self._paths[text] for text in self._written}
         found = [
-            _in_the_event(each) for each in self._sides.warnings(notes) if each.path in written
+            Fault(_EVENT, as_compared(each.detail))
+            for each in self._sides.warnings(notes)
+            if each.path in written
         ]
         return list(dict.fromkeys(found)) + (self.given.warnings(notes) if self.given else [])
 
