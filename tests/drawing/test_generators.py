@@ -99,6 +99,14 @@ def test_what_is_remembered_of_a_spec_keeps_the_generators_apart(http):
             assert variates.sample(each, **request).tolist() == expected[generator]
 
 
+@pytest.mark.parametrize("law", [NORMAL, GAMMA])
+def test_a_remembered_law_gives_the_same_blocks_on_one_core(law, monkeypatch):
+    whole = variates.sample(law, 600_001, offset=3, threads=2, **AES)
+    monkeypatch.setattr("variates.drawing.shortcut.usable_cores", lambda: 1)
+    monkeypatch.delattr("variates.library.collect")
+    assert np.array_equal(variates.sample(law, 600_001, offset=3, **AES), whole)
+
+
 @pytest.mark.parametrize("generator", ["mt19937", 3, ["aes"]])
 def test_an_unknown_generator_is_refused(generator):
     with pytest.raises(variates.SpecError, match="/generator"):

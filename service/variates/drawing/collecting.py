@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from variates.core.arrays import BLOCK_SIZE, Floats
 from variates.core.block import Block, Layout, concatenate, empty_column, offsets_of
 from variates.core.threads import Threads
+from variates.distributions.sampler import Sampler
 from variates.drawing.jobs import Job
 from variates.jit.elementwise import elementwise
 from variates.jit.intrinsics import from_bits
@@ -47,6 +48,11 @@ def _for_each_block(
         pass
 
 
+def blocks_at_once(sampler: Sampler) -> int:
+    """The cheapest laws work in place, so longer blocks need no room, and spare Python's time."""
+    return 4 if sampler.cost <= _COST_IN_PLACE and sampler.domain.kind == "real" else 1
+
+
 def _variates(job: Job, threads: int | None) -> NDArray[Any]:
     """Numbers are drawn straight into the result."""
     domain = job.layout.outcomes["value"]
@@ -61,9 +67,8 @@ def _variates(job: Job, threads: int | None) -> NDArray[Any]:
         elif out.dtype == np.int64:
             _as_integer_bits.in_place(values)
 
-    # The cheapest laws work in place, so longer blocks need no room, and spare Python's time.
-    is_cheap = job.sampler.cost <= _COST_IN_PLACE and out.dtype == np.float64
-    _for_each_block(job, store, threads, BLOCK_SIZE * (4 if is_cheap else 1))
+    assert job.plain
+    _for_each_block(job, store, threads, BLOCK_SIZE * blocks_at_once(job.plain))
     return out
 
 
@@ -134,14 +139,21 @@ class _Columns:
         return {name: columns[name] for name in domains}
 
 
+def _column_blocks_at_once(job: Job) -> int:
+    """What goes straight into the result needs little room, so Python's work is spread further."""
+    if not job.sampler.draw_into:
+        return 1
+    if job.layout.series:
+        return 2 if job.sampler.stages == 1 else 1
+    return 4 if job.sampler.stages > 1 else 1  # each variable of a wide row gets a long run
+
+
 def collect(job: Job, threads: int | None = 1) -> Any:
     """Every item as users see it: an array of variates, a `Table` of rows, or `Paths`."""
     if job.plain and not job.unnesting:
         return _variates(job, threads)
     columns = _Columns(job)
-    # Wide rows that go straight into the result need no room, so each variable gets a long run.
-    straight = job.sampler.draw_into and job.sampler.stages > 1 and not job.layout.series
-    _for_each_block(job, columns.store, threads, BLOCK_SIZE * (4 if straight else 1))
+    _for_each_block(job, columns.store, threads, BLOCK_SIZE * _column_blocks_at_once(job))
     kind = Paths if job.field == "process" else Table
     indices = job.indices(job.first, job.count) if job.by_key else None
     layout = Layout(*({name: d.for_results() for name, d in part.items()} for part in job.layout))

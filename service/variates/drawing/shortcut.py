@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from variates.core.arrays import MAX_INTEGER
+from variates.core.arrays import MAX_INTEGER, Floats
+from variates.core.cores import usable_cores
 from variates.core.errors import SpecError
 from variates.core.limits import Limits
 from variates.distributions import Distribution
 from variates.distributions.sampler import Sampler
+from variates.drawing.collecting import blocks_at_once
 from variates.drawing.jobs import Job
 from variates.numerics.overflow import check_range
 from variates.specs.seeds import fresh_seed
@@ -21,6 +23,7 @@ from variates.streams.stream import CounterStream
 _SCALARS = {str, int, float}
 _MOST_KEPT = 256
 _MOST_MEMORY = 2**16
+_MOST_COST = 2**23
 _LONGEST_NAME = 64
 
 
@@ -76,21 +79,42 @@ def _is_plain_name(name: Any) -> bool:
     )
 
 
+def _suits_one_core(sampler: Sampler, count: int) -> bool:
+    """Whether it is a few milliseconds' work, which no other core could share."""
+    is_real = sampler.domain.kind == "real" and not sampler.domain.shape
+    return is_real and count * max(1.0, sampler.cost) <= _MOST_COST and usable_cores() == 1
+
+
 def draw_few(known: _Known, count: Any, seed: Any, stream: Any, offset: Any) -> NDArray[Any] | None:
     """None if anything is unusual or fails, so that the whole request is made and says why."""
     _, sampler, generator, most = known
     seed = fresh_seed() if seed is None else seed
-    if not (type(count) is type(offset) is int and 0 < count <= most):
+    if not (type(count) is type(offset) is int and count > 0 and most):
+        return None
+    if count > most and not _suits_one_core(sampler, count):
         return None
     if not (0 <= offset <= MAX_INTEGER - count and _is_plain_name(seed) and _is_plain_name(stream)):
         return None
+    uniforms = CounterStream(str(seed), str(stream), generator)
     try:
-        return _draw(
-            sampler,
-            Source(CounterStream(str(seed), str(stream), generator), Consecutive(offset, count)),
-        )
+        if count > most:
+            return _draw_in_blocks(sampler, uniforms, offset, np.empty(count), most)
+        return _draw(sampler, Source(uniforms, Consecutive(offset, count)))
     except SpecError:
         return None
+
+
+@np.errstate(all="ignore")
+def _draw_in_blocks(
+    sampler: Sampler, stream: CounterStream, first: int, out: Floats, size: int
+) -> Floats:
+    size *= blocks_at_once(sampler)
+    for start in range(0, out.size, size):
+        block = out[start : start + size]
+        sampler.fill(Source.of_items(stream, first + start, block.size), block)
+        if sampler.can_overflow:
+            check_range(block, sampler.domain, "a draw")
+    return out
 
 
 @np.errstate(all="ignore")
