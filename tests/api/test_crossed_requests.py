@@ -94,15 +94,18 @@ SETTINGS = [
 
 
 def measure_of(model):
-    """A number from `y`, whether it is a number, a vector or a label."""
+    """A number from `y`, whether it is a number, a vector of any length or a label."""
     y = variates.sample(model, 1, seed=1, limits=LIMITS)["y"]
+    if not isinstance(y, np.ndarray):
+        return {"m": "length(y)"}
     return {"m": "y == y" if y.dtype == object else "y" if y.ndim == 1 else "y[0]"}
 
 
 def sample(model, **drawing):
     y = variates.sample(model, 8, **drawing)["y"]
     assert len(y) == 8
-    assert y.dtype == object or np.isfinite(y).all()
+    y = y.values if isinstance(y, variates.Ragged) else y
+    assert not isinstance(y, np.ndarray) or y.dtype == object or np.isfinite(y).all()
 
 
 def estimate(model, **drawing):

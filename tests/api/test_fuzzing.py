@@ -48,14 +48,19 @@ EXTREMES = st.sampled_from([0, *SIZES, *(-size for size in SIZES)])
 LAWS = [example for _, cls in DISTRIBUTIONS for example in examples_of(cls)]
 
 
+TEXTS = st.sampled_from(
+    ["", "0001-01-01T00:00+23:59", "9999-12-31 23:59:59.9999", "2023-02-29", "{"]
+)
+
+
 def places(node, path=()):
-    """Of every number and every nested law."""
+    """Of every number, moment and pattern, and every nested law."""
     if isinstance(node, dict | list):
         if path and isinstance(node, dict) and node.get("type") in DISTRIBUTIONS:
             yield path
         for step, part in node.items() if isinstance(node, dict) else enumerate(node[:9]):
             yield from places(part, (*path, step))
-    elif isinstance(node, int | float):
+    elif isinstance(node, int | float) or path[-1] in ("low", "high", "regex", "template"):
         yield path
 
 
@@ -67,6 +72,7 @@ def mutate(data, spec):
         for step in steps:
             node = node[step]
         choices = st.sampled_from(LAWS) if isinstance(node[last], dict) else EXTREMES
+        choices = choices | TEXTS if isinstance(node[last], str) else choices
         node[last] = json.loads(json.dumps(data.draw(choices)))
     return spec
 

@@ -58,7 +58,7 @@ class Uuid(TabularLaw):
     listing = Listing(LawGroup.TEST_DATA)
     examples = [
         Example("Random", {}),
-        Example("In order of time", {"version": 7, "time": "date('2026-01-05') + seconds(index)"}),
+        Example("From a moment", {"version": 7, "time": "2026-01-05T09:00:00Z"}),
     ]
 
     def check(self) -> None:

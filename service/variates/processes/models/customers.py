@@ -68,7 +68,7 @@ class Customers:
     def _make_room(self, preparation: Preparation) -> float:
         if self._horizon is None:
             preparation.make_room(np.max(self._count), "ask for fewer", "customers")
-            return float(np.mean(self._count))
+            return self._count if isinstance(self._count, int) else float(np.mean(self._count))
         if self.gaps:
             return expected_renewals(self.gaps, self._horizon, preparation)
         most = self.varying.longest if self.varying else np.max(self.rate * self._horizon)
