@@ -5,7 +5,7 @@ import os
 from importlib import import_module
 
 GROUPS = {
-    "leaders": "",
+    "generators": "Generators",
     "distributions": "Distributions",
     "continuous": "More continuous laws",
     "counting": "More counting and vector laws",
@@ -16,6 +16,7 @@ GROUPS = {
     "processes": "Processes",
     "named": "Named processes",
     "equations": "Equations",
+    "decimals": "Decimal units",
     "networks": "Networks",
     "samplings": "Samplings and estimates",
     "fitting": "Fitting",
@@ -24,9 +25,11 @@ GROUPS = {
     "decisions": "Decisions",
     "scaling": "Scaling",
     "sharing": "Sharing a server's cores",
+    "delivery": "Calls, cores and text",
     "responses": "Responses",
     "load": "Load",
     "startup": "Start-up",
+    "leaders": "",
 }
 AVX2_ONLY = {
     "NUMBA_CPU_NAME": "znver3",

@@ -15,6 +15,7 @@ import rebop
 
 import variates
 from benchmarks.measuring import Row, Work, one_core, race
+from variates.results.replies import Generator
 
 PATHS, STEPS, LONG, EPIDEMICS = 10_000, 250, 10**6, 1000
 STOCK = {
@@ -40,6 +41,7 @@ COUNTING = {
     "initial": {"n": 6},
     "next": {"n": {"type": "poisson", "mean": "3 + 0.5 * n"}},
 }
+GROWING = COUNTING | {"next": {"n": {"type": "gamma", "shape": "3 + 0.5 * n"}}}
 SIR = {
     "type": "reaction_network",
     "initial": {"S": 990, "I": 10, "R": 0},
@@ -104,6 +106,13 @@ def numpy_counting() -> object:
     return n
 
 
+def numpy_growing() -> object:
+    n = np.full((STEPS + 1, PATHS), 6.0)
+    for t in range(STEPS):
+        rng.standard_gamma(3 + 0.5 * n[t], out=n[t + 1])
+    return n
+
+
 def python_stock() -> object:
     path, gauss, exp = [stock := 1000.0], random.gauss, math.exp
     for _ in range(LONG):
@@ -140,8 +149,8 @@ def rebop_epidemics() -> dict[str, Work]:
     }
 
 
-def paths(spec: dict[str, Any], count: int, **sizes: int) -> Work:
-    return partial(variates.simulate, {**spec, **sizes}, count, seed=1)
+def paths(spec: dict[str, Any], count: int, generator: Generator = "philox", **sizes: int) -> Work:
+    return partial(variates.simulate, {**spec, **sizes}, count, seed=1, generator=generator)
 
 
 def rows() -> Iterator[Row]:
@@ -153,15 +162,24 @@ def rows() -> Iterator[Row]:
             COUNTING,
             numpy_counting,
             python_counting,
-            (None, None),
+            (1, None),
         ),
     ]
     with one_core():
         for name, spec, vectorised, looped, (wide, long) in stepped:
             ours = paths(spec, PATHS, steps=STEPS)
             yield race(f"{name}, 10^4 paths", PATHS * STEPS, ours, {"NumPy": vectorised}, wide)
+            ours, work = paths(spec, PATHS, "aes", steps=STEPS), f"{name}, 10^4 paths, under `aes`"
+            yield race(
+                work, PATHS * STEPS, ours, {"NumPy": vectorised}, 1 if spec is COUNTING else 3
+            )
             ours = paths(spec, 1, steps=LONG)
             yield race(f"{name}, one path of 10^6", LONG, ours, {"Python": looped}, long)
+        ours, name = (
+            paths(GROWING, PATHS, steps=STEPS),
+            "`recurrence`, gamma in a state, 10^4 paths",
+        )
+        yield race(name, PATHS * STEPS, ours, {"NumPy": numpy_growing})
         ours, name = paths(SAVINGS, PATHS, steps=STEPS), "`recurrence` with `stop`, 10^4 paths"
         yield race(name, PATHS * STEPS, ours, {"NumPy": numpy_savings}, 2)
         firings = variates.simulate(SIR, EPIDEMICS, seed=1)["events"].sum()
@@ -173,6 +191,6 @@ def rows() -> Iterator[Row]:
             (REVERTING, "steps", LONG // 2, 1),
             (TURNOVER, "horizon", 5000, 100),
         ):
-            short, long_path = (paths(spec, 1, **{field: n * size}) for n in (1, 10))
+            short, long_path = (paths(spec | {field: n * size}, 1) for n in (1, 10))
             tenths = {"10 of a tenth the length": lambda work=short: [work() for _ in range(10)]}
             yield race(f"`{spec['type']}`, a long path", 10 * size * each, long_path, tenths, 0.5)

@@ -4,11 +4,14 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 Work = Callable[[], object]
+
+_clock = ContextVar("clock", default=time.perf_counter)
 
 
 class Row(NamedTuple):
@@ -32,9 +35,9 @@ def best_times(*works: Work, rounds: int = 15, seconds: float = 6.0) -> list[flo
         if done >= 5 and time.perf_counter() > deadline:
             break
         for index, work in enumerate(works):
-            start = time.perf_counter()
+            start = _clock.get()()
             work()
-            best[index] = min(best[index], time.perf_counter() - start)
+            best[index] = min(best[index], _clock.get()() - start)
     return best
 
 
@@ -49,12 +52,14 @@ def race(
 
 @contextmanager
 def one_core() -> Iterator[None]:
-    cores = os.sched_getaffinity(0)
+    """Times are then CPU times, which other programs disturb less."""
+    cores, before = os.sched_getaffinity(0), _clock.set(time.process_time)
     os.sched_setaffinity(0, {max(cores)})
     try:
         with threadpool_limits(1):
             yield
     finally:
+        _clock.reset(before)
         os.sched_setaffinity(0, cores)
 
 

@@ -40,7 +40,6 @@ def _normals(server: Server, output: str, count: int = N, most: float = math.inf
 
 
 def bulk_text() -> Iterator[Row]:
-    """For the table of leaders."""
     with running() as ours, running(PEER) as peer:
         bare = {"NumPy and orjson": partial(peer.fetch, "/orjson", {"count": N, "seed": 1})}
         for output, target in (("json", 2), ("ndjson", 1.8)):

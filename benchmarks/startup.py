@@ -34,7 +34,6 @@ def _versions() -> list[dict[str, str]]:
 
 
 def first_draw() -> Row:
-    """For the table of leaders."""
     command = [sys.executable, "-c", _FIRST_DRAW]
     works = (partial(subprocess.check_call, command, env=os.environ | each) for each in _versions())
     ours, theirs = best_times(*works, seconds=20)

@@ -12,13 +12,15 @@ from variates.numerics.maths import normal_quantiles_in_place
 from variates.numerics.maths.exponential import exp, log_of_positive
 from variates.numerics.maths.gamma import log1p_less_x
 from variates.specs.fields import real
-from variates.streams.rejection import Attempt, draw_by_rejection
+from variates.streams.rejection import Attempt, fill_by_rejection
 from variates.streams.source import Source
 
 Shape = Annotated[float, real(ge=1e-100, le=1e15)]
 """The shapes for which sampling and theory are accurate."""
 
 COST = 3.2
+SAFE_SCALE = 1e250
+"""Below it, no draw of any shape can overflow."""
 
 _MOST_TRIALS = 1.06
 _TILE = 1024
@@ -108,14 +110,17 @@ class Gammas(NamedTuple):
         return Gammas(self.body / other.body, self.log_factor - other.log_factor)
 
 
-def gammas(source: Source, shape: Floats | float, attempt: Attempt = _attempt) -> Gammas:
+def gammas(
+    source: Source, shape: Floats | float, attempt: Attempt = _attempt, room: Floats | None = None
+) -> Gammas:
     """One for each address, by Marsaglia and Tsang (2000). `shape` may differ by address.
 
-    A shape k below 1 takes a variate of shape k + 1 times U^(1/k).
+    A shape k below 1 takes a variate of shape k + 1 times U^(1/k). The bodies go in any `room`.
     """
     shapes = np.atleast_1d(np.asarray(shape, np.float64))
     small = shapes < 1
-    body = draw_by_rejection(source, attempt, _MOST_TRIALS, shapes + small)
+    body = np.empty(source.size) if room is None else room
+    fill_by_rejection(source, body, attempt, _MOST_TRIALS, shapes + small)
     if not small.any():
         return Gammas(body, 0.0)
     log_factor = source.role("boost").uniforms()

@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from variates.core.arrays import Floats, Matrix, Parameter
-from variates.jit.compiler import inline, kernel
+from variates.jit.compiler import inline, interleaved, kernel
 from variates.numerics.maths import erfc, exp, normal_quantile
 from variates.numerics.maths.exponential import log_of_positive
 from variates.numerics.maths.linear import placed
@@ -22,7 +22,7 @@ from variates.streams.source import Source
 
 LAYERS = 4096
 _PEAK = math.sqrt(2 / math.pi)  # of the half-normal density
-_TILE = 256
+_TILE = 128
 _MOST_STEPS = 100
 _ROUNDING = 2.0**-49
 _WIDTH, _HEIGHT, _LEFTOVER = range(3)
@@ -88,6 +88,7 @@ def _invert_leftover(mass: float, table: Matrix, count: int, bell: bool) -> floa
     return x
 
 
+@interleaved
 @kernel
 def transform_all(
     u: Floats, stack: tuple[Matrix, int], bell: bool, mean: float, scale: float
@@ -101,10 +102,9 @@ def transform_all(
         tile, highest = u[start : start + _TILE], np.int32(0)
         for i in range(tile.size):
             layers[i] = np.int32(abs((tile[i] - centre) * stretch))
+            highest = np.int32(max(highest, layers[i]))
         for i in range(tile.size):
             bits[i] = table_bits[np.uint32(layers[i])]
-        for i in range(tile.size):
-            highest = max(highest, layers[i])
         for i in range(tile.size if highest >= count else 0):
             if layers[i] >= count:  # it becomes the middle of a rectangle twice as wide
                 place = (tile[i] - centre) * stretch

@@ -18,6 +18,7 @@ from variates.distributions.records.entries import Computed, Entry
 from variates.distributions.records.graph import Graph
 from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import within_loops
+from variates.distributions.sampling.standard_gamma import SAFE_SCALE
 from variates.distributions.sampling.within_loops import Toolbox, draw_within
 from variates.expressions.expression import fits_on_tape
 from variates.expressions.interpreter import Program, run_tiles
@@ -89,7 +90,8 @@ def _stages_of_a_law(law: Any, column: str, role: str, stops: bool) -> list[_Sta
         given = place_of(law.shape, tape, {})
         unit = place_of(law.scale if law.rate is None else law.rate, tape, {})
         unit = unit if law.rate is None else tape.formula("1 / rate", rate=unit)
-        valid = tape.formula("1e-100 <= shape <= 1e15 and 0 < unit < 1e250", shape=given, unit=unit)
+        bounds = f"1e-100 <= shape <= 1e15 and 0 < unit < {SAFE_SCALE!r}"
+        valid = tape.formula(bounds, shape=given, unit=unit)
     given = tape.formula("where(valid, given, 0 / 0)", valid=valid, given=given)
     value = tape.emit("*", tape.input(_DRAW), unit)
     if stops:  # nothing is drawn for a path that has stopped

@@ -11,6 +11,7 @@ from variates.distributions.base import Moments
 from variates.distributions.continuous.positive import gamma_methods
 from variates.distributions.continuous.positive.exponential import exponential_quantile
 from variates.distributions.parameters.scaled import Scaled
+from variates.distributions.sampler import Sampler
 from variates.distributions.sampling import standard_gamma
 from variates.distributions.sampling.convolution import convolve, countable_terms
 from variates.distributions.sampling.standard_gamma import Shape, gammas
@@ -22,7 +23,8 @@ from variates.numerics.tails import Tails
 from variates.specs.constraints import for_method
 from variates.specs.fields import whole
 from variates.specs.listing import Example, LawGroup, Listing
-from variates.specs.spec import method
+from variates.specs.preparation import Preparation
+from variates.specs.spec import method, prepared_method
 from variates.streams.source import Source
 
 
@@ -45,12 +47,18 @@ class GammaFamily(Univariate):
         shape, scale = self._shape_and_scale
         np.multiply(gammas(source, shape).values(), scale, out=out)
 
-    @method("ziggurat", cost=standard_gamma.COST)
-    def _by_ziggurat(self, source: Source, out: Floats) -> None:
+    @prepared_method("ziggurat")
+    def _by_ziggurat(self, preparation: Preparation) -> Sampler:
         """The fastest: `marsaglia_tsang`, with Z from the normal law's `ziggurat`."""
-        shape, scale = self._shape_and_scale
-        variates = gammas(source, shape, standard_gamma.attempt_by_ziggurat)
-        np.multiply(variates.values(), scale, out=out)
+
+        def fill(law: GammaFamily, source: Source, out: Floats) -> None:
+            shape, scale = law._shape_and_scale
+            values = gammas(source, shape, standard_gamma.attempt_by_ziggurat, out).values()
+            if values is not out or np.any(scale != 1):
+                np.multiply(values, scale, out=out)
+
+        is_safe = not self.varies and self._shape_and_scale[1] < standard_gamma.SAFE_SCALE
+        return self.sampler(fill, standard_gamma.COST, can_overflow=not is_safe)
 
     @property
     def tails_cost(self) -> float:
