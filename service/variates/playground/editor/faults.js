@@ -18,7 +18,10 @@ function wordsFor(detail, control) {
   if (gone) return `This uses ${gone}, which was removed.`;
   if (text === "" && BLANK.test(detail)) return "This needs a value.";
   const isRange =
-    text && endsOf(text) && /^at position|must be|unknown/.test(detail) && !/quantile/.test(detail);
+    text &&
+    endsOf(text) &&
+    /^at position|must be|unknown|is needed/.test(detail) &&
+    !/quantile/.test(detail);
   return isRange ? RANGE_ADVICE : spokenMessage(detail);
 }
 

@@ -143,12 +143,17 @@ export function pathViews(nested, theory, entry) {
     (name) => !["t", "customer"].includes(name) && inPaths(name),
   );
   const isOfEvents = (name) => isNetwork || OF_EVENTS.includes(name) || marks.includes(name);
-  const pooled = listed.filter((name) => isOfEvents(name) || OF_CUSTOMERS.includes(name));
-  if (isNetwork) pooled.sort((a, b) => +(b === "total") - +(a === "total"));
+  const hasValue = (name) => paths.some((path) => present([path[name]].flat()).length > 0);
+  const pooled = listed.filter(
+    (name) => (isOfEvents(name) || OF_CUSTOMERS.includes(name)) && hasValue(name),
+  );
+  // Nobody leaves a closed network, so it has no total.
+  const rankOf = (name) => ["wait", "total"].indexOf(name);
+  if (isNetwork) pooled.sort((a, b) => rankOf(b) - rankOf(a));
   const series = states ?? listed.filter((name) => !isOfEvents(name));
   series.sort((a, b) => +(b === "x") - +(a === "x"));
   const valuesOf = (name) => present(paths.map((path) => path[name]));
-  const ofStations = Object.keys(paths[0]).filter((name) => name.includes("."));
+  const ofStations = Object.keys(paths[0]).filter((name) => name.includes(".") && hasValue(name));
   const outcomes = [...entry.outcomes, ...Object.keys(theory.spec.constants ?? {})].filter(
     (name) => inPaths(name) && valuesOf(name).length && !Array.isArray(valuesOf(name)[0]),
   );
@@ -205,7 +210,8 @@ export function pathViews(nested, theory, entry) {
 export function suggestedPathMeasure(paths, theory, entry) {
   const states = statesOf(theory);
   if (states) return `last(${states[0]})`;
-  if (theory.spec.stations) return "mean_total";
+  const [station] = Object.keys(theory.spec.stations ?? {});
+  if (station) return paths[0].completed ? "mean_total" : `${station}.mean_number`;
   const outcome = entry.outcomes.find((name) => name !== "count") ?? entry.outcomes[0];
   return outcome ?? suggestedMeasure([paths[0].x.at(-1)]).replace("x", "last(x)");
 }
