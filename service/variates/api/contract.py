@@ -194,7 +194,8 @@ def of_study(entry: StudyEntry) -> dict[str, Any]:
         media_type, field = entry.upload
         body["content"][media_type] = {"schema": {"type": "string"}}
         about = f"With a body of {media_type}, which is `{field}`: the other fields, lists as JSON."
-        parameters.append({**_OPEN_QUERY, "name": "fields", "description": about})
+        # With no example, the explorer makes up a field, which is refused.
+        parameters.append({**_OPEN_QUERY, "name": "fields", "description": about, "example": {}})
     success = _stream(entry.reply, line, formats=SUMMARY_FORMATS)
     return _operation(success, _POST_FAILURES, parameters=parameters, requestBody=body)
 
