@@ -21,6 +21,7 @@ JOBS = (
     ("equations", "`recurrence`, Poisson in a state, 10^4 paths", ""),
     ("equations", "`reaction_network`, an epidemic of 1,000", ""),
     ("networks", "A Jackson network of three", "A network of three queues"),
+    ("vectors", "A year of claims through a layer", ""),
     ("tables", "Orders as `csv`", "Test data: an order as `csv`"),
     ("samplings", "2^18 Sobol points in 32 dimensions", "Sobol points"),
     ("fitting", "Fit and rank the 17 default laws, 10^3 points", ""),

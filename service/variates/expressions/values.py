@@ -85,7 +85,12 @@ def as_runs(vectors: Value, holes: bool = True) -> Value:
     if vectors.offsets is not None:
         return vectors
     rows, width = vectors.data.shape
-    whole = vectors.mapped(lambda part: np.broadcast_to(part, (rows, width)).ravel())
+
+    def flat(part: Any) -> Any:  # a broadcast view is read-only, so a kernel would need a copy
+        is_whole = np.shape(part) == (rows, width)
+        return (part if is_whole else np.broadcast_to(part, (rows, width))).ravel()
+
+    whole = vectors.mapped(flat)
     runs = whole.in_runs(np.arange(rows + 1) * width)
     if holes or runs.null is None:
         return runs
