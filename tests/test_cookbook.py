@@ -163,7 +163,7 @@ def test_the_cookbook_agrees_with_theory(recipe):
 
 def test_common_random_numbers_cut_the_error_of_a_difference():
     names = {}
-    exec(*blocks("docs/cookbook.md", "python"), names)
+    exec(*blocks("docs/cookbook.md", "python", "Two (s, S)"), names)
     assert names["gain"].var() < 0.7 * (names["low"].var() + names["high"].var())
 
 

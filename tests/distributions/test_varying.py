@@ -262,6 +262,7 @@ LAWS = [
 ]
 OF_TABLES = {"density", "empirical", "permutation", "histogram", "kernel_density", "metalog"}
 ELSEWHERE = {"record", "formula", "switch"}
+ELSEWHERE |= {"date", "datetime", "pattern", "row", "text", "unique", "uuid"}  # in tests/tabular
 
 
 def each_law(laws):
