@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import chain, islice
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from variates.formats.base import (
     rows_per_piece,
 )
 from variates.formats.csv_cells import csv_column
-from variates.spelling.template import Parts, Template
+from variates.spelling.template import Column, Template
 from variates.streams.source import owners_of
 
 
@@ -41,8 +40,10 @@ def _header(domains: Mapping[str, Domain]) -> bytes:
 
 def _row(domains: Mapping[str, Domain]) -> Template:
     """A null is an empty cell, or one for each component."""
-    cells: list[Parts] = [[b",", csv_column(d)] * (d.width or 1) for d in domains.values()]
-    return Template([*islice(chain(*cells), 1, None), b"\n"], null=b"")
+    parts: list[bytes | Column] = []
+    for domain in domains.values():
+        parts += [b",", csv_column(domain)] * (domain.width or 1)
+    return Template([*parts[1:], b"\n"], null=b"")
 
 
 def _lines(
